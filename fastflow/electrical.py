@@ -1,0 +1,140 @@
+"""Electrical flows, from the Laplacian solver that the interior points use."""
+
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from .errors import FastflowError, InfeasibleError, InputError
+from .kernels import forest, laplacian
+from .kernels.types import F64, U32
+from .laplacian.solver import BreakdownError, LaplacianSolver
+from .laplacian.system import Circuit
+from .problem.columns import column, refuse
+from .problem.flows import index_with_supply
+from .problem.nodes import Nodes
+from .results import ElectricalResult
+from .run import ProgressOption, Run
+from .settings import Settings
+from .warm_start import State, as_state, resumable
+
+MOST_PASSES = 12
+
+
+def electrical_flow(
+    tail: Any,
+    head: Any,
+    resistance: Any,
+    supply: Any,
+    *,
+    nodes: Any = None,
+    rtol: float = 1e-10,
+    method: str = "auto",
+    time_limit: float | None = None,
+    progress: ProgressOption = False,
+    warm_start: Any = None,
+    settings: Settings | None = None,
+) -> ElectricalResult:
+    """Find the flow of least energy that meets the supplies. Arcs conduct both ways.
+
+    Parameters
+    ----------
+    tail, head, supply, nodes
+        See `min_cost_flow`. The supplies must sum to zero in each connected component.
+    resistance : array_like or scalar
+        Positive and finite.
+    rtol : float
+        The 2-norm of the flow's imbalance is at most this share of that of the supplies.
+    method
+        Accepted for uniformity; ``settings.laplacian`` chooses the solver.
+    time_limit, progress, warm_start, settings
+        See `solve`.
+
+    Returns
+    -------
+    ElectricalResult
+
+    Raises
+    ------
+    InfeasibleError
+        If a component's supplies do not balance.
+    FastflowError
+        If float64 cannot reach `rtol`.
+
+    Examples
+    --------
+    >>> electrical_flow([0, 0], [1, 1], [1, 3], [4, -4]).flow.round(9)
+    array([3., 1.])
+    """
+    with Run(method, time_limit, progress, settings) as run:
+        if not (isinstance(rtol, Real) and 0 < rtol < 1):
+            raise InputError(f"rtol is {rtol!r}; it must be between 0 and 1")
+        index, tail, head, supplies = index_with_supply(tail, head, supply, nodes)
+        ohms = column(resistance, "resistance", len(tail), "arcs").values.astype(np.float64)
+        if (bad := (ohms < 1e-100) | (ohms > 1e100)).any():
+            refuse("resistance", ohms, bad, "it must be positive, between 1e-100 and 1e100")
+        component = np.empty(index.count, np.uint32)
+        forest.label_components(tail, head, component)
+        demand = _balanced(supplies.values, component, index)
+        state = _state(warm_start, len(tail), index.count)
+        potential = np.zeros(index.count)
+        if state and np.abs(state.potential).max(initial=0) < 1e100:
+            potential += state.potential
+        run.enter("laplacian")
+        try:
+            with resumable(run, "electrical", len(tail), index.count, State(kind="electrical", flow=0 * ohms, potential=potential)):
+                flow = _solve(tail, head, 1 / ohms, demand, component, potential, rtol, run)
+        except BreakdownError as error:
+            raise FastflowError(f"the electrical flow is beyond float64: {error}") from None
+        potential -= _means(potential, component)
+        energy = laplacian.dot(flow * ohms, flow)
+        return ElectricalResult(flow=flow, potential=potential, energy=energy, nodes=index.names(), stats=run.stats())
+
+
+def _means(values: F64, component: U32) -> F64:
+    return np.bincount(component, values)[component] / np.bincount(component)[component]
+
+
+def _balanced(supply: np.ndarray, component: U32, nodes: Nodes) -> F64:
+    """Spread what is only rounding over each component, and refuse what is more."""
+    precision = max(8 * float(np.finfo(supply.dtype).eps), 1e-12) if supply.dtype.kind == "f" else 0
+    supply = supply.astype(np.float64)
+    total = np.bincount(component, supply)
+    if (bad := np.abs(total) > precision * np.bincount(component, np.abs(supply))).any():
+        members, shortfall = np.flatnonzero(component == bad.argmax()), float(total[bad.argmax()])
+        message = f"infeasible: the supplies of the component of nodes {nodes.describe(members)} sum to {shortfall}, not 0"
+        raise InfeasibleError(message, cut=nodes.names(members), shortfall=shortfall)
+    return supply - _means(supply, component)
+
+
+def _state(warm_start: Any, arcs: int, nodes: int) -> State | None:
+    if isinstance(warm_start, ElectricalResult):
+        warm_start = State(kind="electrical", flow=warm_start.flow, potential=warm_start.potential)
+    return as_state(warm_start, "electrical", arcs, nodes)
+
+
+def _solve(
+    tail: U32, head: U32, conductance: F64, supply: F64, component: U32, potential: F64, rtol: float, run: Run
+) -> F64:
+    """Iterative refinement on the flow itself, which keeps digits that potentials cannot hold."""
+    system = Circuit(len(supply), tail, head).system(conductance, np.zeros(len(supply)))
+    leaders = np.flatnonzero(component == np.arange(len(supply)))
+    system.ground[leaders] = system.diagonal()[leaders]  # no current takes it, as supplies balance
+    solver, size = LaplacianSolver(run), laplacian.dot(supply, supply) ** 0.5
+    solver.load(system)
+    flow, drop = np.zeros((2, len(tail)))
+    change = potential.copy() if size else np.zeros_like(potential)
+    potential.fill(0)
+    imbalance, error = supply, 1.0
+    for _ in range(MOST_PASSES):
+        solver.solve(imbalance, change, max(0.1 * rtol / error, 1e-12), most_steps=1000)
+        potential += change
+        laplacian.potential_drops(tail, head, change, drop)
+        flow += conductance * drop
+        imbalance, change = supply.copy(), np.zeros_like(change)
+        laplacian.add_outflow(head, tail, flow, imbalance)
+        error = laplacian.dot(imbalance, imbalance) ** 0.5 / (size or 1)
+        run.report("imbalance", error, np.log(max(error, rtol)) / np.log(rtol))
+        if error <= rtol:
+            return flow
+    raise BreakdownError(f"the imbalance stays at {error:.1e} of the supplies, above rtol={rtol}")

@@ -1,0 +1,138 @@
+"""Lower bounds and unlimited capacities, reduced to the engines' network with its ranges proven."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import InputError
+from ..kernels.types import FLOW_LIMIT, I64, PRICE_LIMIT, Mask
+from ..problem.integer import CycleError, IntegerFlow, PriceRangeError, exact_sum
+from ..run import OutOfTimeError, Run
+from .feasibility import make_feasible, tightest_cuts
+from .label_correcting import Digraph
+from .network import Network, NoFlowError, RangeError, Solution
+from .potentials import feasible_potentials
+from .strategy import solve_network
+
+TOO_MUCH_FLOW = "the flow to move (supplies, lower bounds and negative cycles together) passes the limit of 2^62 - 1"
+
+
+@dataclass(frozen=True)
+class Cut:
+    """Positive: the nodes supply that much more than can leave. Negative: the reverse."""
+
+    nodes: Mask
+    shortfall: int
+
+
+def solve_bounded(problem: IntegerFlow, run: Run, warm: Solution | None = None) -> Solution:
+    """An optimal flow with its potentials. Raises NoFlowError, or else CycleError if unbounded."""
+    network, solution = without_lower_bounds(problem), None
+    try:
+        if exact_sum(network.supply):
+            raise NoFlowError
+        network, solution = _with_finite_capacities(network, problem.unlimited, run)
+        solve_network(network, solution, run, warm and _fitted(warm, network, problem))
+    except RangeError:
+        raise PriceRangeError from None
+    except OutOfTimeError as stop:
+        stop.state = solution and _with_lower_bounds(solution, problem)
+        raise
+    return _with_lower_bounds(solution, problem)
+
+
+def proof_of_infeasibility(problem: IntegerFlow, run: Run) -> Cut:
+    """After a NoFlowError: all nodes if the supplies do not balance, or else the smaller cut."""
+    if total := exact_sum(problem.supply):
+        return Cut(np.ones(len(problem.supply), np.bool_), total)
+    cut = min(largest_shortfalls(problem, run), key=lambda cut: int(cut.nodes.sum()))
+    if not cut.shortfall:  # a search ran out of range, not out of arcs
+        raise PriceRangeError
+    return cut
+
+
+def largest_shortfalls(problem: IntegerFlow, run: Run) -> tuple[Cut, Cut]:
+    """The smallest set of nodes with the largest surplus, and likewise for shortage."""
+    network = without_lower_bounds(problem)
+    stranded, starved = tightest_cuts(network, run)
+    leaving = stranded[network.tail] & ~stranded[network.head]
+    entering = starved[network.head] & ~starved[network.tail]
+    surplus = exact_sum(network.supply[stranded]) - exact_sum(network.capacity[leaving])
+    shortage = exact_sum(network.supply[starved]) + exact_sum(network.capacity[entering])
+    return Cut(stranded, surplus), Cut(starved, shortage)
+
+
+def without_lower_bounds(problem: IntegerFlow) -> Network:
+    """Capacities are cut at FLOW_LIMIT, which is more than all the flow there is to move."""
+    capacity, lower = problem.capacity, problem.lower
+    if lower is not None:
+        capacity = np.minimum(capacity, lower + FLOW_LIMIT) - lower
+    elif capacity.max(initial=0) > FLOW_LIMIT:
+        capacity = np.minimum(capacity, FLOW_LIMIT)
+    network = Network(problem.tail, problem.head, problem.cost, capacity, problem.supply)
+    try:
+        supply = network.supply if lower is None else network.excess(lower)
+    except RangeError:
+        raise InputError(TOO_MUCH_FLOW) from None
+    if np.abs(supply).sum(dtype=np.float64) > FLOW_LIMIT / 2 and (
+        max(exact_sum(supply[supply > 0]), -exact_sum(supply[supply < 0])) >= FLOW_LIMIT
+    ):
+        raise InputError(TOO_MUCH_FLOW)
+    return Network(problem.tail, problem.head, problem.cost, capacity, supply)
+
+
+def _with_lower_bounds(solution: Solution, problem: IntegerFlow) -> Solution:
+    return solution if problem.lower is None else Solution(solution.flow + problem.lower, solution.potential)
+
+
+def _fitted(warm: Solution, network: Network, problem: IntegerFlow) -> Solution:
+    flow = warm.flow if problem.lower is None else warm.flow.clip(-FLOW_LIMIT, FLOW_LIMIT) - problem.lower
+    return Solution(flow.clip(0, network.capacity), warm.potential.clip(-PRICE_LIMIT, PRICE_LIMIT))
+
+
+def _with_finite_capacities(network: Network, unlimited: Mask | None, run: Run) -> tuple[Network, Solution]:
+    """Cut capacities to just above the most that some optimal flow needs; give a cold start.
+
+    An optimal flow is paths that carry the supplies, plus cycles that each hold an arc of negative
+    reduced cost. As one optimum leaves room on every cut arc, the duals hold for the uncut too.
+    """
+    solution, widest = Solution.cold(network), int(network.capacity.max(initial=0))
+    supplied = int(np.maximum(network.supply, 0).sum())
+    if widest <= supplied + 1 and supplied + widest * network.arcs < FLOW_LIMIT:
+        return network, solution
+    bound = _flow_bound(network, solution, supplied)
+    if bound > FLOW_LIMIT:
+        solution.potential = _potentials_for_wide_arcs(network, unlimited, supplied, run)
+        bound = _flow_bound(network, solution, supplied)
+    if bound > FLOW_LIMIT:
+        make_feasible(network, solution.flow, run)
+        raise InputError(TOO_MUCH_FLOW)
+    capacity = np.minimum(network.capacity, bound)
+    return Network(network.tail, network.head, network.cost, capacity, network.supply), solution
+
+
+def _flow_bound(network: Network, solution: Solution, supplied: int) -> int:
+    return supplied + exact_sum(network.capacity[network.reduced_cost(solution.potential) < 0]) + 1
+
+
+def _potentials_for_wide_arcs(network: Network, unlimited: Mask | None, supplied: int, run: Run) -> I64:
+    """Potentials under which no wide arc is negative, or failing that no unlimited arc."""
+    try:
+        return _potentials_on(network, network.capacity > (FLOW_LIMIT - supplied - 1) // network.arcs, run)
+    except CycleError:
+        if unlimited is None:
+            return np.zeros(network.nodes, np.int64)
+    try:
+        return _potentials_on(network, unlimited, run)
+    except CycleError:
+        make_feasible(network, np.zeros(network.arcs, np.int64), run)  # infeasible outranks unbounded
+        raise
+
+
+def _potentials_on(network: Network, chosen: Mask, run: Run) -> I64:
+    arcs = np.flatnonzero(chosen)
+    graph = Digraph(network.nodes, network.tail, network.head, network.cost).subgraph(arcs)
+    try:
+        return feasible_potentials(graph, run)
+    except CycleError as cycle:
+        raise CycleError(arcs[cycle.arcs]) from None

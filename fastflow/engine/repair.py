@@ -1,0 +1,64 @@
+"""Dijkstra repair: exact from any start, and fast from a good one."""
+
+import numpy as np
+
+from ..kernels import repair, residual
+from ..kernels.types import DONE, OVERFLOW, STUCK, WORK
+from ..run import UNLIMITED, Run
+from .network import Network, NoFlowError, RangeError, Solution
+
+HUB_DEGREE = 32  # times the mean degree
+
+
+class Repair:
+    """Pins `solution`, then removes its imbalances in as many instalments as the caller likes."""
+
+    def __init__(self, network: Network, solution: Solution, run: Run) -> None:
+        run.enter("dijkstra")
+        solution.pin(network)
+        self._solution, self._run = solution, run
+        self.excess = network.excess(solution.flow)
+        self._counters = np.zeros(3, np.int64)
+        self.initial = self.imbalance
+        if self.initial:
+            self.graph, busiest = network.residual(solution.flow)
+            degree = int(self.graph.first[busiest + 1] - self.graph.first[busiest])
+            self._hub = busiest if degree * network.nodes > HUB_DEGREE * 2 * network.arcs else -1
+            self._search = repair.empty_search(network.nodes, network.arcs)
+
+    @property
+    def imbalance(self) -> int:
+        return int(np.maximum(self.excess, 0).sum())
+
+    @property
+    def work(self) -> int:
+        return int(self._counters[WORK])
+
+    def advance(self, budget: float = UNLIMITED) -> bool:
+        """Spend up to `budget` work. Returns whether the solution is now optimal."""
+        if not self.initial:
+            return True
+        self._run.phase("dijkstra")
+        status = None
+        try:
+            status = self._run.drive(self._resume, self._counters, budget)
+        finally:
+            self._run.counts["repair_paths"] += int(self._counters[repair.PATHS])
+            self._counters[repair.PATHS] = 0
+            if status in (DONE, None):
+                self.store_flow()
+        if status == STUCK:
+            raise NoFlowError
+        if status == OVERFLOW:
+            raise RangeError
+        return status == DONE
+
+    def store_flow(self) -> None:
+        """Bring the solution's flow up to date, as an unfinished `advance` does not."""
+        residual.read_flow(self.graph, self._solution.flow)
+
+    def _resume(self, until: int) -> int:
+        if self._run.watched:
+            self._run.report("imbalance", self.imbalance, 1 - self.imbalance / self.initial)
+        state = self._solution.potential, self.excess, self._search
+        return repair.repair_imbalances(self.graph, *state, self._hub, self._counters, until)

@@ -1,0 +1,20 @@
+"""Optional dependencies, imported when a feature needs them."""
+
+import importlib
+from typing import Any
+
+from .errors import FastflowError
+
+
+class MissingExtraError(FastflowError, ImportError):
+    """The message says what to install."""
+
+
+def require(module: str, extra: str, feature: str) -> Any:
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        package = module.partition(".")[0]
+        raise MissingExtraError(
+            f"{feature} needs {package}: run 'pip install {package}', or install fastflow-solver[{extra}]"
+        ) from error

@@ -1,0 +1,99 @@
+"""The one place where input is opened, decompressed and decoded."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import os
+import re
+import sys
+import zlib
+from typing import Any, NamedTuple
+
+from ..errors import InputError
+from ..problem.limits import require_memory
+
+_COMPRESSIONS = {rb"\x1f\x8b": gzip.open, rb"BZh\d1AY&SY": bz2.open, rb"\xfd7zXZ": lzma.open}
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+PARSING_FACTOR = 4  # memory needed for each byte of text
+
+
+class Source(NamedTuple):
+    name: str
+    content: bytes
+    is_text: bool = False
+
+    def error(self, message: str, line: int | None = None) -> InputError:
+        return InputError(f"{self.name}{f', line {line}' if line else ''}: {message}")
+
+    def as_text(self, encoding: str | None = None) -> "Source":
+        """As UTF-8 where the encoding is marked or given, with every line ended by a line feed."""
+        if self.is_text:
+            return self
+        content, encoding = self.content, encoding or _marked_encoding(self.content)
+        if encoding:
+            try:
+                content = content.decode(encoding).encode()
+            except (UnicodeError, LookupError) as error:
+                raise self.error(f"it cannot be read as {encoding}: {error}") from None
+        content = content.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
+        if b"\r" in content:
+            content = re.sub(rb"\r+\n", b"\n", content) if b"\r\r\n" in content else content.replace(b"\r\n", b"\n")
+            content = content.replace(b"\r", b"\n")
+        if b"\0" in content:
+            raise self.error("it holds NUL bytes, so it is not text", content.count(b"\n", 0, content.index(b"\0")) + 1)
+        return Source(self.name, content if content.endswith(b"\n") else content + b"\n", True)
+
+
+def load(path: Any) -> Source:
+    """Read a path, "-" for standard input, or an open file."""
+    if hasattr(path, "read"):
+        name, content = str(getattr(path, "name", "the input")), path.read()
+    elif not isinstance(path, str | os.PathLike):
+        raise InputError(f"path is {path!r}; it must be a file name or an open file")
+    elif path == "-":
+        name, content = "standard input", sys.stdin.buffer.read()
+    else:
+        name = os.fspath(path)
+        try:
+            require_memory(PARSING_FACTOR * os.path.getsize(path), f"reading {name}")
+            with open(path, "rb") as file:
+                content = file.read()
+        except OSError as error:
+            raise InputError(f"{name}: {error.strerror}") from error
+    return _decompressed(Source(name, content.encode() if isinstance(content, str) else content))
+
+
+def _decompressed(source: Source) -> Source:
+    if source.content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise source.error("it is a ZIP archive or a spreadsheet; unpack it, or save the sheet as CSV")
+    for magic, opener in _COMPRESSIONS.items():
+        if re.match(magic, source.content):
+            pieces, size = [], 0
+            try:
+                with opener(io.BytesIO(source.content)) as file:  # type: ignore[operator]
+                    while piece := file.read(2**24):
+                        pieces.append(piece)
+                        size += len(piece)
+                        require_memory(PARSING_FACTOR * size, f"unpacking {source.name}")
+            except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+                raise source.error(f"the compressed data is damaged or cut short ({error})") from None
+            return Source(source.name, b"".join(pieces))
+    return source
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    start = content[:16]  # unmarked UTF-16 shows as a NUL beside each ASCII letter
+    for encoding, zeros, letters in (("utf-16-le", start[1::2], start[::2]), ("utf-16-be", start[::2], start[1::2])):
+        if len(start) > 3 and not any(zeros) and all(letters):
+            return encoding
+    return None

@@ -1,0 +1,163 @@
+"""Save a problem in a standard format, or say what that format cannot hold."""
+
+import os
+from typing import IO, Any, NoReturn
+
+import numpy as np
+
+from ..errors import InputError
+from ..problem.columns import Numbers
+from ..problem.flows import FlowData, flow_data
+from ..problem.matchings import MatchingData, matching_data
+from ..problem.nodes import Nodes
+from ..problem.paths import PathData, path_data
+from ..problem.records import MatchingProblem, PathProblem, Problem, require_problem
+from ..problem.scale import widened
+from .target import TABLES, extension_of, replacing, write_lines, write_table
+
+_DIMACS = (".min", ".max", ".asn", ".gr", ".sp", ".dimacs")
+
+
+def write(path: Any, problem: Problem, *, nodes: Any = None) -> None:
+    """Save a problem so that `read` gets it back. The file appears whole or not at all.
+
+    Parameters
+    ----------
+    path : str or path-like
+        Its extension chooses the format: DIMACS (.min, .max, .asn, .gr, .sp, .dimacs), Matrix
+        Market (.mtx) or an edge table (.csv, .tsv, .parquet). A further .gz compresses it.
+    problem : FlowProblem, MaxFlowProblem, MatchingProblem or PathProblem
+    nodes : str or path-like, optional
+        Where to put the node table, which a flow problem saved as a table needs.
+
+    Raises
+    ------
+    InputError
+        If the format cannot hold some part of the problem. The message says which.
+    """
+    require_problem(problem)
+    extension = extension_of(path, (*_DIMACS, ".mtx", *TABLES), "a problem's file name")
+    target = _Target(path, extension)
+    if getattr(problem, "partial", False):
+        target.cannot_hold("partial=True", "give it to read instead")
+    if isinstance(problem, MatchingProblem | PathProblem) or extension not in TABLES:
+        if nodes is not None:
+            raise InputError("nodes applies only to a flow problem saved as a table")
+    if isinstance(problem, MatchingProblem):
+        _write_matching(target, problem, matching_data(problem))
+    elif isinstance(problem, PathProblem):
+        _write_paths(target, path_data(problem))
+    elif extension in TABLES:
+        _write_flow_tables(target, nodes, flow_data(problem))
+    else:
+        _write_flow(target, flow_data(problem))
+
+
+class _Target:
+    def __init__(self, path: Any, extension: str) -> None:
+        self.path, self.extension = path, extension
+
+    def cannot_hold(self, what: str, advice: str) -> NoReturn:
+        raise InputError(f"{os.fspath(self.path)}: a {self.extension} file cannot hold {what}; {advice}")
+
+    def require_dimacs(self, kind: str, *sides: Nodes) -> None:
+        own = {"min": ".min", "max": ".max", "asn": ".asn", "sp": ".gr"}[kind]
+        if self.extension not in (own, f".{kind}", ".dimacs"):
+            self.cannot_hold("this kind of problem" if self.extension not in TABLES else "sources and sinks", f"use {own}")
+        self.require_indices(*sides)
+
+    def require_indices(self, *sides: Nodes) -> None:
+        if any(side.labels is not None and side.labels.tolist() != list(range(side.count)) for side in sides):
+            self.cannot_hold("labels", "number the nodes from 0, or save a flow or matching as a table")
+
+    def labels(self, nodes: Nodes) -> np.ndarray:
+        names = nodes.names()
+        if names.dtype == object and not all(isinstance(name, str) for name in names):
+            self.cannot_hold("labels that are not all text or all integers", "convert them")
+        if names.dtype == object and self.extension != ".parquet":
+            if any(not name or name != name.strip() or "\r" in name or "\0" in name for name in names):
+                self.cannot_hold("labels that are empty, padded or hold control characters", "use .parquet")
+            if len(names) and all(name.removesuffix(".0").lstrip("-").isdigit() for name in names) and any(name.endswith(".0") for name in names):
+                self.cannot_hold("text labels that would read back as integers", "use .parquet")
+        return names
+
+
+def _with_infinity(capacity: Numbers) -> np.ndarray:
+    if capacity.infinite is None:
+        return capacity.values
+    return np.where(capacity.infinite, "inf", capacity.values.astype(str))
+
+
+def _header(file: IO[bytes], kind: str, nodes: int, arcs: int) -> None:
+    file.write(f"p {kind} {nodes} {arcs}\n".encode())
+
+
+def _write_flow(target: _Target, data: FlowData) -> None:
+    kind, ends = "max" if data.terminals else "min", (data.tail + 1, data.head + 1)
+    target.require_dimacs(kind, data.nodes)
+    if data.terminals and data.cost.any():
+        target.cannot_hold("costs", "DIMACS maximum flows have none")
+    with replacing(target.path) as file:
+        _header(file, kind, data.nodes.count, len(data.tail))
+        if data.terminals:
+            for nodes, role in zip(data.terminals, "st", strict=True):
+                write_lines(file, "n", nodes + 1, np.full(len(nodes), role))
+            write_lines(file, "a", *ends, _with_infinity(data.capacity))
+            return
+        listed = np.flatnonzero(data.supply.values)
+        write_lines(file, "n", listed + 1, data.supply.values[listed])
+        lower = np.zeros(len(data.tail), np.int8) if data.lower is None else data.lower.values
+        write_lines(file, "a", *ends, lower, _with_infinity(data.capacity), data.cost)
+
+
+def _write_flow_tables(target: _Target, nodes: Any, data: FlowData) -> None:
+    if data.terminals:
+        target.require_dimacs("max")
+    if nodes is None or os.path.realpath(nodes) == os.path.realpath(target.path):
+        target.cannot_hold("the nodes and their supplies", "name a second file for them with nodes=")
+    node_target = _Target(nodes, extension_of(nodes, TABLES, "a node table's file name"))
+    names, unlimited = target.labels(data.nodes), data.capacity.infinite
+    edges = {"tail": names[data.tail], "head": names[data.head], "cost": data.cost}
+    edges["capacity"] = np.ma.masked_array(data.capacity.values, False if unlimited is None else unlimited)
+    if data.lower is not None:
+        edges["lower"] = data.lower.values
+    with replacing(target.path) as edge_file, replacing(nodes) as node_file:
+        write_table(edge_file, target.extension, edges)
+        write_table(node_file, node_target.extension, {"node": node_target.labels(data.nodes), "supply": data.supply.values})
+
+
+def _write_paths(target: _Target, data: PathData) -> None:
+    target.require_dimacs("sp", data.nodes)
+    if data.many:
+        target.cannot_hold("a list of sources", "save it with one source, and give the list to read")
+    with replacing(target.path) as file:
+        _header(file, "sp", data.nodes.count, len(data.tail))
+        write_lines(file, "n", data.sources[data.sources > 0] + 1)
+        write_lines(file, "a", data.tail + 1, data.head + 1, data.weight)
+
+
+def _write_matching(target: _Target, problem: MatchingProblem, data: MatchingData) -> None:
+    if data.has_degrees or (data.capacity == 0).any():
+        target.cannot_hold("degrees, degree ranges or edge capacities", "no standard format does")
+    if problem.maximize or problem.unmatched_cost is not None:
+        target.cannot_hold("maximize=True or unmatched_cost", "give them to read instead")
+    rows, col = data.rows.count, data.head - np.uint32(data.rows.count)
+    if target.extension in TABLES:
+        if len(np.union1d(data.tail, data.head)) < len(data.high):
+            target.cannot_hold("rows or columns that have no edge", "use .mtx or .asn")
+        columns = {"row": target.labels(data.rows)[data.tail], "col": target.labels(data.cols)[col], "weight": data.cost}
+        with replacing(target.path) as file:
+            write_table(file, target.extension, columns)
+    elif target.extension == ".mtx":
+        from scipy import io, sparse
+
+        target.require_indices(data.rows, data.cols)
+        weight = data.cost if data.cost.dtype == np.int64 else widened(data.cost)
+        with replacing(target.path) as file:
+            io.mmwrite(file, sparse.coo_array((weight, (data.tail, col)), (rows, data.cols.count)), symmetry="general")
+    else:
+        target.require_dimacs("asn", data.rows, data.cols)
+        with replacing(target.path) as file:
+            _header(file, "asn", len(data.high), len(data.tail))
+            write_lines(file, "n", np.arange(1, rows + 1))
+            write_lines(file, "a", data.tail + 1, data.head + 1, data.cost)

@@ -1,0 +1,86 @@
+"""PyAMG builds the hierarchy; the V-cycle over its levels runs in our kernels."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..kernels import multigrid
+from ..kernels.multigrid import Csr
+from ..kernels.types import F64, U32
+from .system import reciprocal
+
+DENSE_DEGREE = 14  # above this mean degree, Ruge-Stuben's coarse levels fill in
+COARSEST = 40
+DIAGONAL_MARGIN = 1e-13  # a ground below the diagonal's rounding error would leave it singular
+
+
+class _Level(NamedTuple):
+    matrix: Csr
+    inverse_diagonal: F64
+    spread: Csr  # interpolates from the next level
+    coarse_size: int
+
+
+class Multigrid:
+    """A symmetric V-cycle for the Laplacian of these edges, which may repeat."""
+
+    def __init__(self, low: U32, high: U32, weight: F64, ground: F64) -> None:
+        matrix = _assemble(low, high, weight, ground)
+        self.name, levels = _hierarchy(matrix)
+        self.depth = len(levels)
+        self._levels = [_level(level.A, level.P) for level in levels[:-1]]
+        coarsest = levels[-1].A
+        self._inverse = np.zeros((0, 0))
+        if coarsest.shape[0] <= 4 * COARSEST:
+            self._inverse = _pseudo_inverse(coarsest.toarray())
+        else:  # coarsening stalled on a nearly diagonal matrix, which smoothing solves
+            self._levels.append(_level(coarsest, coarsest[:, :0]))
+
+    def __call__(self, rhs: F64, depth: int = 0) -> F64:
+        if depth == len(self._levels):
+            return np.einsum("ij,j->i", self._inverse, rhs)
+        matrix, inverse, spread, coarse_size = self._levels[depth]
+        x, coarse = np.zeros(len(rhs)), np.zeros(coarse_size)
+        multigrid.smooth_and_restrict(matrix, inverse, spread, rhs, x, coarse)
+        multigrid.prolong_and_smooth(matrix, inverse, spread, rhs, x, self(coarse, depth + 1))
+        return x
+
+
+def _assemble(low: U32, high: U32, weight: F64, ground: F64) -> Any:
+    from scipy import sparse
+
+    size = len(ground)
+    diagonal = ground + np.bincount(low, weight, size) + np.bincount(high, weight, size)
+    nodes = np.arange(size, dtype=np.uint32)
+    rows, columns = np.concatenate((low, high, nodes)), np.concatenate((high, low, nodes))
+    values = np.concatenate((-weight, -weight, diagonal * (1 + DIAGONAL_MARGIN) + 1e-300))
+    return sparse.csr_matrix((values, (rows.view(np.int32), columns.view(np.int32))), (size, size))
+
+
+def _hierarchy(matrix: Any) -> tuple[str, list[Any]]:
+    """Neither method draws from NumPy's global random generator."""
+    import pyamg
+
+    options = {"max_coarse": COARSEST, "max_levels": 30, "presmoother": None, "postsmoother": None}
+    if matrix.nnz > (DENSE_DEGREE + 1) * matrix.shape[0]:
+        return "pairwise", pyamg.pairwise_solver(matrix, **options).levels
+    splitting = ("RS", {"second_pass": True})
+    return "ruge-stuben", pyamg.ruge_stuben_solver(matrix, CF=splitting, **options).levels
+
+
+def _level(matrix: Any, spread: Any) -> _Level:
+    return _Level(_csr(matrix), reciprocal(matrix.diagonal()), _csr(spread), spread.shape[1])
+
+
+def _csr(matrix: Any) -> Csr:
+    matrix = matrix.tocsr()
+    first, column = matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32)
+    return Csr(first, column, np.asarray(matrix.data, np.float64))
+
+
+def _pseudo_inverse(matrix: F64) -> F64:
+    """Scaled to a unit diagonal first, so that weak rows are not taken for zero."""
+    scale = np.sqrt(reciprocal(matrix.diagonal()))
+    values, vectors = np.linalg.eigh(np.nan_to_num(matrix * scale * scale[:, None]))
+    vectors *= scale[:, None]
+    return np.einsum("ik,jk->ij", vectors / np.maximum(values, DIAGONAL_MARGIN), vectors)

@@ -1,0 +1,49 @@
+"""Preconditioned conjugate gradients."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..kernels.laplacian import advance, dot, turn
+from ..kernels.types import F64
+from .system import Preconditioner, System
+
+
+class Outcome(NamedTuple):
+    steps: int
+    error: float  # relative to the right side, in the preconditioned norm; NaN after a breakdown
+
+
+def conjugate_gradients(
+    system: System,
+    precondition: Preconditioner,
+    rhs: F64,
+    x: F64,
+    tolerance: float,
+    most_steps: int,
+    pause: Callable[[], None],
+) -> Outcome:
+    """Improve `x` in place, until the error is within `tolerance` or the steps run out."""
+    residual, product = rhs.copy(), np.empty_like(rhs)
+    energy = 0.0
+    if x.any():
+        system.multiply(x, product)
+        residual -= product
+        energy = dot(x, rhs) + dot(x, residual)
+    direction = precondition(residual)
+    size, steps = dot(residual, direction), 0
+    # `energy` rises to rhs . solution, and `size` estimates how far below it still is.
+    while size > tolerance**2 * energy and size > 0 and steps < most_steps:
+        pause()
+        system.multiply(direction, product)
+        curvature = dot(direction, product)
+        if not curvature > 0:
+            return Outcome(steps, np.nan)
+        advance(size / curvature, direction, product, x, residual)
+        energy += size * size / curvature
+        correction = precondition(residual)
+        size, previous = dot(residual, correction), size
+        turn(size / previous, correction, direction)
+        steps += 1
+    return Outcome(steps, (abs(size) / max(energy, 1e-300)) ** 0.5)

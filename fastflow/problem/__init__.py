@@ -1,0 +1,1 @@
+"""Problems as callers give them, and their checked conversion to integer arrays."""

@@ -1,0 +1,40 @@
+"""Refuse what cannot fit, before anything large is allocated."""
+
+import functools
+import os
+from pathlib import Path
+
+from ..errors import InputError
+
+MOST_NODES = MOST_ARCS = 2**29  # reductions may double both, and slots are uint32
+BYTES_PER_ARC, BYTES_PER_NODE = 120, 100  # the least that a solve of any size needs
+_GROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+@functools.cache
+def installed_memory() -> float:
+    """Physical memory, or the container's limit if that is lower."""
+    limits = [float("inf")]
+    if "SC_PHYS_PAGES" in getattr(os, "sysconf_names", ()):
+        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    for path in _GROUP_LIMITS:
+        try:
+            limits.append(int(Path(path).read_text()))
+        except (OSError, ValueError):  # no such file, or "max"
+            continue
+    return min(limits)
+
+
+def require_memory(needed: int, what: str) -> None:
+    if needed > 2**27 and needed > installed_memory():
+        raise InputError(
+            f"{what} would need at least {needed / 2**30:,.1f} GiB of memory, "
+            f"and this machine has {installed_memory() / 2**30:,.1f} GiB"
+        )
+
+
+def require_room(nodes: int, arcs: int) -> None:
+    if nodes > MOST_NODES or arcs > MOST_ARCS:
+        raise InputError(f"{nodes:,} nodes and {arcs:,} arcs are too many: the limit is 2^29 = {MOST_NODES:,} of each")
+    if (needed := BYTES_PER_NODE * nodes + BYTES_PER_ARC * arcs) > 2**27:
+        require_memory(needed, f"{nodes:,} nodes and {arcs:,} arcs")

@@ -1,0 +1,194 @@
+"""Matching problems, checked and indexed. Nodes are the rows, followed by the columns."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..errors import InputError
+from ..kernels.types import FLOW_LIMIT, I64, INT_MAX, U32, Mask
+from .columns import Numbers, as_array, as_numbers, column, counts, refuse
+from .flows import require_costs_in_range
+from .limits import require_room
+from .nodes import Nodes, index_ends, keys_of, listed_nodes
+from .records import MatchingProblem
+from .scale import common_type
+
+
+class Entries(NamedTuple):
+    """Everything that `weights` stores, forbidden pairs too."""
+
+    rows: Nodes
+    cols: Nodes
+    row: U32
+    col: U32
+    weight: Numbers
+    is_dense: bool = False
+
+
+@dataclass(frozen=True)
+class MatchingData:
+    """Each node's degree lies from `low` to `high`, and pays `penalty` for each unit below `high`."""
+
+    rows: Nodes
+    cols: Nodes
+    tail: U32
+    head: U32
+    cost: np.ndarray  # the weights, negated if maximizing
+    entry: I64 | None  # each edge's position among the stored entries; None if that is its own
+    capacity: I64
+    unlimited: Mask | None
+    low: I64
+    high: I64
+    penalty: np.ndarray  # of the same type as `cost`
+    sign: int  # -1 if maximizing
+    partial: bool
+    has_degrees: bool
+
+    @property
+    def side(self) -> I64:
+        """1 for rows and -1 for columns."""
+        return np.repeat(np.array([1, -1], np.int64), (self.rows.count, self.cols.count))
+
+
+def matching_data(problem: MatchingProblem) -> MatchingData:
+    has_degrees = _require_consistent(problem)
+    entries = read_entries(problem)
+    rows, cols, row, col, (weight, forbidden), _ = entries
+    require_room(rows.count + cols.count, len(row))
+    capacity, entry = _capacity(problem.capacity, entries), None
+    if forbidden is not None:
+        entry = np.flatnonzero(~forbidden)
+        row, col, weight, capacity = row[entry], col[entry], weight[entry], capacity.take(entry)
+    sign, head = -1 if problem.maximize else 1, col + np.uint32(rows.count)
+    cost, penalty = _with_penalties(weight if sign > 0 else -weight, problem.unmatched_cost, rows, cols)
+    bounded = capacity.values if capacity.infinite is None else np.where(capacity.infinite, INT_MAX, capacity.values)
+    if has_degrees:
+        low, high = _degree_ranges(problem, rows, cols)
+        high = _reachable_degrees(low, high, row, head, bounded)
+    else:
+        low, high = _unit_degrees(problem, rows.count, cols.count)
+    edges = row, head, cost, entry, bounded, capacity.infinite
+    return MatchingData(rows, cols, *edges, low, high, penalty, sign, bool(problem.partial), has_degrees)
+
+
+def _require_consistent(problem: MatchingProblem) -> bool:
+    if problem.partial and problem.unmatched_cost is not None:
+        raise InputError("partial and unmatched_cost cannot be combined: each decides who stays out")
+    degrees = problem.row_degree, problem.col_degree, problem.row_min, problem.col_min
+    if all(value is None for value in degrees):
+        return False
+    if problem.row_degree is None or problem.col_degree is None:
+        raise InputError("a b-matching needs both row_degree and col_degree")
+    if problem.partial or problem.unmatched_cost is not None:
+        raise InputError("partial and unmatched_cost do not apply to a b-matching; use row_min and col_min")
+    return True
+
+
+def read_entries(problem: MatchingProblem) -> Entries:
+    weights, infinity = problem.weights, -math.inf if problem.maximize else math.inf
+    if isinstance(weights, tuple) and len(weights) == 3:
+        rows, row = _side(weights[0], "row", problem.rows, problem.row_degree)
+        cols, col = _side(weights[1], "col", problem.cols, problem.col_degree)
+        if len(row) != len(col):
+            raise InputError(f"col has {len(col)} entries, but row has {len(row)}")
+        weight = column(weights[2], "weight", len(row), "edges", infinity)
+        require_costs_in_range(weight.values, "weight")
+        return Entries(rows, cols, row, col, weight)
+    if hasattr(weights, "tocoo"):
+        rows, cols = _matrix_sides(problem, weights.shape)
+        matrix = weights.tocoo(copy=False)
+        weight = column(matrix.data, "weights.data", len(matrix.data), "entries", infinity)
+        require_costs_in_range(weight.values, "weights.data")
+        return Entries(rows, cols, matrix.row.astype(np.uint32), matrix.col.astype(np.uint32), weight)
+    array = as_array(weights, "weights")
+    array = array.reshape(0, 0) if array.shape == (0,) else array
+    rows, cols = _matrix_sides(problem, array.shape)
+    require_room(sum(array.shape), array.size)
+    values, forbidden = as_numbers(array, "weights", infinity)
+    require_costs_in_range(values, "weights")
+    row, col = np.indices(array.shape, np.uint32).reshape(2, -1)
+    return Entries(rows, cols, row, col, Numbers(values.flatten(), None if forbidden is None else forbidden.ravel()), True)
+
+
+def _side(ends: Any, name: str, listed: Any, degree: Any) -> tuple[Nodes, U32]:
+    keys, count = keys_of(degree, f"{name}_degree") if listed is None else None, 0
+    if listed is None and keys is None and degree is not None:
+        count = (*as_array(degree, f"{name}_degree").shape, 0)[0]
+    nodes, (indices,) = index_ends({name: ends}, listed, f"{name}s", keys, count)
+    return nodes, indices
+
+
+def _matrix_sides(problem: MatchingProblem, shape: tuple[int, ...]) -> list[Nodes]:
+    if len(shape) != 2:
+        raise InputError(f"weights has shape {shape}; it must be a matrix or a tuple (row, col, weight)")
+    require_room(sum(shape), 0)
+    sides = []
+    for name, listed, size in (("rows", problem.rows, shape[0]), ("cols", problem.cols, shape[1])):
+        sides.append(Nodes(int(size), None, name) if listed is None else listed_nodes(listed, name))
+        if sides[-1].count != size:
+            raise InputError(f"{name} gives {sides[-1].count}, but weights has {size}")
+    return sides
+
+
+def _capacity(value: Any, entries: Entries) -> Numbers:
+    """A scalar, one value for each stored entry, or a matrix shaped like the weights."""
+    size = len(entries.row)
+    if value is None:
+        return Numbers(np.zeros(size, np.int64), np.ones(size, np.bool_))
+    if type(value) is int and 0 <= value <= INT_MAX:
+        return Numbers(np.full(size, value, np.int64))
+    matrix = value.tocsr() if hasattr(value, "tocsr") else as_array(value, "capacity")
+    if matrix.ndim == 2:
+        if matrix.shape != (entries.rows.count, entries.cols.count):
+            raise InputError(f"capacity has shape {matrix.shape}, unlike weights")
+        matrix = np.asarray(matrix[entries.row.astype(np.int64), entries.col.astype(np.int64)]).ravel() if size else 0
+    return counts(matrix, "capacity", size, "stored entries", math.inf)
+
+
+def _with_penalties(cost: np.ndarray, unmatched: Any, rows: Nodes, cols: Nodes) -> tuple[np.ndarray, np.ndarray]:
+    if unmatched is None:
+        return cost, np.zeros(rows.count + cols.count, cost.dtype)
+    if not isinstance(unmatched, tuple) and as_array(unmatched, "unmatched_cost").ndim == 0:
+        unmatched = (unmatched, unmatched)
+    if not isinstance(unmatched, tuple) or len(unmatched) != 2:
+        raise InputError("unmatched_cost must be a scalar, or a tuple of a row value and a column value")
+    parts = [cost]
+    for position, side in enumerate((rows, cols)):
+        parts.append(side.values(unmatched[position], f"unmatched_cost[{position}]").values)
+        require_costs_in_range(parts[-1], f"unmatched_cost[{position}]")
+    cost, *penalties = common_type(parts)
+    return cost, np.concatenate(penalties)
+
+
+def _unit_degrees(problem: MatchingProblem, rows: int, cols: int) -> tuple[I64, I64]:
+    high, low = np.ones(rows + cols, np.int64), np.zeros(rows + cols, np.int64)
+    if problem.unmatched_cost is None and not problem.partial:
+        low[:rows], low[rows:] = rows <= cols, cols <= rows
+    return low, high
+
+
+def _degree_ranges(problem: MatchingProblem, rows: Nodes, cols: Nodes) -> tuple[I64, I64]:
+    lows, highs = [], []
+    for name, side in (("row", rows), ("col", cols)):
+        degree, least = getattr(problem, f"{name}_degree"), getattr(problem, f"{name}_min")
+        high, endless = side.values(degree, f"{name}_degree", counts, infinity=None if least is None else math.inf)
+        high = high if endless is None else np.where(endless, INT_MAX, high)
+        low = high if least is None else side.values(least, f"{name}_min", counts).values
+        if (low > high).any():
+            refuse(f"{name}_min", low, low > high, f"it is above {name}_degree")
+        lows.append(low)
+        highs.append(high)
+    return np.concatenate(lows), np.concatenate(highs)
+
+
+def _reachable_degrees(low: I64, high: I64, tail: U32, head: U32, capacity: I64) -> I64:
+    """Cut huge upper degrees to just beyond what the edges can bring, which changes nothing."""
+    if high.max(initial=0) > 2**31:
+        offers = np.minimum(capacity, high[head]), np.minimum(capacity, high[tail])
+        reach = np.bincount(tail, offers[0], len(high)) + np.bincount(head, offers[1], len(high))
+        high = np.minimum(high, np.maximum(low, (reach.clip(0, FLOW_LIMIT) * (1 + 1e-9)).astype(np.int64) + 1))
+    if high.sum(dtype=np.float64) >= FLOW_LIMIT:
+        raise InputError("row_degree and col_degree add up past the limit of 2^62 - 1")
+    return high

@@ -1,0 +1,158 @@
+"""The caller's nodes, whether indices or labels, against the engines' indices."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..kernels.types import I64, U32
+from .columns import Numbers, as_array, column, plain, refuse
+from .labels import label_column, number_labels
+from .limits import require_room
+
+DENSE_INDICES = 2**22  # beyond this many unused indices, the ends are surely labels
+
+
+@dataclass(frozen=True)
+class Nodes:
+    """With no `labels`, node i is called i. `argument` is the one that lists them."""
+
+    count: int
+    labels: np.ndarray | None = None
+    argument: str = "nodes"
+    listed: bool = True
+
+    def names(self, indices: Any = None) -> np.ndarray:
+        if self.labels is None:
+            return np.arange(self.count) if indices is None else np.asarray(indices, np.int64)
+        return self.labels.copy() if indices is None else self.labels[indices]
+
+    def describe(self, indices: Any, most: int = 8) -> str:
+        shown = ", ".join(repr(plain(name)) for name in self.names(indices[:most]))
+        return shown + (f" and {len(indices) - most:,} more" if len(indices) > most else "")
+
+    def find(self, names: np.ndarray, argument: str, scalar: bool = False) -> U32:
+        """The indices of a `label_column`."""
+        if self.labels is None and names.dtype == np.int64:
+            indices = names
+        else:
+            known = self.labels if self.labels is not None else np.arange(self.count)
+            indices = _positions(known, names, argument)
+        if len(indices) and indices.view(np.uint64).max() >= self.count:
+            reason = f"it is not among the {self.argument}"
+            if self.labels is None:
+                reason = f"it is out of range for {self.count} {self.argument}, numbered from 0"
+            refuse(argument, names.reshape(()) if scalar else names, indices.view(np.uint64) >= self.count, reason)
+        return indices.astype(np.uint32)
+
+    def find_any(self, name: str, one: Any, many: Any) -> U32:
+        """The nodes given as either `name` or its plural."""
+        if (one is None) == (many is None):
+            raise InputError(f"give exactly one of {name} and {name}s")
+        if many is not None:
+            return self.find(label_column(many, f"{name}s"), f"{name}s")
+        if isinstance(one, list | set) or getattr(one, "ndim", 0):
+            raise InputError(f"{name} must be one node; for several, use {name}s")
+        return self.find(label_column([plain(one)], name), name, scalar=True)
+
+    def values(self, value: Any, name: str, read: Any = column, **options: Any) -> Numbers:
+        """One number a node, from a scalar, a column in node order, or a mapping (0 if absent)."""
+        keys = keys_of(value, name, self.labels)
+        if keys is None:
+            if self.labels is not None and not self.listed and as_array(value, name).ndim:
+                raise InputError(
+                    f"{name} must be a mapping from labels, or else {self.argument} must list the labels in order"
+                )
+            return read(value, name, self.count, self.argument, **options)
+        indices = self.find(keys, f"{name}.keys()")
+        if len(np.unique(indices)) < len(indices):
+            refuse(f"{name}.keys()", keys, np.bincount(indices)[indices] > 1, "it appears twice")
+        entries = list(value.values()) if isinstance(value, Mapping) else value
+        given = read(entries, name, len(keys), "keys", **options)
+        return Numbers(*(None if part is None else _scattered(part, indices, self.count) for part in given))
+
+
+def _scattered(part: np.ndarray, indices: U32, count: int) -> Any:
+    whole = np.zeros(count, part.dtype)
+    whole[indices] = part
+    return whole
+
+
+def keys_of(value: Any, name: str, labels: np.ndarray | None = None) -> np.ndarray | None:
+    """The keys of a mapping or the index of a pandas Series; None for a plain column."""
+    if isinstance(value, Mapping):
+        return label_column(list(value), f"{name}.keys()")
+    index = getattr(value, "index", None)
+    if index is None or callable(index) or getattr(value, "ndim", 0) != 1:
+        return None
+    if type(index).__name__ == "RangeIndex" and labels is not None and set(map(type, labels)) == {str}:
+        return None  # a default index cannot be meant as these labels
+    return label_column(index, f"{name}.index")
+
+
+def _positions(known: np.ndarray, names: np.ndarray, argument: str) -> I64:
+    """Where each name is among the distinct `known`; len(known) or more if it is not."""
+    try:
+        return number_labels({argument: np.concatenate((known, names))})[1][0][len(known) :].copy()
+    except InputError:
+        number_labels({argument: names})  # raises again, with the caller's own position
+        raise
+
+
+def index_ends(
+    ends: dict[str, Any], nodes: Any, argument: str = "nodes", extra: np.ndarray | None = None, count: int = 0
+) -> tuple[Nodes, list[U32]]:
+    """Index columns of arc ends. Unless `nodes` is given, `extra` names join them.
+
+    A non-zero `count` fixes the number of indices, as a column of supplies does.
+    """
+    columns = {name: label_column(value, name) for name, value in ends.items()}
+    (first, size), *others = ((name, len(values)) for name, values in columns.items())
+    for name, length in others:
+        if length != size:
+            raise InputError(f"{name} has {length} entries, but {first} has {size}")
+    numbered_extra = extra is None or extra.dtype == np.int64
+    if nodes is not None:
+        index = listed_nodes(nodes, argument)
+    elif all(values.dtype == np.int64 for values in columns.values()) and (size or numbered_extra):
+        count = count or _index_count(columns, extra if numbered_extra else None, argument)
+        index = Nodes(count, None, argument)
+    else:
+        return _unlisted(columns, extra, argument)
+    require_room(index.count, size)
+    return index, [index.find(values, name) for name, values in columns.items()]
+
+
+def listed_nodes(nodes: Any, argument: str) -> Nodes:
+    if isinstance(nodes, Integral):
+        if int(nodes) < 0:
+            raise InputError(f"{argument} is {nodes}; a count must not be negative")
+        return Nodes(int(nodes), None, argument)
+    given = label_column(nodes, argument)
+    labels, (numbers,) = number_labels({argument: given})
+    if len(labels) < len(given):
+        refuse(argument, given, numbers != np.arange(len(given)), "it is listed twice")
+    return Nodes(len(labels), labels, argument)
+
+
+def _unlisted(columns: dict[str, np.ndarray], extra: np.ndarray | None, argument: str) -> tuple[Nodes, list[U32]]:
+    labels, numbers = number_labels(columns)
+    if extra is not None and len(extra):
+        labels = number_labels({"supply.keys()": np.concatenate((labels, extra))})[0]
+    require_room(len(labels), len(numbers[0]))
+    return Nodes(len(labels), labels, argument, listed=False), [part.astype(np.uint32) for part in numbers]
+
+
+def _index_count(columns: dict[str, np.ndarray], extra: np.ndarray | None, argument: str) -> int:
+    named = columns if extra is None else {**columns, "supply.keys()": extra}
+    count, used = 0, sum(map(len, named.values()))
+    for name, values in named.items():
+        if (highest := int(values.max(initial=-1))) >= DENSE_INDICES + 4 * used:
+            fix = f"{argument}=numpy.unique(numpy.concatenate([{', '.join(columns)}]))"
+            reason = f"as an index it implies that many {argument}. If these are labels, pass {fix}; if not, pass {argument}={highest + 1}"
+            refuse(name, values, values == highest, reason)
+        count = max(count, highest + 1)
+    return count

@@ -1,0 +1,92 @@
+"""Problems as the caller states them. They are checked when they are solved."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+from ..errors import InputError
+
+
+class Record:
+    """Prints arrays by their shape alone, and leaves out what is not set."""
+
+    def __repr__(self) -> str:
+        shown = [
+            f"{field.name}={_short(value)}"
+            for field in fields(self)  # type: ignore[arg-type]
+            if field.repr and (value := getattr(self, field.name)) is not None and value is not field.default
+        ]
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+
+def _short(value: Any) -> str:
+    if shape := getattr(value, "shape", None):
+        return f"<{' x '.join(map(str, shape))}>"
+    if hasattr(value, "__len__") and not isinstance(value, str) and getattr(value, "ndim", 1):
+        return f"<{len(value)}>"
+    return repr(value)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class FlowProblem(Record):
+    """The arguments of `min_cost_flow`."""
+
+    tail: Any
+    head: Any
+    cost: Any
+    supply: Any = None
+    capacity: Any = None
+    lower: Any = None
+    nodes: Any = None
+    partial: bool = False
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class MaxFlowProblem(Record):
+    """The arguments of `min_cost_max_flow`."""
+
+    tail: Any
+    head: Any
+    cost: Any
+    source: Any = None
+    sources: Any = None
+    sink: Any = None
+    sinks: Any = None
+    capacity: Any = None
+    nodes: Any = None
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class MatchingProblem(Record):
+    """The arguments of `min_weight_matching` or, with degrees, of `min_weight_b_matching`."""
+
+    weights: Any
+    row_degree: Any = None
+    col_degree: Any = None
+    row_min: Any = None
+    col_min: Any = None
+    capacity: Any = 1
+    maximize: bool = False
+    partial: bool = False
+    unmatched_cost: Any = None
+    rows: Any = None
+    cols: Any = None
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class PathProblem(Record):
+    """The arguments of `shortest_paths`."""
+
+    tail: Any
+    head: Any
+    weight: Any
+    source: Any = None
+    sources: Any = None
+    nodes: Any = None
+
+
+Problem = FlowProblem | MaxFlowProblem | MatchingProblem | PathProblem
+
+
+def require_problem(problem: Any) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(f"problem is a {type(problem).__name__}; it must be a problem record, such as read() returns")

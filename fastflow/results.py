@@ -1,0 +1,229 @@
+"""What the solvers return."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .errors import InputError
+from .extras import require
+from .problem.nodes import Nodes
+from .problem.records import Record
+from .stats import Stats
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class FlowResult(Record):
+    """An optimal flow and its proof.
+
+    Attributes
+    ----------
+    flow : ndarray
+        The flow on each arc, in the caller's order.
+    cost : int or float
+        Its total cost.
+    value : int or float
+        How much the sources send.
+    potential : ndarray
+        For each node. ``cost + potential[tail] - potential[head]`` is at least 0 on arcs with
+        room, and at most 0 on arcs above their lower bound.
+    cut : ndarray or None
+        For a partial or maximum flow, the nodes on the supply side of a minimum cut.
+    nodes : ndarray
+        The nodes, in the order of `potential`.
+    stats : Stats
+    """
+
+    flow: np.ndarray
+    cost: Any
+    value: Any
+    potential: np.ndarray
+    cut: np.ndarray | None = None
+    nodes: np.ndarray
+    stats: Stats = field(default_factory=Stats, repr=False)
+    _tail: Any = field(default=None, repr=False)
+    _head: Any = field(default=None, repr=False)
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with each arc's ``tail``, ``head`` and ``flow``."""
+        return _frame(self)
+
+    def to_sparse(self) -> Any:
+        """The flow as a SciPy CSR array over `nodes`. Parallel arcs are added together."""
+        used, size = np.flatnonzero(self.flow), len(self.nodes)
+        return _sparse(self.flow[used], self._tail[used], self._head[used], (size, size))
+
+    def _columns(self) -> dict[str, np.ndarray]:
+        return {"tail": self.nodes[self._tail], "head": self.nodes[self._head], "flow": self.flow}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class MatchingResult(Record):
+    """An optimal matching and its proof.
+
+    Attributes
+    ----------
+    row, col : ndarray
+        The matched pairs, by row and then by column, as labels if the input has labels.
+    edge : ndarray
+        Each pair's position among the stored entries of ``weights``; for a dense array, its
+        position in the flattened array.
+    count : ndarray
+        How often each pair is used.
+    cost : int or float
+        The total weight, with any ``unmatched_cost``.
+    value : int
+        The sum of `count`.
+    row_potential, col_potential : ndarray
+        Their sum is at most the weight on edges with room, and at least the weight on used
+        edges. Maximizing reverses both.
+    cut : ndarray or None
+        For a partial matching, rows that outnumber their neighbours by as many as are unmatched.
+    rows, cols : ndarray
+        All rows and columns, in the order of the potentials.
+    stats : Stats
+    """
+
+    row: np.ndarray
+    col: np.ndarray
+    edge: np.ndarray
+    count: np.ndarray
+    cost: Any
+    value: int
+    row_potential: np.ndarray
+    col_potential: np.ndarray
+    cut: np.ndarray | None = None
+    rows: np.ndarray
+    cols: np.ndarray
+    stats: Stats = field(default_factory=Stats, repr=False)
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with each pair's ``row``, ``col``, ``count`` and ``edge``."""
+        return _frame(self)
+
+    def to_sparse(self) -> Any:
+        """The counts as a SciPy CSR array of `rows` by `cols`."""
+        row = Nodes(len(self.rows), self.rows).find(self.row, "row")
+        col = Nodes(len(self.cols), self.cols).find(self.col, "col")
+        return _sparse(self.count, row, col, (len(self.rows), len(self.cols)))
+
+    def _columns(self) -> dict[str, np.ndarray]:
+        return {"row": self.row, "col": self.col, "count": self.count, "edge": self.edge}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class PathResult(Record):
+    """Shortest paths. With ``sources``, the first three arrays have one row for each source.
+
+    Attributes
+    ----------
+    distance : ndarray
+        For each node; ``inf`` or the largest int64 if it is unreachable.
+    reachable : ndarray of bool
+    parent_arc : ndarray
+        The last arc of a shortest path to each node; -1 for the source and unreachable nodes.
+    nodes : ndarray
+        The nodes, in the order of the arrays above.
+    sources : ndarray
+        The source of each row.
+    stats : Stats
+    """
+
+    distance: np.ndarray
+    reachable: np.ndarray
+    parent_arc: np.ndarray
+    nodes: np.ndarray
+    sources: np.ndarray
+    stats: Stats = field(default_factory=Stats, repr=False)
+    _tail: np.ndarray = field(repr=False)
+
+    def path_to(self, node: Any, source: Any = None) -> list[Any]:
+        """The nodes of a shortest path, from the source to `node`.
+
+        Parameters
+        ----------
+        node
+            An index or label.
+        source : optional
+            Which source to start from, if there are several.
+
+        Raises
+        ------
+        InputError
+            If `node` is unknown or unreachable.
+        """
+        sources = self.sources.tolist()
+        if source is None and len(sources) != 1:
+            raise InputError(f"there are {len(sources)} sources; say which with source=")
+        if source is not None and source not in sources:
+            raise InputError(f"source is {source!r}; it is not among the sources")
+        row = 0 if source is None else sources.index(source)
+        if node not in self._index_of:
+            raise InputError(f"node is {node!r}; it is not among the nodes")
+        path, parent_arc = [self._index_of[node]], np.atleast_2d(self.parent_arc)[row]
+        if not np.atleast_2d(self.reachable)[row, path[0]]:
+            raise InputError(f"node {node!r} is not reachable from {sources[row]!r}")
+        while (arc := parent_arc[path[-1]]) >= 0:
+            path.append(self._tail[arc])
+        return self.nodes[path[::-1]].tolist()
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame of ``source``, ``node``, ``distance`` and ``parent_arc``.
+
+        It has a row for each reachable node of each source.
+        """
+        return _frame(self)
+
+    def _columns(self) -> dict[str, np.ndarray]:
+        row, node = np.nonzero(np.atleast_2d(self.reachable))
+        found = {"distance": self.distance[self.reachable], "parent_arc": self.parent_arc[self.reachable]}
+        return {"source": self.sources[row], "node": self.nodes[node], **found}
+
+    @cached_property
+    def _index_of(self) -> dict[Any, int]:
+        return {name: index for index, name in enumerate(self.nodes.tolist())}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class ElectricalResult(Record):
+    """An electrical flow.
+
+    Attributes
+    ----------
+    flow : ndarray
+        The current on each arc, positive from tail to head.
+    potential : ndarray
+        Current runs from high potential to low. The mean is 0 in each component.
+    energy : float
+        The sum of resistance times flow squared.
+    nodes : ndarray
+        The nodes, in the order of `potential`.
+    stats : Stats
+    """
+
+    flow: np.ndarray
+    potential: np.ndarray
+    energy: float
+    nodes: np.ndarray
+    stats: Stats = field(default_factory=Stats, repr=False)
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with each ``node`` and its ``potential``."""
+        return _frame(self)
+
+    def _columns(self) -> dict[str, np.ndarray]:
+        return {"node": self.nodes, "potential": self.potential}
+
+
+Result = FlowResult | MatchingResult | PathResult
+
+
+def _frame(result: Result | ElectricalResult) -> Any:
+    return require("pandas", "pandas", "to_frame()").DataFrame(result._columns())
+
+
+def _sparse(values: np.ndarray, row: np.ndarray, col: np.ndarray, shape: tuple[int, int]) -> Any:
+    from scipy import sparse
+
+    return sparse.csr_array((values, (row.astype(np.int32), col.astype(np.int32))), shape=shape)

@@ -1,0 +1,76 @@
+"""What a solve reports about itself, while it runs and afterwards."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """What a ``progress`` callback receives.
+
+    Attributes
+    ----------
+    stage : str
+        The engine at work.
+    measure : str
+        What is being driven down, such as "gap" or "imbalance".
+    value : float
+        How much of it is left.
+    fraction : float
+        How far this stage has come, from 0 to 1.
+    """
+
+    stage: str
+    measure: str
+    value: float
+    fraction: float
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Stats:
+    """How an answer was found. `methods` and `seconds` are stable; the rest may change.
+
+    Attributes
+    ----------
+    methods : tuple of str
+        Which of "combinatorial", "ipm" and "cmsv" ran, in order.
+    seconds : dict
+        Seconds by phase. The phases do not overlap, so they sum to the whole call.
+    error_bound : float
+        How far the cost (for paths, any distance) can be from the optimum because floats had to be
+        rounded. It is 0 for integers and short decimals.
+    engines : tuple of str
+        The algorithms that ran, in order of first use.
+    history : tuple of dict
+        One record for each interior-point iteration.
+    pcg_steps, repair_paths, pivots : int
+        Conjugate-gradient steps, Dijkstra augmenting paths and simplex pivots.
+    preconditioners : tuple of str
+        The preconditioners used.
+    amg_levels : int
+        The depth of the deepest PyAMG hierarchy.
+    breakdowns : tuple of str
+        Each numerical breakdown that made another engine take over.
+    """
+
+    methods: tuple[str, ...] = ()
+    seconds: dict[str, float] = field(default_factory=dict)
+    error_bound: float = 0.0
+    engines: tuple[str, ...] = ()
+    history: tuple[dict[str, float], ...] = ()
+    pcg_steps: int = 0
+    repair_paths: int = 0
+    pivots: int = 0
+    preconditioners: tuple[str, ...] = ()
+    amg_levels: int = 0
+    breakdowns: tuple[str, ...] = ()
+
+    @property
+    def iterations(self) -> int:
+        """The number of interior-point iterations."""
+        return len(self.history)
+
+    def __repr__(self) -> str:
+        return (
+            f"Stats(methods={self.methods}, engines={self.engines}, "
+            f"iterations={self.iterations}, {sum(self.seconds.values()):.3g} s)"
+        )

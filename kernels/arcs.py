@@ -1,0 +1,50 @@
+"""Single sweeps over integer arc arrays."""
+
+import numpy as np
+
+from .jit import kernel
+from .types import I64, INT_MAX, U32, U64
+
+
+@kernel
+def pin_by_sign(tail: U32, head: U32, cost: I64, capacity: I64, potential: I64, flow: I64) -> None:
+    """Empty the arcs of positive reduced cost and fill those of negative."""
+    for arc in range(len(tail)):
+        reduced = cost[arc] + potential[tail[arc]] - potential[head[arc]]
+        kept = flow[arc] if reduced == 0 else 0
+        flow[arc] = capacity[arc] if reduced < 0 else kept
+
+
+@kernel
+def subtract_outflow(tail: U32, head: U32, flow: U64, excess: U64) -> float:
+    """Turn supplies into excesses, modulo 2^64. Returns the sum of |flow|, to prove the range."""
+    total = 0.0
+    for arc in range(len(tail)):
+        if flow[arc]:
+            excess[tail[arc]] -= flow[arc]
+            excess[head[arc]] += flow[arc]
+            total += abs(float(np.int64(flow[arc])))
+    return total
+
+
+@kernel
+def lift_pure_sources(tail: U32, head: U32, cost: I64, potential: I64) -> None:
+    """Set potentials to zero, but give a node with no in-arc a cheapest out-arc of reduced cost 0.
+
+    A bipartite network then starts with no arc full, whatever the signs of its costs.
+    """
+    for node in range(len(potential)):
+        potential[node] = -INT_MAX
+    for arc in range(len(tail)):
+        potential[tail[arc]] = max(potential[tail[arc]], -cost[arc])
+    for arc in range(len(tail)):
+        potential[head[arc]] = 0
+    for node in range(len(potential)):
+        if potential[node] == -INT_MAX:
+            potential[node] = 0
+
+
+@kernel
+def reduce_costs(tail: U32, head: U32, cost: I64, potential: I64, reduced: I64) -> None:
+    for arc in range(len(tail)):
+        reduced[arc] = cost[arc] + potential[tail[arc]] - potential[head[arc]]

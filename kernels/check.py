@@ -1,0 +1,122 @@
+"""The checker's loops. They share nothing with the solvers and are exact for any int64 input.
+
+Every sum is kept in 32-bit digits, which 2^29 terms cannot overflow.
+"""
+
+import numpy as np
+
+from .jit import helper, kernel
+from .types import I64, U32, Mask
+
+SOUND, BELOW_LOWER, ABOVE_CAPACITY, SHOULD_FALL, SHOULD_RISE = range(5)
+LEAVES_REACHED, SHORTCUT, BAD_PARENT, PARENT_CYCLE = range(5, 9)
+LOW = 2**32 - 1
+
+
+@helper
+def _sign(a: int, b: int, c: int) -> int:
+    """The sign of a + b - c."""
+    low = (a & LOW) + (b & LOW) - (c & LOW)
+    high = (a >> 32) + (b >> 32) - (c >> 32) + (low >> 32)
+    return -1 if high < 0 else int(high > 0 or (low & LOW) > 0)
+
+
+@helper
+def _add_product(digits: I64, a: int, b: int) -> None:
+    for i, x in enumerate((a & 0xFFFF, (a >> 16) & 0xFFFF, (a >> 32) & 0xFFFF, a >> 48)):
+        for j, y in enumerate((b & LOW, b >> 32)):
+            digits[i + 2 * j] += (x * y) & LOW
+            digits[i + 2 * j + 2] += (x * y) >> 32
+
+
+@kernel
+def first_bad_arc(
+    tail: U32,
+    head: U32,
+    cost: I64,
+    lower: I64,
+    capacity: I64,
+    unlimited: Mask,
+    flow: I64,
+    potential: I64,
+) -> tuple[int, int]:
+    """Test bounds and complementary slackness. `lower` and `unlimited` may be empty."""
+    for arc in range(len(tail)):
+        floor = lower[arc] if len(lower) else 0
+        sign = _sign(cost[arc], potential[tail[arc]], potential[head[arc]])
+        has_room = flow[arc] < capacity[arc] or (len(unlimited) > 0 and unlimited[arc])
+        if flow[arc] < floor:
+            return BELOW_LOWER, arc
+        if flow[arc] > capacity[arc]:
+            return ABOVE_CAPACITY, arc
+        if (sign > 0) & (flow[arc] > floor):
+            return SHOULD_FALL, arc
+        if (sign < 0) & has_room:
+            return SHOULD_RISE, arc
+    return SOUND, 0
+
+
+@kernel
+def add_up(tail: U32, head: U32, cost: I64, flow: I64, high: I64, low: I64, digits: I64) -> int:
+    """Leave each node's net out-flow in `low`, and the cost in `digits` to the base 2^16.
+
+    Returns a node whose net out-flow does not fit in an int64, or -1.
+    """
+    for arc in range(len(tail)):
+        if flow[arc]:
+            low[tail[arc]] += flow[arc] & LOW
+            low[head[arc]] -= flow[arc] & LOW
+            if flow[arc] >> 32:
+                high[tail[arc]] += flow[arc] >> 32
+                high[head[arc]] -= flow[arc] >> 32
+            _add_product(digits, cost[arc], flow[arc])
+    for node in range(len(low)):
+        upper = high[node] + (low[node] >> 32)
+        if not -(2**31) <= upper < 2**31:
+            return node
+        low[node] = (upper << 32) | (low[node] & LOW)
+    return -1
+
+
+@kernel
+def first_shortcut(tail: U32, head: U32, weight: I64, distance: I64, reached: Mask) -> tuple[int, int]:
+    """Find an arc from a reached node that would shorten a distance."""
+    for arc in range(len(tail)):
+        if reached[tail[arc]]:
+            if not reached[head[arc]]:
+                return LEAVES_REACHED, arc
+            if _sign(weight[arc], distance[tail[arc]], distance[head[arc]]) < 0:
+                return SHORTCUT, arc
+    return SOUND, 0
+
+
+@kernel
+def first_slack_parent(weight: I64, distance: I64, parent_arc: I64, parent: I64) -> tuple[int, int]:
+    for node in range(len(parent)):
+        if parent[node] >= 0 and _sign(weight[parent_arc[node]], distance[parent[node]], distance[node]):
+            return BAD_PARENT, node
+    return SOUND, 0
+
+
+@kernel
+def find_parents(
+    tail: U32, head: U32, reached: Mask, parent_arc: I64, source: int, parent: I64, walk: U32
+) -> tuple[int, int]:
+    """Test that the parent arcs form a tree from `source` on the reached nodes. `walk` is zero."""
+    for node in range(len(parent)):
+        arc, parent[node] = parent_arc[node], -1
+        if node == source or not reached[node]:
+            if arc != -1:
+                return BAD_PARENT, node
+        elif 0 <= arc < len(tail) and head[arc] == node and reached[tail[arc]]:
+            parent[node] = tail[arc]
+        else:
+            return BAD_PARENT, node
+    for start in range(len(parent)):
+        node = start
+        while parent[node] >= 0 and not walk[node]:
+            walk[node] = start + 1
+            node = parent[node]
+        if np.int64(walk[node]) == start + 1:
+            return PARENT_CYCLE, node
+    return SOUND, 0

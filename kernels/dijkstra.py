@@ -1,0 +1,71 @@
+"""Shortest-path trees from one source, given potentials that leave no weight negative."""
+
+import numpy as np
+
+from .adjacency import Adjacency, prefetch_arcs
+from .heap import Heap, pop, push
+from .jit import kernel
+from .types import DONE, F64, I64, OVERFLOW, PAUSED, PRICE_LIMIT, U32, WORK, Mask
+
+SIZE, TOO_FAR = 1, 2  # entries of `counters`
+
+
+@kernel
+def settle_nodes(
+    graph: Adjacency, potential: I64, distance: I64, slot_to: U32, heap: Heap, counters: I64, until: int
+) -> int:
+    """Dijkstra's algorithm, with a node's key its distance minus its potential."""
+    first, head, weight = graph
+    size, work = counters[SIZE], counters[WORK]
+    while size and work < until:
+        key, node = heap.key[1], heap.node[1]
+        size = pop(heap, size)
+        here = distance[node]
+        if key != here - potential[node]:
+            continue
+        prefetch_arcs(graph, heap.node[1])
+        work += 8 + np.int64(first[node + 1]) - np.int64(first[node])
+        for slot in range(np.int64(first[node]), np.int64(first[node + 1])):
+            other, offer = head[slot], here + weight[slot]
+            if offer >= distance[other]:
+                continue
+            if offer < -PRICE_LIMIT:
+                return OVERFLOW
+            if offer > PRICE_LIMIT:
+                counters[TOO_FAR] = 1
+                continue
+            distance[other], slot_to[other] = offer, slot
+            size = push(heap, size, offer - potential[other], other)
+    counters[SIZE], counters[WORK] = size, work
+    return PAUSED if size else DONE
+
+
+@kernel
+def mark_reachable(graph: Adjacency, reached: Mask, queue: U32) -> None:
+    """Spread `reached` along the arcs."""
+    back = 0
+    for node in range(len(reached)):
+        queue[back] = node
+        back += reached[node]
+    front = 0
+    while front < back:
+        here = queue[front]
+        front += 1
+        for slot in range(np.int64(graph.first[here]), np.int64(graph.first[here + 1])):
+            if not reached[graph.head[slot]]:
+                reached[graph.head[slot]], queue[back] = True, graph.head[slot]
+                back += 1
+
+
+@kernel
+def sum_down_tree(tail: U32, weight: F64, parent_arc: I64, distance: F64, stack: U32) -> None:
+    """Add up the true weights along the tree. `distance` is NaN except at nodes with no parent."""
+    for start in range(len(distance)):
+        node, depth = start, 0
+        while np.isnan(distance[node]):
+            stack[depth] = node
+            depth += 1
+            node = tail[parent_arc[node]]
+        for position in range(depth - 1, -1, -1):
+            arc = parent_arc[stack[position]]
+            distance[stack[position]] = distance[tail[arc]] + weight[arc]

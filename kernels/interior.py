@@ -1,0 +1,152 @@
+"""The sweeps of the long-step interior point. Each is a plain loop that vectorizes.
+
+An arc has flow f, room g, and multipliers z and w for its two bounds. Newton's method aims at
+f z = g w = target and z - w = reduced cost. Given the change `drop` in the reduced cost, it gives
+
+    df = conductance * (aim_z / f - aim_w / g - reduced - drop),  conductance = 1 / (z / f + w / g).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .jit import helper, kernel, vector_kernel
+from .types import F64, I64, U32
+
+KEEP = 0.25  # no value falls below this share of itself in one step
+THRESHOLDS = 64
+
+
+class Point(NamedTuple):
+    flow: F64
+    room: F64
+    floor_price: F64  # z
+    ceiling_price: F64  # w
+    reduced: F64
+
+
+class Aim(NamedTuple):
+    """With `correction` > 0, the predictor's second-order error is taken off, up to that size."""
+
+    target: float
+    correction: float
+    predicted_drop: F64
+
+
+@helper
+def _changes(point: Point, arc: int, aim_z: float, aim_w: float, drop: float) -> tuple[float, ...]:
+    """The conductance, then df, dz and dw."""
+    z, w = point.floor_price[arc], point.ceiling_price[arc]
+    per_flow, per_room = 1.0 / point.flow[arc], 1.0 / point.room[arc]
+    conductance = 1.0 / (z * per_flow + w * per_room)
+    df = conductance * (aim_z * per_flow - aim_w * per_room - point.reduced[arc] - drop)
+    return conductance, df, (aim_z - z * df) * per_flow - z, (aim_w + w * df) * per_room - w
+
+
+@helper
+def _larger(one: float, other: float) -> float:
+    return one if one > other else other
+
+
+@helper
+def _clip(value: float, low: float, high: float) -> float:
+    value = _larger(value, low)
+    return value if value < high else high
+
+
+@helper
+def _newton(point: Point, aim: Aim, arc: int, drop: float) -> tuple[float, ...]:
+    aim_z = aim_w = aim.target
+    if aim.correction > 0:
+        _, df, dz, dw = _changes(point, arc, aim_z, aim_w, aim.predicted_drop[arc])
+        aim_z -= _clip(df * dz, -aim.correction, aim.correction)
+        aim_w += _clip(df * dw, -aim.correction, aim.correction)
+    return _changes(point, arc, aim_z, aim_w, drop)
+
+
+@vector_kernel
+def start_point(cost: I64, capacity: I64, typical_flow: float, mu: float, point: Point) -> None:
+    """A roughly centred point that ignores the supplies."""
+    for arc in range(len(cost)):
+        flow = _clip(capacity[arc] / 2, 0.0, typical_flow)
+        room, reduced = capacity[arc] - flow, float(cost[arc])
+        point.flow[arc], point.room[arc], point.reduced[arc] = flow, room, reduced
+        point.floor_price[arc] = mu / flow + _clip(reduced, 0.0, 3 * mu / flow)
+        point.ceiling_price[arc] = mu / room + _clip(-reduced, 0.0, 3 * mu / room)
+
+
+@vector_kernel
+def cost_of_start(cost: I64, capacity: I64, typical_flow: float) -> float:
+    total = 0.0
+    for arc in range(len(cost)):
+        total += abs(float(cost[arc])) * _clip(capacity[arc] / 2, 0.0, typical_flow)
+    return total
+
+
+@vector_kernel
+def linearize(point: Point, aim: Aim, conductance: F64, unpriced_flow: F64) -> None:
+    """Each arc's conductance, and the flow it would move to if the potentials stood still."""
+    for arc in range(len(conductance)):
+        conductance[arc], df, _, _ = _newton(point, aim, arc, 0.0)
+        unpriced_flow[arc] = point.flow[arc] + df
+
+
+@vector_kernel
+def congestion_sums(point: Point, aim: Aim, drop: F64) -> tuple[float, float]:
+    """The 8th powers of how much of its way to a bound a full step takes: primal, then dual."""
+    primal = dual = 0.0
+    for arc in range(len(drop)):
+        _, df, dz, dw = _newton(point, aim, arc, drop[arc])
+        flow = _larger(-df / point.flow[arc], df / point.room[arc])
+        price = _larger(_larger(-dz / point.floor_price[arc], -dw / point.ceiling_price[arc]), 0.0)
+        flow, price = flow * flow, price * price
+        primal += (flow * flow) * (flow * flow)
+        dual += (price * price) * (price * price)
+    return primal, dual
+
+
+@vector_kernel
+def take_step(point: Point, aim: Aim, drop: F64, primal: float, dual: float) -> tuple[float, float]:
+    """Step, clipping each arc on its own. Returns the gap and the flow not yet at a bound."""
+    gap = unsettled = 0.0
+    for arc in range(len(drop)):
+        _, df, dz, dw = _newton(point, aim, arc, drop[arc])
+        f, g = point.flow[arc], point.room[arc]
+        z, w = point.floor_price[arc], point.ceiling_price[arc]
+        df = _clip(primal * df, (KEEP - 1) * f, (1 - KEEP) * g)
+        f, g = f + df, g - df
+        z, w = _larger(z + dual * dz, KEEP * z), _larger(w + dual * dw, KEEP * w)
+        point.flow[arc], point.room[arc] = f, g
+        point.floor_price[arc], point.ceiling_price[arc] = z, w
+        point.reduced[arc] += dual * drop[arc]
+        gap += f * z + g * w
+        unsettled += _clip(f, 0.0, g)
+    return gap, unsettled
+
+
+@kernel
+def weigh_thresholds(tail: U32, head: U32, point: Point, potential: F64, harm: F64) -> None:
+    """Differences of the fractional flow that flooring at each threshold would split."""
+    for arc in range(len(tail)):
+        if abs(point.reduced[arc]) < 0.5:
+            one, other = potential[tail[arc]], potential[head[arc]]
+            if point.reduced[arc] > 0:
+                one, other = other, one
+            begin = np.int64((one - np.floor(one)) * THRESHOLDS) % THRESHOLDS
+            end = np.int64((other - np.floor(other)) * THRESHOLDS) % THRESHOLDS
+            width = min(point.flow[arc], point.room[arc])
+            harm[begin] += width
+            harm[end] -= width
+            if end < begin:
+                harm[0] += width
+
+
+@vector_kernel
+def round_flows(point: Point, capacity: I64, settled: float, flow: I64, width: F64) -> None:
+    """Round, and put at its bound an arc whose width is below `settled` times its price."""
+    for arc in range(len(flow)):
+        f, g = point.flow[arc], point.room[arc]
+        near, price = (f, point.floor_price[arc]) if f < g else (g, point.ceiling_price[arc])
+        amount = np.int64(near + 0.5) if near > settled * price else 0
+        flow[arc] = amount if f < g else capacity[arc] - amount
+        width[arc] = near / price

@@ -1,0 +1,109 @@
+"""Shortest paths with negative weights: a FIFO queue with Tarjan's subtree disassembly.
+
+The tree is a ring in preorder, with depths. When a distance falls, the node's descendants leave
+the tree and are not scanned until they improve too; meeting the scanned node among them closes a
+negative cycle. Node number `nodes` is the root above all sources.
+"""
+
+from typing import Annotated, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .adjacency import Adjacency, prefetch_arcs
+from .jit import helper, kernel, prefetch
+from .types import CYCLE, DONE, I64, INT_MAX, NONE, OVERFLOW, PAUSED, PRICE_LIMIT, U32, WORK, Mask
+
+FRONT, BACK, CLOSING_SLOT, TOO_FAR = 1, 2, 3, 4  # entries of `counters`
+
+# Depth NONE means out of the tree. `slot` is the position of the parent arc in the adjacency.
+PLACE = np.dtype([("before", "u4"), ("after", "u4"), ("depth", "u4"), ("slot", "u4")], align=True)
+Places = Annotated[NDArray[np.void], PLACE]
+
+
+class Tree(NamedTuple):
+    distance: I64
+    places: Places
+    queue: U32  # a ring, one longer than the number of nodes
+    queued: Mask
+
+
+def empty_tree(nodes: int) -> Tree:
+    places = np.full(4 * (nodes + 1), NONE, np.uint32).view(PLACE)
+    distance, queued = np.full(nodes, INT_MAX, np.int64), np.zeros(nodes, np.bool_)
+    return Tree(distance, places, np.zeros(nodes + 1, np.uint32), queued)
+
+
+@helper
+def _insert_below(places: Places, node: int, parent: int, slot: int) -> None:
+    place, above = places[node], places[parent]
+    place.before, place.after, place.depth, place.slot = parent, above.after, above.depth + 1, slot
+    places[above.after].before = node
+    above.after = node
+
+
+@helper
+def _disassemble(places: Places, top: int, scanned: int) -> bool:
+    """Take the subtree of `top` out of the tree. True if it holds `scanned`."""
+    place = places[top]
+    if place.depth == NONE:
+        return False
+    node, found = place.after, top == scanned
+    while places[node].depth > place.depth:
+        found |= node == scanned
+        places[node].depth = NONE
+        node = places[node].after
+    places[place.before].after, places[node].before = node, place.before
+    return found
+
+
+@kernel
+def plant_sources(sources: U32, tree: Tree, counters: I64) -> None:
+    """Queue distinct sources, whose distances the caller has set."""
+    root = len(tree.distance)
+    tree.places[root].before, tree.places[root].after, tree.places[root].depth = root, root, 0
+    for position in range(len(sources)):
+        _insert_below(tree.places, sources[position], root, NONE)
+        tree.queue[position], tree.queued[sources[position]] = sources[position], True
+    counters[BACK] = len(sources)
+
+
+@kernel
+def correct_labels(graph: Adjacency, tree: Tree, counters: I64, until: int) -> int:
+    """Scan until no distance can fall, a cycle closes or the counted work reaches `until`."""
+    first, head, weight = graph
+    distance, places, queue, queued = tree
+    ring, front, back, work = len(queue), counters[FRONT], counters[BACK], counters[WORK]
+    while front != back and work < until:
+        node = queue[front]
+        front = front + 1 if front + 1 < ring else 0
+        if front + 12 < ring:
+            prefetch(first, queue[front + 12])
+            prefetch(places, queue[front + 12])
+            prefetch_arcs(graph, queue[front + 5])
+        queued[node] = False
+        if places[node].depth == NONE:
+            continue
+        here = distance[node]
+        for slot in range(np.int64(first[node]), np.int64(first[node + 1])):
+            other, offer = head[slot], here + weight[slot]
+            work += 1
+            if offer >= distance[other]:
+                continue
+            if offer > PRICE_LIMIT:
+                counters[TOO_FAR] = 1
+                continue
+            if _disassemble(places, other, node):
+                counters[CLOSING_SLOT] = slot
+                return CYCLE
+            if offer < -PRICE_LIMIT:
+                return OVERFLOW
+            distance[other] = offer
+            _insert_below(places, other, node, slot)
+            work += 2
+            queue[back] = other
+            back += not queued[other]
+            back = back if back < ring else 0
+            queued[other] = True
+    counters[FRONT], counters[BACK], counters[WORK] = front, back, work
+    return DONE if front == back else PAUSED

@@ -1,0 +1,119 @@
+"""Products with a grounded graph Laplacian, and the vector steps of conjugate gradients."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .jit import kernel, vector_kernel
+from .types import F64, NONE, U32
+
+
+class Edges(NamedTuple):
+    """Distinct node pairs with low < high; those of node v as `low` start at first[v]."""
+
+    first: U32
+    low: U32
+    high: U32
+
+
+@kernel
+def _merge_arcs(tail: U32, head: U32, edges: Edges, by_low: U32, latest: U32, edge_of: U32) -> int:
+    first, low, high = edges
+    for arc in range(len(tail)):
+        first[min(tail[arc], head[arc])] += 1
+    for node in range(1, len(first)):
+        first[node] += first[node - 1]
+    for arc in range(len(tail) - 1, -1, -1):
+        node = min(tail[arc], head[arc])
+        first[node] -= 1
+        by_low[first[node]], high[first[node]] = arc, max(tail[arc], head[arc])
+    count = 0
+    for node in range(len(latest)):
+        begin, first[node] = np.int64(first[node]), count
+        for position in range(begin, np.int64(first[node + 1])):
+            other = high[position]
+            if other == node:
+                edge_of[by_low[position]] = NONE
+                continue
+            if latest[other] == NONE or latest[other] < first[node]:
+                low[count], high[count], latest[other] = node, other, count
+                count += 1
+            edge_of[by_low[position]] = latest[other]
+    first[len(latest)] = count
+    return count
+
+
+def merge_arcs(nodes: int, tail: U32, head: U32) -> tuple[Edges, U32]:
+    """The undirected simple graph under the arcs, and each arc's edge (NONE for a loop)."""
+    first, latest = np.zeros(nodes + 1, np.uint32), np.full(nodes, NONE, np.uint32)
+    low, high, by_low, edge_of = (np.empty(len(tail), np.uint32) for _ in range(4))
+    count = _merge_arcs(tail, head, Edges(first, low, high), by_low, latest, edge_of)
+    return Edges(first, low[:count], high[:count]), edge_of
+
+
+@kernel
+def sum_by_edge(edge_of: U32, conductance: F64, weight: F64) -> None:
+    for edge in range(len(weight)):
+        weight[edge] = 0.0
+    for arc in range(len(edge_of)):
+        if edge_of[arc] != NONE:
+            weight[edge_of[arc]] += conductance[arc]
+
+
+@kernel
+def add_to_ends(low: U32, high: U32, weight: F64, total: F64) -> None:
+    for edge in range(len(low)):
+        total[low[edge]] += weight[edge]
+        total[high[edge]] += weight[edge]
+
+
+@kernel
+def add_outflow(tail: U32, head: U32, flow: F64, total: F64) -> None:
+    """The incidence multiply: add each node's out-flow minus in-flow."""
+    for arc in range(len(tail)):
+        total[tail[arc]] += flow[arc]
+        total[head[arc]] -= flow[arc]
+
+
+@kernel
+def potential_drops(tail: U32, head: U32, potential: F64, drop: F64) -> None:
+    """The transposed incidence multiply."""
+    for arc in range(len(tail)):
+        drop[arc] = potential[tail[arc]] - potential[head[arc]]
+
+
+@kernel
+def multiply(edges: Edges, weight: F64, ground: F64, x: F64, product: F64) -> None:
+    """Sums currents rather than using the diagonal, so large equal potentials cancel exactly."""
+    first, _, high = edges
+    for node in range(len(x)):
+        product[node] = ground[node] * x[node]
+    for node in range(len(x)):
+        here, total = x[node], 0.0
+        for edge in range(np.int64(first[node]), np.int64(first[node + 1])):
+            current = weight[edge] * (here - x[high[edge]])
+            total += current
+            product[high[edge]] -= current
+        product[node] += total
+
+
+@vector_kernel
+def dot(x: F64, y: F64) -> float:
+    """Unlike BLAS, this gives the same bits on any number of threads."""
+    total = 0.0
+    for index in range(len(x)):
+        total += x[index] * y[index]
+    return total
+
+
+@vector_kernel
+def advance(step: float, direction: F64, product: F64, x: F64, residual: F64) -> None:
+    for node in range(len(x)):
+        x[node] += step * direction[node]
+        residual[node] -= step * product[node]
+
+
+@vector_kernel
+def turn(keep: float, correction: F64, direction: F64) -> None:
+    for node in range(len(direction)):
+        direction[node] = correction[node] + keep * direction[node]

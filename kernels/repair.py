@@ -1,0 +1,156 @@
+"""Dijkstra repair: remove imbalances along shortest paths, one unbalanced node at a time.
+
+Invariant: every slot with room has a non-negative reduced cost. A search touches only what it
+scans. The `hub`, if there is one, gives and takes any amount and is never scanned: excesses
+search forward, then deficits search backward, and the hub balances because all the others do.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .heap import Heap, empty_heap, pop, push
+from .jit import helper, kernel
+from .residual import Residual, Slots, prefetch_slots, room_along, send
+from .types import DONE, I64, INT_MAX, OVERFLOW, PAUSED, PRICE_LIMIT, STUCK, U32, WORK
+
+PATHS, CURSOR = 1, 2  # entries of `counters`
+
+
+class Search(NamedTuple):
+    """Between searches every distance is INT_MAX."""
+
+    distance: I64
+    entered_by: U32  # the slot that reached a node
+    came_from: U32
+    settled: U32  # in order; its unscanned end queues the nodes at the current distance
+    touched: U32
+    heap: Heap
+
+
+def empty_search(nodes: int, arcs: int) -> Search:
+    distance = np.full(nodes, INT_MAX, np.int64)
+    return Search(distance, *np.empty((4, nodes + 1), np.uint32), empty_heap(2 * arcs))  # type: ignore[call-arg,arg-type]
+
+
+@helper
+def _augment(
+    slots: Slots, search: Search, excess: I64, root: int, end: int, most: int, direction: int
+) -> tuple[bool, int]:
+    """Send up to `most` along the tree path. Returns whether a slot filled, and the length."""
+    narrowest, length, node = INT_MAX, 0, end
+    while node != root:
+        narrowest = min(narrowest, room_along(slots, search.entered_by[node], direction))
+        node = search.came_from[node]
+        length += 1
+    amount, node = direction * min(most, narrowest), end
+    while node != root:
+        send(slots, search.entered_by[node], amount)
+        node = search.came_from[node]
+    excess[root] -= amount
+    excess[end] += amount
+    return narrowest <= most, length
+
+
+@helper
+def _reprice(
+    search: Search, potential: I64, settled: int, touched: int, radius: int, direction: int
+) -> int:
+    """Make the search tree tight, and clear the distances."""
+    status = DONE
+    for position in range(settled):
+        node = search.settled[position]
+        price = potential[node] + direction * (search.distance[node] - radius)
+        if abs(price) > PRICE_LIMIT:
+            status = OVERFLOW
+        else:
+            potential[node] = price
+    for position in range(touched):
+        search.distance[search.touched[position]] = INT_MAX
+    return status
+
+
+@helper
+def _search_from(
+    graph: Residual,
+    potential: I64,
+    excess: I64,
+    search: Search,
+    root: int,
+    hub: int,
+    direction: int,
+    counters: I64,
+) -> int:
+    """Serve the nearest opposite imbalances until the root balances or a path fills."""
+    first, slots = graph.first, graph.slots
+    distance, queue, heap = search.distance, search.settled, search.heap
+    distance[root], queue[0], search.touched[0] = 0, root, root
+    scanned, settled, touched, size, radius, work = 0, 1, 1, 0, 0, 0
+    horizon = 2 * PRICE_LIMIT  # the search is sure to end by this distance
+    stuck = False
+    while True:
+        if scanned == settled:
+            while size and heap.key[1] != distance[heap.node[1]]:
+                size = pop(heap, size)
+            if not size:
+                stuck = True
+                break
+            radius, queue[settled] = heap.key[1], heap.node[1]
+            settled += 1
+            size = pop(heap, size)
+            work += 8
+        node = np.int64(queue[scanned])
+        scanned += 1
+        if scanned < settled:
+            prefetch_slots(graph, queue[min(scanned + 2, settled - 1)])
+        elif size:
+            prefetch_slots(graph, heap.node[1])
+        wanted = INT_MAX if node == hub else -direction * excess[node]
+        if wanted > 0:
+            most = min(wanted, direction * excess[root])
+            filled, length = _augment(slots, search, excess, root, node, most, direction)
+            counters[PATHS] += 1
+            work += length
+            if filled or excess[root] == 0:
+                break
+        price, begin, end = potential[node], np.int64(first[node]), np.int64(first[node + 1])
+        work += end - begin
+        for index in range(begin, end):
+            if room_along(slots, index, direction) == 0:
+                continue
+            other = slots[index].head
+            reduced = direction * (slots[index].cost + price - potential[other])
+            if reduced >= min(horizon, distance[other]) - radius:
+                continue
+            search.touched[touched] = other
+            touched += distance[other] == INT_MAX
+            distance[other] = radius + reduced
+            search.entered_by[other], search.came_from[other] = index, node
+            if reduced == 0:
+                queue[settled] = other
+                settled += 1
+            else:
+                size = push(heap, size, radius + reduced, other)
+            if other == hub or direction * (excess[other] + excess[root]) <= 0:
+                horizon = radius + reduced
+    counters[WORK] += work
+    status = _reprice(search, potential, scanned, touched, radius, direction)
+    return STUCK if stuck else status
+
+
+@kernel
+def repair_imbalances(
+    graph: Residual, potential: I64, excess: I64, search: Search, hub: int, counters: I64, until: int
+) -> int:
+    """Search until all nodes balance, or the counted work reaches `until`. No hub is -1."""
+    nodes = len(excess)
+    for cursor in range(counters[CURSOR], 2 * nodes):
+        root, direction = (cursor, 1) if cursor < nodes else (cursor - nodes, -1)
+        while root != hub and direction * excess[root] > 0:
+            counters[CURSOR] = cursor
+            if counters[WORK] >= until:
+                return PAUSED
+            status = _search_from(graph, potential, excess, search, root, hub, direction, counters)
+            if status != DONE:
+                return status
+    return DONE

@@ -1,0 +1,113 @@
+"""The residual graph in CSR form: each arc has a forward slot and a backward twin."""
+
+from typing import Annotated, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .jit import helper, kernel, prefetch
+from .types import I64, NONE, U32
+
+# The twin's room is `capacity - room`, so a backward search needs no second cache line.
+SLOT = np.dtype(
+    [("cost", "i8"), ("room", "i8"), ("capacity", "i8"), ("head", "u4"), ("twin", "u4")],
+    align=True,
+)
+Slots = Annotated[NDArray[np.void], SLOT]
+
+
+class Residual(NamedTuple):
+    """Node v owns slots first[v] to first[v + 1]; arc a has forward slot slot_of[a]."""
+
+    first: U32
+    slots: Slots
+    slot_of: U32
+
+
+@kernel
+def fill_residual(tail: U32, head: U32, cost: I64, capacity: I64, flow: I64, graph: Residual) -> int:
+    """Fill `graph`, whose `first` must be zero, and return a node of the largest degree."""
+    first, slots, slot_of = graph
+    for arc in range(len(tail)):
+        first[tail[arc]] += 1
+        first[head[arc]] += 1
+    total, busiest, most = 0, 0, 0
+    for node in range(len(first)):
+        if first[node] > most:
+            busiest, most = node, first[node]
+        total += first[node]
+        first[node] = total
+    for arc in range(len(tail) - 1, -1, -1):
+        start, end = tail[arc], head[arc]
+        first[start] -= 1
+        forward = first[start]
+        first[end] -= 1
+        backward = first[end]
+        slot_of[arc] = forward
+        slot, twin = slots[forward], slots[backward]
+        slot.cost, twin.cost = cost[arc], -cost[arc]
+        slot.room, twin.room = capacity[arc] - flow[arc], flow[arc]
+        slot.capacity, twin.capacity = capacity[arc], capacity[arc]
+        slot.head, twin.head = end, start
+        slot.twin, twin.twin = backward, forward
+    return busiest
+
+
+@kernel
+def read_flow(graph: Residual, flow: I64) -> None:
+    for arc in range(len(flow)):
+        slot = graph.slots[graph.slot_of[arc]]
+        flow[arc] = slot.capacity - slot.room
+
+
+@helper
+def send(slots: Slots, index: int, amount: int) -> None:
+    slot = slots[index]
+    slot.room -= amount
+    slots[slot.twin].room = slot.capacity - slot.room
+
+
+@helper
+def prefetch_slots(graph: Residual, node: int) -> None:
+    """Start loading the first slots of a node that will soon be scanned."""
+    begin = np.int64(graph.first[node])
+    for offset in range(0, 10, 2):
+        prefetch(graph.slots, begin + offset)
+
+
+@helper
+def room_along(slots: Slots, index: int, direction: int) -> int:
+    """The slot's room if direction is 1, its twin's if -1."""
+    slot = slots[index]
+    return slot.room if direction > 0 else slot.capacity - slot.room  # type: ignore[no-any-return]
+
+
+@helper
+def spread_hops(graph: Residual, excess: I64, direction: int, hops: U32, order: U32) -> int:
+    """Breadth-first search from all excess (direction 1), or backward from all deficit (-1).
+
+    Returns how many nodes were reached; `order` lists them, and the others get NONE hops.
+    """
+    first, slots = graph.first, graph.slots
+    reached = 0
+    for node in range(len(excess)):
+        hops[node] = NONE
+        if direction * excess[node] > 0:
+            hops[node], order[reached] = 0, node
+            reached += 1
+    scanned = 0
+    while scanned < reached:
+        node = order[scanned]
+        scanned += 1
+        prefetch_slots(graph, order[min(scanned + 4, reached - 1)])
+        for index in range(np.int64(first[node]), np.int64(first[node + 1])):
+            other = slots[index].head
+            if hops[other] == NONE and room_along(slots, index, direction) > 0:
+                hops[other], order[reached] = hops[node] + 1, other
+                reached += 1
+    return reached
+
+
+@kernel
+def search_hops(graph: Residual, excess: I64, direction: int, hops: U32, order: U32) -> int:
+    return spread_hops(graph, excess, direction, hops, order)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .errors import FastflowError, InfeasibleError, InputError
-from .kernels import forest, laplacian
+from .kernels import laplacian
 from .kernels.types import F64, U32
 from .laplacian.solver import BreakdownError, LaplacianSolver
 from .laplacian.system import Circuit
@@ -73,9 +73,8 @@ def electrical_flow(
         ohms = column(resistance, "resistance", len(tail), "arcs").values.astype(np.float64)
         if (bad := (ohms < 1e-100) | (ohms > 1e100)).any():
             refuse("resistance", ohms, bad, "it must be positive, between 1e-100 and 1e100")
-        component = np.empty(index.count, np.uint32)
-        forest.label_components(tail, head, component)
-        demand = _balanced(supplies.values, component, index)
+        circuit = Circuit(index.count, tail, head)
+        demand = _balanced(supplies.values, circuit.component, index)
         state = _state(warm_start, len(tail), index.count)
         potential = np.zeros(index.count)
         if state and np.abs(state.potential).max(initial=0) < 1e100:
@@ -83,10 +82,10 @@ def electrical_flow(
         run.enter("laplacian")
         try:
             with resumable(run, "electrical", len(tail), index.count, State(kind="electrical", flow=0 * ohms, potential=potential)):
-                flow = _solve(tail, head, 1 / ohms, demand, component, potential, rtol, run)
+                flow = _solve(tail, head, 1 / ohms, demand, circuit, potential, rtol, run)
         except BreakdownError as error:
             raise FastflowError(f"the electrical flow is beyond float64: {error}") from None
-        potential -= _means(potential, component)
+        potential -= _means(potential, circuit.component)
         energy = laplacian.dot(flow * ohms, flow)
         return ElectricalResult(flow=flow, potential=potential, energy=energy, nodes=index.names(), stats=run.stats())
 
@@ -114,14 +113,11 @@ def _state(warm_start: Any, arcs: int, nodes: int) -> State | None:
 
 
 def _solve(
-    tail: U32, head: U32, conductance: F64, supply: F64, component: U32, potential: F64, rtol: float, run: Run
+    tail: U32, head: U32, conductance: F64, supply: F64, circuit: Circuit, potential: F64, rtol: float, run: Run
 ) -> F64:
     """Iterative refinement on the flow itself, which keeps digits that potentials cannot hold."""
-    system = Circuit(len(supply), tail, head).system(conductance, np.zeros(len(supply)))
-    leaders = np.flatnonzero(component == np.arange(len(supply)))
-    system.ground[leaders] = system.diagonal()[leaders]  # no current takes it, as supplies balance
     solver, size = LaplacianSolver(run), laplacian.dot(supply, supply) ** 0.5
-    solver.load(system)
+    solver.load(circuit.pinned_system(conductance))
     flow, drop = np.zeros((2, len(tail)))
     change = potential.copy() if size else np.zeros_like(potential)
     potential.fill(0)

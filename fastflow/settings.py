@@ -2,7 +2,7 @@
 
 import os
 from dataclasses import dataclass
-from numbers import Integral
+from numbers import Integral, Real
 
 from .errors import InputError
 
@@ -12,6 +12,56 @@ LAPLACIANS = ("auto", "amg")
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class CmsvSettings:
+    """The constants of ``method="cmsv"``. Under these defaults, perturbation fires.
+
+    Below, m counts the arcs of the b-matching. A value of None takes the paper's formula.
+
+    Attributes
+    ----------
+    eta : float
+        The method aims at m^(1/2 - eta) steps. From 0 to 1/6.
+    c_rho : float or None
+        Perturb while the congestion's 3-norm is above c_rho m^(1/2 - eta).
+    c_T : float or None
+        Take at most c_T m^(1/2 - eta) progress steps.
+    congestion_threshold, flow_threshold : float
+        An arc is perturbable if its congestion is at least congestion_threshold m^(1/2 - 3 eta)
+        and its flow at least flow_threshold / m^(1/2 - 3 eta). The first may be None.
+    measure_budget : float
+        The total measure may grow to this many times its start.
+    perturbation, auxiliary_edges : bool
+        With both off, this is the plain short-step method.
+    scaling : bool
+        Use Gabow's scaling where costs exceed the b-matching's total demand.
+    """
+
+    eta: float = 1 / 14
+    c_rho: float | None = 0.4
+    c_T: float | None = 400.0
+    congestion_threshold: float | None = 0.15
+    flow_threshold: float = 1.0
+    measure_budget: float = 3.0
+    perturbation: bool = True
+    auxiliary_edges: bool = True
+    scaling: bool = True
+
+    @classmethod
+    def printed(cls) -> "CmsvSettings":
+        """The paper's constants. They would perturb only beyond 400^14 arcs."""
+        return cls(c_rho=None, c_T=None, congestion_threshold=None)
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.eta, Real) and 0 <= self.eta <= 1 / 6):
+            raise InputError(f"eta is {self.eta!r}; it must be from 0 to 1/6")
+        by_formula = ("c_rho", "c_T", "congestion_threshold")
+        for name in (*by_formula, "flow_threshold", "measure_budget"):
+            value = getattr(self, name)
+            if not (0 < float(value) < 1e100 if isinstance(value, Real) else value is None and name in by_formula):
+                raise InputError(f"{name} is {value!r}; it must be a positive number")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,11 +77,14 @@ class Settings:
         The most threads to use: by default the usable cores. The answer does not depend on it.
     seed : int
         Seeds the sampled elimination.
+    cmsv : CmsvSettings
+        The constants of the paper's method.
     """
 
     laplacian: str = "auto"
     threads: int | None = None
     seed: int = 0
+    cmsv: CmsvSettings = CmsvSettings()
 
     def __post_init__(self) -> None:
         if self.laplacian not in LAPLACIANS:
@@ -40,3 +93,5 @@ class Settings:
             raise InputError(f"threads is {self.threads!r}; it must be a positive integer or None")
         if not isinstance(self.seed, Integral):
             raise InputError(f"seed is {self.seed!r}; it must be an integer")
+        if not isinstance(self.cmsv, CmsvSettings):
+            raise InputError(f"cmsv is {self.cmsv!r}; it must be a fastflow.CmsvSettings")

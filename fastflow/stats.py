@@ -44,6 +44,10 @@ class Stats:
         One record for each interior-point iteration.
     pcg_steps, repair_paths, pivots : int
         Conjugate-gradient steps, Dijkstra augmenting paths and simplex pivots.
+    perturbations, scaling_rounds : int
+        Perturbation sweeps and rounds of Gabow's scaling in the paper's method.
+    pieces : int
+        The groups of components that went to an executor.
     preconditioners : tuple of str
         The preconditioners used.
     amg_levels : int
@@ -60,6 +64,9 @@ class Stats:
     pcg_steps: int = 0
     repair_paths: int = 0
     pivots: int = 0
+    perturbations: int = 0
+    scaling_rounds: int = 0
+    pieces: int = 0
     preconditioners: tuple[str, ...] = ()
     amg_levels: int = 0
     breakdowns: tuple[str, ...] = ()

@@ -8,13 +8,10 @@ f z = g w = target and z - w = reduced cost. Given the change `drop` in the redu
 
 from typing import NamedTuple
 
-import numpy as np
-
-from .jit import helper, kernel, vector_kernel
-from .types import F64, I64, U32
+from .jit import helper, vector_kernel
+from .types import F64, I64
 
 KEEP = 0.25  # no value falls below this share of itself in one step
-THRESHOLDS = 64
 
 
 class Point(NamedTuple):
@@ -122,31 +119,3 @@ def take_step(point: Point, aim: Aim, drop: F64, primal: float, dual: float) -> 
         gap += f * z + g * w
         unsettled += _clip(f, 0.0, g)
     return gap, unsettled
-
-
-@kernel
-def weigh_thresholds(tail: U32, head: U32, point: Point, potential: F64, harm: F64) -> None:
-    """Differences of the fractional flow that flooring at each threshold would split."""
-    for arc in range(len(tail)):
-        if abs(point.reduced[arc]) < 0.5:
-            one, other = potential[tail[arc]], potential[head[arc]]
-            if point.reduced[arc] > 0:
-                one, other = other, one
-            begin = np.int64((one - np.floor(one)) * THRESHOLDS) % THRESHOLDS
-            end = np.int64((other - np.floor(other)) * THRESHOLDS) % THRESHOLDS
-            width = min(point.flow[arc], point.room[arc])
-            harm[begin] += width
-            harm[end] -= width
-            if end < begin:
-                harm[0] += width
-
-
-@vector_kernel
-def round_flows(point: Point, capacity: I64, settled: float, flow: I64, width: F64) -> None:
-    """Round, and put at its bound an arc whose width is below `settled` times its price."""
-    for arc in range(len(flow)):
-        f, g = point.flow[arc], point.room[arc]
-        near, price = (f, point.floor_price[arc]) if f < g else (g, point.ceiling_price[arc])
-        amount = np.int64(near + 0.5) if near > settled * price else 0
-        flow[arc] = amount if f < g else capacity[arc] - amount
-        width[arc] = near / price

@@ -128,3 +128,8 @@ def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
         builder.call(function, [address, *(cgutils.int32_t(flag) for flag in (0, 3, 1))])
 
     return types.void(array, types.int64), generate
+
+
+def subroutine(function: Function) -> Function:
+    """A `helper` too large to inline at every use."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))

@@ -10,27 +10,18 @@ from .feasibility import make_feasible
 from .long_step import LongStep
 from .network import Network, RangeError, Solution
 from .repair import Repair
+from .rounding import round_by_price
 from .simplex import network_simplex
 
 MOST_ITERATIONS = 100
 SMALLEST_MU = 1e-3  # integer costs leave nothing to resolve below this
 SHORT_STEP = 0.05
 SUSPECT_AFTER, STALLED_AFTER = 3, 6  # short steps in a row
-NARROW = 8  # up to this capacity, a wrongly pinned arc is cheap to repair
 
 
 def interior_point(network: Network, solution: Solution, run: Run) -> bool:
     """Returns whether `solution` is optimal. If not, it is the best start that was reached."""
     run.enter("interior_point")
-    usable = network.capacity > 0
-    if not usable.all():
-        kept = np.flatnonzero(usable)
-        inner = Solution(solution.flow[kept], solution.potential)
-        solved = interior_point(network.restricted(kept, solution.flow), inner, run)
-        solution.flow[kept], solution.potential = inner.flow, inner.potential
-        return solved
-    if not network.arcs:
-        return False
     with np.errstate(all="ignore"):
         return _follow_path(LongStep(network, run), solution, run)
 
@@ -83,7 +74,7 @@ class _Finisher:
 
     def __init__(self, path: LongStep, solution: Solution, run: Run) -> None:
         self._path, self._solution, self._run = path, solution, run
-        self._narrow = path.network.capacity.max() <= NARROW
+        self._narrow = path.network.is_narrow
         self._first_mu = path.mu
         self._next_mu = path.mu / (100 if self._narrow else 300)
         self._budget = 30.0 * path.network.arcs + 1e4
@@ -103,7 +94,7 @@ class _Finisher:
     def _by_repair(self) -> bool:
         network = self._path.network
         self._run.phase("rounding")
-        rounded = self._path.rounded_by_price()
+        rounded, _ = round_by_price(network, self._path.fractional, self._run, cancel=False)
         surplus = np.abs(network.excess(rounded.flow)).sum(dtype=np.float64) / 2 / (0.04 * network.nodes)
         if surplus > 1 and not (self._narrow and self._path.mu < 0.1):
             if self._narrow:  # the imbalance falls about as the square root of mu, or slower

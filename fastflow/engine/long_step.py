@@ -10,13 +10,14 @@ import math
 
 import numpy as np
 
-from ..kernels import forest, interior, laplacian
+from ..kernels import forest, interior, laplacian, rounding
 from ..kernels.interior import Aim, Point
-from ..kernels.types import F64, PRICE_LIMIT
+from ..kernels.types import F64
 from ..laplacian.solver import BreakdownError, LaplacianSolver
 from ..laplacian.system import Circuit
 from ..run import Run
 from .network import Network, Solution
+from .rounding import Fractional, floor_potentials
 
 GROUND = 1e-9  # times degree / mu: makes the system definite, whatever the components
 T = dict(bold=.3, fast=.1, easy=.9, careful=.15, loose=.05, tight=.015, norm=1.2, guard=2.0, clip=10, slow=.4)
@@ -99,35 +100,16 @@ class LongStep:
             return T['careful'] if step > T['slow'] else 0.5
         return T['fast'] if norm < T['easy'] else T['bold']
 
-    def floored_potential(self) -> np.ndarray:
-        """Floor at the common threshold that splits the least fractional flow."""
-        potential = np.nan_to_num(self.potential - np.median(self.potential)).clip(-PRICE_LIMIT / 2, PRICE_LIMIT / 2)
-        harm = np.zeros(interior.THRESHOLDS)
-        interior.weigh_thresholds(self.network.tail, self.network.head, self.point, potential, harm)
-        threshold = (np.argmin(np.cumsum(harm)) + 1) / interior.THRESHOLDS
-        return np.floor(potential - threshold).astype(np.int64)
-
-    def rounded_by_price(self) -> Solution:
-        """Pin arcs by reduced cost, and balance what the tight ones can."""
-        network, width = self.network, self._drop
-        solution = Solution(np.empty(network.arcs, np.int64), self.floored_potential())
-        interior.round_flows(self.point, network.capacity, 0.0, solution.flow, width)
-        solution.pin(network)
-        width[network.reduced_cost(solution.potential) != 0] = 0.0
-        self._balance_along_forest(solution, width)
-        return solution
+    @property
+    def fractional(self) -> Fractional:
+        return Fractional(self.point.flow, self.point.room, self.point.reduced, self.potential)
 
     def rounded_by_flow(self) -> Solution:
-        """Put settled arcs at their bounds, and balance along the freest ones."""
-        network, width = self.network, self._drop
-        solution = Solution(np.empty(network.arcs, np.int64), self.floored_potential())
-        typical_price = float(np.abs(self.point.reduced).mean()) + 1
-        settled = T.get('settled',1) * self.unsettled / network.nodes / typical_price
-        interior.round_flows(self.point, network.capacity, settled, solution.flow, width)
-        self._balance_along_forest(solution, width)
-        return solution
-
-    def _balance_along_forest(self, solution: Solution, width: F64) -> None:
-        network = self.network
-        tree = forest.heaviest_forest(network.nodes, network.tail, network.head, width)
+        """Put settled arcs at their bounds, and balance along a forest of the freest ones."""
+        network, freedom = self.network, self._drop
+        solution = Solution(np.empty(network.arcs, np.int64), floor_potentials(network, self.fractional))
+        settled = self.unsettled / network.nodes / (float(np.abs(self.point.reduced).mean()) + 1)
+        rounding.snap_flows(*self.point[:4], network.capacity, settled, solution.flow, freedom)
+        tree = forest.heaviest_forest(network.nodes, network.tail, network.head, freedom)
         forest.push_to_roots(network.tail, network.capacity, tree, solution.flow, network.excess(solution.flow))
+        return solution

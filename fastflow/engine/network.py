@@ -6,12 +6,15 @@ potential[head], are non-negative on arcs with room and non-positive on arcs wit
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from ..kernels import arcs, residual
 from ..kernels.residual import Residual
 from ..kernels.types import FLOW_LIMIT, I64, U32
+
+NARROW = 8
 
 
 class NoFlowError(Exception):
@@ -39,6 +42,15 @@ class Network:
     @property
     def arcs(self) -> int:
         return len(self.tail)
+
+    @cached_property
+    def dearest(self) -> int:
+        return max(int(self.cost.max(initial=0)), -int(self.cost.min(initial=0)))
+
+    @cached_property
+    def is_narrow(self) -> bool:
+        """Whether an arc pinned to the wrong bound is cheap for Dijkstra to repair."""
+        return bool(self.capacity.max(initial=0) <= NARROW)
 
     def excess(self, flow: I64) -> I64:
         """What each node has still to send."""

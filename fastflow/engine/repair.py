@@ -23,12 +23,16 @@ class Repair:
         if self.initial:
             self.graph, busiest = network.residual(solution.flow)
             degree = int(self.graph.first[busiest + 1] - self.graph.first[busiest])
-            self._hub = busiest if degree * network.nodes > HUB_DEGREE * 2 * network.arcs else -1
+            self.hub = busiest if degree * network.nodes > HUB_DEGREE * 2 * network.arcs else -1
             self._search = repair.empty_search(network.nodes, network.arcs)
 
     @property
     def imbalance(self) -> int:
         return int(np.maximum(self.excess, 0).sum())
+
+    @property
+    def has_hub(self) -> bool:
+        return self.hub >= 0
 
     @property
     def work(self) -> int:
@@ -61,4 +65,16 @@ class Repair:
         if self._run.watched:
             self._run.report("imbalance", self.imbalance, 1 - self.imbalance / self.initial)
         state = self._solution.potential, self.excess, self._search
-        return repair.repair_imbalances(self.graph, *state, self._hub, self._counters, until)
+        return repair.repair_imbalances(self.graph, *state, self.hub, self._counters, until)
+
+
+def try_repair(network: Network, solution: Solution, run: Run, budget: float) -> bool:
+    """Leaves `solution` as it was unless it becomes optimal."""
+    attempt = solution.copy()
+    try:
+        if Repair(network, attempt, run).advance(budget):
+            solution.become(attempt)
+            return True
+    except RangeError:
+        pass
+    return False

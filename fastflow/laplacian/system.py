@@ -1,11 +1,12 @@
 """A weighted graph Laplacian plus a non-negative diagonal, the conductances to ground."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels import laplacian
+from ..kernels import forest, laplacian
 from ..kernels.laplacian import Edges
 from ..kernels.types import F64, U32
 
@@ -39,6 +40,23 @@ class Circuit:
         """The system for these arc conductances. It replaces the one returned before."""
         laplacian.sum_by_edge(self._edge_of, conductance, self._weight)
         return System(self.edges, self._weight, ground)
+
+    def pinned_system(self, conductance: F64) -> System:
+        """Grounds one node of each component. No current goes that way if the supplies balance."""
+        system = self.system(conductance, np.zeros(len(self.component)))
+        system.ground[self._leaders] = system.diagonal()[self._leaders]
+        return system
+
+    @cached_property
+    def component(self) -> U32:
+        """The lowest node of each node's component."""
+        leader = np.empty(len(self.edges.first) - 1, np.uint32)
+        forest.label_components(self.edges.low, self.edges.high, leader)
+        return leader
+
+    @cached_property
+    def _leaders(self) -> np.ndarray:
+        return np.flatnonzero(self.component == np.arange(len(self.component)))
 
 
 def reciprocal(values: F64) -> F64:

@@ -15,6 +15,7 @@ from .kernels.jit import compile_listeners
 from .kernels.types import I64, PAUSED, WORK
 from .settings import METHODS, Settings
 from .stats import Progress, Stats
+from .team import Team
 from .terminal import Bar, announce_compiling, logger
 
 SLICE = 4_000_000  # units of work between looks at the clock: well under a second
@@ -36,7 +37,7 @@ class OutOfTimeError(Exception):
 
 
 class Run:
-    """Use as a context manager, so that the progress bar closes."""
+    """Use as a context manager, so that its threads and progress bar close."""
 
     def __init__(
         self,
@@ -50,6 +51,7 @@ class Run:
         require_executor(executor)
         self.method, self.time_limit, self.executor = method, time_limit, executor
         self.settings = settings or _DEFAULT_SETTINGS
+        self.team = Team(self.settings.threads)
         self.counts: Counter[str] = Counter()
         self.history: list[dict[str, float]] = []
         self.breakdowns: list[str] = []
@@ -64,6 +66,7 @@ class Run:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.team.close()
         if isinstance(self._listener, Bar):
             self._listener.close()
 
@@ -116,7 +119,7 @@ class Run:
         self.phase(self._phase)
         names = {kind: tuple(names) for kind, names in self._names.items()}
         lists = {"history": tuple(self.history), "breakdowns": tuple(self.breakdowns)}
-        return Stats(seconds=dict(self._seconds), **names, **lists, **self.counts, **more)
+        return Stats(seconds=dict(self._seconds), threads=self.team.most_used, **names, **lists, **self.counts, **more)
 
 
 def _check_options(method: Any, time_limit: Any, progress: Any, settings: Any) -> None:

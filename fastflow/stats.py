@@ -46,6 +46,8 @@ class Stats:
         Conjugate-gradient steps, Dijkstra augmenting paths and simplex pivots.
     perturbations, scaling_rounds : int
         Perturbation sweeps and rounds of Gabow's scaling in the paper's method.
+    threads : int
+        The most threads that worked at once.
     pieces : int
         The groups of components that went to an executor.
     preconditioners : tuple of str
@@ -66,6 +68,7 @@ class Stats:
     pivots: int = 0
     perturbations: int = 0
     scaling_rounds: int = 0
+    threads: int = 1
     pieces: int = 0
     preconditioners: tuple[str, ...] = ()
     amg_levels: int = 0

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .forest import find, unite
+from .forest import unite
 from .jit import kernel
 from .laplacian import Edges
 from .types import F64, U32

@@ -48,3 +48,10 @@ def lift_pure_sources(tail: U32, head: U32, cost: I64, potential: I64) -> None:
 def reduce_costs(tail: U32, head: U32, cost: I64, potential: I64, reduced: I64) -> None:
     for arc in range(len(tail)):
         reduced[arc] = cost[arc] + potential[tail[arc]] - potential[head[arc]]
+
+
+@kernel
+def count_ends(tail: U32, head: U32, degree: U32) -> None:
+    for arc in range(len(tail)):
+        degree[tail[arc]] += 1
+        degree[head[arc]] += 1

@@ -121,6 +121,23 @@ def push_to_roots(tail: U32, capacity: I64, forest: Forest, flow: I64, excess: I
 
 
 @kernel
+def solve_on_forest(tail: U32, capacity: I64, forest: Forest, flow: I64, excess: I64) -> int:
+    """Balance every node but the roots, then clip. Returns how many arcs had to be clipped.
+
+    What a clipped arc leaves is an excess and a deficit side by side. `excess` is overwritten.
+    """
+    clipped = 0
+    for node in forest.order:
+        arc = forest.parent_arc[node]
+        if arc != NONE:
+            wanted = flow[arc] + (excess[node] if tail[arc] == node else -excess[node])
+            flow[arc] = min(max(wanted, 0), capacity[arc])
+            clipped += flow[arc] != wanted
+            excess[forest.parent[node]] += excess[node]
+    return clipped
+
+
+@kernel
 def price_from_roots(tail: U32, cost: I64, forest: Forest, potential: I64) -> bool:
     """Make every forest arc tight, keeping the roots' potentials. False if out of range."""
     for position in range(len(forest.order) - 1, -1, -1):

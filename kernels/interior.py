@@ -12,6 +12,8 @@ from .jit import helper, vector_kernel
 from .types import F64, I64
 
 KEEP = 0.25  # no value falls below this share of itself in one step
+LEAST_PRODUCT, MOST_PRODUCT = 0.05, 100.0  # times mu; an arc left off centre would block all steps
+WORST_CONGESTION = 40.0  # one arc counts for no more, since it is clipped anyway
 
 
 class Point(NamedTuple):
@@ -81,11 +83,26 @@ def cost_of_start(cost: I64, capacity: I64, typical_flow: float) -> float:
 
 
 @vector_kernel
-def linearize(point: Point, aim: Aim, conductance: F64, unpriced_flow: F64) -> None:
-    """Each arc's conductance, and the flow it would move to if the potentials stood still."""
+def conductances(point: Point, conductance: F64) -> None:
     for arc in range(len(conductance)):
-        conductance[arc], df, _, _ = _newton(point, aim, arc, 0.0)
-        unpriced_flow[arc] = point.flow[arc] + df
+        conductance[arc] = _changes(point, arc, 0.0, 0.0, 0.0)[0]
+
+
+@vector_kernel
+def unpriced_flows(point: Point, aim: Aim, flow: F64) -> None:
+    """The flow that each arc would move to if the potentials stood still."""
+    for arc in range(len(flow)):
+        flow[arc] = point.flow[arc] + _newton(point, aim, arc, 0.0)[1]
+
+
+@vector_kernel
+def sum_of_currents(point: Point, drop: F64) -> float:
+    """The electrical flow on all arcs, each counted up to half its capacity."""
+    total = 0.0
+    for arc in range(len(drop)):
+        current = abs(_changes(point, arc, 0.0, 0.0, 0.0)[0] * drop[arc])
+        total += _clip(current, 0.0, (point.flow[arc] + point.room[arc]) / 2)
+    return total
 
 
 @vector_kernel
@@ -96,14 +113,14 @@ def congestion_sums(point: Point, aim: Aim, drop: F64) -> tuple[float, float]:
         _, df, dz, dw = _newton(point, aim, arc, drop[arc])
         flow = _larger(-df / point.flow[arc], df / point.room[arc])
         price = _larger(_larger(-dz / point.floor_price[arc], -dw / point.ceiling_price[arc]), 0.0)
-        flow, price = flow * flow, price * price
+        flow, price = _clip(flow, 0.0, WORST_CONGESTION) ** 2, _clip(price, 0.0, WORST_CONGESTION) ** 2
         primal += (flow * flow) * (flow * flow)
         dual += (price * price) * (price * price)
     return primal, dual
 
 
 @vector_kernel
-def take_step(point: Point, aim: Aim, drop: F64, primal: float, dual: float) -> tuple[float, float]:
+def take_step(point: Point, aim: Aim, drop: F64, primal: float, dual: float, mu: float) -> tuple[float, float]:
     """Step, clipping each arc on its own. Returns the gap and the flow not yet at a bound."""
     gap = unsettled = 0.0
     for arc in range(len(drop)):
@@ -113,6 +130,8 @@ def take_step(point: Point, aim: Aim, drop: F64, primal: float, dual: float) -> 
         df = _clip(primal * df, (KEEP - 1) * f, (1 - KEEP) * g)
         f, g = f + df, g - df
         z, w = _larger(z + dual * dz, KEEP * z), _larger(w + dual * dw, KEEP * w)
+        z = _clip(z, LEAST_PRODUCT * mu / f, MOST_PRODUCT * mu / f)
+        w = _clip(w, LEAST_PRODUCT * mu / g, MOST_PRODUCT * mu / g)
         point.flow[arc], point.room[arc] = f, g
         point.floor_price[arc], point.ceiling_price[arc] = z, w
         point.reduced[arc] += dual * drop[arc]

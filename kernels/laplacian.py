@@ -61,10 +61,14 @@ def sum_by_edge(edge_of: U32, conductance: F64, weight: F64) -> None:
 
 
 @kernel
-def add_to_ends(low: U32, high: U32, weight: F64, total: F64) -> None:
-    for edge in range(len(low)):
-        total[low[edge]] += weight[edge]
-        total[high[edge]] += weight[edge]
+def add_to_ends(edges: Edges, weight: F64, total: F64) -> None:
+    first, _, high = edges
+    for node in range(len(total)):
+        own = 0.0
+        for edge in range(np.int64(first[node]), np.int64(first[node + 1])):
+            own += weight[edge]
+            total[high[edge]] += weight[edge]
+        total[node] += own
 
 
 @kernel
@@ -83,12 +87,15 @@ def potential_drops(tail: U32, head: U32, potential: F64, drop: F64) -> None:
 
 
 @kernel
-def multiply(edges: Edges, weight: F64, ground: F64, x: F64, product: F64) -> None:
-    """Sums currents rather than using the diagonal, so large equal potentials cancel exactly."""
+def multiply(edges: Edges, weight: F64, ground: F64, x: F64, begin: int, end: int, product: F64) -> None:
+    """The part of the product that the nodes from `begin` to `end` own, set from `begin` on.
+
+    It sums currents rather than using the diagonal, so large equal potentials cancel exactly.
+    """
     first, _, high = edges
-    for node in range(len(x)):
-        product[node] = ground[node] * x[node]
-    for node in range(len(x)):
+    for node in range(max(begin, 0), len(x)):
+        product[node] = ground[node] * x[node] if node < end else 0.0
+    for node in range(max(begin, 0), end):
         here, total = x[node], 0.0
         for edge in range(np.int64(first[node]), np.int64(first[node + 1])):
             current = weight[edge] * (here - x[high[edge]])

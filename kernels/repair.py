@@ -1,7 +1,8 @@
 """Dijkstra repair: remove imbalances along shortest paths, one unbalanced node at a time.
 
 Invariant: every slot with room has a non-negative reduced cost. A search touches only what it
-scans. The `hub`, if there is one, gives and takes any amount and is never scanned: excesses
+scans, but leaves it at distance 0 for later ones; so searches run forward from an excess or
+backward from a deficit, whichever was cheaper last time. The `hub`, if there is one, gives and takes any amount and is never scanned: excesses
 search forward, then deficits search backward, and the hub balances because all the others do.
 """
 
@@ -14,7 +15,7 @@ from .jit import helper, kernel
 from .residual import Residual, Slots, prefetch_slots, room_along, send
 from .types import DONE, I64, INT_MAX, OVERFLOW, PAUSED, PRICE_LIMIT, STUCK, U32, WORK
 
-PATHS, CURSOR = 1, 2  # entries of `counters`
+PATHS, NEXT_GIVER, NEXT_TAKER, FORWARD_WORK, BACKWARD_WORK, COUNTERS = range(1, 7)
 
 
 class Search(NamedTuple):
@@ -71,6 +72,15 @@ def _reprice(
 
 
 @helper
+def _admit(heap: Heap, size: int, waiting: int, distance: I64) -> int:
+    """Entries wait behind the heap while nodes at the same distance are scanned: many go stale."""
+    for position in range(size + 1, waiting + 1):
+        if heap.key[position] == distance[heap.node[position]]:
+            size = push(heap, size, heap.key[position], heap.node[position])
+    return size
+
+
+@helper
 def _search_from(
     graph: Residual,
     potential: I64,
@@ -85,11 +95,12 @@ def _search_from(
     first, slots = graph.first, graph.slots
     distance, queue, heap = search.distance, search.settled, search.heap
     distance[root], queue[0], search.touched[0] = 0, root, root
-    scanned, settled, touched, size, radius, work = 0, 1, 1, 0, 0, 0
+    scanned, settled, touched, size, waiting, radius, work = 0, 1, 1, 0, 0, 0, 0
     horizon = 2 * PRICE_LIMIT  # the search is sure to end by this distance
     stuck = False
     while True:
         if scanned == settled:
+            size = waiting = _admit(heap, size, waiting, distance)
             while size and heap.key[1] != distance[heap.node[1]]:
                 size = pop(heap, size)
             if not size:
@@ -97,7 +108,7 @@ def _search_from(
                 break
             radius, queue[settled] = heap.key[1], heap.node[1]
             settled += 1
-            size = pop(heap, size)
+            size = waiting = pop(heap, size)
             work += 8
         node = np.int64(queue[scanned])
         scanned += 1
@@ -124,13 +135,12 @@ def _search_from(
                 continue
             search.touched[touched] = other
             touched += distance[other] == INT_MAX
+            prefetch_slots(graph, other)
             distance[other] = radius + reduced
             search.entered_by[other], search.came_from[other] = index, node
-            if reduced == 0:
-                queue[settled] = other
-                settled += 1
-            else:
-                size = push(heap, size, radius + reduced, other)
+            queue[settled], heap.key[waiting + 1], heap.node[waiting + 1] = other, radius + reduced, other
+            settled += reduced == 0
+            waiting += reduced != 0
             if other == hub or direction * (excess[other] + excess[root]) <= 0:
                 horizon = radius + reduced
     counters[WORK] += work
@@ -138,19 +148,30 @@ def _search_from(
     return STUCK if stuck else status
 
 
+@helper
+def _next_unbalanced(excess: I64, hub: int, sign: int, node: int) -> int:
+    while node < len(excess) and (node == hub or sign * excess[node] <= 0):
+        node += 1
+    return node
+
+
 @kernel
 def repair_imbalances(
     graph: Residual, potential: I64, excess: I64, search: Search, hub: int, counters: I64, until: int
 ) -> int:
     """Search until all nodes balance, or the counted work reaches `until`. No hub is -1."""
-    nodes = len(excess)
-    for cursor in range(counters[CURSOR], 2 * nodes):
-        root, direction = (cursor, 1) if cursor < nodes else (cursor - nodes, -1)
-        while root != hub and direction * excess[root] > 0:
-            counters[CURSOR] = cursor
-            if counters[WORK] >= until:
-                return PAUSED
-            status = _search_from(graph, potential, excess, search, root, hub, direction, counters)
-            if status != DONE:
-                return status
-    return DONE
+    while True:
+        giver = counters[NEXT_GIVER] = _next_unbalanced(excess, hub, 1, counters[NEXT_GIVER])
+        taker = counters[NEXT_TAKER] = _next_unbalanced(excess, hub, -1, counters[NEXT_TAKER])
+        if giver == taker:
+            return DONE
+        work = counters[WORK]
+        if work >= until:
+            return PAUSED
+        prefers_forward = hub >= 0 or counters[FORWARD_WORK] <= counters[BACKWARD_WORK]
+        forward = taker == len(excess) or (giver < len(excess) and prefers_forward)
+        root, direction = (giver, 1) if forward else (taker, -1)
+        status = _search_from(graph, potential, excess, search, root, hub, direction, counters)
+        if status != DONE:
+            return status
+        counters[FORWARD_WORK if forward else BACKWARD_WORK] = counters[WORK] - work

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .jit import helper, kernel, prefetch
-from .types import I64, NONE, U8, U32
+from .types import I64, NONE, U32
 
 # The twin's room is `capacity - room`, so a backward search needs no second cache line.
 SLOT = np.dtype(
@@ -25,19 +25,17 @@ class Residual(NamedTuple):
 
 
 @kernel
-def fill_residual(tail: U32, head: U32, cost: I64, capacity: I64, flow: I64, graph: Residual) -> int:
-    """Fill `graph`, whose `first` must be zero, and return a node of the largest degree."""
+def fill_residual(tail: U32, head: U32, cost: I64, capacity: I64, flow: I64, degree: U32, graph: Residual) -> None:
     first, slots, slot_of = graph
-    for arc in range(len(tail)):
-        first[tail[arc]] += 1
-        first[head[arc]] += 1
-    total, busiest, most = 0, 0, 0
-    for node in range(len(first)):
-        if first[node] > most:
-            busiest, most = node, first[node]
-        total += first[node]
+    total = 0
+    for node in range(len(degree)):
+        total += degree[node]
         first[node] = total
+    first[len(degree)] = total
     for arc in range(len(tail) - 1, -1, -1):
+        coming = max(arc - 12, 0)
+        prefetch(slots, np.int64(first[head[coming]]) - 1)
+        prefetch(slots, np.int64(first[tail[coming]]) - 1)
         start, end = tail[arc], head[arc]
         first[start] -= 1
         forward = first[start]
@@ -50,7 +48,6 @@ def fill_residual(tail: U32, head: U32, cost: I64, capacity: I64, flow: I64, gra
         slot.capacity, twin.capacity = capacity[arc], capacity[arc]
         slot.head, twin.head = end, start
         slot.twin, twin.twin = backward, forward
-    return busiest
 
 
 @kernel
@@ -111,22 +108,3 @@ def spread_hops(graph: Residual, excess: I64, direction: int, hops: U32, order: 
 @kernel
 def search_hops(graph: Residual, excess: I64, direction: int, hops: U32, order: U32) -> int:
     return spread_hops(graph, excess, direction, hops, order)
-
-
-@kernel
-def hops_to_fill_ball(graph: Residual, start: int, avoided: int, seen: U8, queue: U32) -> int:
-    """The hops, in either direction, that fill `queue` with nodes; 255 if more. `seen` stays 0."""
-    seen[start], queue[0] = 1, start
-    front, back = 0, 1
-    while front < back < len(queue):
-        node = queue[front]
-        front += 1
-        for index in range(np.int64(graph.first[node]), np.int64(graph.first[node + 1])):
-            other = graph.slots[index].head
-            if not seen[other] and other != avoided and back < len(queue):
-                seen[other], queue[back] = min(seen[node] + 1, 255), other
-                back += 1
-    hops = np.int64(seen[queue[back - 1]]) - 1 if back == len(queue) else 255
-    for node in queue[:back]:
-        seen[node] = 0
-    return hops

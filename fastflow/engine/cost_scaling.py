@@ -49,7 +49,7 @@ def scale_costs(network: Network, solution: Solution, run: Run, bits: int | None
 
 def _refine(network: Network, state: Solution, bits: int, run: Run) -> None:
     state.pin(network)
-    excess, graph = network.excess(state.flow), network.residual(state.flow)[0]
+    excess, graph = network.excess(state.flow), network.residual(state.flow)
     space, period = cost_scaling.empty_workspace(network.nodes, network.arcs), network.nodes
     counters = np.zeros(4, np.int64)
     counters[cost_scaling.RELABELS] = period

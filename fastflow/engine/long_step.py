@@ -1,26 +1,44 @@
-"""One iteration of the long-step primal-dual interior point, and rounding of its iterate.
+"""One iteration of the long-step primal-dual interior point.
 
 It starts infeasible and lets demands drift: solves are loose, and steps go past the worst arcs,
-which are clipped one by one. The guard is the 8-norm of the congestion. While that is small a
-Newton step is taken whole. Once it is not, every step gets a corrector, a tighter solve and a
+which are clipped one by one. The guard is the 8-norm of the congestion. While that is small, a
+Newton step is taken whole. Once it is not, every step gets a corrector, a tighter solve, and a
 length that the norm allows.
 """
 
 import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..kernels import forest, interior, laplacian, rounding
+from ..kernels import interior, laplacian
 from ..kernels.interior import Aim, Point
-from ..kernels.types import F64
+from ..kernels.types import F64, U32
 from ..laplacian.solver import BreakdownError, LaplacianSolver
 from ..laplacian.system import Circuit
 from ..run import Run
-from .network import Network, Solution
-from .rounding import Fractional, floor_potentials
+from ..team import blocks
+from .network import Network
+from .rounding import Fractional
 
-GROUND = 1e-9  # times degree / mu: makes the system definite, whatever the components
-T = dict(bold=.3, fast=.1, easy=.9, careful=.15, loose=.05, tight=.015, norm=1.2, guard=2.0, clip=10, slow=.4)
+GROUND = 1e-12  # of a typical conductance, for each arc at a node: makes the system definite
+EASY_NORM, STEP_NORM, GUARD_NORM = 0.9, 1.2, 2.0
+SHORT_STEP = 0.3
+# The share of mu to aim at: after an easy, a whole, a guarded and a short step.
+EASY_AIM, WHOLE_AIM, GUARDED_AIM, SHORT_AIM = 0.1, 0.3, 0.15, 0.5
+LOOSEST, TIGHTEST = 0.045, 0.002  # a solve's error is congestion too, so short steps need less
+MOST_CORRECTION = 20  # times mu
+
+
+class _Block(NamedTuple):
+    """Views of a range of arcs, which one thread sweeps."""
+
+    tail: U32
+    head: U32
+    point: Point
+    drop: F64
+    predicted_drop: F64
 
 
 class LongStep:
@@ -28,88 +46,116 @@ class LongStep:
 
     def __init__(self, network: Network, run: Run) -> None:
         self.network, self._run = network, run
-        self._supply = network.supply.astype(np.float64)
-        self._circuit = Circuit(network.nodes, network.tail, network.head)
-        self._degree = 1.0 + np.bincount(network.tail, minlength=network.nodes) + np.bincount(network.head, minlength=network.nodes)
-        self._solver = LaplacianSolver(run)
-        self._conductance, self._drop, self._predicted = np.empty((3, network.arcs))
-        self.point = Point(*np.empty((5, network.arcs)))
-        self.potential = np.zeros(network.nodes)
-        typical = max(0.5, float(np.abs(self._supply).mean()))
-        mu = max(interior.cost_of_start(network.cost, network.capacity, typical) / network.arcs, 0.5)
-        interior.start_point(network.cost, network.capacity, typical, mu, self.point)
-        self.mu, self.unsettled = 1.5 * mu, typical * network.arcs
-        self._guarded, self._centring = False, T['bold']
+        self._circuit, self._solver = Circuit(network.nodes, network.tail, network.head), LaplacianSolver(run)
+        self._degree = network.degree + 1.0
+        self.point = Point(*(np.empty(network.arcs) for _ in Point._fields))
+        self._drop, self._predicted_drop = np.empty(network.arcs), np.empty(network.arcs)
+        self._blocks = [self._block(arcs) for arcs in blocks(network.arcs)]
+        self._start(max(0.5, float(np.abs(network.supply).mean(dtype=np.float64))))
+        self._may_restart = not network.is_narrow
+
+    def _start(self, typical_flow: float) -> None:
+        network = self.network
+        mu = max(interior.cost_of_start(network.cost, network.capacity, typical_flow) / network.arcs, 0.5)
+        interior.start_point(network.cost, network.capacity, typical_flow, mu, self.point)
+        self.potential, self._typical_flow = np.zeros(network.nodes), typical_flow
+        self.mu = self.first_mu = 1.5 * mu
+        self.unsettled = typical_flow * network.arcs
+        self._guarded, self._share, self._step_length = False, WHOLE_AIM, 1.0
 
     @property
     def gap(self) -> float:
         return 2 * self.network.arcs * self.mu
 
-    def iterate(self) -> dict[str, float]:
-        """Take one step, and return its record for the history."""
-        change = np.zeros(self.network.nodes)
-        aim = Aim(self._centring * self.mu, 0.0, self._predicted)
-        rhs = self._linearize(aim)
-        self._solver.load(self._circuit.system(self._conductance, GROUND / self.mu * self._degree))
-        steps = self._solve(rhs, change)
-        if not self._guarded:
-            norms = self._congestion(aim)
-            self._guarded = max(norms) > T['guard']
-        if self._guarded:
-            self._drop, self._predicted = self._predicted, self._drop
-            aim = Aim(aim.target, T['clip'] * self.mu, self._predicted)
-            steps += self._solve(self._linearize(aim), change)
-            norms = self._congestion(aim)
-        primal, dual = self._step_lengths(norms)
-        self._step(aim, change, primal, dual)
-        self._centring = self._next_centring(max(norms), min(primal, dual))
-        return {"mu": self.mu, "gap": self.gap, "primal_step": primal, "dual_step": dual, "congestion": max(norms), "pcg_steps": steps, "guarded": self._guarded}
-
-    def _linearize(self, aim: Aim) -> F64:
-        """Set the conductances, and return the imbalance that potentials must remove."""
-        interior.linearize(self.point, aim, self._conductance, self._drop)
-        rhs = -self._supply
-        laplacian.add_outflow(self.network.tail, self.network.head, self._drop, rhs)
-        return rhs
-
-    def _solve(self, rhs: F64, change: F64) -> int:
-        outcome = self._solver.solve(rhs, change, T['tight'] if self._guarded else T['loose'])
-        if outcome.error > 0.5:
-            raise BreakdownError(f"conjugate gradients stalled at an error of {outcome.error:.2g}")
-        laplacian.potential_drops(self.network.tail, self.network.head, change, self._drop)
-        return outcome.steps
-
-    def _congestion(self, aim: Aim) -> tuple[float, float]:
-        primal, dual = interior.congestion_sums(self.point, aim, self._drop)
-        if not math.isfinite(primal + dual):
-            raise BreakdownError("the Newton step is not finite")
-        return (primal / self.network.arcs) ** 0.125, (dual / self.network.arcs) ** 0.125
-
-    def _step_lengths(self, norms: tuple[float, float]) -> tuple[float, float]:
-        if not self._guarded:
-            return 1.0, 1.0
-        return T['norm'] / max(norms[0], T['norm']), T['norm'] / max(norms[1], T['norm'])
-
-    def _step(self, aim: Aim, change: F64, primal: float, dual: float) -> None:
-        gap, self.unsettled = interior.take_step(self.point, aim, self._drop, primal, dual)
-        self.potential += dual * change
-        self.mu = gap / (2 * self.network.arcs)
-
-    def _next_centring(self, norm: float, step: float) -> float:
-        if self._guarded:
-            return T['careful'] if step > T['slow'] else 0.5
-        return T['fast'] if norm < T['easy'] else T['bold']
-
     @property
     def fractional(self) -> Fractional:
         return Fractional(self.point.flow, self.point.room, self.point.reduced, self.potential)
 
-    def rounded_by_flow(self) -> Solution:
-        """Put settled arcs at their bounds, and balance along a forest of the freest ones."""
-        network, freedom = self.network, self._drop
-        solution = Solution(np.empty(network.arcs, np.int64), floor_potentials(network, self.fractional))
-        settled = self.unsettled / network.nodes / (float(np.abs(self.point.reduced).mean()) + 1)
-        rounding.snap_flows(*self.point[:4], network.capacity, settled, solution.flow, freedom)
-        tree = forest.heaviest_forest(network.nodes, network.tail, network.head, freedom)
-        forest.push_to_roots(network.tail, network.capacity, tree, solution.flow, network.excess(solution.flow))
-        return solution
+    def iterate(self) -> dict[str, float]:
+        """Take one step, and return its record for the history."""
+        target, correction, change = self._share * self.mu, 0.0, np.zeros(self.network.nodes)
+        self._load_conductances()
+        steps = self._solve(target, correction, change)
+        if self._restarted_at_the_flows_scale():
+            return self.iterate()
+        if not self._guarded:
+            norms = self._congestion(target, correction)
+            self._guarded, self._step_length = max(norms) > GUARD_NORM, _allowed_step(max(norms))
+        if self._guarded:
+            self._keep_prediction()
+            correction = MOST_CORRECTION * self.mu
+            steps += self._solve(target, correction, change)
+            norms = self._congestion(target, correction)
+        primal, dual = map(_allowed_step, norms) if self._guarded else (1.0, 1.0)
+        self._step(target, correction, change, primal, dual)
+        self._choose_next_aim(max(norms), min(primal, dual))
+        lengths = {"step": min(primal, dual), "congestion": max(norms), "guarded": self._guarded}
+        return {"mu": self.mu, "gap": self.gap, **lengths, "pcg_steps": steps}
+
+    def _block(self, arcs: slice) -> _Block:
+        ends, point = (self.network.tail[arcs], self.network.head[arcs]), Point(*(part[arcs] for part in self.point))
+        return _Block(*ends, point, self._drop[arcs], self._predicted_drop[arcs])
+
+    def _sweep(self, task: Callable[[_Block], Any]) -> list[Any]:
+        return self._run.team.map(task, self._blocks)
+
+    def _load_conductances(self) -> None:
+        self._sweep(lambda block: interior.conductances(block.point, block.drop))
+        ground = GROUND * self._typical_flow**2 / self.mu * self._degree
+        self._solver.load(self._circuit.system(self._drop, ground))
+
+    def _solve(self, target: float, correction: float, change: F64) -> int:
+        """Find the change in potentials that would meet the supplies, and each arc's drop."""
+
+        def outflow(block: _Block) -> F64:
+            total = np.zeros(self.network.nodes)
+            interior.unpriced_flows(block.point, Aim(target, correction, block.predicted_drop), block.drop)
+            laplacian.add_outflow(block.tail, block.head, block.drop, total)
+            return total
+
+        tolerance = max(LOOSEST * self._step_length, TIGHTEST)
+        outcome = self._solver.solve(sum(self._sweep(outflow), -self.network.supply), change, tolerance)
+        if outcome.error > 0.5:
+            raise BreakdownError(f"conjugate gradients stalled at an error of {outcome.error:.2g}")
+        self._sweep(lambda block: laplacian.potential_drops(block.tail, block.head, change, block.drop))
+        return outcome.steps
+
+    def _restarted_at_the_flows_scale(self) -> bool:
+        """The first electrical flow tells how large flows are, which the supplies cannot."""
+        if not self._may_restart:
+            return False
+        self._may_restart = False
+        typical_flow = 3 * interior.sum_of_currents(self.point, self._drop) / self.network.arcs
+        if restarts := 3 * self._typical_flow < typical_flow < math.inf:
+            self._start(typical_flow)
+        return restarts
+
+    def _keep_prediction(self) -> None:
+        self._drop, self._predicted_drop = self._predicted_drop, self._drop
+        self._blocks = [self._block(arcs) for arcs in blocks(self.network.arcs)]
+
+    def _congestion(self, target: float, correction: float) -> list[float]:
+        """The primal and the dual 8-norm, as means over the arcs."""
+        sums = self._sweep(lambda block: interior.congestion_sums(block.point, Aim(target, correction, block.predicted_drop), block.drop))
+        return [(sum(side) / self.network.arcs) ** 0.125 for side in zip(*sums, strict=True)]
+
+    def _step(self, target: float, correction: float, change: F64, primal: float, dual: float) -> None:
+        def step(block: _Block) -> tuple[float, float]:
+            return interior.take_step(block.point, Aim(target, correction, block.predicted_drop), block.drop, primal, dual, self.mu)
+
+        gap, unsettled = map(sum, zip(*self._sweep(step), strict=True))
+        if not (0 < gap < math.inf and unsettled < math.inf):
+            raise BreakdownError("the Newton step is not finite")
+        self.potential += dual * change
+        self.mu, self.unsettled = gap / (2 * self.network.arcs), unsettled
+
+    def _choose_next_aim(self, norm: float, step: float) -> None:
+        self._step_length = step
+        if self._guarded:
+            self._share = GUARDED_AIM if step > SHORT_STEP else SHORT_AIM
+        else:
+            self._share = EASY_AIM if norm < EASY_NORM else WHOLE_AIM
+
+
+def _allowed_step(norm: float) -> float:
+    return STEP_NORM / max(norm, STEP_NORM)

@@ -15,6 +15,7 @@ from ..kernels.residual import Residual
 from ..kernels.types import FLOW_LIMIT, I64, U32
 
 NARROW = 8
+HUB_DEGREE = 32  # times the mean degree
 
 
 class NoFlowError(Exception):
@@ -48,6 +49,18 @@ class Network:
         return max(int(self.cost.max(initial=0)), -int(self.cost.min(initial=0)))
 
     @cached_property
+    def degree(self) -> U32:
+        degree = np.zeros(self.nodes, np.uint32)
+        arcs.count_ends(self.tail, self.head, degree)
+        return degree
+
+    @cached_property
+    def hub(self) -> int:
+        """The busiest node if it is far busier than most, or else -1."""
+        busiest = int(self.degree.argmax())
+        return busiest if int(self.degree[busiest]) * self.nodes > HUB_DEGREE * 2 * self.arcs else -1
+
+    @cached_property
     def is_narrow(self) -> bool:
         """Whether an arc pinned to the wrong bound is cheap for Dijkstra to repair."""
         return bool(self.capacity.max(initial=0) <= NARROW)
@@ -67,11 +80,11 @@ class Network:
         arcs.reduce_costs(self.tail, self.head, self.cost, potential, reduced)
         return reduced
 
-    def residual(self, flow: I64) -> tuple[Residual, int]:
-        """The residual graph, and a node of the largest degree."""
-        first, slot_of = np.zeros(self.nodes + 1, np.uint32), np.empty(self.arcs, np.uint32)
+    def residual(self, flow: I64) -> Residual:
+        first, slot_of = np.empty(self.nodes + 1, np.uint32), np.empty(self.arcs, np.uint32)
         graph = Residual(first, np.empty(2 * self.arcs, residual.SLOT), slot_of)
-        return graph, residual.fill_residual(self.tail, self.head, self.cost, self.capacity, flow, graph)
+        residual.fill_residual(self.tail, self.head, self.cost, self.capacity, flow, self.degree, graph)
+        return graph
 
     def restricted(self, kept: I64, flow: I64) -> "Network":
         """The network on the arcs `kept`, with the others held at `flow`."""

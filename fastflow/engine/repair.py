@@ -7,8 +7,6 @@ from ..kernels.types import DONE, OVERFLOW, STUCK, WORK
 from ..run import UNLIMITED, Run
 from .network import Network, NoFlowError, RangeError, Solution
 
-HUB_DEGREE = 32  # times the mean degree
-
 
 class Repair:
     """Pins `solution`, then removes its imbalances in as many instalments as the caller likes."""
@@ -18,21 +16,15 @@ class Repair:
         solution.pin(network)
         self._solution, self._run = solution, run
         self.excess = network.excess(solution.flow)
-        self._counters = np.zeros(3, np.int64)
+        self._counters = np.zeros(repair.COUNTERS, np.int64)
         self.initial = self.imbalance
         if self.initial:
-            self.graph, busiest = network.residual(solution.flow)
-            degree = int(self.graph.first[busiest + 1] - self.graph.first[busiest])
-            self.hub = busiest if degree * network.nodes > HUB_DEGREE * 2 * network.arcs else -1
+            self._graph, self._hub = network.residual(solution.flow), network.hub
             self._search = repair.empty_search(network.nodes, network.arcs)
 
     @property
     def imbalance(self) -> int:
         return int(np.maximum(self.excess, 0).sum())
-
-    @property
-    def has_hub(self) -> bool:
-        return self.hub >= 0
 
     @property
     def work(self) -> int:
@@ -59,13 +51,13 @@ class Repair:
 
     def store_flow(self) -> None:
         """Bring the solution's flow up to date, as an unfinished `advance` does not."""
-        residual.read_flow(self.graph, self._solution.flow)
+        residual.read_flow(self._graph, self._solution.flow)
 
     def _resume(self, until: int) -> int:
         if self._run.watched:
             self._run.report("imbalance", self.imbalance, 1 - self.imbalance / self.initial)
         state = self._solution.potential, self.excess, self._search
-        return repair.repair_imbalances(self.graph, *state, self.hub, self._counters, until)
+        return repair.repair_imbalances(self._graph, *state, self._hub, self._counters, until)
 
 
 def try_repair(network: Network, solution: Solution, run: Run, budget: float) -> bool:

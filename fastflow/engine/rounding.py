@@ -10,6 +10,8 @@ from ..kernels.types import F64, I64, PRICE_LIMIT, U32
 from ..run import Run
 from .network import Network, Solution
 
+MANY_UNBALANCED = 0.05  # of the nodes
+
 
 class Fractional(NamedTuple):
     """An interior iterate. Room is kept beside flow, which cannot resolve it near a large bound."""
@@ -46,21 +48,30 @@ def cancel_cycles(nodes: int, tail: U32, head: U32, flow: F64, cost: np.ndarray,
     return floor.astype(np.int64) + (part > ONE // 2)
 
 
-def round_by_price(network: Network, iterate: Fractional, run: Run, cancel: bool) -> tuple[Solution, int]:
-    """Pin arcs by reduced cost; round the tight ones, by cancelling cycles or each on its own.
+def round_by_price(network: Network, iterate: Fractional, run: Run, budget: float) -> tuple[Solution, int]:
+    """Pin arcs by reduced cost and round the tight ones. Also counts the unbalanced nodes.
 
-    Also returns how many tight arcs were fractional.
+    Each tight arc goes to its nearest integer, unless ties have left so many cycles among them
+    that cancelling those leaves less to repair, and that work is within `budget`.
     """
     solution = Solution(np.empty(network.arcs, np.int64), floor_potentials(network, iterate))
     tight = np.empty(network.arcs + 1, np.uint32)
     parts = network.tail, network.head, network.cost, network.capacity
     tight = tight[: rounding.pin_and_list_tight(*parts, solution.potential, solution.flow, tight)]
     tail, head, cost, capacity = (part.take(tight) for part in parts)
-    flow, room = iterate.flow.take(tight), iterate.room.take(tight)
-    whole = cancel_cycles(network.nodes, tail, head, flow, cost, run) if cancel else np.rint(flow).astype(np.int64)
-    solution.flow[tight] = whole = np.where(room < 1e-6, capacity, whole.clip(0, capacity))
-    width = np.minimum(flow, room)
+    flow = iterate.flow.take(tight)
+    width = np.minimum(flow, iterate.room.take(tight))
     tree = forest.heaviest_forest(network.nodes, tail, head, width)
-    forest.push_to_roots(tail, capacity, tree, whole, network.excess(solution.flow))
-    solution.flow[tight] = whole
-    return solution, int(np.count_nonzero(width > 0.05))
+
+    def settle(whole: I64) -> tuple[int, I64]:
+        solution.flow[tight] = whole = whole.clip(0, capacity)
+        excess = network.excess(solution.flow)
+        forest.push_to_roots(tail, capacity, tree, whole, excess)
+        return int(np.count_nonzero(excess)), whole
+
+    options = [settle(np.rint(flow).astype(np.int64))]
+    tied = np.count_nonzero(width > 0.05) > network.nodes and options[0][0] > MANY_UNBALANCED * network.nodes
+    if tied and cycle_cancelling.WORK_PER_ARC * len(tight) <= budget:
+        options.append(settle(cancel_cycles(network.nodes, tail, head, flow, cost, run)))
+    unbalanced, solution.flow[tight] = min(options, key=lambda option: option[0])
+    return solution, unbalanced

@@ -10,12 +10,13 @@ from .auction import is_assignment, run_auction
 from .cost_scaling import scale_costs
 from .interior_point import interior_point
 from .network import Network, RangeError, Solution
-from .probe import probe
+from .probe import is_expander, probe
 from .repair import Repair
-from .simplex import network_simplex
+from .simplex import network_simplex, suits_simplex
 
 AUCTION_ARCS = 2_000  # below this, the probe solves an assignment outright
-SIMPLEX_ARCS = 30_000  # below this, the simplex beats both cost scaling and the interior point
+SIMPLEX_NODES = 4_000  # below this, the simplex beats both cost scaling and the interior point
+WARM_PASSES = 60  # over the arcs
 
 Engine = Callable[[Network, Solution, Run], bool]
 
@@ -40,7 +41,14 @@ def solve_network(network: Network, solution: Solution, run: Run, warm: Solution
 
 
 def _resume(network: Network, solution: Solution, run: Run) -> bool:
-    return Repair(network, solution, run).advance(30 * network.arcs + 1e5)
+    """Finish from a warm start, unless that takes as much work as starting anew."""
+    budget = WARM_PASSES * network.arcs + 1e5
+    try:
+        if suits_simplex(network, solution.flow):
+            return network_simplex(network, solution, run, 4 * budget)
+        return Repair(network, solution, run).advance(budget)
+    except RangeError:
+        return False
 
 
 def _run_method(network: Network, solution: Solution, run: Run) -> None:
@@ -57,11 +65,15 @@ def _run_method(network: Network, solution: Solution, run: Run) -> None:
 def _by_counted_work(network: Network, solution: Solution, run: Run) -> bool:
     if network.arcs >= AUCTION_ARCS and is_assignment(network) and run_auction(network, solution, run):
         return True
-    verdict = probe(network, solution, run)
-    if verdict.solved or network.arcs < SIMPLEX_ARCS:
-        return verdict.solved
-    if run.method == "combinatorial" or (verdict.expands and not network.is_narrow):
-        solution.become(Solution.cold(network))
+    is_small = network.nodes <= SIMPLEX_NODES
+    expands = not is_small and is_expander(network)
+    crowded = np.count_nonzero(network.supply) > network.nodes / 4
+    # With no hub to absorb them, the last of many imbalances would each search all of an expander.
+    if not (expands and crowded and network.hub < 0) and probe(network, solution, run):
+        return True
+    if is_small:
+        return False
+    if run.method == "combinatorial" or (expands and not crowded and not network.is_narrow):
         return scale_costs(network, solution, run)
     run.note("methods", "ipm")
     return _on_open_arcs(interior_point, network, solution, run)

@@ -1,7 +1,5 @@
 """Shrink a Laplacian before multigrid: drop weak edges, then eliminate nodes of low degree."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ..kernels import elimination, forest
@@ -13,7 +11,6 @@ from .system import Builder, Circuit, System
 SMALL_REST = 1000  # PyAMG's set-up costs more than elimination for each node above this
 
 
-X=dict(dense=12,stop=14,add=0,boost=1.0)
 def sparsify(system: System, gap: int) -> Mask:
     """Keep an edge unless edges 2^gap times stronger already join its ends."""
     order, end = forest.heaviest_first(system.weight)
@@ -25,12 +22,12 @@ def sparsify(system: System, gap: int) -> Mask:
 class Elimination:
     """An approximate factorization of the `needed` edges. `precondition` serves what is left."""
 
-    def __init__(self, system: System, needed: Mask, run: Run, precondition: Builder) -> None:
+    def __init__(self, system: System, needed: Mask, dense_degree: float, run: Run, precondition: Builder) -> None:
         counters = np.zeros(4, np.int64)
         counters[LIVE_EDGES], counters[RANDOM] = np.count_nonzero(needed), run.settings.seed % 2**32
         graph = _empty_multigraph(system.ground, counters[LIVE_EDGES])
         elimination.link_edges(*system.edges[1:], system.weight, needed, graph)
-        self._factor, self._rest = _eliminate(graph, counters, run.pause)
+        self._factor, self._rest = _eliminate(graph, counters, dense_degree, run)
         self._solve_rest = precondition(_rest_system(graph, self._rest)) if len(self._rest) else None
 
     def __call__(self, rhs: F64) -> F64:
@@ -48,7 +45,7 @@ def _empty_multigraph(ground: F64, edges: int) -> Multigraph:
     return Multigraph(halves, np.full(len(ground), NONE, np.uint32), degree, ground.copy(), stamp)
 
 
-def _eliminate(graph: Multigraph, counters: I64, pause: Callable[[], None]) -> tuple[Factor, U32]:
+def _eliminate(graph: Multigraph, counters: I64, dense_degree: float, run: Run) -> tuple[Factor, U32]:
     """Eliminate in rounds until the rest is small or dense. Returns the factor and the rest."""
     nodes, most = len(graph.ground), elimination.MOST_NEIGHBOURS + 1
     star = Star(np.empty(most, np.uint32), np.empty(most, np.uint32), np.empty(most), np.empty(most))
@@ -57,7 +54,7 @@ def _eliminate(graph: Multigraph, counters: I64, pause: Callable[[], None]) -> t
     alive, stamp = np.arange(nodes, dtype=np.uint32), 0
     while len(alive) > SMALL_REST or not stamp:
         degree = 2 * counters[LIVE_EDGES] / len(alive)
-        if stamp > 1 and degree > X['stop']:
+        if stamp > 1 and degree > dense_degree:
             break
         stamp += 1
         limit, used = 2 if stamp == 1 else int(min(degree + 1, most - 1)) + 1, counters[ENTRIES]
@@ -65,7 +62,7 @@ def _eliminate(graph: Multigraph, counters: I64, pause: Callable[[], None]) -> t
             neighbour, share = _grown(neighbour, used, 3 * room), _grown(share, used, 3 * room)
         factor = Factor(node, end, inverse, neighbour, share)
         alive = alive[: elimination.eliminate_round(graph, alive, limit, star, factor, stamp, counters)]
-        pause()
+        run.pause()
     pivots = counters[PIVOTS]
     return Factor(node[:pivots], end[:pivots], inverse[:pivots], neighbour, share), alive
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..kernels import multigrid
 from ..kernels.multigrid import Csr
-from ..kernels.types import F64, U32
-from .system import reciprocal
+from ..kernels.types import F64
+from .system import System, reciprocal
 
 DENSE_DEGREE = 14  # above this mean degree, Ruge-Stuben's coarse levels fill in
 COARSEST = 40
@@ -22,10 +22,10 @@ class _Level(NamedTuple):
 
 
 class Multigrid:
-    """A symmetric V-cycle for the Laplacian of these edges, which may repeat."""
+    """A symmetric V-cycle."""
 
-    def __init__(self, low: U32, high: U32, weight: F64, ground: F64) -> None:
-        matrix = _assemble(low, high, weight, ground)
+    def __init__(self, system: System) -> None:
+        matrix = _assemble(system)
         self.name, levels = _hierarchy(matrix)
         self.depth = len(levels)
         self._levels = [_level(level.A, level.P) for level in levels[:-1]]
@@ -46,14 +46,13 @@ class Multigrid:
         return x
 
 
-def _assemble(low: U32, high: U32, weight: F64, ground: F64) -> Any:
+def _assemble(system: System) -> Any:
     from scipy import sparse
 
-    size = len(ground)
-    diagonal = ground + np.bincount(low, weight, size) + np.bincount(high, weight, size)
+    (_, low, high), weight, size = system.edges, system.weight, len(system.ground)
     nodes = np.arange(size, dtype=np.uint32)
     rows, columns = np.concatenate((low, high, nodes)), np.concatenate((high, low, nodes))
-    values = np.concatenate((-weight, -weight, diagonal * (1 + DIAGONAL_MARGIN) + 1e-300))
+    values = np.concatenate((-weight, -weight, system.diagonal() * (1 + DIAGONAL_MARGIN) + 1e-300))
     return sparse.csr_matrix((values, (rows.view(np.int32), columns.view(np.int32))), (size, size))
 
 

@@ -1,12 +1,12 @@
 """Preconditioned conjugate gradients."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ..kernels.laplacian import advance, dot, turn
 from ..kernels.types import F64
+from ..run import Run
 from .system import Preconditioner, System
 
 
@@ -22,21 +22,19 @@ def conjugate_gradients(
     x: F64,
     tolerance: float,
     most_steps: int,
-    pause: Callable[[], None],
+    run: Run,
 ) -> Outcome:
     """Improve `x` in place, until the error is within `tolerance` or the steps run out."""
-    residual, product = rhs.copy(), np.empty_like(rhs)
-    energy = 0.0
+    residual, energy = rhs.copy(), 0.0
     if x.any():
-        system.multiply(x, product)
-        residual -= product
+        residual -= system.multiply(x, run.team)
         energy = dot(x, rhs) + dot(x, residual)
     direction = precondition(residual)
     size, steps = dot(residual, direction), 0
     # `energy` rises to rhs . solution, and `size` estimates how far below it still is.
     while size > tolerance**2 * energy and size > 0 and steps < most_steps:
-        pause()
-        system.multiply(direction, product)
+        run.pause()
+        product = system.multiply(direction, run.team)
         curvature = dot(direction, product)
         if not curvature > 0:
             return Outcome(steps, np.nan)

@@ -2,26 +2,37 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple
+from itertools import pairwise
 
 import numpy as np
 
 from ..kernels import forest, laplacian
 from ..kernels.laplacian import Edges
 from ..kernels.types import F64, U32
+from ..team import Team, blocks
 
 
-class System(NamedTuple):
-    edges: Edges
-    weight: F64
-    ground: F64
+class System:
+    def __init__(self, edges: Edges, weight: F64, ground: F64) -> None:
+        self.edges, self.weight, self.ground = edges, weight, ground
 
-    def multiply(self, x: F64, product: F64) -> None:
-        laplacian.multiply(self.edges, self.weight, self.ground, x, product)
+    @cached_property
+    def _parts(self) -> list[tuple[int, int, F64]]:
+        """Ranges of nodes with about equally many edges, each with room for its sums."""
+        starts = [int(self.edges.low[block.start]) for block in blocks(len(self.weight))[1:]]
+        return [(*ends, np.empty_like(self.ground)) for ends in pairwise([0, *starts, len(self.ground)])]
+
+    def multiply(self, x: F64, team: Team) -> F64:
+        """The product, in a buffer that the next call overwrites."""
+        team.map(lambda part: laplacian.multiply(self.edges, self.weight, self.ground, x, *part), self._parts)
+        product = self._parts[0][2]
+        for start, _, partial in self._parts[1:]:
+            product[start:] += partial[start:]
+        return product
 
     def diagonal(self) -> F64:
         total = self.ground.copy()
-        laplacian.add_to_ends(self.edges.low, self.edges.high, self.weight, total)
+        laplacian.add_to_ends(self.edges, self.weight, total)
         return total
 
 
@@ -37,7 +48,7 @@ class Circuit:
         self._weight = np.empty(len(self.edges.low))
 
     def system(self, conductance: F64, ground: F64) -> System:
-        """The system for these arc conductances. It replaces the one returned before."""
+        """The system for these arc conductances. It overwrites the one returned before."""
         laplacian.sum_by_edge(self._edge_of, conductance, self._weight)
         return System(self.edges, self._weight, ground)
 

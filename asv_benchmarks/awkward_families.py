@@ -64,7 +64,9 @@ def bounded_clusters(m: int, seed: int) -> Flow:
     row, col, cost = _complete(rng.normal(0.5, 0.2, (n, 2)), rng.random((k, 2)))
     tail, head = np.r_[row, n + np.arange(k)], np.r_[n + col, np.full(k, n + k)]
     capacity = np.r_[np.ones(len(row)), np.full(k, 1.1 * n / k + 1)]
-    return sorted_flow(tail, head, np.r_[cost, np.zeros(k)], capacity, np.r_[np.ones(n), np.zeros(k), -n])
+    return sorted_flow(
+        tail, head, np.r_[cost, np.zeros(k)], capacity, np.r_[np.ones(n), np.zeros(k), -n]
+    )
 
 
 def tied_random(m: int, seed: int) -> Flow:
@@ -89,7 +91,9 @@ def shuffled_grid(m: int, seed: int) -> Flow:
     """`unit_grid` with its nodes and arcs in random order."""
     rng, (tail, head, cost, capacity, supply) = np.random.default_rng(seed), unit_grid(m, seed)
     label, order = rng.permutation(len(supply)), rng.permutation(len(tail))
-    return Flow(label[tail[order]], label[head[order]], cost[order], capacity, supply[np.argsort(label)])
+    return Flow(
+        label[tail[order]], label[head[order]], cost[order], capacity, supply[np.argsort(label)]
+    )
 
 
 def dense_assignment(m: int, seed: int) -> Matching:

@@ -55,11 +55,15 @@ def solve_many(
     [3, 4]
     """
     if isinstance(problems, str | os.PathLike | Problem) or not isinstance(problems, Iterable):
-        raise InputError("problems must be an iterable of problems or paths; for one problem, use solve")
+        raise InputError(
+            "problems must be an iterable of problems or paths; for one problem, use solve"
+        )
     require_executor(executor)
     run = Run(method, time_limit, progress, settings)
     settings = replace(run.settings, threads=run.settings.threads or 1)
-    task = partial(_solve_one, method=method, time_limit=time_limit, warm_start=warm_start, settings=settings)
+    task = partial(
+        _solve_one, method=method, time_limit=time_limit, warm_start=warm_start, settings=settings
+    )
     if executor is None:
         return _counted(in_threads(task, problems, usable_cores()), problems, run)
     return _counted(_in_order(task, problems, executor, worker_count(executor)), problems, run)
@@ -88,7 +92,9 @@ def in_threads(task: Callable[[Any], Any], items: Iterable[Any], threads: int) -
             stop.set()
 
 
-def _in_order(task: Callable[[Any], Any], items: Iterable[Any], executor: Any, workers: int) -> Iterator[Any]:
+def _in_order(
+    task: Callable[[Any], Any], items: Iterable[Any], executor: Any, workers: int
+) -> Iterator[Any]:
     pending: deque[Any] = deque()
     try:
         try:

@@ -81,13 +81,21 @@ def electrical_flow(
             potential += state.potential
         run.enter("laplacian")
         try:
-            with resumable(run, "electrical", len(tail), index.count, State(kind="electrical", flow=0 * ohms, potential=potential)):
+            with resumable(
+                run,
+                "electrical",
+                len(tail),
+                index.count,
+                State(kind="electrical", flow=0 * ohms, potential=potential),
+            ):
                 flow = _solve(tail, head, 1 / ohms, demand, circuit, potential, rtol, run)
         except BreakdownError as error:
             raise FastflowError(f"the electrical flow is beyond float64: {error}") from None
         potential -= _means(potential, circuit.component)
         energy = laplacian.dot(flow * ohms, flow)
-        return ElectricalResult(flow=flow, potential=potential, energy=energy, nodes=index.names(), stats=run.stats())
+        return ElectricalResult(
+            flow=flow, potential=potential, energy=energy, nodes=index.names(), stats=run.stats()
+        )
 
 
 def _means(values: F64, component: U32) -> F64:
@@ -113,7 +121,14 @@ def _state(warm_start: Any, arcs: int, nodes: int) -> State | None:
 
 
 def _solve(
-    tail: U32, head: U32, conductance: F64, supply: F64, circuit: Circuit, potential: F64, rtol: float, run: Run
+    tail: U32,
+    head: U32,
+    conductance: F64,
+    supply: F64,
+    circuit: Circuit,
+    potential: F64,
+    rtol: float,
+    run: Run,
 ) -> F64:
     """Iterative refinement on the flow itself, which keeps digits that potentials cannot hold."""
     solver, size = LaplacianSolver(run), laplacian.dot(supply, supply) ** 0.5

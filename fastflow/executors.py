@@ -24,7 +24,9 @@ def _is_dask(executor: Any) -> bool:
 
 def require_executor(executor: Any) -> None:
     if executor is not None and not callable(getattr(executor, "submit", None)):
-        raise InputError(f"executor is {executor!r}; it must be a concurrent.futures executor or a Dask client")
+        raise InputError(
+            f"executor is {executor!r}; it must be a concurrent.futures executor or a Dask client"
+        )
 
 
 def worker_count(executor: Any) -> int:

@@ -7,7 +7,13 @@ import numpy as np
 from .checker.arcs import Arcs
 from .checker.flows import FlowClaim, check_flow
 from .engine.bounded import proof_of_infeasibility
-from .engine.most_flow import OpenPathError, Reduction, reduce_max_flow, reduce_partial, unmet_lower_bounds
+from .engine.most_flow import (
+    OpenPathError,
+    Reduction,
+    reduce_max_flow,
+    reduce_partial,
+    unmet_lower_bounds,
+)
 from .engine.network import NoFlowError
 from .errors import UnboundedError
 from .explain import infeasible_flow, negative_cycle, open_path
@@ -75,7 +81,14 @@ def min_cost_flow(
     9
     """
     problem = FlowProblem(
-        tail=tail, head=head, cost=cost, supply=supply, capacity=capacity, lower=lower, nodes=nodes, partial=partial
+        tail=tail,
+        head=head,
+        cost=cost,
+        supply=supply,
+        capacity=capacity,
+        lower=lower,
+        nodes=nodes,
+        partial=partial,
     )
     with Run(method, time_limit, progress, settings) as run:
         return solve_flow(problem, run, warm_start)
@@ -128,7 +141,9 @@ def min_cost_max_flow(
     (2, 6)
     """
     ends = {"source": source, "sources": sources, "sink": sink, "sinks": sinks}
-    problem = MaxFlowProblem(tail=tail, head=head, cost=cost, capacity=capacity, nodes=nodes, **ends)
+    problem = MaxFlowProblem(
+        tail=tail, head=head, cost=cost, capacity=capacity, nodes=nodes, **ends
+    )
     with Run(method, time_limit, progress, settings) as run:
         return solve_flow(problem, run, warm_start)
 
@@ -143,7 +158,9 @@ def solve_flow(problem: FlowProblem | MaxFlowProblem, run: Run, warm_start: Any)
         with resumable(run, *shape, state):
             answer, cut = _solve(data, state, run)
     except CycleError as cycle:
-        raise negative_cycle(UnboundedError, data.nodes, data.tail, data.head, data.cost, cycle.arcs) from None
+        raise negative_cycle(
+            UnboundedError, data.nodes, data.tail, data.head, data.cost, cycle.arcs
+        ) from None
     except OpenPathError as path:
         raise open_path(data, path.arcs) from None
     return _result(data, answer, cut, run)
@@ -175,7 +192,9 @@ def _checked_totals(data: FlowData, answer: Priced, cut: Mask | None) -> tuple[i
     arcs, potential = Arcs.of(data.integer), np.zeros(data.nodes.count, np.int64)
     if answer.whole_cost is not None:
         arcs, potential = arcs._replace(cost=answer.whole_cost[: len(data.tail)]), answer.potential
-    totals, value = check_flow(arcs, data.integer.supply, data.terminals, FlowClaim(answer.flow, potential, cut))
+    totals, value = check_flow(
+        arcs, data.integer.supply, data.terminals, FlowClaim(answer.flow, potential, cut)
+    )
     return totals.cost, value
 
 

@@ -73,7 +73,12 @@ def min_weight_matching(
     (array([1, 0]), 3)
     """
     problem = MatchingProblem(
-        weights=weights, maximize=maximize, partial=partial, unmatched_cost=unmatched_cost, rows=rows, cols=cols
+        weights=weights,
+        maximize=maximize,
+        partial=partial,
+        unmatched_cost=unmatched_cost,
+        rows=rows,
+        cols=cols,
     )
     with Run(method, time_limit, progress, settings) as run:
         return solve_matching(problem, run, warm_start)
@@ -128,8 +133,15 @@ def min_weight_b_matching(
     """
     if row_degree is None or col_degree is None:
         raise InputError("a b-matching needs both row_degree and col_degree")
-    degrees = {"row_degree": row_degree, "col_degree": col_degree, "row_min": row_min, "col_min": col_min}
-    problem = MatchingProblem(weights=weights, capacity=capacity, maximize=maximize, rows=rows, cols=cols, **degrees)
+    degrees = {
+        "row_degree": row_degree,
+        "col_degree": col_degree,
+        "row_min": row_min,
+        "col_min": col_min,
+    }
+    problem = MatchingProblem(
+        weights=weights, capacity=capacity, maximize=maximize, rows=rows, cols=cols, **degrees
+    )
     with Run(method, time_limit, progress, settings) as run:
         return solve_matching(problem, run, warm_start)
 
@@ -137,7 +149,10 @@ def min_weight_b_matching(
 def solve_matching(problem: MatchingProblem, run: Run, warm_start: Any) -> MatchingResult:
     data = matching_data(problem)
     shape = "matching", len(data.tail), len(data.high)
-    state = as_state(_state_of(warm_start, data) if isinstance(warm_start, MatchingResult) else warm_start, *shape)
+    state = as_state(
+        _state_of(warm_start, data) if isinstance(warm_start, MatchingResult) else warm_start,
+        *shape,
+    )
     with resumable(run, *shape, state):
         reduction, cost = _reduce(data, run)
         try:
@@ -153,7 +168,9 @@ def _as_flow(data: MatchingData, degree: I64) -> IntegerFlow:
     capacity = data.capacity
     if capacity.max(initial=0) > 1:  # never full, and so as good as unlimited
         capacity = np.minimum(capacity, np.minimum(data.high[data.tail], data.high[data.head]) + 1)
-    return IntegerFlow(data.tail, data.head, np.zeros(len(data.tail), np.int64), data.side * degree, capacity)
+    return IntegerFlow(
+        data.tail, data.head, np.zeros(len(data.tail), np.int64), data.side * degree, capacity
+    )
 
 
 def _reduce(data: MatchingData, run: Run) -> tuple[Reduction, np.ndarray]:
@@ -172,17 +189,26 @@ def _infeasibility(data: MatchingData, run: Run) -> InfeasibleError:
     rows, is_row = data.rows.count, data.side > 0
     surplus = largest_shortfalls(_as_flow(data, np.where(is_row, data.low, data.high)), run)[0]
     if surplus.shortfall:
-        return infeasible_matching(data.rows, np.flatnonzero(surplus.nodes[:rows]), surplus.shortfall, data.has_degrees)
+        return infeasible_matching(
+            data.rows, np.flatnonzero(surplus.nodes[:rows]), surplus.shortfall, data.has_degrees
+        )
     shortage = largest_shortfalls(_as_flow(data, np.where(is_row, data.high, data.low)), run)[1]
     if not shortage.shortfall:  # a search ran out of range, not out of edges
         raise PriceRangeError
-    return infeasible_matching(data.cols, np.flatnonzero(shortage.nodes[rows:]), shortage.shortfall, data.has_degrees)
+    return infeasible_matching(
+        data.cols, np.flatnonzero(shortage.nodes[rows:]), shortage.shortfall, data.has_degrees
+    )
 
 
 def _state_of(result: MatchingResult, data: MatchingData) -> State:
     """The edges may have changed, so only those still stored at the same place are kept."""
-    if (shape := (len(result.row_potential), len(result.col_potential))) != (data.rows.count, data.cols.count):
-        raise InputError(f"warm_start has shape {shape}, but the problem has {data.rows.count, data.cols.count}")
+    if (shape := (len(result.row_potential), len(result.col_potential))) != (
+        data.rows.count,
+        data.cols.count,
+    ):
+        raise InputError(
+            f"warm_start has shape {shape}, but the problem has {data.rows.count, data.cols.count}"
+        )
     flow = np.zeros(len(data.tail), np.int64)
     edge = result.edge if data.entry is None else np.searchsorted(data.entry, result.edge)
     known = (edge >= 0) & (edge < len(flow))
@@ -196,11 +222,18 @@ def _checked_cost(data: MatchingData, answer: Priced, dual: np.ndarray, cut: Mas
     edges, penalty = len(data.tail), np.zeros(len(dual), np.int64)
     if answer.whole_cost is None:
         check_matching(data, np.zeros(edges, np.int64), penalty, answer.flow, penalty, cut)
-        degree = np.bincount(data.tail, answer.flow, len(dual)) + np.bincount(data.head, answer.flow, len(dual))
-        return float_dot(np.concatenate((data.cost, data.penalty)), np.concatenate((answer.flow, data.high - degree)))
+        degree = np.bincount(data.tail, answer.flow, len(dual)) + np.bincount(
+            data.head, answer.flow, len(dual)
+        )
+        return float_dot(
+            np.concatenate((data.cost, data.penalty)),
+            np.concatenate((answer.flow, data.high - degree)),
+        )
     if not data.partial:
         penalty[data.high != data.low] = answer.whole_cost[edges:]
-    return answer.scale.number(check_matching(data, answer.whole_cost[:edges], penalty, answer.flow, dual, cut)[0])
+    return answer.scale.number(
+        check_matching(data, answer.whole_cost[:edges], penalty, answer.flow, dual, cut)[0]
+    )
 
 
 def _result(data: MatchingData, answer: Priced, cut: Mask | None, run: Run) -> MatchingResult:

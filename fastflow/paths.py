@@ -67,7 +67,9 @@ def shortest_paths(
     >>> result.distance, result.path_to(1)
     (array([0, 1, 3]), [0, 2, 1])
     """
-    problem = PathProblem(tail=tail, head=head, weight=weight, source=source, sources=sources, nodes=nodes)
+    problem = PathProblem(
+        tail=tail, head=head, weight=weight, source=source, sources=sources, nodes=nodes
+    )
     with Run(method, time_limit, progress, settings) as run:
         return solve_paths(problem, run, warm_start)
 
@@ -154,7 +156,9 @@ def solve_paths(problem: PathProblem, run: Run, warm_start: Any) -> PathResult:
                 distance[row], parent_arc[row], bound = trees.grow(source)
                 error = max(error, bound)
     except CycleError as cycle:
-        raise negative_cycle(NegativeCycleError, data.nodes, data.tail, data.head, data.weight, cycle.arcs) from None
+        raise negative_cycle(
+            NegativeCycleError, data.nodes, data.tail, data.head, data.weight, cycle.arcs
+        ) from None
     rows = slice(None) if data.many else 0
     return PathResult(
         distance=distance[rows],
@@ -180,8 +184,13 @@ class _Trees:
         tree, prices, error = self._pricing.solve(lambda prices, _: self._round(prices, source))
         distance: np.ndarray = tree.distance
         if prices.remainder is not None:
-            distance = np.where(tree.parent_arc >= 0, np.nan, np.where(distance == INT_MAX, np.inf, 0.0))
-            weight, stack = self._data.weight.astype(np.float64, copy=False), np.empty(len(distance), np.uint32)
+            distance = np.where(
+                tree.parent_arc >= 0, np.nan, np.where(distance == INT_MAX, np.inf, 0.0)
+            )
+            weight, stack = (
+                self._data.weight.astype(np.float64, copy=False),
+                np.empty(len(distance), np.uint32),
+            )
             sum_down_tree(self._data.tail, weight, tree.parent_arc, distance, stack)
         elif prices.scale.is_float:
             distance = np.where(distance == INT_MAX, np.inf, prices.scale.array(distance))
@@ -189,11 +198,11 @@ class _Trees:
 
     def _round(self, prices: Prices, source: int) -> _Tree:
         data = self._data
-        if prices.offset is not None:
-            finder = self._finder(prices, np.array([source], np.uint32))
-        elif (finder := self._finders.get(prices)) is None:
-            finder = self._finders[prices] = self._finder(prices, data.sources)
         with _in_callers_terms(prices, len(data.tail)):
+            if prices.offset is not None:
+                finder = self._finder(prices, np.array([source], np.uint32))
+            elif (finder := self._finders.get(prices)) is None:
+                finder = self._finders[prices] = self._finder(prices, data.sources)
             distance, parent_arc = finder.tree_from(source)
         self._run.phase("check")
         check_tree(data.tail, data.head, prices.cost, source, distance, parent_arc)
@@ -207,7 +216,11 @@ class _Trees:
 def _state(warm_start: Any, arcs: int, nodes: int) -> State | None:
     if isinstance(warm_start, PathResult):
         known = np.atleast_2d(np.where(warm_start.reachable, warm_start.distance, 0))
-        warm_start = State(kind="path", flow=np.zeros(len(warm_start._tail), np.int8), potential=known[:1].sum(axis=0))
+        warm_start = State(
+            kind="path",
+            flow=np.zeros(len(warm_start._tail), np.int8),
+            potential=known[:1].sum(axis=0),
+        )
     return as_state(warm_start, "path", arcs, nodes)
 
 
@@ -226,5 +239,8 @@ def _in_callers_terms(prices: Prices, arcs: int) -> Iterator[None]:
         raise PriceRangeError from None
     except OutOfTimeError as stop:
         if (labels := stop.state) is not None:
-            stop.state = np.zeros(arcs, np.int8), prices.potential(np.where(labels == INT_MAX, 0, labels))
+            stop.state = (
+                np.zeros(arcs, np.int8),
+                prices.potential(np.where(labels == INT_MAX, 0, labels)),
+            )
         raise

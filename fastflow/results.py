@@ -177,7 +177,10 @@ class PathResult(Record):
 
     def _columns(self) -> dict[str, np.ndarray]:
         row, node = np.nonzero(np.atleast_2d(self.reachable))
-        found = {"distance": self.distance[self.reachable], "parent_arc": self.parent_arc[self.reachable]}
+        found = {
+            "distance": self.distance[self.reachable],
+            "parent_arc": self.parent_arc[self.reachable],
+        }
         return {"source": self.sources[row], "node": self.nodes[node], **found}
 
     @cached_property

@@ -47,12 +47,24 @@ def round_flow(tail: Any, head: Any, flow: Any, cost: Any = None) -> np.ndarray:
         return given.copy()
     flow = given.astype(np.float64)
     require_within(flow, "flow", 2.0**53, "2^53")
-    gross = np.bincount(tail, np.abs(flow), nodes.count) + np.bincount(head, np.abs(flow), nodes.count)
-    balance, allowed = _outflow(nodes, tail, head, flow), BALANCE_NOISE + 4 * np.finfo(given.dtype).eps * gross
+    gross = np.bincount(tail, np.abs(flow), nodes.count) + np.bincount(
+        head, np.abs(flow), nodes.count
+    )
+    balance, allowed = (
+        _outflow(nodes, tail, head, flow),
+        BALANCE_NOISE + 4 * np.finfo(given.dtype).eps * gross,
+    )
     _require_balanced(nodes, balance, np.abs(balance - np.rint(balance)) > allowed)
     nearest = np.rint(flow)
     with Run() as run:
-        whole = cancel_cycles(nodes.count, tail, head, np.where(np.abs(flow - nearest) <= NOISE, nearest, flow), cost, run)
+        whole = cancel_cycles(
+            nodes.count,
+            tail,
+            head,
+            np.where(np.abs(flow - nearest) <= NOISE, nearest, flow),
+            cost,
+            run,
+        )
     _require_balanced(nodes, balance, np.abs(_outflow(nodes, tail, head, whole - flow)) >= 0.5)
     return whole
 
@@ -64,4 +76,6 @@ def _outflow(nodes: Nodes, tail: U32, head: U32, flow: F64) -> F64:
 def _require_balanced(nodes: Nodes, balance: F64, bad: np.ndarray) -> None:
     if bad.any():
         node = int(bad.argmax())
-        raise InputError(f"flow leaves node {nodes.describe([node])} a balance of {balance[node]}, too far from an integer")
+        raise InputError(
+            f"flow leaves node {nodes.describe([node])} a balance of {balance[node]}, too far from an integer"
+        )

@@ -47,7 +47,9 @@ class _Rounds:
     def __init__(self, reduction: Reduction, amounts: Scale, state: State | None, run: Run) -> None:
         self._original, self._extension, _ = reduction
         self._amounts, self._state, self._run = amounts, state, run
-        self.problem = self._extension.applied_to(self._original) if self._extension else self._original
+        self.problem = (
+            self._extension.applied_to(self._original) if self._extension else self._original
+        )
         self.arcs, self.nodes = len(self._original.tail), len(self._original.supply)
 
     def __call__(self, prices: Prices, before: _Round | None) -> _Round:
@@ -61,7 +63,9 @@ class _Rounds:
             raise
         if prices.remainder is not None:
             self._run.phase("check")
-            check_flow(Arcs.of(problem), problem.supply, None, FlowClaim(solution.flow, solution.potential))
+            check_flow(
+                Arcs.of(problem), problem.supply, None, FlowClaim(solution.flow, solution.potential)
+            )
         usage = solution.flow if problem.lower is None else solution.flow - problem.lower
         return _Round(solution.flow, solution.potential, usage)
 
@@ -74,17 +78,27 @@ class _Rounds:
             return Solution(before.flow.copy(), np.zeros_like(before.potential))
         if not self._state:
             return None
-        warm = Solution(self._amounts.nearest(self._state.flow), prices.scale.nearest(self._state.potential))
-        return self._extension.extend(warm, self._original, prices.cost[self.arcs :]) if self._extension else warm
+        warm = Solution(
+            self._amounts.nearest(self._state.flow), prices.scale.nearest(self._state.potential)
+        )
+        return (
+            self._extension.extend(warm, self._original, prices.cost[self.arcs :])
+            if self._extension
+            else warm
+        )
 
 
-def solve_priced(reduction: Reduction, cost: np.ndarray, amounts: Scale, state: State | None, run: Run) -> Priced:
+def solve_priced(
+    reduction: Reduction, cost: np.ndarray, amounts: Scale, state: State | None, run: Run
+) -> Priced:
     """`cost` may cover the extension's arcs too, which are otherwise free."""
     rounds = _Rounds(reduction, amounts, state, run)
     problem = rounds.problem
     if len(cost) < len(problem.tail):
         cost = np.concatenate((cost, np.zeros(len(problem.tail) - len(cost), cost.dtype)))
-    answer, prices, error = Pricing(cost, problem.tail, problem.head, len(problem.supply)).solve(rounds)
+    answer, prices, error = Pricing(cost, problem.tail, problem.head, len(problem.supply)).solve(
+        rounds
+    )
     run.phase("check")
     exact = prices.remainder is None
     potential = rounds.original(answer.potential if exact else prices.potential(answer.potential))
@@ -92,4 +106,6 @@ def solve_priced(reduction: Reduction, cost: np.ndarray, amounts: Scale, state: 
         costs = prices.cost if exact else cost
         potential = priced_across(reduction.problem, costs, potential, reduction.inside)
     error = error and error * float(amounts.unit)
-    return Priced(answer.flow[: rounds.arcs], potential, prices.cost if exact else None, prices.scale, error)
+    return Priced(
+        answer.flow[: rounds.arcs], potential, prices.cost if exact else None, prices.scale, error
+    )

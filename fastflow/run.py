@@ -55,7 +55,11 @@ class Run:
         self.counts: Counter[str] = Counter()
         self.history: list[dict[str, float]] = []
         self.breakdowns: list[str] = []
-        self._names: dict[str, dict[str, None]] = {"methods": {}, "engines": {}, "preconditioners": {}}
+        self._names: dict[str, dict[str, None]] = {
+            "methods": {},
+            "engines": {},
+            "preconditioners": {},
+        }
         self._seconds: dict[str, float] = {}
         self._phase, self._since = "input", perf_counter()
         self._deadline = math.inf if time_limit is None else self._since + time_limit
@@ -105,7 +109,9 @@ class Run:
     def report(self, measure: str, value: float, fraction: float) -> None:
         if self._listener:
             fraction = min(max(float(fraction), 0.0), 1.0)
-            self._listener(Progress(stage=self._phase, measure=measure, value=float(value), fraction=fraction))
+            self._listener(
+                Progress(stage=self._phase, measure=measure, value=float(value), fraction=fraction)
+            )
 
     def drive(self, resume: Callable[[int], int], counters: I64, budget: float = UNLIMITED) -> int:
         """Call a resumable kernel in slices, until it ends or has done `budget` more work."""
@@ -115,11 +121,28 @@ class Run:
             status = resume(min(int(counters[WORK]) + SLICE, end))
         return status
 
+    def absorb(self, stats: Stats) -> None:
+        """Count the work of a solve that ran elsewhere."""
+        for kind in self._names:
+            self._names[kind] |= dict.fromkeys(getattr(stats, kind))
+        for name in ("pcg_steps", "repair_paths", "pivots", "perturbations", "scaling_rounds"):
+            self.counts[name] += getattr(stats, name)
+        self.counts["amg_levels"] = max(self.counts["amg_levels"], stats.amg_levels)
+        self.history += stats.history
+        self.breakdowns += stats.breakdowns
+
     def stats(self, **more: Any) -> Stats:
         self.phase(self._phase)
         names = {kind: tuple(names) for kind, names in self._names.items()}
         lists = {"history": tuple(self.history), "breakdowns": tuple(self.breakdowns)}
-        return Stats(seconds=dict(self._seconds), threads=self.team.most_used, **names, **lists, **self.counts, **more)
+        return Stats(
+            seconds=dict(self._seconds),
+            threads=self.team.most_used,
+            **names,
+            **lists,
+            **self.counts,
+            **more,
+        )
 
 
 def _check_options(method: Any, time_limit: Any, progress: Any, settings: Any) -> None:

@@ -60,7 +60,11 @@ class CmsvSettings:
         by_formula = ("c_rho", "c_T", "congestion_threshold")
         for name in (*by_formula, "flow_threshold", "measure_budget"):
             value = getattr(self, name)
-            if not (0 < float(value) < 1e100 if isinstance(value, Real) else value is None and name in by_formula):
+            if not (
+                0 < float(value) < 1e100
+                if isinstance(value, Real)
+                else value is None and name in by_formula
+            ):
                 raise InputError(f"{name} is {value!r}; it must be a positive number")
 
 
@@ -89,7 +93,9 @@ class Settings:
     def __post_init__(self) -> None:
         if self.laplacian not in LAPLACIANS:
             raise InputError(f"laplacian is {self.laplacian!r}; choose from {LAPLACIANS}")
-        if self.threads is not None and not (isinstance(self.threads, Integral) and self.threads > 0):
+        if self.threads is not None and not (
+            isinstance(self.threads, Integral) and self.threads > 0
+        ):
             raise InputError(f"threads is {self.threads!r}; it must be a positive integer or None")
         if not isinstance(self.seed, Integral):
             raise InputError(f"seed is {self.seed!r}; it must be an integer")

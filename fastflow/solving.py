@@ -12,7 +12,14 @@ from .paths import solve_paths
 from .problem.flows import flow_data
 from .problem.matchings import matching_data
 from .problem.paths import path_data
-from .problem.records import FlowProblem, MatchingProblem, MaxFlowProblem, PathProblem, Problem, require_problem
+from .problem.records import (
+    FlowProblem,
+    MatchingProblem,
+    MaxFlowProblem,
+    PathProblem,
+    Problem,
+    require_problem,
+)
 from .results import FlowResult, MatchingResult, PathResult, Result
 from .run import ProgressOption, Run
 from .settings import Settings
@@ -83,4 +90,6 @@ def verify(problem: Problem, result: Result) -> None:
     elif isinstance(problem, PathProblem) and isinstance(result, PathResult):
         verify_paths(path_data(problem), result)
     else:
-        raise VerificationError(f"a {type(result).__name__} does not answer a {type(problem).__name__}")
+        raise VerificationError(
+            f"a {type(result).__name__} does not answer a {type(problem).__name__}"
+        )

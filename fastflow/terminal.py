@@ -22,7 +22,14 @@ class Bar:
         left = f"{progress.measure} {progress.value:.3g}"
         if self._bar is None:
             layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
-            self._bar = self._tqdm(total=1.0, desc=progress.stage, postfix=left, bar_format=layout, miniters=0, leave=False)
+            self._bar = self._tqdm(
+                total=1.0,
+                desc=progress.stage,
+                postfix=left,
+                bar_format=layout,
+                miniters=0,
+                leave=False,
+            )
         self._bar.set_description_str(progress.stage, refresh=False)
         self._bar.set_postfix_str(left, refresh=False)
         self._bar.n = progress.fraction

@@ -44,7 +44,9 @@ def list_crossing_edges(
 
 
 @kernel
-def sweep_and_restrict(edges: Edges, weight: F64, inverse: F64, group: U32, x: F64, coarse: F64) -> None:
+def sweep_and_restrict(
+    edges: Edges, weight: F64, inverse: F64, group: U32, x: F64, coarse: F64
+) -> None:
     """Turn the right side `x` into one forward Gauss-Seidel sweep, and add up its residual."""
     first, _, high = edges
     for node in range(len(x)):
@@ -59,7 +61,9 @@ def sweep_and_restrict(edges: Edges, weight: F64, inverse: F64, group: U32, x: F
 
 
 @kernel
-def prolong_and_sweep(edges: Edges, weight: F64, inverse: F64, group: U32, x: F64, coarse: F64, rhs: F64) -> None:
+def prolong_and_sweep(
+    edges: Edges, weight: F64, inverse: F64, group: U32, x: F64, coarse: F64, rhs: F64
+) -> None:
     """Add the coarse correction, then sweep backward. Overwrites `rhs`."""
     first, _, high = edges
     for node in range(len(x)):

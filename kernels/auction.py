@@ -24,7 +24,9 @@ class Market(NamedTuple):
 
 
 @kernel
-def release_unhappy(graph: Adjacency, market: Market, epsilon: int, cheapest: I64, counters: I64) -> None:
+def release_unhappy(
+    graph: Adjacency, market: Market, epsilon: int, cheapest: I64, counters: I64
+) -> None:
     """Queue the rows that have no column within epsilon of their `cheapest`."""
     first, head, weight = graph
     price, owner, choice, queue = market
@@ -42,7 +44,9 @@ def release_unhappy(graph: Adjacency, market: Market, epsilon: int, cheapest: I6
 
 
 @kernel
-def bid(graph: Adjacency, market: Market, epsilon: int, most: int, spare: int, counters: I64, until: int) -> int:
+def bid(
+    graph: Adjacency, market: Market, epsilon: int, most: int, spare: int, counters: I64, until: int
+) -> int:
     """Bid until at most `spare` rows lack a column. One bid raises a price by at most `most`."""
     first, head, weight = graph
     price, owner, choice, queue = market

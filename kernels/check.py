@@ -79,7 +79,9 @@ def add_up(tail: U32, head: U32, cost: I64, flow: I64, high: I64, low: I64, digi
 
 
 @kernel
-def first_shortcut(tail: U32, head: U32, weight: I64, distance: I64, reached: Mask) -> tuple[int, int]:
+def first_shortcut(
+    tail: U32, head: U32, weight: I64, distance: I64, reached: Mask
+) -> tuple[int, int]:
     """Find an arc from a reached node that would shorten a distance."""
     for arc in range(len(tail)):
         if reached[tail[arc]]:
@@ -93,7 +95,9 @@ def first_shortcut(tail: U32, head: U32, weight: I64, distance: I64, reached: Ma
 @kernel
 def first_slack_parent(weight: I64, distance: I64, parent_arc: I64, parent: I64) -> tuple[int, int]:
     for node in range(len(parent)):
-        if parent[node] >= 0 and _sign(weight[parent_arc[node]], distance[parent[node]], distance[node]):
+        if parent[node] >= 0 and _sign(
+            weight[parent_arc[node]], distance[parent[node]], distance[node]
+        ):
             return BAD_PARENT, node
     return SOUND, 0
 

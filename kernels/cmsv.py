@@ -87,7 +87,9 @@ def recentre(point: Triple, mu: float, current: F64) -> float:
 
 
 @kernel
-def perturb(point: Triple, current: F64, least_share: float, least_congestion: float, budget: float) -> int:
+def perturb(
+    point: Triple, current: F64, least_share: float, least_congestion: float, budget: float
+) -> int:
     """Lower the arc node of each perturbable arc by that arc's slack. Returns how many.
 
     Both partners' slacks rise by that much, and their measures with them. Arcs that would add

@@ -33,20 +33,32 @@ def empty_workspace(nodes: int, arcs: int) -> Workspace:
 
 
 @helper
-def _rank_nodes(graph: Residual, potential: I64, excess: I64, space: Workspace, bits: int) -> tuple[int, int]:
+def _rank_nodes(
+    graph: Residual, potential: I64, excess: I64, space: Workspace, bits: int
+) -> tuple[int, int]:
     """Dial's search back from the deficits, in units of epsilon, until all excess is found.
 
     Returns the rank reached, or -1 if some excess was not, and the work done.
     """
     first, slots = graph.first, graph.slots
-    rank, bucket, entry_node, entry_next = space.rank, space.bucket, space.entry_node, space.entry_next
+    rank, bucket, entry_node, entry_next = (
+        space.rank,
+        space.bucket,
+        space.entry_node,
+        space.entry_next,
+    )
     entries, wanted, cleared, work = 0, 0, 0, len(excess)
     bucket[0] = NONE
     for node in range(len(excess)):
         rank[node] = NONE
         wanted += excess[node] > 0
         if excess[node] < 0:
-            rank[node], entry_node[entries], entry_next[entries], bucket[0] = 0, node, bucket[0], entries
+            rank[node], entry_node[entries], entry_next[entries], bucket[0] = (
+                0,
+                node,
+                bucket[0],
+                entries,
+            )
             entries += 1
     level = 0
     while wanted:
@@ -80,7 +92,9 @@ def _rank_nodes(graph: Residual, potential: I64, excess: I64, space: Workspace, 
 
 
 @helper
-def _update_prices(graph: Residual, potential: I64, excess: I64, space: Workspace, bits: int, counters: I64) -> int:
+def _update_prices(
+    graph: Residual, potential: I64, excess: I64, space: Workspace, bits: int, counters: I64
+) -> int:
     level, work = _rank_nodes(graph, potential, excess, space, bits)
     counters[WORK] += work
     if level < 0:
@@ -98,7 +112,9 @@ def _update_prices(graph: Residual, potential: I64, excess: I64, space: Workspac
 
 
 @helper
-def _advance(graph: Residual, potential: I64, current: U32, node: int, least: int) -> tuple[int, int]:
+def _advance(
+    graph: Residual, potential: I64, current: U32, node: int, least: int
+) -> tuple[int, int]:
     """An admissible slot, or else -1 and the least reduced cost with room (at most `least`)."""
     slots, price, resume = graph.slots, potential[node], np.int64(current[node])
     for index in range(resume, np.int64(graph.first[node + 1])):
@@ -117,13 +133,21 @@ def _advance(graph: Residual, potential: I64, current: U32, node: int, least: in
 
 @helper
 def _find_path(
-    graph: Residual, potential: I64, excess: I64, space: Workspace, start: int, epsilon: int, counters: I64
+    graph: Residual,
+    potential: I64,
+    excess: I64,
+    space: Workspace,
+    start: int,
+    epsilon: int,
+    counters: I64,
 ) -> int:
     """Grow an admissible path from `start`, relabelling dead ends. Its length, or minus a status."""
     slots, path, tip, length = graph.slots, space.path, start, 0
     while length < PATH_LENGTH and excess[tip] >= 0:
         before = np.int64(slots[path[length - 2]].head) if length > 1 else start
-        back_cost = potential[tip] - potential[before] - slots[path[length - 1]].cost if length else INT_MAX
+        back_cost = (
+            potential[tip] - potential[before] - slots[path[length - 1]].cost if length else INT_MAX
+        )
         index, least = _advance(graph, potential, space.current, tip, back_cost)
         if index >= 0:
             path[length], tip = index, np.int64(slots[index].head)
@@ -151,7 +175,14 @@ def _activate(space: Workspace, excess: I64, node: int, counters: I64) -> None:
 
 @kernel
 def refine(
-    graph: Residual, potential: I64, excess: I64, space: Workspace, bits: int, period: int, counters: I64, until: int
+    graph: Residual,
+    potential: I64,
+    excess: I64,
+    space: Workspace,
+    bits: int,
+    period: int,
+    counters: I64,
+    until: int,
 ) -> int:
     """Remove all excess, with epsilon 2^bits. Start with counters[RELABELS] at `period`."""
     slots, queue = graph.slots, space.queue

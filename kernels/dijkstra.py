@@ -12,7 +12,13 @@ SIZE, TOO_FAR = 1, 2  # entries of `counters`
 
 @kernel
 def settle_nodes(
-    graph: Adjacency, potential: I64, distance: I64, slot_to: U32, heap: Heap, counters: I64, until: int
+    graph: Adjacency,
+    potential: I64,
+    distance: I64,
+    slot_to: U32,
+    heap: Heap,
+    counters: I64,
+    until: int,
 ) -> int:
     """Dijkstra's algorithm, with a node's key its distance minus its potential."""
     first, head, weight = graph

@@ -144,7 +144,9 @@ def price_from_roots(tail: U32, cost: I64, forest: Forest, potential: I64) -> bo
         node = forest.order[position]
         arc = forest.parent_arc[node]
         if arc != NONE:
-            price = potential[forest.parent[node]] + (-cost[arc] if tail[arc] == node else cost[arc])
+            price = potential[forest.parent[node]] + (
+                -cost[arc] if tail[arc] == node else cost[arc]
+            )
             if abs(price) > PRICE_LIMIT:
                 return False
             potential[node] = price

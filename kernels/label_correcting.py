@@ -107,3 +107,27 @@ def correct_labels(graph: Adjacency, tree: Tree, counters: I64, until: int) -> i
             queued[other] = True
     counters[FRONT], counters[BACK], counters[WORK] = front, back, work
     return DONE if front == back else PAUSED
+
+
+@kernel
+def relax_in_order(graph: Adjacency, distance: I64, waiting: U32, queue: U32) -> int:
+    """Scan each node once all its in-arcs are scanned. CYCLE if some never are; `waiting` is 0."""
+    first, head, weight = graph
+    for other in head:
+        waiting[other] += 1
+    front = back = 0
+    for start in range(len(distance)):
+        queue[back] = start
+        back += waiting[start] == 0
+    while front < back:
+        node = queue[front]
+        front += 1
+        if distance[node] < -PRICE_LIMIT:
+            return OVERFLOW
+        for slot in range(np.int64(first[node]), np.int64(first[node + 1])):
+            other = head[slot]
+            distance[other] = min(distance[other], distance[node] + weight[slot])
+            waiting[other] -= 1
+            queue[back] = other
+            back += waiting[other] == 0
+    return DONE if back == len(distance) else CYCLE

@@ -87,7 +87,9 @@ def potential_drops(tail: U32, head: U32, potential: F64, drop: F64) -> None:
 
 
 @kernel
-def multiply(edges: Edges, weight: F64, ground: F64, x: F64, begin: int, end: int, product: F64) -> None:
+def multiply(
+    edges: Edges, weight: F64, ground: F64, x: F64, begin: int, end: int, product: F64
+) -> None:
     """The part of the product that the nodes from `begin` to `end` own, set from `begin` on.
 
     It sums currents rather than using the diagonal, so large equal potentials cancel exactly.

@@ -156,7 +156,9 @@ def turn_around(entries: Entries, top: int) -> None:
 
 
 @helper
-def link(entries: Entries, edge: int, tail: int, head: int, ahead: int, behind: int, cost: float) -> None:
+def link(
+    entries: Entries, edge: int, tail: int, head: int, ahead: int, behind: int, cost: float
+) -> None:
     """Join two trees by the unused entry `edge`, with `ahead` the room from tail to head."""
     _make_root(entries, head)
     entry = entries[edge]

@@ -29,7 +29,11 @@ def _discharge_all(graph: Residual, excess: I64, labels: Labels, active: int, bu
     while front != back and work < budget:
         node = queue[front]
         front = front + 1 if front + 1 < ring else 0
-        begin, end, index = np.int64(first[node]), np.int64(first[node + 1]), np.int64(current[node])
+        begin, end, index = (
+            np.int64(first[node]),
+            np.int64(first[node + 1]),
+            np.int64(current[node]),
+        )
         while excess[node] > 0 and hops[node] != NONE:
             work += 1
             if index == end:
@@ -56,7 +60,9 @@ def _discharge_all(graph: Residual, excess: I64, labels: Labels, active: int, bu
 
 
 @kernel
-def push_to_deficits(graph: Residual, excess: I64, labels: Labels, counters: I64, until: int) -> int:
+def push_to_deficits(
+    graph: Residual, excess: I64, labels: Labels, counters: I64, until: int
+) -> int:
     """Alternate exact labels with pushing. DONE means that no excess can reach a deficit."""
     period = len(graph.slots) + 4 * len(excess)
     while counters[WORK] < until:

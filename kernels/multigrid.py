@@ -23,7 +23,9 @@ def _row_times(matrix: Csr, row: int, x: F64) -> float:
 
 
 @kernel
-def smooth_and_restrict(matrix: Csr, inverse: F64, spread: Csr, rhs: F64, x: F64, coarse: F64) -> None:
+def smooth_and_restrict(
+    matrix: Csr, inverse: F64, spread: Csr, rhs: F64, x: F64, coarse: F64
+) -> None:
     """One forward Gauss-Seidel sweep from x = 0; then add the restricted residual to `coarse`."""
     for row in range(len(x)):
         x[row] = inverse[row] * (rhs[row] - _row_times(matrix, row, x))
@@ -34,7 +36,9 @@ def smooth_and_restrict(matrix: Csr, inverse: F64, spread: Csr, rhs: F64, x: F64
 
 
 @kernel
-def prolong_and_smooth(matrix: Csr, inverse: F64, spread: Csr, rhs: F64, x: F64, coarse: F64) -> None:
+def prolong_and_smooth(
+    matrix: Csr, inverse: F64, spread: Csr, rhs: F64, x: F64, coarse: F64
+) -> None:
     """Add the coarse correction; then one backward sweep, which keeps the cycle symmetric."""
     for row in range(len(x)):
         x[row] += _row_times(spread, row, coarse)

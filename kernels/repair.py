@@ -1,9 +1,13 @@
 """Dijkstra repair: remove imbalances along shortest paths, one unbalanced node at a time.
 
 Invariant: every slot with room has a non-negative reduced cost. A search touches only what it
-scans, but leaves it at distance 0 for later ones; so searches run forward from an excess or
-backward from a deficit, whichever was cheaper last time. The `hub`, if there is one, gives and takes any amount and is never scanned: excesses
-search forward, then deficits search backward, and the hub balances because all the others do.
+scans, but leaves all that at distance 0 for later searches to scan again. So cheap searches go
+first: each sweep over the nodes drops a search that outlasts its patience, and the next sweep has
+four times as much. Searches run forward from an excess or backward from a deficit, whichever was
+cheaper last time.
+
+The `hub`, if there is one, gives and takes any amount and is never scanned. It balances in the end
+because all the others do.
 """
 
 from typing import NamedTuple
@@ -15,7 +19,7 @@ from .jit import helper, kernel
 from .residual import Residual, Slots, prefetch_slots, room_along, send
 from .types import DONE, I64, INT_MAX, OVERFLOW, PAUSED, PRICE_LIMIT, STUCK, U32, WORK
 
-PATHS, NEXT_GIVER, NEXT_TAKER, FORWARD_WORK, BACKWARD_WORK, COUNTERS = range(1, 7)
+PATHS, NEXT_GIVER, NEXT_TAKER, FORWARD_WORK, BACKWARD_WORK, PATIENCE, COUNTERS = range(1, 8)
 
 
 class Search(NamedTuple):
@@ -99,6 +103,9 @@ def _search_from(
     horizon = 2 * PRICE_LIMIT  # the search is sure to end by this distance
     stuck = False
     while True:
+        if work > counters[PATIENCE]:
+            counters[NEXT_GIVER if direction > 0 else NEXT_TAKER] += 1
+            break
         if scanned == settled:
             size = waiting = _admit(heap, size, waiting, distance)
             while size and heap.key[1] != distance[heap.node[1]]:
@@ -138,7 +145,11 @@ def _search_from(
             prefetch_slots(graph, other)
             distance[other] = radius + reduced
             search.entered_by[other], search.came_from[other] = index, node
-            queue[settled], heap.key[waiting + 1], heap.node[waiting + 1] = other, radius + reduced, other
+            queue[settled], heap.key[waiting + 1], heap.node[waiting + 1] = (
+                other,
+                radius + reduced,
+                other,
+            )
             settled += reduced == 0
             waiting += reduced != 0
             if other == hub or direction * (excess[other] + excess[root]) <= 0:
@@ -157,14 +168,24 @@ def _next_unbalanced(excess: I64, hub: int, sign: int, node: int) -> int:
 
 @kernel
 def repair_imbalances(
-    graph: Residual, potential: I64, excess: I64, search: Search, hub: int, counters: I64, until: int
+    graph: Residual,
+    potential: I64,
+    excess: I64,
+    search: Search,
+    hub: int,
+    counters: I64,
+    until: int,
 ) -> int:
     """Search until all nodes balance, or the counted work reaches `until`. No hub is -1."""
     while True:
         giver = counters[NEXT_GIVER] = _next_unbalanced(excess, hub, 1, counters[NEXT_GIVER])
         taker = counters[NEXT_TAKER] = _next_unbalanced(excess, hub, -1, counters[NEXT_TAKER])
         if giver == taker:
-            return DONE
+            counters[NEXT_GIVER] = counters[NEXT_TAKER] = 0
+            counters[PATIENCE] = min(4 * counters[PATIENCE], 2**60)
+            if _next_unbalanced(excess, hub, 1, 0) == _next_unbalanced(excess, hub, -1, 0):
+                return DONE
+            continue
         work = counters[WORK]
         if work >= until:
             return PAUSED

@@ -25,7 +25,9 @@ class Residual(NamedTuple):
 
 
 @kernel
-def fill_residual(tail: U32, head: U32, cost: I64, capacity: I64, flow: I64, degree: U32, graph: Residual) -> None:
+def fill_residual(
+    tail: U32, head: U32, cost: I64, capacity: I64, flow: I64, degree: U32, graph: Residual
+) -> None:
     first, slots, slot_of = graph
     total = 0
     for node in range(len(degree)):

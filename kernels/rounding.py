@@ -9,7 +9,9 @@ THRESHOLDS = 64
 
 
 @kernel
-def weigh_thresholds(tail: U32, head: U32, reduced: F64, flow: F64, room: F64, potential: F64, harm: F64) -> None:
+def weigh_thresholds(
+    tail: U32, head: U32, reduced: F64, flow: F64, room: F64, potential: F64, harm: F64
+) -> None:
     """The differences of how much fractional flow flooring at each threshold would split."""
     for arc in range(len(tail)):
         if abs(reduced[arc]) < 0.5:
@@ -26,7 +28,9 @@ def weigh_thresholds(tail: U32, head: U32, reduced: F64, flow: F64, room: F64, p
 
 
 @kernel
-def pin_and_list_tight(tail: U32, head: U32, cost: I64, capacity: I64, potential: I64, flow: I64, tight: U32) -> int:
+def pin_and_list_tight(
+    tail: U32, head: U32, cost: I64, capacity: I64, potential: I64, flow: I64, tight: U32
+) -> int:
     count = 0
     for arc in range(len(tail)):
         reduced = cost[arc] + potential[tail[arc]] - potential[head[arc]]
@@ -38,7 +42,14 @@ def pin_and_list_tight(tail: U32, head: U32, cost: I64, capacity: I64, potential
 
 @vector_kernel
 def snap_flows(
-    flow: F64, room: F64, floor_price: F64, ceiling_price: F64, capacity: I64, settled: float, whole: I64, freedom: F64
+    flow: F64,
+    room: F64,
+    floor_price: F64,
+    ceiling_price: F64,
+    capacity: I64,
+    settled: float,
+    whole: I64,
+    freedom: F64,
 ) -> None:
     """An arc's freedom is its distance from the nearer bound over that bound's price.
 

@@ -32,7 +32,10 @@ def _assert_cut(problem, error):
 
 def agree_on_flow(problem, **options):
     supply, got = problem.supply, outcome(problem, **options)
-    matrix, bounds = incidence(problem.tail, problem.head, len(supply)), (problem.lower, problem.capacity)
+    matrix, bounds = (
+        incidence(problem.tail, problem.head, len(supply)),
+        (problem.lower, problem.capacity),
+    )
     if problem.partial:
         ranges = np.minimum(supply, 0), np.maximum(supply, 0)
         expected = most_then_cheapest(problem.cost, (supply > 0) @ matrix, matrix, *ranges, *bounds)
@@ -53,7 +56,9 @@ def agree_on_max_flow(problem, **options):
     matrix, got = incidence(problem.tail, problem.head, problem.nodes), outcome(problem, **options)
     low, high = np.zeros((2, problem.nodes))
     low[problem.sinks], high[problem.sources] = -np.inf, np.inf
-    expected = most_then_cheapest(problem.cost, (high > 0) @ matrix, matrix, low, high, 0, problem.capacity)
+    expected = most_then_cheapest(
+        problem.cost, (high > 0) @ matrix, matrix, low, high, 0, problem.capacity
+    )
     if expected == "unbounded":
         assert isinstance(got, fastflow.UnboundedError)
         assert np.isinf(problem.capacity[got.arcs]).all()
@@ -75,10 +80,14 @@ def _degree_ranges(problem):
 
 def _assert_hall_violation(problem, error, low, high):
     row, col, _ = problem.weights
-    mine, theirs, offset = (row, col + problem.rows, 0) if error.shortfall > 0 else (col, row, problem.rows)
+    mine, theirs, offset = (
+        (row, col + problem.rows, 0) if error.shortfall > 0 else (col, row, problem.rows)
+    )
     capacity = np.broadcast_to(10**6 if problem.capacity is None else problem.capacity, len(row))
     offers = np.bincount(theirs, capacity * np.isin(mine, error.cut), len(high))
-    assert abs(error.shortfall) == low[error.cut + offset].sum() - np.minimum(offers, high).sum() > 0
+    assert (
+        abs(error.shortfall) == low[error.cut + offset].sum() - np.minimum(offers, high).sum() > 0
+    )
 
 
 def agree_on_matching(problem, **options):
@@ -91,7 +100,9 @@ def agree_on_matching(problem, **options):
         assert (got.value, sign * got.cost) == expected
         return got
     given = problem.unmatched_cost if isinstance(problem.unmatched_cost, tuple) else (0, 0)
-    penalty = np.r_[np.broadcast_to(given[0], problem.rows), np.broadcast_to(given[1], problem.cols)]
+    penalty = np.r_[
+        np.broadcast_to(given[0], problem.rows), np.broadcast_to(given[1], problem.cols)
+    ]
     expected = linear_optimum(sign * weight - penalty @ matrix, matrix, low, high, 0, upper)
     if expected == "infeasible":
         _assert_hall_violation(problem, got, low, high)

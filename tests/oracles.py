@@ -38,7 +38,9 @@ def linear_optimum(cost, matrix, low, high, lower, upper):
     answer = linprog(cost, rows, limits, bounds=bounds)
     if answer.status == 0:
         return answer.fun
-    return "unbounded" if linprog(0 * cost, rows, limits, bounds=bounds).status == 0 else "infeasible"
+    return (
+        "unbounded" if linprog(0 * cost, rows, limits, bounds=bounds).status == 0 else "infeasible"
+    )
 
 
 def most_then_cheapest(cost, gain, matrix, low, high, lower, upper):
@@ -47,7 +49,9 @@ def most_then_cheapest(cost, gain, matrix, low, high, lower, upper):
     if isinstance(most, str):
         return most
     most = round(-most)
-    least = linear_optimum(cost, np.vstack([matrix, gain]), [*low, most], [*high, most], lower, upper)
+    least = linear_optimum(
+        cost, np.vstack([matrix, gain]), [*low, most], [*high, most], lower, upper
+    )
     return least if isinstance(least, str) else (most, round(least))
 
 
@@ -71,7 +75,9 @@ def exact_flow_cost(nodes, tail, head, cost, capacity, supply):
     cost, amounts = [Fraction(c) for c in cost], [Fraction(a) for a in (*capacity, *supply)]
     per_cost, per_unit = (math.lcm(*(x.denominator for x in part)) for part in (cost, amounts))
     graph = nx.MultiDiGraph()
-    graph.add_nodes_from((v, {"demand": -int(Fraction(supply[v]) * per_unit)}) for v in range(nodes))
+    graph.add_nodes_from(
+        (v, {"demand": -int(Fraction(supply[v]) * per_unit)}) for v in range(nodes)
+    )
     for start, end, price, room in zip(tail, head, cost, amounts, strict=False):
         graph.add_edge(start, end, weight=int(price * per_cost), capacity=int(room * per_unit))
     return Fraction(nx.network_simplex(graph)[0], per_cost * per_unit)

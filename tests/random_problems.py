@@ -26,7 +26,13 @@ def random_flow(seed, partial=False, **size):
         supply[rng.integers(nodes)] -= amount * (rng.random() < 0.8)
     capacity = np.where(rng.random(len(tail)) < rng.choice([0, 0.3]), np.inf, capacity)
     return fastflow.FlowProblem(
-        tail=tail, head=head, cost=cost, supply=supply, capacity=capacity, lower=lower, partial=partial
+        tail=tail,
+        head=head,
+        cost=cost,
+        supply=supply,
+        capacity=capacity,
+        lower=lower,
+        partial=partial,
     )
 
 
@@ -50,7 +56,11 @@ def random_edges(rng):
     rows, cols = (int(size) for size in rng.integers(1, 6, 2))
     cols = rows if rng.random() < 0.4 else cols
     edges = rng.integers(0, 3 * (rows + cols))
-    weights = rng.integers(0, rows, edges), rng.integers(0, cols, edges), rng.integers(-9, 10, edges)
+    weights = (
+        rng.integers(0, rows, edges),
+        rng.integers(0, cols, edges),
+        rng.integers(-9, 10, edges),
+    )
     return {"weights": weights, "rows": rows, "cols": cols, "maximize": bool(rng.integers(2))}
 
 

@@ -77,7 +77,9 @@ def check_arcs(arcs: Arcs, flow: np.ndarray, potential: np.ndarray, precision: f
     (high, outflow), digits = np.zeros((2, len(potential)), np.int64), np.zeros(8, np.int64)
     node = check.add_up(*arcs[:3], flow, high, outflow, digits)
     require(node < 0, f"node {node}: its flows do not balance")
-    return Totals(sum(digit << (16 * place) for place, digit in enumerate(digits.tolist())), outflow)
+    return Totals(
+        sum(digit << (16 * place) for place, digit in enumerate(digits.tolist())), outflow
+    )
 
 
 def _check_floats(arcs: Arcs, flow: np.ndarray, potential: np.ndarray, tolerance: float) -> Totals:
@@ -93,18 +95,26 @@ def _check_floats(arcs: Arcs, flow: np.ndarray, potential: np.ndarray, tolerance
     reduced = cost + (potential[tail] - potential[head])
     scale = float((np.abs(cost) * np.abs(flow)).sum())
     price_slack = tolerance * scale / max(float(np.abs(flow).sum()), 1e-300)
-    require_none((reduced > allowance + price_slack) & (above > slack), "arc", _FAULTS[check.SHOULD_FALL])
-    require_none((reduced < -allowance - price_slack) & (room > slack), "arc", _FAULTS[check.SHOULD_RISE])
+    require_none(
+        (reduced > allowance + price_slack) & (above > slack), "arc", _FAULTS[check.SHOULD_FALL]
+    )
+    require_none(
+        (reduced < -allowance - price_slack) & (room > slack), "arc", _FAULTS[check.SHOULD_RISE]
+    )
     outflow = np.bincount(tail, flow, nodes) - np.bincount(head, flow, nodes)
     price_slack += 1e-14 * float(size.max(initial=0))
     return Totals(float((cost * flow).sum()), outflow, tolerance * scale, slack, price_slack)
 
 
 def require_cost(claim: Any, cost: Any, slack: float) -> None:
-    require(claim == cost or (slack and abs(claim - cost) <= slack), f"the cost is {cost}, not {claim}")
+    require(
+        claim == cost or (slack and abs(claim - cost) <= slack), f"the cost is {cost}, not {claim}"
+    )
 
 
-def require_served_in_order(price: np.ndarray, waiting: Mask, served: Mask, slack: float, who: str) -> None:
+def require_served_in_order(
+    price: np.ndarray, waiting: Mask, served: Mask, slack: float, who: str
+) -> None:
     """Where not all can be served, nobody left waiting may be cheaper than somebody served."""
     if waiting.any() and served.any():
         saving = price[served].max().item() - price[waiting].min().item()

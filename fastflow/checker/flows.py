@@ -10,7 +10,16 @@ from ..problem.flows import FlowData
 from ..problem.labels import label_column
 from ..problem.nodes import Nodes
 from ..results import FlowResult
-from .arcs import Arcs, Totals, check_arcs, claimed, require, require_cost, require_none, require_served_in_order
+from .arcs import (
+    Arcs,
+    Totals,
+    check_arcs,
+    claimed,
+    require,
+    require_cost,
+    require_none,
+    require_served_in_order,
+)
 
 
 class FlowClaim(NamedTuple):
@@ -22,7 +31,11 @@ class FlowClaim(NamedTuple):
 
 
 def check_flow(
-    arcs: Arcs, supply: np.ndarray, terminals: tuple[U32, U32] | None, claim: FlowClaim, precision: float = 0
+    arcs: Arcs,
+    supply: np.ndarray,
+    terminals: tuple[U32, U32] | None,
+    claim: FlowClaim,
+    precision: float = 0,
 ) -> tuple[Totals, Any]:
     """Returns the totals and the flow's value."""
     totals = check_arcs(arcs, claim.flow, claim.potential, precision)
@@ -41,14 +54,22 @@ def check_flow(
     return totals, sum(outflow[supply > 0].tolist())
 
 
-def _check_most(arcs: Arcs, supply: np.ndarray, totals: Totals, claim: FlowClaim, cut: Mask) -> None:
+def _check_most(
+    arcs: Arcs, supply: np.ndarray, totals: Totals, claim: FlowClaim, cut: Mask
+) -> None:
     outflow, slack = totals.outflow, totals.flow_slack
     low, high = np.minimum(supply, 0), np.maximum(supply, 0)
-    require_none((outflow < low - slack) | (outflow > high + slack), "node", "its flows exceed its supply")
+    require_none(
+        (outflow < low - slack) | (outflow > high + slack), "node", "its flows exceed its supply"
+    )
     leaving, entering = cut[arcs.tail] & ~cut[arcs.head], cut[arcs.head] & ~cut[arcs.tail]
     lower = 0 if arcs.lower is None else arcs.lower
-    require_none(leaving & (claim.flow < arcs.capacity - slack), "arc", "it leaves the cut but has room")
-    require_none(entering & (claim.flow > lower + slack), "arc", "it carries flow back into the cut")
+    require_none(
+        leaving & (claim.flow < arcs.capacity - slack), "arc", "it leaves the cut but has room"
+    )
+    require_none(
+        entering & (claim.flow > lower + slack), "arc", "it carries flow back into the cut"
+    )
     sending, unsent = outflow > slack, (supply > 0) & (outflow < high - slack)
     taking, unmet = outflow < -slack, (supply < 0) & (outflow > low + slack)
     require_none(unsent & ~cut, "node", "it has supply left outside the cut")
@@ -68,14 +89,19 @@ def claimed_cut(nodes: Nodes, cut: Any) -> Mask:
 
 
 def precision_of(*columns: np.ndarray) -> float:
-    return max((8 * float(np.finfo(part.dtype).eps) for part in columns if part.dtype.kind == "f"), default=0)
+    return max(
+        (8 * float(np.finfo(part.dtype).eps) for part in columns if part.dtype.kind == "f"),
+        default=0,
+    )
 
 
 def verify_flow(data: FlowData, result: FlowResult) -> None:
     """Test a result as the caller sees it."""
     amounts, given = data.amounts, [data.cost, data.supply.values, data.capacity.values]
     if exact := not amounts.scale.is_float and data.cost.dtype == np.int64:
-        arcs = Arcs(data.tail, data.head, data.cost, amounts.lower, amounts.capacity, amounts.unlimited)
+        arcs = Arcs(
+            data.tail, data.head, data.cost, amounts.lower, amounts.capacity, amounts.unlimited
+        )
         supply = amounts.supply
     else:
         cost, supply, capacity = (values.astype(np.float64) for values in given)
@@ -86,6 +112,10 @@ def verify_flow(data: FlowData, result: FlowResult) -> None:
     potential = claimed(result.potential, "potential", supply.shape, supply.dtype)
     cut = claimed_cut(data.nodes, result.cut) if data.partial or data.terminals else None
     precision = 0 if exact else precision_of(*given, *(data.lower or ())[:1])
-    totals, value = check_flow(arcs, supply, data.terminals, FlowClaim(flow, potential, cut), precision)
+    totals, value = check_flow(
+        arcs, supply, data.terminals, FlowClaim(flow, potential, cut), precision
+    )
     require_cost(result.cost, totals.cost, totals.cost_slack)
-    require(abs(result.value - value) <= totals.flow_slack, f"the value is {value}, not {result.value}")
+    require(
+        abs(result.value - value) <= totals.flow_slack, f"the value is {value}, not {result.value}"
+    )

@@ -7,17 +7,32 @@ import numpy as np
 from ..kernels.types import Mask
 from ..problem.matchings import MatchingData
 from ..results import MatchingResult
-from .arcs import Arcs, check_arcs, claimed, require, require_cost, require_none, require_served_in_order
+from .arcs import (
+    Arcs,
+    check_arcs,
+    claimed,
+    require,
+    require_cost,
+    require_none,
+    require_served_in_order,
+)
 from .flows import claimed_cut, precision_of
 
 
 def check_matching(
-    data: MatchingData, cost: np.ndarray, penalty: np.ndarray, count: np.ndarray, dual: np.ndarray, cut: Mask | None
+    data: MatchingData,
+    cost: np.ndarray,
+    penalty: np.ndarray,
+    count: np.ndarray,
+    dual: np.ndarray,
+    cut: Mask | None,
 ) -> tuple[Any, float]:
     """Everything is in terms of minimizing. Returns the cost, and by how much floats may miss it."""
     rows, side, capacity = data.rows.count, data.side, data.capacity.astype(count.dtype, copy=False)
     arcs = Arcs(data.tail, data.head, cost, None, capacity, data.unlimited)
-    totals = check_arcs(arcs, count, -side * dual, 0 if count.dtype == np.int64 else precision_of(data.cost))
+    totals = check_arcs(
+        arcs, count, -side * dual, 0 if count.dtype == np.int64 else precision_of(data.cost)
+    )
     degree, slack = side * totals.outflow, totals.price_slack
     _require_no_node((degree < data.low) | (degree > data.high), rows, "its degree is out of range")
     could_fall, could_rise = degree > data.low, degree < data.high
@@ -30,8 +45,12 @@ def check_matching(
     if not (could_fall.any() or could_rise.any()):
         return totals.cost, totals.cost_slack
     allowed = slack + 1e-9 * np.abs(penalty) if count.dtype == np.float64 else 0
-    _require_no_node(could_fall & (dual > penalty + allowed), rows, "it would be better with fewer edges")
-    _require_no_node(could_rise & (dual < penalty - allowed), rows, "it would be better with more edges")
+    _require_no_node(
+        could_fall & (dual > penalty + allowed), rows, "it would be better with fewer edges"
+    )
+    _require_no_node(
+        could_rise & (dual < penalty - allowed), rows, "it would be better with more edges"
+    )
     paying = np.flatnonzero(could_rise & (penalty != 0))
     charges = (penalty[paying] * (data.high - degree)[paying]).tolist()
     more_slack = 1e-6 * sum(map(abs, charges)) if count.dtype == np.float64 else 0
@@ -57,17 +76,29 @@ def verify_matching(data: MatchingData, result: MatchingResult) -> None:
     kind = np.int64 if data.cost.dtype == np.int64 else np.float64
     pairs = np.shape(result.edge)[:1]
     edge = _edges_of(data, claimed(result.edge, "edge", pairs, np.int64))
-    rows, cols = data.rows.names(data.tail[edge]), data.cols.names(data.head[edge] - np.uint32(data.rows.count))
+    rows, cols = (
+        data.rows.names(data.tail[edge]),
+        data.cols.names(data.head[edge] - np.uint32(data.rows.count)),
+    )
     for name, names in (("row", rows), ("col", cols)):
         require(np.shape(getattr(result, name)) == pairs, f"{name} and edge differ in length")
-        require_none(np.asarray(getattr(result, name) != names), "pair", f"its {name} is not that of its edge")
+        require_none(
+            np.asarray(getattr(result, name) != names),
+            "pair",
+            f"its {name} is not that of its edge",
+        )
     count = np.zeros(len(data.tail), kind)
     count[edge] = claimed(result.count, "count", pairs, np.int64)
     row_dual = claimed(result.row_potential, "row_potential", (data.rows.count,), kind)
     col_dual = claimed(result.col_potential, "col_potential", (data.cols.count,), kind)
-    dual, cut = np.concatenate((row_dual, col_dual)), claimed_cut(data.rows, result.cut) if data.partial else None
+    dual, cut = (
+        np.concatenate((row_dual, col_dual)),
+        claimed_cut(data.rows, result.cut) if data.partial else None,
+    )
     require(dual.min(initial=0) > -(2**63), "a potential is out of range")
-    cost, slack = check_matching(data, data.cost.astype(kind), data.penalty.astype(kind), count, data.sign * dual, cut)
+    cost, slack = check_matching(
+        data, data.cost.astype(kind), data.penalty.astype(kind), count, data.sign * dual, cut
+    )
     require_cost(result.cost, data.sign * cost, slack)
     require(result.value == count.sum(), f"the value is {int(count.sum())}, not {result.value}")
 

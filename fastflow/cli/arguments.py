@@ -13,26 +13,45 @@ FILE_HELP = "a DIMACS, Matrix Market, CSV, TSV or Parquet file; - is standard in
 
 
 def parser() -> argparse.ArgumentParser:
-    top = argparse.ArgumentParser(prog="fastflow", description="Exact min-cost flow, matching and shortest paths.", epilog=EPILOG)
+    top = argparse.ArgumentParser(
+        prog="fastflow",
+        description="Exact min-cost flow, matching and shortest paths.",
+        epilog=EPILOG,
+    )
     top.add_argument("--version", action="version", version=f"fastflow {__version__}")
     commands = top.add_subparsers(dest="command", required=True)
 
-    solve = commands.add_parser("solve", help="solve problem files", epilog=EPILOG, allow_abbrev=False)
+    solve = commands.add_parser(
+        "solve", help="solve problem files", epilog=EPILOG, allow_abbrev=False
+    )
     solve.add_argument("files", nargs="+", metavar="FILE", help=FILE_HELP)
     solve.add_argument("--method", choices=METHODS, default="auto")
     solve.add_argument("--time-limit", type=float, metavar="SECONDS")
-    solve.add_argument("--output", "-o", metavar="FILE", help="save the answer as .csv, .tsv, .parquet, .json or .sol (DIMACS)")
-    solve.add_argument("--json", action="store_true", help="print the summary as JSON, one line a file")
+    solve.add_argument(
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="save the answer as .csv, .tsv, .parquet, .json or .sol (DIMACS)",
+    )
+    solve.add_argument(
+        "--json", action="store_true", help="print the summary as JSON, one line a file"
+    )
     solve.add_argument("--plot", metavar="FILE", help="save a picture of the convergence")
-    solve.add_argument("--jobs", "-j", type=int, default=1, metavar="N", help="files to solve at once")
+    solve.add_argument(
+        "--jobs", "-j", type=int, default=1, metavar="N", help="files to solve at once"
+    )
     solve.add_argument("--threads", type=int, metavar="N", help="threads for one solve")
     solve.add_argument("--laplacian", choices=LAPLACIANS, default="auto")
     solve.add_argument("--no-progress", action="store_true", help="show no bar on a terminal")
     _add_read_options(solve)
 
-    verify = commands.add_parser("verify", help="check a saved answer", epilog=EPILOG, allow_abbrev=False)
+    verify = commands.add_parser(
+        "verify", help="check a saved answer", epilog=EPILOG, allow_abbrev=False
+    )
     verify.add_argument("file", metavar="PROBLEM", help=FILE_HELP)
-    verify.add_argument("solution", metavar="SOLUTION", help="as saved by solve --output, or a DIMACS solution")
+    verify.add_argument(
+        "solution", metavar="SOLUTION", help="as saved by solve --output, or a DIMACS solution"
+    )
     _add_read_options(verify)
 
     commands.add_parser("warm-up", help="compile every kernel now, as for a container image")

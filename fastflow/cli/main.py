@@ -25,7 +25,9 @@ from .arguments import parser
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = parser().parse_args(argv)
     try:
-        code = {"solve": _solve, "verify": _verify, "warm-up": _warm_up}[arguments.command](arguments)
+        code = {"solve": _solve, "verify": _verify, "warm-up": _warm_up}[arguments.command](
+            arguments
+        )
         sys.stdout.flush()
         return code
     except (FastflowError, MemoryError) as error:
@@ -51,7 +53,9 @@ def _solve(arguments: argparse.Namespace) -> int:
     if len(files) == 1:
         return _report(_solve_file(arguments, files[0]), arguments.json)
     worst = 0
-    for path, found in zip(files, in_threads(partial(_solve_file, arguments), files, arguments.jobs), strict=True):
+    for path, found in zip(
+        files, in_threads(partial(_solve_file, arguments), files, arguments.jobs), strict=True
+    ):
         if isinstance(found, Exception):
             if not isinstance(found, FastflowError | MemoryError):
                 raise found
@@ -81,10 +85,23 @@ def _solve_file(arguments: argparse.Namespace, path: str) -> dict[str, Any]:
     problem, alone = _read(path, arguments), len(arguments.files) == 1
     if arguments.output:
         require_format(arguments.output, problem)
-    threads = 1 if arguments.threads is None and arguments.jobs > 1 and not alone else arguments.threads
-    show_bar = alone and sys.stderr.isatty() and not arguments.no_progress and importlib.util.find_spec("tqdm") is not None
+    threads = (
+        1 if arguments.threads is None and arguments.jobs > 1 and not alone else arguments.threads
+    )
+    show_bar = (
+        alone
+        and sys.stderr.isatty()
+        and not arguments.no_progress
+        and importlib.util.find_spec("tqdm") is not None
+    )
     settings = Settings(laplacian=arguments.laplacian, threads=threads)
-    result = solve(problem, method=arguments.method, time_limit=arguments.time_limit, progress=show_bar, settings=settings)
+    result = solve(
+        problem,
+        method=arguments.method,
+        time_limit=arguments.time_limit,
+        progress=show_bar,
+        settings=settings,
+    )
     if arguments.output:
         write_solution(arguments.output, problem, result)
     if arguments.plot:
@@ -96,7 +113,11 @@ def _solve_file(arguments: argparse.Namespace, path: str) -> dict[str, Any]:
 
 def _report(found: dict[str, Any], as_json: bool) -> int:
     if "message" in found:
-        place = f"{found['file']}: " if "file" in found and not found["message"].startswith(found["file"]) else ""
+        place = (
+            f"{found['file']}: "
+            if "file" in found and not found["message"].startswith(found["file"])
+            else ""
+        )
         print(f"fastflow: {place}{found['message']}", file=sys.stderr)
     if as_json:
         print(json.dumps(found), flush=True)

@@ -51,15 +51,23 @@ def follow_central_path(iterate: Iterate, graph: BMatching, run: Run) -> None:
         if settings.auxiliary_edges and count % constants.phase_length == 0:
             steps.reset_auxiliary_edges(iterate, graph, preconditioned, constants)
         congested, perturbed = steps.congestion(iterate, preconditioned), 0
-        while settings.perturbation and congested.norm3 > constants.norm3_limit and steps.perturb(iterate, congested, constants):
+        while (
+            settings.perturbation
+            and congested.norm3 > constants.norm3_limit
+            and steps.perturb(iterate, congested, constants)
+        ):
             congested, perturbed = steps.congestion(iterate, preconditioned), perturbed + 1
         step = steps.progress_step(iterate, congested)
         steps.centre(iterate, plain)
         _record(run, iterate, graph, congested, step, perturbed)
-        run.report("gap", iterate.gap, math.log(first_gap / iterate.gap) / math.log(first_gap / SAFE_GAP))
+        run.report(
+            "gap", iterate.gap, math.log(first_gap / iterate.gap) / math.log(first_gap / SAFE_GAP)
+        )
 
 
-def _record(run: Run, iterate: Iterate, graph: BMatching, congested: Congestion, step: float, perturbed: int) -> None:
+def _record(
+    run: Run, iterate: Iterate, graph: BMatching, congested: Congestion, step: float, perturbed: int
+) -> None:
     run.counts["perturbations"] += perturbed
     run.history.append(
         {
@@ -81,9 +89,16 @@ def round_iterate(iterate: Iterate, network: Network, run: Run) -> Solution:
     """Step 8 (section 7): make the duals integers, and then the flow, at no higher cost."""
     run.phase("rounding")
     flow, slack = (np.nan_to_num(values, posinf=0, neginf=0) for values in iterate.point[:2])
-    fractional = Fractional(flow[::2].clip(0, network.capacity), flow[1::2].copy(), slack[::2] - slack[1::2], iterate.potential)
+    fractional = Fractional(
+        flow[::2].clip(0, network.capacity),
+        flow[1::2].copy(),
+        slack[::2] - slack[1::2],
+        iterate.potential,
+    )
     potential = floor_potentials(network, fractional)
-    whole = cancel_cycles(network.nodes, network.tail, network.head, fractional.flow, network.cost, run)
+    whole = cancel_cycles(
+        network.nodes, network.tail, network.head, fractional.flow, network.cost, run
+    )
     return Solution(whole.clip(0, network.capacity), potential)
 
 

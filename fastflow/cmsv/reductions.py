@@ -12,7 +12,10 @@ from ..problem.integer import exact_sum
 def reverse_negative_arcs(network: Network) -> tuple[Network, Mask]:
     """Fill each arc of negative cost and offer its reverse instead, so that no cost is negative."""
     flipped = network.cost < 0
-    tail, head = np.where(flipped, network.head, network.tail), np.where(flipped, network.tail, network.head)
+    tail, head = (
+        np.where(flipped, network.head, network.tail),
+        np.where(flipped, network.tail, network.head),
+    )
     supply = network.excess(network.capacity * flipped)
     return Network(tail, head, np.abs(network.cost), network.capacity, supply), flipped
 
@@ -24,7 +27,10 @@ def balance(network: Network) -> Network:
     A dear arc costs more than any path, so an optimum uses one only if nothing else is feasible.
     """
     dear = min(exact_sum(network.cost), network.nodes * int(network.cost.max(initial=0))) + 1
-    if dear > PRICE_LIMIT / 4 or exact_sum(network.capacity) + exact_sum(np.abs(network.supply)) > FLOW_LIMIT / 4:
+    if (
+        dear > PRICE_LIMIT / 4
+        or exact_sum(network.capacity) + exact_sum(np.abs(network.supply)) > FLOW_LIMIT / 4
+    ):
         raise RangeError
     twice_over = network.excess(network.capacity) + network.supply
     nodes = np.flatnonzero(twice_over).astype(np.uint32)

@@ -51,5 +51,7 @@ class Router:
         laplacian.potential_drops(self._tail, self._head, potential, drop)
         cmsv.restore_arc_nodes(conductance, flow, series, drop, current)
         auxiliary = self.auxiliary_conductance * drop[self._arcs :]
-        energy = laplacian.dot(current / conductance, current) + laplacian.dot(auxiliary, drop[self._arcs :])
+        energy = laplacian.dot(current / conductance, current) + laplacian.dot(
+            auxiliary, drop[self._arcs :]
+        )
         return Electrical(current, potential[: self._nodes], auxiliary, energy)

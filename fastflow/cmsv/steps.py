@@ -97,7 +97,9 @@ def perturb(iterate: Iterate, congested: Congestion, constants: Constants) -> in
     return cmsv.perturb(iterate.point, congested.electrical.current, *thresholds, budget)
 
 
-def reset_auxiliary_edges(iterate: Iterate, graph: BMatching, router: Router, constants: Constants) -> None:
+def reset_auxiliary_edges(
+    iterate: Iterate, graph: BMatching, router: Router, constants: Constants
+) -> None:
     """Step 7 (section 6.1): give node v's edge the resistance m^(1 + 2 eta) / a(v)."""
     adjacent = np.zeros(len(graph.supply))
     cmsv.add_adjacent_measure(graph.tail, graph.head, iterate.point.measure, adjacent)

@@ -16,8 +16,8 @@ from .repair import try_repair
 PHASE_BITS = 3
 FIRST_PASSES = 60  # over the arcs; a longer first phase suggests that no matching exists
 PHASE_PASSES = 300  # a longer phase is a price war, which other engines do not have
-REPAIR_PASSES = 10
-SETTLED = 0.002  # of the rows: with this few changing column, the matching is nearly optimal
+REPAIR_PASSES = 12
+SETTLED = 0.15  # of the rows: with this few changing column, the matching is nearly optimal
 
 
 def is_assignment(network: Network) -> bool:
@@ -42,7 +42,10 @@ def run_auction(network: Network, solution: Solution, run: Run) -> bool:
     market = Market(np.zeros(2 * rows, np.int64), owner, choice, np.zeros(rows + 1, np.uint32))
     cheapest, counters = np.empty(rows, np.int64), np.zeros(3, np.int64)
     spread = int(np.ptp(graph.weight))
-    epsilons = [spread >> bits for bits in range(PHASE_BITS, spread.bit_length() - 1, PHASE_BITS)] + [1]
+    epsilons = [
+        spread >> bits for bits in range(PHASE_BITS, spread.bit_length() - 1, PHASE_BITS)
+    ] + [1]
+    next_try = 0
     for phase, epsilon in enumerate(epsilons):
         run.phase("auction")
         run.report("epsilon", epsilon / 2**fine, phase / len(epsilons))
@@ -52,7 +55,9 @@ def run_auction(network: Network, solution: Solution, run: Run) -> bool:
         def bid(until: int, epsilon: int = epsilon) -> int:
             return auction.bid(graph.adjacency, market, epsilon, spread, 0, counters, until)
 
-        status = run.drive(bid, counters, (PHASE_PASSES if phase else FIRST_PASSES) * (network.arcs + 1e3))
+        status = run.drive(
+            bid, counters, (PHASE_PASSES if phase else FIRST_PASSES) * (network.arcs + 1e3)
+        )
         if status == STUCK:
             raise NoFlowError
         if status == PAUSED and not phase:
@@ -61,11 +66,18 @@ def run_auction(network: Network, solution: Solution, run: Run) -> bool:
             status = run.drive(bid, counters, PHASE_PASSES * (network.arcs + 1e3))
         if status != DONE:
             return False
-        if epsilon == 1 or (np.count_nonzero(choice != before) <= SETTLED * rows and not 2**fine >= epsilon > 2**fine / 8):
+        if epsilon == 1 or (
+            np.count_nonzero(choice != before) <= SETTLED * rows and phase >= next_try
+        ):
             auction.release_unhappy(graph.adjacency, market, epsilon, cheapest, counters)
-            solution.become(Solution(_flow(graph, market), -np.concatenate((cheapest, market.price[rows:])) >> fine))
+            solution.become(
+                Solution(
+                    _flow(graph, market), -np.concatenate((cheapest, market.price[rows:])) >> fine
+                )
+            )
             if try_repair(network, solution, run, REPAIR_PASSES * (network.arcs + 1e4)):
                 return True
+            next_try = phase + 3
     return False
 
 

@@ -82,15 +82,25 @@ def without_lower_bounds(problem: IntegerFlow) -> Network:
 
 
 def _with_lower_bounds(solution: Solution, problem: IntegerFlow) -> Solution:
-    return solution if problem.lower is None else Solution(solution.flow + problem.lower, solution.potential)
+    return (
+        solution
+        if problem.lower is None
+        else Solution(solution.flow + problem.lower, solution.potential)
+    )
 
 
 def _fitted(warm: Solution, network: Network, problem: IntegerFlow) -> Solution:
-    flow = warm.flow if problem.lower is None else warm.flow.clip(-FLOW_LIMIT, FLOW_LIMIT) - problem.lower
+    flow = (
+        warm.flow
+        if problem.lower is None
+        else warm.flow.clip(-FLOW_LIMIT, FLOW_LIMIT) - problem.lower
+    )
     return Solution(flow.clip(0, network.capacity), warm.potential.clip(-PRICE_LIMIT, PRICE_LIMIT))
 
 
-def _with_finite_capacities(network: Network, unlimited: Mask | None, run: Run) -> tuple[Network, Solution]:
+def _with_finite_capacities(
+    network: Network, unlimited: Mask | None, run: Run
+) -> tuple[Network, Solution]:
     """Cut capacities to just above the most that some optimal flow needs; give a cold start.
 
     An optimal flow is paths that carry the supplies, plus cycles that each hold an arc of negative
@@ -115,17 +125,23 @@ def _flow_bound(network: Network, solution: Solution, supplied: int) -> int:
     return supplied + exact_sum(network.capacity[network.reduced_cost(solution.potential) < 0]) + 1
 
 
-def _potentials_for_wide_arcs(network: Network, unlimited: Mask | None, supplied: int, run: Run) -> I64:
+def _potentials_for_wide_arcs(
+    network: Network, unlimited: Mask | None, supplied: int, run: Run
+) -> I64:
     """Potentials under which no wide arc is negative, or failing that no unlimited arc."""
     try:
-        return _potentials_on(network, network.capacity > (FLOW_LIMIT - supplied - 1) // network.arcs, run)
+        return _potentials_on(
+            network, network.capacity > (FLOW_LIMIT - supplied - 1) // network.arcs, run
+        )
     except CycleError:
         if unlimited is None:
             return np.zeros(network.nodes, np.int64)
     try:
         return _potentials_on(network, unlimited, run)
     except CycleError:
-        make_feasible(network, np.zeros(network.arcs, np.int64), run)  # infeasible outranks unbounded
+        make_feasible(
+            network, np.zeros(network.arcs, np.int64), run
+        )  # infeasible outranks unbounded
         raise
 
 

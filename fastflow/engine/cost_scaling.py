@@ -10,7 +10,7 @@ from .repair import try_repair
 
 FINE_BITS = 6  # how far below one unit of cost epsilon may go
 PHASE_BITS = 4
-SETTLED = 0.05  # of the nodes: with this few arcs changing, the flow is nearly optimal
+SETTLED = 0.3  # of the arcs in use: with this few changing, the flow is nearly optimal
 REPAIR_PASSES = 40
 
 
@@ -27,7 +27,9 @@ def scale_costs(network: Network, solution: Solution, run: Run, bits: int | None
     run.enter("cost_scaling")
     fine = fine_bits(network)
     scaled = network.with_costs(network.cost << fine)
-    state = Solution(solution.flow.copy(), solution.potential.clip(-(2**60) >> fine, 2**60 >> fine) << fine)
+    state = Solution(
+        solution.flow.copy(), solution.potential.clip(-(2**60) >> fine, 2**60 >> fine) << fine
+    )
     first = max(fine + (network.dearest.bit_length() - 5 if bits is None else bits), 0)
     budget = REPAIR_PASSES * network.arcs
     for bits in [*range(first, 0, -PHASE_BITS), 0]:
@@ -40,7 +42,7 @@ def scale_costs(network: Network, solution: Solution, run: Run, bits: int | None
             return False
         changed = np.count_nonzero(state.flow != solution.flow)
         solution.become(Solution(state.flow.copy(), state.potential >> fine))
-        if (changed < SETTLED * network.nodes and bits < first) or bits < fine:
+        if (changed < SETTLED * np.count_nonzero(state.flow) and bits < first) or bits < fine:
             if try_repair(network, solution, run, budget):
                 return True
             budget //= 2

@@ -42,7 +42,10 @@ class Extension:
         )
 
     def applied_to(self, problem: IntegerFlow) -> IntegerFlow:
-        joined = {name: np.concatenate((getattr(problem, name), part)) for name, part in vars(self).items()}
+        joined = {
+            name: np.concatenate((getattr(problem, name), part))
+            for name, part in vars(self).items()
+        }
         for name in ("cost", "lower", "unlimited"):
             if (values := getattr(problem, name)) is not None:
                 joined[name] = np.concatenate((values, np.zeros(len(self.tail), values.dtype)))
@@ -51,11 +54,15 @@ class Extension:
     def extend(self, warm: Solution, problem: IntegerFlow, cost: I64) -> Solution:
         """The new arcs, at `cost`, take the old nodes' imbalances and price the new nodes."""
         tame = warm.flow.clip(0, FLOW_LIMIT // (2 * len(warm.flow) + 1))
-        excess = Network(problem.tail, problem.head, problem.cost, problem.capacity, problem.supply).excess(tame)
+        excess = Network(
+            problem.tail, problem.head, problem.cost, problem.capacity, problem.supply
+        ).excess(tame)
         outward = self.tail < self.head
         old, new = np.minimum(self.tail, self.head), np.maximum(self.tail, self.head)
         flow = np.where(outward, excess[old], -excess[old]).clip(0, self.capacity)
-        potential = np.append(warm.potential.clip(-PRICE_LIMIT, PRICE_LIMIT), np.zeros_like(self.supply))
+        potential = np.append(
+            warm.potential.clip(-PRICE_LIMIT, PRICE_LIMIT), np.zeros_like(self.supply)
+        )
         free = (flow > 0) & (flow < self.capacity)
         potential[new[free]] = (potential[old] + np.where(outward, cost, -cost))[free]
         return Solution(np.concatenate((warm.flow, flow)), potential)

@@ -20,7 +20,9 @@ def _push(network: Network, flow: I64, excess: I64, run: Run) -> Residual:
     run.enter("max_flow")
     graph, labels = network.residual(flow), max_flow.empty_labels(network.nodes)
     counters = np.zeros(1, np.int64)
-    run.drive(lambda until: max_flow.push_to_deficits(graph, excess, labels, counters, until), counters)
+    run.drive(
+        lambda until: max_flow.push_to_deficits(graph, excess, labels, counters, until), counters
+    )
     return graph
 
 

@@ -16,9 +16,9 @@ from .repair import Repair
 from .rounding import floor_potentials, round_by_price
 from .simplex import network_simplex, suits_simplex
 
-FIRST_LOOK = 150  # look at the iterate once mu has fallen by this factor
+FIRST_LOOK = 30  # look at the iterate once mu has fallen by this factor; on wide arcs, its square
 RESOLVED_MU = 0.1  # below this, integer prices gain nothing from more iterations
-UNBALANCED = 0.075  # of the nodes: with fewer, repair costs less than another iteration
+UNBALANCED = 0.2  # of the nodes: with fewer, repair costs less than another iteration
 CLIPPED = 20  # times the arcs a node: with fewer forest arcs out of bounds, so does the simplex
 REPAIR_PASSES, SIMPLEX_PASSES = 40, 120
 
@@ -31,11 +31,15 @@ class HandOver:
 
     @property
     def _due_mu(self) -> float:
-        return min(self._next_mu, self._path.first_mu / FIRST_LOOK)
+        return min(
+            self._next_mu, self._path.first_mu / FIRST_LOOK ** (1 if self._network.is_narrow else 2)
+        )
 
     @property
     def closeness(self) -> float:
-        return math.log(self._path.first_mu / self._path.mu) / math.log(4 * self._path.first_mu / self._due_mu)
+        return math.log(self._path.first_mu / self._path.mu) / math.log(
+            4 * self._path.first_mu / self._due_mu
+        )
 
     def try_to_finish(self) -> bool:
         if self._path.mu > self._due_mu:
@@ -55,8 +59,12 @@ class HandOver:
         self._solution.become(self._round_by_flow()[0])
 
     def _by_repair(self) -> bool:
-        rounded, unbalanced = round_by_price(self._network, self._path.fractional, self._run, REPAIR_PASSES * self._pass)
-        too_many = unbalanced / (UNBALANCED * self._network.nodes)
+        rounded, unbalanced = round_by_price(
+            self._network, self._path.fractional, self._run, REPAIR_PASSES * self._pass
+        )
+        too_many = unbalanced / (
+            UNBALANCED * self._network.nodes / (1 if self._network.is_narrow else 4)
+        )
         if too_many > 1 and self._path.mu > RESOLVED_MU:
             return self._wait(too_many)
         if not Repair(self._network, rounded, self._run).advance(REPAIR_PASSES * self._pass):
@@ -84,8 +92,19 @@ class HandOver:
     def _round_by_flow(self) -> tuple[Solution, int]:
         """Put settled arcs at their bounds, and balance along a forest of the freest ones."""
         path, network, freedom = self._path, self._network, np.empty(self._network.arcs)
-        solution = Solution(np.empty(network.arcs, np.int64), floor_potentials(network, path.fractional))
-        settled = path.unsettled / network.nodes / (float(np.abs(path.point.reduced, out=freedom).mean()) + 1)
+        solution = Solution(
+            np.empty(network.arcs, np.int64), floor_potentials(network, path.fractional)
+        )
+        settled = (
+            path.unsettled
+            / network.nodes
+            / (float(np.abs(path.point.reduced, out=freedom).mean()) + 1)
+        )
         rounding.snap_flows(*path.point[:4], network.capacity, settled, solution.flow, freedom)
-        tree, excess = forest.heaviest_forest(network.nodes, network.tail, network.head, freedom), network.excess(solution.flow)
-        return solution, forest.solve_on_forest(network.tail, network.capacity, tree, solution.flow, excess)
+        tree, excess = (
+            forest.heaviest_forest(network.nodes, network.tail, network.head, freedom),
+            network.excess(solution.flow),
+        )
+        return solution, forest.solve_on_forest(
+            network.tail, network.capacity, tree, solution.flow, excess
+        )

@@ -52,30 +52,55 @@ class Digraph:
             raise RangeError
 
 
-def correct_labels(
-    graph: Digraph, sources: U32, run: Run, budget: float = UNLIMITED, start: I64 | int = 0
-) -> tuple[I64, I64] | None:
-    """Distances (INT_MAX if unreached) and parent arcs, or None if `budget` runs out."""
-    run.enter("label_correcting")
-    tree, counters = label_correcting.empty_tree(graph.nodes), np.zeros(5, np.int64)
-    tree.distance[sources] = start
-    label_correcting.plant_sources(sources, tree, counters)
-    try:
-        status = run.drive(
-            lambda until: label_correcting.correct_labels(graph.adjacency, tree, counters, until), counters, budget
+class LabelCorrector:
+    """Distances from `sources`, which start at the labels `start`."""
+
+    def __init__(self, graph: Digraph, sources: U32, run: Run, start: I64 | int = 0) -> None:
+        run.enter("label_correcting")
+        self._graph, self._run = graph, run
+        self._tree, self._counters = label_correcting.empty_tree(graph.nodes), np.zeros(5, np.int64)
+        self._tree.distance[sources] = start
+        label_correcting.plant_sources(sources, self._tree, self._counters)
+
+    @property
+    def distance(self) -> I64:
+        """INT_MAX if unreached."""
+        return self._tree.distance
+
+    @property
+    def parent_arc(self) -> I64:
+        return self._graph.arcs_at(self._tree.places["slot"][:-1])
+
+    def advance(self, passes: float | None = None) -> bool:
+        """Work for this many passes over the graph. Returns whether the distances are final."""
+        graph, counters = self._graph, self._counters
+        budget = UNLIMITED if passes is None else passes * (len(graph.tail) + graph.nodes + 20_000)
+        self._run.phase("label_correcting")
+        try:
+            status = self._run.drive(self._resume, counters, budget)
+        except OutOfTimeError as stop:
+            stop.state = self.distance
+            raise
+        if status == OVERFLOW:
+            raise RangeError
+        if status == CYCLE:
+            closing = graph.arcs_at(counters[[label_correcting.CLOSING_SLOT]].astype(np.uint32))
+            path = graph.path(
+                self.parent_arc, int(graph.tail[closing[0]]), int(graph.head[closing[0]])
+            )
+            raise CycleError(np.concatenate((path, closing)))
+        if status == DONE and counters[label_correcting.TOO_FAR]:
+            graph.require_closed(self.distance)
+        return status == DONE
+
+    def _resume(self, until: int) -> int:
+        if self._run.watched:
+            queued = np.count_nonzero(self._tree.queued)
+            self._run.report(
+                "nodes queued",
+                queued,
+                (np.count_nonzero(self.distance != INT_MAX) - queued) / max(self._graph.nodes, 1),
+            )
+        return label_correcting.correct_labels(
+            self._graph.adjacency, self._tree, self._counters, until
         )
-    except OutOfTimeError as stop:
-        stop.state = tree.distance
-        raise
-    if status == OVERFLOW:
-        raise RangeError
-    if status not in (DONE, CYCLE):
-        return None
-    entering = graph.arcs_at(tree.places["slot"][:-1])
-    if status == CYCLE:
-        closing = graph.arcs_at(counters[[label_correcting.CLOSING_SLOT]].astype(np.uint32))
-        path = graph.path(entering, int(graph.tail[closing[0]]), int(graph.head[closing[0]]))
-        raise CycleError(np.concatenate((path, closing)))
-    if counters[label_correcting.TOO_FAR]:
-        graph.require_closed(tree.distance)
-    return tree.distance, entering

@@ -46,7 +46,10 @@ class LongStep:
 
     def __init__(self, network: Network, run: Run) -> None:
         self.network, self._run = network, run
-        self._circuit, self._solver = Circuit(network.nodes, network.tail, network.head), LaplacianSolver(run)
+        self._circuit, self._solver = (
+            Circuit(network.nodes, network.tail, network.head),
+            LaplacianSolver(run),
+        )
         self._degree = network.degree + 1.0
         self.point = Point(*(np.empty(network.arcs) for _ in Point._fields))
         self._drop, self._predicted_drop = np.empty(network.arcs), np.empty(network.arcs)
@@ -56,7 +59,9 @@ class LongStep:
 
     def _start(self, typical_flow: float) -> None:
         network = self.network
-        mu = max(interior.cost_of_start(network.cost, network.capacity, typical_flow) / network.arcs, 0.5)
+        mu = max(
+            interior.cost_of_start(network.cost, network.capacity, typical_flow) / network.arcs, 0.5
+        )
         interior.start_point(network.cost, network.capacity, typical_flow, mu, self.point)
         self.potential, self._typical_flow = np.zeros(network.nodes), typical_flow
         self.mu = self.first_mu = 1.5 * mu
@@ -93,7 +98,10 @@ class LongStep:
         return {"mu": self.mu, "gap": self.gap, **lengths, "pcg_steps": steps}
 
     def _block(self, arcs: slice) -> _Block:
-        ends, point = (self.network.tail[arcs], self.network.head[arcs]), Point(*(part[arcs] for part in self.point))
+        ends, point = (
+            (self.network.tail[arcs], self.network.head[arcs]),
+            Point(*(part[arcs] for part in self.point)),
+        )
         return _Block(*ends, point, self._drop[arcs], self._predicted_drop[arcs])
 
     def _sweep(self, task: Callable[[_Block], Any]) -> list[Any]:
@@ -109,15 +117,21 @@ class LongStep:
 
         def outflow(block: _Block) -> F64:
             total = np.zeros(self.network.nodes)
-            interior.unpriced_flows(block.point, Aim(target, correction, block.predicted_drop), block.drop)
+            interior.unpriced_flows(
+                block.point, Aim(target, correction, block.predicted_drop), block.drop
+            )
             laplacian.add_outflow(block.tail, block.head, block.drop, total)
             return total
 
         tolerance = max(LOOSEST * self._step_length, TIGHTEST)
-        outcome = self._solver.solve(sum(self._sweep(outflow), -self.network.supply), change, tolerance)
+        outcome = self._solver.solve(
+            sum(self._sweep(outflow), -self.network.supply), change, tolerance
+        )
         if outcome.error > 0.5:
             raise BreakdownError(f"conjugate gradients stalled at an error of {outcome.error:.2g}")
-        self._sweep(lambda block: laplacian.potential_drops(block.tail, block.head, change, block.drop))
+        self._sweep(
+            lambda block: laplacian.potential_drops(block.tail, block.head, change, block.drop)
+        )
         return outcome.steps
 
     def _restarted_at_the_flows_scale(self) -> bool:
@@ -136,12 +150,25 @@ class LongStep:
 
     def _congestion(self, target: float, correction: float) -> list[float]:
         """The primal and the dual 8-norm, as means over the arcs."""
-        sums = self._sweep(lambda block: interior.congestion_sums(block.point, Aim(target, correction, block.predicted_drop), block.drop))
+        sums = self._sweep(
+            lambda block: interior.congestion_sums(
+                block.point, Aim(target, correction, block.predicted_drop), block.drop
+            )
+        )
         return [(sum(side) / self.network.arcs) ** 0.125 for side in zip(*sums, strict=True)]
 
-    def _step(self, target: float, correction: float, change: F64, primal: float, dual: float) -> None:
+    def _step(
+        self, target: float, correction: float, change: F64, primal: float, dual: float
+    ) -> None:
         def step(block: _Block) -> tuple[float, float]:
-            return interior.take_step(block.point, Aim(target, correction, block.predicted_drop), block.drop, primal, dual, self.mu)
+            return interior.take_step(
+                block.point,
+                Aim(target, correction, block.predicted_drop),
+                block.drop,
+                primal,
+                dual,
+                self.mu,
+            )
 
         gap, unsettled = map(sum, zip(*self._sweep(step), strict=True))
         if not (0 < gap < math.inf and unsettled < math.inf):

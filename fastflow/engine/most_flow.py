@@ -15,7 +15,7 @@ from ..problem.integer import IntegerFlow, PriceRangeError, exact_sum
 from ..run import OutOfTimeError, Run
 from .bounded import TOO_MUCH_FLOW, Cut, largest_shortfalls
 from .extension import Extension
-from .label_correcting import Digraph, correct_labels
+from .label_correcting import Digraph, LabelCorrector
 
 
 class OpenPathError(Exception):
@@ -38,7 +38,9 @@ def reduce_partial(problem: IntegerFlow, run: Run) -> Reduction:
     surplus, shortage = largest_shortfalls(problem, run)
     inside, supply = surplus.nodes, problem.supply
     optional = np.where(inside, supply > 0, (supply < 0) & (shortage.shortfall != 0))
-    return Reduction(_fixed_across(problem, inside), Extension.hub(problem, supply * optional), inside)
+    return Reduction(
+        _fixed_across(problem, inside), Extension.hub(problem, supply * optional), inside
+    )
 
 
 def unmet_lower_bounds(problem: IntegerFlow, run: Run) -> Cut:
@@ -63,13 +65,15 @@ def reduce_max_flow(problem: IntegerFlow, sources: U32, sinks: U32, run: Run) ->
 
 def _raise_open_path(problem: IntegerFlow, sources: U32, sinks: U32, run: Run) -> None:
     arcs = np.flatnonzero([] if problem.unlimited is None else problem.unlimited)
-    graph = Digraph(len(problem.supply), problem.tail, problem.head, np.ones_like(problem.cost)).subgraph(arcs)
+    graph = Digraph(
+        len(problem.supply), problem.tail, problem.head, np.ones_like(problem.cost)
+    ).subgraph(arcs)
+    labels = LabelCorrector(graph, sources, run)
     try:
-        found = correct_labels(graph, sources, run)
+        labels.advance()
     except OutOfTimeError:
         raise OutOfTimeError from None  # hop counts are no state to resume from
-    assert found is not None
-    hops, entering = found
+    hops, entering = labels.distance, labels.parent_arc
     if hops[sinks].min() == INT_MAX:
         raise InputError(TOO_MUCH_FLOW)
     raise OpenPathError(arcs[graph.path(entering, int(sinks[hops[sinks].argmin()]))])
@@ -88,7 +92,9 @@ def _fixed_across(problem: IntegerFlow, inside: Mask) -> IntegerFlow:
     )
 
 
-def priced_across(problem: IntegerFlow, cost: np.ndarray, potential: np.ndarray, inside: Mask) -> np.ndarray:
+def priced_across(
+    problem: IntegerFlow, cost: np.ndarray, potential: np.ndarray, inside: Mask
+) -> np.ndarray:
     """Lower the potentials inside until they also justify the fixed arcs and who is served."""
     tail_in = inside[problem.tail]
     crossing = np.flatnonzero(tail_in != inside[problem.head])
@@ -96,7 +102,10 @@ def priced_across(problem: IntegerFlow, cost: np.ndarray, potential: np.ndarray,
     shift = np.where(tail_in[crossing], reduced, -reduced).max(initial=0).item()
     for side in (problem.supply > 0, problem.supply < 0):
         if (side & inside).any() and (side & ~inside).any():
-            shift = max(shift, potential[side & inside].max().item() - potential[side & ~inside].min().item())
+            shift = max(
+                shift,
+                potential[side & inside].max().item() - potential[side & ~inside].min().item(),
+            )
     if potential.dtype == np.int64 and max(shift / 2, np.abs(potential).max(initial=0)) > 2**61:
         raise PriceRangeError
     return potential - shift * inside

@@ -58,7 +58,9 @@ class Network:
     def hub(self) -> int:
         """The busiest node if it is far busier than most, or else -1."""
         busiest = int(self.degree.argmax())
-        return busiest if int(self.degree[busiest]) * self.nodes > HUB_DEGREE * 2 * self.arcs else -1
+        return (
+            busiest if int(self.degree[busiest]) * self.nodes > HUB_DEGREE * 2 * self.arcs else -1
+        )
 
     @cached_property
     def is_narrow(self) -> bool:
@@ -70,7 +72,9 @@ class Network:
         excess = self.supply.copy()
         wrapping = flow.view(np.uint64), excess.view(np.uint64)
         if arcs.subtract_outflow(self.tail, self.head, *wrapping) > FLOW_LIMIT / 2:
-            rough = np.bincount(self.head, flow, self.nodes) - np.bincount(self.tail, flow, self.nodes)
+            rough = np.bincount(self.head, flow, self.nodes) - np.bincount(
+                self.tail, flow, self.nodes
+            )
             if np.abs(rough + self.supply).sum() > 2.001 * FLOW_LIMIT:
                 raise RangeError
         return excess
@@ -83,7 +87,9 @@ class Network:
     def residual(self, flow: I64) -> Residual:
         first, slot_of = np.empty(self.nodes + 1, np.uint32), np.empty(self.arcs, np.uint32)
         graph = Residual(first, np.empty(2 * self.arcs, residual.SLOT), slot_of)
-        residual.fill_residual(self.tail, self.head, self.cost, self.capacity, flow, self.degree, graph)
+        residual.fill_residual(
+            self.tail, self.head, self.cost, self.capacity, flow, self.degree, graph
+        )
         return graph
 
     def restricted(self, kept: I64, flow: I64) -> "Network":

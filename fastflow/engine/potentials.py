@@ -3,28 +3,39 @@
 import numpy as np
 
 from ..kernels.forest import label_components
-from ..kernels.types import I64
+from ..kernels.label_correcting import relax_in_order
+from ..kernels.types import DONE, I64, OVERFLOW
 from ..problem.integer import CycleError
-from ..run import UNLIMITED, OutOfTimeError, Run
-from .label_correcting import Digraph, correct_labels
+from ..run import OutOfTimeError, Run
+from .label_correcting import Digraph, LabelCorrector
 from .network import Network, NoFlowError, RangeError, Solution
 from .strategy import solve_network
 
-LABEL_PASSES = 60  # work for each arc and node; a matching costs several times more
-
-
-def label_budget(graph: Digraph, run: Run) -> float:
-    """How long label correcting may try before the reduction to matching takes over."""
-    if run.method == "combinatorial":
-        return UNLIMITED
-    return LABEL_PASSES * (len(graph.tail) + graph.nodes) + 1e6
+QUICK_PASSES = 10  # ordinary graphs need fewer
+PATIENT_PASSES = 35  # a matching costs about three times as much
 
 
 def feasible_potentials(graph: Digraph, run: Run, start: I64 | int = 0) -> I64:
-    """Label correcting from the labels `start`, and the reduction to matching if that is slow."""
-    everyone = np.arange(graph.nodes, dtype=np.uint32)
-    found = correct_labels(graph, everyone, run, label_budget(graph, run), start)
-    return found[0] if found else potentials_by_matching(graph, run)
+    """Label correcting from the labels `start`, and the surer ways if that is slow."""
+    labels = LabelCorrector(graph, np.arange(graph.nodes, dtype=np.uint32), run, start)
+    if labels.advance(None if run.method == "combinatorial" else QUICK_PASSES):
+        return labels.distance
+    if (potential := potentials_by_order(graph, run)) is not None:
+        return potential
+    return labels.distance if labels.advance(PATIENT_PASSES) else potentials_by_matching(graph, run)
+
+
+def potentials_by_order(graph: Digraph, run: Run) -> I64 | None:
+    """One pass in topological order, or None if the graph has a cycle."""
+    run.enter("topological_order")
+    potential, (waiting, queue) = (
+        np.zeros(graph.nodes, np.int64),
+        np.zeros((2, graph.nodes + 1), np.uint32),
+    )
+    status = relax_in_order(graph.adjacency, potential, waiting, queue)
+    if status == OVERFLOW:
+        raise RangeError
+    return potential if status == DONE else None
 
 
 def potentials_by_matching(graph: Digraph, run: Run) -> I64:

@@ -8,7 +8,11 @@ from .network import Network, Solution
 from .repair import Repair
 
 FREE_WORK = 20_000  # less than any other engine needs to start
-HOPEFUL_PASSES, MOST_PASSES = 40, 120  # over the arcs; the other engines cost about 100
+FEW_PASSES, HOPEFUL_PASSES, MOST_PASSES = (
+    20,
+    25,
+    100,
+)  # over the arcs; the other engines cost about 100
 BALL_NODES, EXPANDING_HOPS = 2000, 9
 
 
@@ -19,20 +23,29 @@ def probe(network: Network, solution: Solution, run: Run) -> bool:
     """
     attempt = solution.copy()
     repair, allowance = Repair(network, attempt, run), FREE_WORK + network.arcs / 4
+    before, few = repair.initial, FEW_PASSES * min(network.arcs, 8 * network.nodes)
     while not repair.advance(allowance):
-        removed = max(repair.initial - repair.imbalance, 1)
-        forecast = repair.work / removed * repair.imbalance
-        if forecast > HOPEFUL_PASSES * network.arcs or repair.work > MOST_PASSES * network.arcs:
+        left = repair.imbalance
+        on_course = allowance * left <= HOPEFUL_PASSES * network.arcs * (before - left)
+        if (
+            not (on_course or repair.work + repair.next_sweep <= few)
+            or repair.work > MOST_PASSES * network.arcs
+        ):
             return False
-        allowance = repair.work / 2
+        allowance, before = min(repair.work / 2, FREE_WORK + 2 * network.arcs), left
     solution.become(attempt)
     return True
 
 
 def is_expander(network: Network) -> bool:
     """Whether few hops lead far, as in a random graph and unlike in a mesh. The hub is left out."""
-    graph, nodes = adjacency.adjacency(network.nodes, network.tail, network.head, network.cost)[0], network.nodes
+    graph, nodes = (
+        adjacency.adjacency(network.nodes, network.tail, network.head, network.cost)[0],
+        network.nodes,
+    )
     seen, queue = np.zeros(nodes, np.uint8), np.empty(min(BALL_NODES, nodes // 4 + 1), np.uint32)
     starts = range(nodes // 20, nodes, nodes // 9 + 1)
-    hops = sorted(adjacency.hops_to_fill_ball(graph, start, network.hub, seen, queue) for start in starts)
+    hops = sorted(
+        adjacency.hops_to_fill_ball(graph, start, network.hub, seen, queue) for start in starts
+    )
     return hops[len(hops) // 3] <= EXPANDING_HOPS

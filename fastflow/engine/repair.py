@@ -8,6 +8,9 @@ from ..run import UNLIMITED, Run
 from .network import Network, NoFlowError, RangeError, Solution
 
 
+FIRST_PATIENCE = 200
+
+
 class Repair:
     """Pins `solution`, then removes its imbalances in as many instalments as the caller likes."""
 
@@ -17,6 +20,7 @@ class Repair:
         self._solution, self._run = solution, run
         self.excess = network.excess(solution.flow)
         self._counters = np.zeros(repair.COUNTERS, np.int64)
+        self._counters[repair.PATIENCE] = FIRST_PATIENCE
         self.initial = self.imbalance
         if self.initial:
             self._graph, self._hub = network.residual(solution.flow), network.hub
@@ -30,8 +34,16 @@ class Repair:
     def work(self) -> int:
         return int(self._counters[WORK])
 
+    @property
+    def next_sweep(self) -> int:
+        """The most work that one search from each unbalanced node may take at present."""
+        return int(np.count_nonzero(self.excess)) * int(self._counters[repair.PATIENCE])
+
     def advance(self, budget: float = UNLIMITED) -> bool:
-        """Spend up to `budget` work. Returns whether the solution is now optimal."""
+        """Spend up to `budget` work. Returns whether the solution is now optimal.
+
+        Its flow is brought up to date only then, or when the time runs out.
+        """
         if not self.initial:
             return True
         self._run.phase("dijkstra")
@@ -42,16 +54,12 @@ class Repair:
             self._run.counts["repair_paths"] += int(self._counters[repair.PATHS])
             self._counters[repair.PATHS] = 0
             if status in (DONE, None):
-                self.store_flow()
+                residual.read_flow(self._graph, self._solution.flow)
         if status == STUCK:
             raise NoFlowError
         if status == OVERFLOW:
             raise RangeError
         return status == DONE
-
-    def store_flow(self) -> None:
-        """Bring the solution's flow up to date, as an unfinished `advance` does not."""
-        residual.read_flow(self._graph, self._solution.flow)
 
     def _resume(self, until: int) -> int:
         if self._run.watched:

@@ -24,9 +24,13 @@ class Fractional(NamedTuple):
 
 def floor_potentials(network: Network, iterate: Fractional) -> I64:
     """Floor them all at the one threshold that splits the least fractional flow."""
-    potential = np.nan_to_num(iterate.potential - iterate.potential.mean()).clip(-PRICE_LIMIT / 2, PRICE_LIMIT / 2)
+    potential = np.nan_to_num(iterate.potential - iterate.potential.mean()).clip(
+        -PRICE_LIMIT / 2, PRICE_LIMIT / 2
+    )
     harm = np.zeros(rounding.THRESHOLDS)
-    rounding.weigh_thresholds(network.tail, network.head, iterate.reduced, iterate.flow, iterate.room, potential, harm)
+    rounding.weigh_thresholds(
+        network.tail, network.head, iterate.reduced, iterate.flow, iterate.room, potential, harm
+    )
     threshold = (np.argmin(np.cumsum(harm)) + 1) / rounding.THRESHOLDS
     return np.floor(potential - threshold).astype(np.int64)
 
@@ -43,12 +47,17 @@ def cancel_cycles(nodes: int, tail: U32, head: U32, flow: F64, cost: np.ndarray,
     arcs = Fractions(tail[open_], head[open_], cost[open_].astype(np.float64), part[open_])
     entries, leader = link_cut.unlinked(nodes + len(open_)), np.arange(nodes, dtype=np.uint32)
     counters = np.zeros(2, np.int64)
-    run.drive(lambda until: cycle_cancelling.cancel_cycles(arcs, entries, leader, counters, until), counters)
+    run.drive(
+        lambda until: cycle_cancelling.cancel_cycles(arcs, entries, leader, counters, until),
+        counters,
+    )
     part[open_] = arcs.part
     return floor.astype(np.int64) + (part > ONE // 2)
 
 
-def round_by_price(network: Network, iterate: Fractional, run: Run, budget: float) -> tuple[Solution, int]:
+def round_by_price(
+    network: Network, iterate: Fractional, run: Run, budget: float
+) -> tuple[Solution, int]:
     """Pin arcs by reduced cost and round the tight ones. Also counts the unbalanced nodes.
 
     Each tight arc goes to its nearest integer, unless ties have left so many cycles among them
@@ -70,7 +79,10 @@ def round_by_price(network: Network, iterate: Fractional, run: Run, budget: floa
         return int(np.count_nonzero(excess)), whole
 
     options = [settle(np.rint(flow).astype(np.int64))]
-    tied = np.count_nonzero(width > 0.05) > network.nodes and options[0][0] > MANY_UNBALANCED * network.nodes
+    tied = (
+        np.count_nonzero(width > 0.05) > network.nodes
+        and options[0][0] > MANY_UNBALANCED * network.nodes
+    )
     if tied and cycle_cancelling.WORK_PER_ARC * len(tight) <= budget:
         options.append(settle(cancel_cycles(network.nodes, tail, head, flow, cost, run)))
     unbalanced, solution.flow[tight] = min(options, key=lambda option: option[0])

@@ -1,6 +1,7 @@
 """Shortest-path trees: label correcting, or one reweighting and then Dijkstra for each source."""
 
-from functools import cached_property
+from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 
@@ -9,63 +10,82 @@ from ..kernels.heap import empty_heap
 from ..kernels.types import I64, INT_MAX, NONE, OVERFLOW, U32
 from ..problem.integer import CycleError
 from ..run import Run
-from .label_correcting import Digraph, correct_labels
+from .label_correcting import Digraph, LabelCorrector
 from .network import RangeError
-from .potentials import feasible_potentials, label_budget, potentials_by_matching
+from .potentials import (
+    PATIENT_PASSES,
+    QUICK_PASSES,
+    feasible_potentials,
+    potentials_by_matching,
+    potentials_by_order,
+)
+
+Found = TypeVar("Found")
 
 
 class PathFinder:
     """Raises CycleError only for a negative cycle that one of `sources` reaches."""
 
     def __init__(self, graph: Digraph, sources: U32, run: Run, warm: I64 | None = None) -> None:
-        self._graph, self._sources, self._run, self._warm = graph, np.unique(sources), run, warm
+        self._graph, self._sources, self._run = graph, np.unique(sources), run
+        self._finished: LabelCorrector | None = None
+        if run.method in ("auto", "combinatorial") or warm is not None:
+            run.note("methods", "combinatorial")
+        if run.method == "auto" and graph.weight.min(initial=0) >= 0:
+            self._potential = np.zeros(graph.nodes, np.int64)
+        elif warm is not None:
+            self._potential = self._on_reachable(lambda part: feasible_potentials(part, run, warm))
+        elif run.method in ("auto", "combinatorial"):
+            self._potential = self._labels_first()
+        else:
+            self._potential = self._on_reachable(lambda part: potentials_by_matching(part, run))
 
     def tree_from(self, source: int) -> tuple[I64, I64]:
         """Distances (INT_MAX if unreached) and parent arcs."""
-        if len(self._sources) == 1 and self._labels:
-            return self._labels
+        if self._finished and len(self._sources) == 1:
+            return self._finished.distance, self._finished.parent_arc
         return _dijkstra(self._graph, source, self._potential, self._run)
 
-    @cached_property
-    def _needs_no_potential(self) -> bool:
-        return self._run.method == "auto" and self._graph.weight.min(initial=0) >= 0
+    def _labels_first(self) -> I64:
+        """Distances from all sources at once are potentials for each of them."""
+        run, labels = self._run, LabelCorrector(self._graph, self._sources, self._run)
+        if not labels.advance(None if run.method == "combinatorial" else QUICK_PASSES):
+            if (
+                potential := self._on_reachable(lambda part: potentials_by_order(part, run))
+            ) is not None:
+                return potential
+            if not labels.advance(PATIENT_PASSES):
+                return self._on_reachable(lambda part: potentials_by_matching(part, run))
+        self._finished = labels
+        return labels.distance
 
-    @cached_property
-    def _labels(self) -> tuple[I64, I64] | None:
-        """Label correcting from all sources at once, where it is tried and does not run out."""
-        run = self._run
-        if run.method not in ("auto", "combinatorial") or self._needs_no_potential or self._warm is not None:
-            return None
-        run.note("methods", "combinatorial")
-        return correct_labels(self._graph, self._sources, run, label_budget(self._graph, run))
-
-    @cached_property
-    def _potential(self) -> I64:
-        graph, run = self._graph, self._run
-        if self._needs_no_potential:
-            run.note("methods", "combinatorial")
-            return np.zeros(graph.nodes, np.int64)
-        if self._labels:
-            return self._labels[0]
+    def _on_reachable(self, reweight: Callable[[Digraph], Found]) -> Found:
+        graph = self._graph
         reached = np.zeros(graph.nodes, np.bool_)
         reached[self._sources] = True
         dijkstra.mark_reachable(graph.adjacency, reached, np.empty(graph.nodes + 1, np.uint32))
+        if reached.all():
+            return reweight(graph)
         arcs = np.flatnonzero(reached[graph.tail])
-        part = graph if len(arcs) == len(graph.tail) else graph.subgraph(arcs)
         try:
-            if self._warm is None:
-                return potentials_by_matching(part, run)
-            run.note("methods", "combinatorial")
-            return feasible_potentials(part, run, self._warm)
+            return reweight(graph.subgraph(arcs))
         except CycleError as cycle:
             raise CycleError(arcs[cycle.arcs]) from None
 
 
 def _dijkstra(graph: Digraph, source: int, potential: I64, run: Run) -> tuple[I64, I64]:
     run.enter("dijkstra")
-    distance, slot_to = np.full(graph.nodes, INT_MAX, np.int64), np.full(graph.nodes, NONE, np.uint32)
+    distance, slot_to = (
+        np.full(graph.nodes, INT_MAX, np.int64),
+        np.full(graph.nodes, NONE, np.uint32),
+    )
     heap, counters = empty_heap(len(graph.tail) + 1), np.zeros(3, np.int64)
-    distance[source], heap.key[1], heap.node[1], counters[dijkstra.SIZE] = 0, -potential[source], source, 1
+    distance[source], heap.key[1], heap.node[1], counters[dijkstra.SIZE] = (
+        0,
+        -potential[source],
+        source,
+        1,
+    )
     state = graph.adjacency, potential, distance, slot_to, heap, counters
     if run.drive(lambda until: dijkstra.settle_nodes(*state, until), counters) == OVERFLOW:
         raise RangeError

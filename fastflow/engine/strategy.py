@@ -7,12 +7,13 @@ import numpy as np
 from ..cmsv.scaling import solve_scaled
 from ..run import Run
 from .auction import is_assignment, run_auction
+from .components import solve_components
 from .cost_scaling import scale_costs
 from .interior_point import interior_point
 from .network import Network, RangeError, Solution
 from .probe import is_expander, probe
 from .repair import Repair
-from .simplex import network_simplex, suits_simplex
+from .simplex import balance_on_free_arcs, network_simplex, suits_simplex
 
 AUCTION_ARCS = 2_000  # below this, the probe solves an assignment outright
 SIMPLEX_NODES = 4_000  # below this, the simplex beats both cost scaling and the interior point
@@ -21,22 +22,26 @@ WARM_PASSES = 60  # over the arcs
 Engine = Callable[[Network, Solution, Run], bool]
 
 
-def solve_network(network: Network, solution: Solution, run: Run, warm: Solution | None = None) -> None:
+def solve_network(
+    network: Network, solution: Solution, run: Run, warm: Solution | None = None
+) -> None:
     """Make the cold start `solution` optimal, or raise NoFlowError or RangeError."""
     run.pause()
-    cold = solution.copy()
+    if run.executor is not None and solve_components(network, solution, run, warm, solve_network):
+        return
+    cold = solution.potential.copy()
     try:
         if warm:
             solution.become(warm)
             run.note("methods", "combinatorial")
             if _resume(network, solution, run):
                 return
-            solution.become(cold.copy())
+            solution.become(Solution(np.zeros(network.arcs, np.int64), cold.copy()))
         _run_method(network, solution, run)
     except RangeError:  # only Dijkstra from a cold start keeps potentials to real path lengths
         run.breakdown("potentials left the range; solving again by Dijkstra from a cold start")
         run.note("methods", "combinatorial")
-        solution.become(cold)
+        solution.become(Solution(np.zeros(network.arcs, np.int64), cold))
         Repair(network, solution, run).advance()
 
 
@@ -45,6 +50,7 @@ def _resume(network: Network, solution: Solution, run: Run) -> bool:
     budget = WARM_PASSES * network.arcs + 1e5
     try:
         if suits_simplex(network, solution.flow):
+            balance_on_free_arcs(network, solution.flow)
             return network_simplex(network, solution, run, 4 * budget)
         return Repair(network, solution, run).advance(budget)
     except RangeError:
@@ -54,7 +60,9 @@ def _resume(network: Network, solution: Solution, run: Run) -> bool:
 def _run_method(network: Network, solution: Solution, run: Run) -> None:
     if run.method in ("ipm", "cmsv"):
         run.note("methods", run.method)
-        solved = _on_open_arcs(interior_point if run.method == "ipm" else solve_scaled, network, solution, run)
+        solved = _on_open_arcs(
+            interior_point if run.method == "ipm" else solve_scaled, network, solution, run
+        )
     else:
         run.note("methods", "combinatorial")
         solved = _by_counted_work(network, solution, run)
@@ -63,7 +71,11 @@ def _run_method(network: Network, solution: Solution, run: Run) -> None:
 
 
 def _by_counted_work(network: Network, solution: Solution, run: Run) -> bool:
-    if network.arcs >= AUCTION_ARCS and is_assignment(network) and run_auction(network, solution, run):
+    if (
+        network.arcs >= AUCTION_ARCS
+        and is_assignment(network)
+        and run_auction(network, solution, run)
+    ):
         return True
     is_small = network.nodes <= SIMPLEX_NODES
     expands = not is_small and is_expander(network)

@@ -31,7 +31,9 @@ class NumberReader:
     def __init__(self, table: Table, columns: list[int], decimal: str | None) -> None:
         self._table, self._columns, self._given = table, columns, decimal
 
-    def __call__(self, column: int, empty: float | None = None, infinity: float | None = None) -> np.ndarray:
+    def __call__(
+        self, column: int, empty: float | None = None, infinity: float | None = None
+    ) -> np.ndarray:
         """`empty` is what an empty cell stands for, if it may be empty."""
         table, pa = self._table, arrow()
         cells = table.columns[column]
@@ -42,7 +44,9 @@ class NumberReader:
             table.reject(missing, column, "it must be a number")
         values = np.asarray(cells.fill_null(0) if missing.any() else cells)
         if values.dtype.kind == "f":
-            table.reject(~np.isfinite(values) & (values != infinity), column, "it must be a finite number")
+            table.reject(
+                ~np.isfinite(values) & (values != infinity), column, "it must be a finite number"
+            )
         if empty and missing.any():
             exact = values.dtype.kind != "f" and np.abs(values).max() > 2**53
             values = np.where(missing, empty, values.astype(object) if exact else values)
@@ -64,12 +68,20 @@ class NumberReader:
         floats = _replaced(text, "(?i)∞|unlimited", "inf").cast(pa.float64())
         if not _matches(text.fill_null("0"), r"^-?\d+$").all():
             return floats
-        table.reject([abs(int(cell or 0)) >= 2**63 for cell in text.to_pylist()], column, "the limit is 2^63 - 1")
+        table.reject(
+            [abs(int(cell or 0)) >= 2**63 for cell in text.to_pylist()],
+            column,
+            "the limit is 2^63 - 1",
+        )
         return text.cast(pa.int64())
 
     def _plain(self, text: Any, column: int) -> Any:
         """With a decimal point, an ASCII sign and no grouping of thousands."""
-        if not _matches(text, r"[^-0-9.eE]").any() and self._table.delimiter in (",", None) and self._given != ",":
+        if (
+            not _matches(text, r"[^-0-9.eE]").any()
+            and self._table.delimiter in (",", None)
+            and self._given != ","
+        ):
             return text
         text = _replaced(_replaced(text, "^\u2212", "-"), r"^\+", "")
         decimal = self._given or self._decimal_mark()
@@ -92,7 +104,10 @@ class NumberReader:
             unsure &= _matches(cells, "[.,]" if table.delimiter == ";" else ",")
             doubt = doubt or (unsure.any() and (unsure, column))
         if doubt:
-            table.reject(*doubt, f"its mark may be decimal or group thousands; give the decimal mark with {flag('decimal')}")
+            table.reject(
+                *doubt,
+                f"its mark may be decimal or group thousands; give the decimal mark with {flag('decimal')}",
+            )
         return "."
 
 
@@ -102,7 +117,9 @@ def _as_text(table: Table, column: int) -> Any:
         return table.columns[column].cast(pa.string())
     except pa.ArrowException:
         kind = table.columns[column].type
-        raise table.source.error(f"column {table.names[column]!r} has the type {kind}, which is neither numbers nor text") from None
+        raise table.source.error(
+            f"column {table.names[column]!r} has the type {kind}, which is neither numbers nor text"
+        ) from None
 
 
 def label_columns(*places: tuple[Table, int]) -> list[np.ndarray]:
@@ -117,8 +134,12 @@ def label_columns(*places: tuple[Table, int]) -> list[np.ndarray]:
         if table.delimiter:
             table.reject(arrow(".compute").equal(texts[-1], ""), column, "a node needs a name")
             texts[-1] = _replaced(texts[-1], f"^'({_FORMULA})", r"\1")
-    typed_text = all(table.delimiter is None and _is_text(table.columns[column]) for table, column in places)
-    if not typed_text and all(_matches(text, r"^(0|-?[1-9]\d{0,17})(\.0)?$").all() for text in texts):
+    typed_text = all(
+        table.delimiter is None and _is_text(table.columns[column]) for table, column in places
+    )
+    if not typed_text and all(
+        _matches(text, r"^(0|-?[1-9]\d{0,17})(\.0)?$").all() for text in texts
+    ):
         return [np.asarray(_replaced(text, r"\.0$", "").cast(pa.int64())) for text in texts]
     return [np.asarray(text) for text in texts]
 

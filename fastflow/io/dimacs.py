@@ -25,10 +25,19 @@ _ARC_LAYOUTS = {
 
 def is_dimacs(source: Source) -> bool:
     """A problem line decides, unless a table's header comes first."""
-    first = re.search(rb"^[ \t]*[^\s#%c]|^[ \t]*c[a-z]*[,;|]", source.content[: 2**22], re.MULTILINE | re.IGNORECASE)
-    if first and not re.match(rb"\s*[pna][ \t]", source.content[first.start() : first.start() + 80], re.IGNORECASE):
+    first = re.search(
+        rb"^[ \t]*[^\s#%c]|^[ \t]*c[a-z]*[,;|]",
+        source.content[: 2**22],
+        re.MULTILINE | re.IGNORECASE,
+    )
+    if first and not re.match(
+        rb"\s*[pna][ \t]", source.content[first.start() : first.start() + 80], re.IGNORECASE
+    ):
         return bool(_PROBLEM_LINE.search(source.content, 0, first.start() + 4096))
-    return bool(_PROBLEM_LINE.search(source.content) or _BODY_LINE.match(source.content, first.start() if first else 0))
+    return bool(
+        _PROBLEM_LINE.search(source.content)
+        or _BODY_LINE.match(source.content, first.start() if first else 0)
+    )
 
 
 def read_dimacs(source: Source, as_numbered: bool) -> Problem:
@@ -39,8 +48,14 @@ def read_dimacs(source: Source, as_numbered: bool) -> Problem:
     arcs = lines.rows("a", _ARC_LAYOUTS[kind])
     if len(arcs) != declared:
         reason = "the file was cut short" if len(arcs) < declared else "correct the count"
-        raise source.error(f"the problem line declares {declared} arcs, but there are {len(arcs)}: {reason}")
-    ends = {"tail": lines.nodes(arcs, 0, nodes), "head": lines.nodes(arcs, 1, nodes), "nodes": nodes}
+        raise source.error(
+            f"the problem line declares {declared} arcs, but there are {len(arcs)}: {reason}"
+        )
+    ends = {
+        "tail": lines.nodes(arcs, 0, nodes),
+        "head": lines.nodes(arcs, 1, nodes),
+        "nodes": nodes,
+    }
     if kind == b"asn":
         return _assignment(lines, arcs, ends, as_numbered)
     problem = {b"min": _min_cost, b"max": _max_flow, b"sp": _paths}[kind](lines, arcs, ends)
@@ -49,7 +64,9 @@ def read_dimacs(source: Source, as_numbered: bool) -> Problem:
 
 def _numbered_from_one(problem: Any) -> Any:
     named = ("tail", "head", "source", "sources", "sink", "sinks")
-    shifted = {name: value + 1 for name in named if (value := getattr(problem, name, None)) is not None}
+    shifted = {
+        name: value + 1 for name in named if (value := getattr(problem, name, None)) is not None
+    }
     return replace(problem, nodes=np.arange(1, problem.nodes + 1), **shifted)
 
 
@@ -85,10 +102,17 @@ def _min_cost(lines: DimacsLines, arcs: I64, ends: dict[str, Any]) -> FlowProble
     given = lines.numbers(rows, 1, "supply")
     supply = np.zeros(ends["nodes"], given.dtype)
     supply[nodes] = given
-    lower, capacity = lines.numbers(arcs, 2, "lower bound"), lines.numbers(arcs, 3, "capacity", infinite=True)
-    lines.reject(arcs, lower > capacity, "the lower bound is above the capacity (write inf for no limit)")
+    lower, capacity = (
+        lines.numbers(arcs, 2, "lower bound"),
+        lines.numbers(arcs, 3, "capacity", infinite=True),
+    )
+    lines.reject(
+        arcs, lower > capacity, "the lower bound is above the capacity (write inf for no limit)"
+    )
     cost = lines.numbers(arcs, 4, "cost")
-    return FlowProblem(cost=cost, supply=supply, capacity=capacity, lower=lower if lower.any() else None, **ends)
+    return FlowProblem(
+        cost=cost, supply=supply, capacity=capacity, lower=lower if lower.any() else None, **ends
+    )
 
 
 def _max_flow(lines: DimacsLines, arcs: I64, ends: dict[str, Any]) -> MaxFlowProblem:
@@ -102,20 +126,36 @@ def _max_flow(lines: DimacsLines, arcs: I64, ends: dict[str, Any]) -> MaxFlowPro
         terminals.update({name: int(chosen[0])} if len(chosen) == 1 else {f"{name}s": chosen})
     capacity = lines.numbers(arcs, 2, "capacity", infinite=True)
     lines.reject(arcs, capacity < 0, "the capacity is negative")
-    return MaxFlowProblem(cost=np.zeros(len(arcs), np.int64), capacity=capacity, **ends, **terminals)
+    return MaxFlowProblem(
+        cost=np.zeros(len(arcs), np.int64), capacity=capacity, **ends, **terminals
+    )
 
 
-def _assignment(lines: DimacsLines, arcs: I64, ends: dict[str, Any], as_numbered: bool) -> MatchingProblem:
+def _assignment(
+    lines: DimacsLines, arcs: I64, ends: dict[str, Any], as_numbered: bool
+) -> MatchingProblem:
     """Rows and columns are each numbered from 0, in the order of their node numbers."""
     is_row = np.zeros(ends["nodes"], np.bool_)
     listed = _listed_nodes(lines, "NODE", ends["nodes"])[1]
     is_row[listed if len(listed) else ends["tail"]] = True
-    lines.reject(arcs, ~is_row[ends["tail"]] | is_row[ends["head"]], "an arc must lead from a node with an n line to one without")
-    weight, rows, cols = lines.numbers(arcs, 2, "weight"), np.flatnonzero(is_row), np.flatnonzero(~is_row)
+    lines.reject(
+        arcs,
+        ~is_row[ends["tail"]] | is_row[ends["head"]],
+        "an arc must lead from a node with an n line to one without",
+    )
+    weight, rows, cols = (
+        lines.numbers(arcs, 2, "weight"),
+        np.flatnonzero(is_row),
+        np.flatnonzero(~is_row),
+    )
     if as_numbered:
-        return MatchingProblem(weights=(ends["tail"] + 1, ends["head"] + 1, weight), rows=rows + 1, cols=cols + 1)
+        return MatchingProblem(
+            weights=(ends["tail"] + 1, ends["head"] + 1, weight), rows=rows + 1, cols=cols + 1
+        )
     index = np.where(is_row, np.cumsum(is_row), np.cumsum(~is_row)) - 1
-    return MatchingProblem(weights=(index[ends["tail"]], index[ends["head"]], weight), rows=len(rows), cols=len(cols))
+    return MatchingProblem(
+        weights=(index[ends["tail"]], index[ends["head"]], weight), rows=len(rows), cols=len(cols)
+    )
 
 
 def _paths(lines: DimacsLines, arcs: I64, ends: dict[str, Any]) -> PathProblem:

@@ -20,15 +20,21 @@ class DimacsLines:
         text, rows = np.frombuffer(bytearray(source.content), np.uint8), source.content.count(b"\n")
         letter, count, unparsed = np.empty((3, rows), np.uint8)
         fields, counters = np.zeros(FIELDS * rows, np.int64), np.zeros(4, np.int64)
-        lines = Lines(letter, np.empty(rows, np.int64), count, unparsed, fields, np.empty_like(text))
-        while dimacs.split_lines(text, lines, counters, counters[dimacs.POSITION] + _CHUNK) < len(text):
+        lines = Lines(
+            letter, np.empty(rows, np.int64), count, unparsed, fields, np.empty_like(text)
+        )
+        while dimacs.split_lines(text, lines, counters, counters[dimacs.POSITION] + _CHUNK) < len(
+            text
+        ):
             pass
         rows = counters[dimacs.ROWS]
         self.letter, self._number, self.count, self._unparsed = (part[:rows] for part in lines[:4])
         self._fields = fields.reshape(-1, FIELDS)[:rows]
         self._words = np.array(lines.words[: counters[dimacs.TEXT]].tobytes().split(), dtype=object)
         marked = np.flatnonzero(self._unparsed)
-        row, field = np.nonzero(self._unparsed[marked, None] >> np.arange(FIELDS, dtype=np.uint8) & 1)
+        row, field = np.nonzero(
+            self._unparsed[marked, None] >> np.arange(FIELDS, dtype=np.uint8) & 1
+        )
         self._fields[marked[row], field] = np.arange(len(row))  # each word's place in `_words`
 
     def rows(self, letter: str, layout: str) -> I64:
@@ -39,12 +45,21 @@ class DimacsLines:
 
     def allow_only(self, letters: str) -> None:
         unknown = ~np.isin(self.letter, list(letters.encode()))
-        self.reject(np.arange(len(unknown)), unknown, f"a line must begin with one of c, {', '.join(letters)}")
+        self.reject(
+            np.arange(len(unknown)),
+            unknown,
+            f"a line must begin with one of c, {', '.join(letters)}",
+        )
 
     def words(self, rows: I64, field: int) -> np.ndarray:
         """The fields as lower-case bytes."""
         unparsed, values = self._is_word(rows, field), self._fields[rows, field].tolist()
-        return np.array([self._words[v].lower() if word else b"%d" % v for v, word in zip(values, unparsed, strict=True)])
+        return np.array(
+            [
+                self._words[v].lower() if word else b"%d" % v
+                for v, word in zip(values, unparsed, strict=True)
+            ]
+        )
 
     def numbers(self, rows: I64, field: int, name: str, infinite: bool = False) -> np.ndarray:
         """int64 if all are written as integers; otherwise floats, or objects to keep large integers."""
@@ -52,12 +67,18 @@ class DimacsLines:
         if not unparsed.any():
             return values
         words, places = self._words[values[unparsed]], rows[unparsed]
-        self.reject(places, np.array([not _NUMBER.fullmatch(word) for word in words]), f"the {name} is not a number")
+        self.reject(
+            places,
+            np.array([not _NUMBER.fullmatch(word) for word in words]),
+            f"the {name} is not a number",
+        )
         floats = np.array(list(map(float, words)))
         huge = np.flatnonzero(np.abs(floats) >= INT_MAX)
         whole = np.array([word.lstrip(b"+-").isdigit() for word in words[huge]], np.bool_)
         self.reject(places[huge], whole, f"the {name} is past the limit of 2^63 - 1")
-        self.reject(places, np.isinf(floats) & ~(infinite & (floats > 0)), f"the {name} must be finite")
+        self.reject(
+            places, np.isinf(floats) & ~(infinite & (floats > 0)), f"the {name} must be finite"
+        )
         result = values.astype(object if np.abs(values).max() > 2**53 else np.float64)
         result[unparsed] = floats
         return result
@@ -75,7 +96,9 @@ class DimacsLines:
 
     def fail(self, row: int, message: str) -> NoReturn:
         line = int(self._number[row])
-        text = self.source.content.split(b"\n", line)[line - 1].strip()[:80].decode(errors="replace")
+        text = (
+            self.source.content.split(b"\n", line)[line - 1].strip()[:80].decode(errors="replace")
+        )
         raise self.source.error(f"{message}; the line is {text!r}", line)
 
     def _is_word(self, rows: I64, field: int) -> Mask:

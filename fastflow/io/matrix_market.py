@@ -47,6 +47,10 @@ def _require_clean_entries(source: Source, layout: str, field: str, entries: int
     stray = re.compile(rb"\n(?![ \t]*(?:" + rb"[ \t]+".join(words) + rb"[ \t]*)?(?:\n|\Z))")
     if size_line and (bad := stray.search(content, size_line.end() - 1)):
         text = content[bad.end() : bad.end() + 80].split(b"\n")[0].decode(errors="replace")
-        raise source.error(f"{text!r} is no {field} {layout} entry", content.count(b"\n", 0, bad.end()) + 1)
+        raise source.error(
+            f"{text!r} is no {field} {layout} entry", content.count(b"\n", 0, bad.end()) + 1
+        )
     if layout == "coordinate" and entries > content.count(b"\n"):
-        raise source.error(f"it declares {entries} entries but has fewer lines: the file was cut short")
+        raise source.error(
+            f"it declares {entries} entries but has fewer lines: the file was cut short"
+        )

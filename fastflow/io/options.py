@@ -21,7 +21,9 @@ class ReadOptions:
     """None leaves a choice to the file."""
 
     problem: str | None = _option("what an edge table describes", choices=PROBLEMS)
-    source: Any = _option("where paths or a maximum flow start (repeatable)", action="append", metavar="NODE")
+    source: Any = _option(
+        "where paths or a maximum flow start (repeatable)", action="append", metavar="NODE"
+    )
     sink: Any = _option("where a maximum flow ends (repeatable)", action="append", metavar="NODE")
     partial: bool | None = _option("route or match as much as possible", action="store_true")
     maximize: bool | None = _option("seek the heaviest matching", action="store_true")
@@ -36,7 +38,9 @@ class ReadOptions:
     supply: str | None = _column("supplies in the node table")
     demand: str | None = _column("demands in the node table")
     delimiter: str | None = _option("what separates cells; 'tab' for a tab", metavar="CHARACTER")
-    decimal: str | None = _option("the decimal mark; the other one then groups thousands", choices=(".", ","), metavar="MARK")
+    decimal: str | None = _option(
+        "the decimal mark; the other one then groups thousands", choices=(".", ","), metavar="MARK"
+    )
     encoding: str | None = _option("the text encoding, such as cp1252", metavar="NAME")
 
     def __post_init__(self) -> None:
@@ -48,7 +52,9 @@ class ReadOptions:
     @classmethod
     def of(cls, options: dict[str, Any]) -> "ReadOptions":
         if unknown := sorted(set(options) - set(NAMES)):
-            raise InputError(f"there is no option {unknown[0]!r}; the options are {', '.join(NAMES)}")
+            raise InputError(
+                f"there is no option {unknown[0]!r}; the options are {', '.join(NAMES)}"
+            )
         return cls(**options)
 
 

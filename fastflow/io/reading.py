@@ -13,7 +13,12 @@ from .options import TABLE_ONLY, ReadOptions, flag
 from .source import Source, load
 from .table import is_parquet
 
-KINDS = {FlowProblem: "flow", MaxFlowProblem: "max-flow", MatchingProblem: "matching", PathProblem: "paths"}
+KINDS = {
+    FlowProblem: "flow",
+    MaxFlowProblem: "max-flow",
+    MatchingProblem: "matching",
+    PathProblem: "paths",
+}
 
 
 def read(path: Any, **options: Any) -> Problem:
@@ -68,7 +73,12 @@ def _with_options(problem: Any, options: ReadOptions, source: Source) -> Problem
     for name in ("partial", "maximize", "unmatched_cost", "source", "sink"):
         value = getattr(options, name)
         if value is None or value is False:
-            if name in ("source", "sink") and name in names and getattr(problem, name) is None and getattr(problem, f"{name}s") is None:
+            if (
+                name in ("source", "sink")
+                and name in names
+                and getattr(problem, name) is None
+                and getattr(problem, f"{name}s") is None
+            ):
                 raise source.error(f"a {kind} problem needs {flag(name)}")
         elif name not in names:
             raise source.error(f"{flag(name)} does not apply to a {kind} problem")
@@ -83,8 +93,12 @@ def _terminals(name: str, value: Any, nodes: Any) -> dict[str, Any]:
     """Text from the command line names an integer node if the nodes are integers."""
     is_text = getattr(nodes, "dtype", None) == np.dtype(object)
     given = list(value) if isinstance(value, list | tuple | np.ndarray) else [value]
-    given = [str(node) if is_text else _number(node) if isinstance(node, str) else node for node in given]
-    return {name: given[0], f"{name}s": None} if len(given) == 1 else {name: None, f"{name}s": given}
+    given = [
+        str(node) if is_text else _number(node) if isinstance(node, str) else node for node in given
+    ]
+    return (
+        {name: given[0], f"{name}s": None} if len(given) == 1 else {name: None, f"{name}s": given}
+    )
 
 
 def _number(text: str) -> Any:

@@ -51,17 +51,27 @@ def read_solution(path: Any, problem: Problem) -> Result:
     if source.is_text and re.search(rb"(?m)^[ \t]*s[ \t]+\S+[ \t]*$", source.content):
         listing = _from_dimacs(source)
     else:
-        listing = _Listing(*_table_columns(source, *(("row", "col", "count") if is_matching else ("tail", "head", "flow"))))
+        listing = _Listing(
+            *_table_columns(
+                source, *(("row", "col", "count") if is_matching else ("tail", "head", "flow"))
+            )
+        )
     try:
         optimum = solve(problem)
     except (InfeasibleError, NegativeCycleError) as error:
         raise VerificationError(f"the problem has no optimum: {error}") from None
-    claim = _matching(listing, problem, optimum) if isinstance(problem, MatchingProblem) else _flow(listing, problem, optimum)
+    claim = (
+        _matching(listing, problem, optimum)
+        if isinstance(problem, MatchingProblem)
+        else _flow(listing, problem, optimum)
+    )
     return claim if listing.cost is None else replace(claim, cost=listing.cost)
 
 
 def _from_json(source: Source, problem: Problem) -> Result:
-    kind: Any = {MatchingProblem: MatchingResult, PathProblem: PathResult}.get(type(problem), FlowResult)
+    kind: Any = {MatchingProblem: MatchingResult, PathProblem: PathResult}.get(
+        type(problem), FlowResult
+    )
     try:
         saved = json.loads(source.content)
         values = {field.name: saved[field.name] for field in fields(kind) if field.repr}
@@ -73,11 +83,17 @@ def _from_json(source: Source, problem: Problem) -> Result:
             elif name == "distance":
                 distance = np.array(value, dtype=object)
                 whole = path_data(problem).weight.dtype == np.int64  # type: ignore[arg-type]
-                values[name] = np.array(np.where(np.equal(distance, np.array(None)), INT_MAX if whole else math.inf, distance).tolist())
+                values[name] = np.array(
+                    np.where(
+                        np.equal(distance, np.array(None)), INT_MAX if whole else math.inf, distance
+                    ).tolist()
+                )
             elif value is not None:
                 values[name] = np.asarray(value)
     except KeyError as error:
-        raise source.error(f"it has no {error}, so it is not a saved answer to this kind of problem") from None
+        raise source.error(
+            f"it has no {error}, so it is not a saved answer to this kind of problem"
+        ) from None
     except (ValueError, TypeError, RecursionError) as error:
         raise source.error(f"it is not a saved answer: {error}") from None
     return kind(**values, **({"_tail": None} if kind is PathResult else {}))
@@ -88,8 +104,15 @@ def _from_dimacs(source: Source) -> _Listing:
     lines.allow_only("sf")
     total, rows = lines.rows("s", "COST")[:1], lines.rows("f", "TAIL HEAD FLOW")
     word = bytes(lines.words(total, 0)[0])  # a total may pass 64 bits
-    cost = int(word) if re.fullmatch(rb"[-+]?\d{1,99}", word) else lines.numbers(total, 0, "cost").tolist()[0]
-    return _Listing(*(lines.numbers(rows, field, name) for field, name in enumerate(("tail", "head", "flow"))), cost)
+    cost = (
+        int(word)
+        if re.fullmatch(rb"[-+]?\d{1,99}", word)
+        else lines.numbers(total, 0, "cost").tolist()[0]
+    )
+    return _Listing(
+        *(lines.numbers(rows, field, name) for field, name in enumerate(("tail", "head", "flow"))),
+        cost,
+    )
 
 
 def _table_columns(source: Source, *names: str) -> list[np.ndarray]:
@@ -97,10 +120,14 @@ def _table_columns(source: Source, *names: str) -> list[np.ndarray]:
     table = read_table(source, ReadOptions(), [normal(name) for name in names])
     found = [normal(name) for name in table.names]
     if missing := [name for name in names if normal(name) not in found]:
-        raise source.error(f"there is no column {missing[0]!r}, so it is not a saved answer to this kind of problem")
+        raise source.error(
+            f"there is no column {missing[0]!r}, so it is not a saved answer to this kind of problem"
+        )
     columns = [found.index(normal(name)) for name in names]
     read = NumberReader(table, columns[2:], None)
-    return [label_columns((table, column))[0] for column in columns[:2]] + [read(column) for column in columns[2:]]
+    return [label_columns((table, column))[0] for column in columns[:2]] + [
+        read(column) for column in columns[2:]
+    ]
 
 
 def _indices(nodes: Nodes, names: np.ndarray) -> U32:
@@ -112,18 +139,29 @@ def _indices(nodes: Nodes, names: np.ndarray) -> U32:
         raise VerificationError(str(error)) from None
 
 
-def _by_arc(listed: tuple[U32, U32, np.ndarray], tail: U32, head: U32, cost: np.ndarray, lower: Any, capacity: Any) -> np.ndarray:
+def _by_arc(
+    listed: tuple[U32, U32, np.ndarray],
+    tail: U32,
+    head: U32,
+    cost: np.ndarray,
+    lower: Any,
+    capacity: Any,
+) -> np.ndarray:
     """Each arc's amount. Unless all arcs are listed in order, parallel ones fill cheapest first."""
     start, end, amount = listed
     if np.array_equal(start, tail) and np.array_equal(end, head):
         return amount
     left: dict[tuple[int, int], Any] = defaultdict(int)
-    for pair, value in zip(zip(start.tolist(), end.tolist(), strict=True), amount.tolist(), strict=True):
+    for pair, value in zip(
+        zip(start.tolist(), end.tolist(), strict=True), amount.tolist(), strict=True
+    ):
         left[pair] += value
     pairs, flow = list(zip(tail.tolist(), head.tolist(), strict=True)), lower.tolist()
     if stray := set(left) - set(pairs):
         position = list(zip(start.tolist(), end.tolist(), strict=True)).index(min(stray))
-        raise VerificationError(f"entry {position + 1} of the solution joins nodes that no arc joins")
+        raise VerificationError(
+            f"entry {position + 1} of the solution joins nodes that no arc joins"
+        )
     for pair, floor in zip(pairs, flow, strict=True):
         left[pair] -= floor
     order, room = np.argsort(cost, kind="stable").tolist(), capacity.tolist()
@@ -144,26 +182,51 @@ def _flow(listing: _Listing, problem: Any, optimum: FlowResult) -> FlowResult:
     return replace(optimum, flow=_by_arc(listed, data.tail, data.head, data.cost, lower, capacity))
 
 
-def _matching(listing: _Listing, problem: MatchingProblem, optimum: MatchingResult) -> MatchingResult:
+def _matching(
+    listing: _Listing, problem: MatchingProblem, optimum: MatchingResult
+) -> MatchingResult:
     data = matching_data(problem)
     col = data.head - np.uint32(data.rows.count)
     listed = _indices(data.rows, listing.start), _indices(data.cols, listing.end), listing.amount
     count = _by_arc(listed, data.tail, col, data.cost, np.zeros_like(data.capacity), data.capacity)
     used = np.flatnonzero(count)
-    pairs = {"row": data.rows.names(data.tail[used]), "col": data.cols.names(col[used]), "count": count[used]}
-    return replace(optimum, edge=used if data.entry is None else data.entry[used], value=count.sum(), **pairs)
+    pairs = {
+        "row": data.rows.names(data.tail[used]),
+        "col": data.cols.names(col[used]),
+        "count": count[used],
+    }
+    return replace(
+        optimum, edge=used if data.entry is None else data.entry[used], value=count.sum(), **pairs
+    )
 
 
 def _paths(source: Source, problem: PathProblem) -> PathResult:
     data = path_data(problem)
     start, end, listed, parents = _table_columns(source, "source", "node", "distance", "parent_arc")
-    start, end, shape = _indices(data.nodes, start), _indices(data.nodes, end), (len(data.sources), data.nodes.count)
+    start, end, shape = (
+        _indices(data.nodes, start),
+        _indices(data.nodes, end),
+        (len(data.sources), data.nodes.count),
+    )
     whole = data.weight.dtype == np.int64 and listed.dtype == np.int64
-    distance, parent_arc = np.full(shape, INT_MAX if whole else math.inf), np.full(shape, -1, parents.dtype)
+    distance, parent_arc = (
+        np.full(shape, INT_MAX if whole else math.inf),
+        np.full(shape, -1, parents.dtype),
+    )
     reachable = np.zeros(shape, np.bool_)
     for row, origin in enumerate(data.sources):
         mine = start == origin
-        distance[row, end[mine]], parent_arc[row, end[mine]], reachable[row, end[mine]] = listed[mine], parents[mine], True
+        distance[row, end[mine]], parent_arc[row, end[mine]], reachable[row, end[mine]] = (
+            listed[mine],
+            parents[mine],
+            True,
+        )
     rows = slice(None) if data.many else 0
-    found = {"distance": distance[rows], "reachable": reachable[rows], "parent_arc": parent_arc[rows]}
-    return PathResult(nodes=data.nodes.names(), sources=data.nodes.names(data.sources), _tail=data.tail, **found)
+    found = {
+        "distance": distance[rows],
+        "reachable": reachable[rows],
+        "parent_arc": parent_arc[rows],
+    }
+    return PathResult(
+        nodes=data.nodes.names(), sources=data.nodes.names(data.sources), _tail=data.tail, **found
+    )

@@ -21,9 +21,17 @@ def require_format(path: Any, problem: Problem) -> str:
     if extension in TABLES:
         arrow()
     elif extension != ".json":
-        sides = (problem.rows, problem.cols) if isinstance(problem, MatchingProblem) else (problem.nodes,)
-        if isinstance(problem, PathProblem) or any(np.asarray(side).dtype == object for side in sides):
-            raise InputError(f"{path}: a DIMACS solution holds neither distances nor text labels; use .csv, .parquet or .json")
+        sides = (
+            (problem.rows, problem.cols)
+            if isinstance(problem, MatchingProblem)
+            else (problem.nodes,)
+        )
+        if isinstance(problem, PathProblem) or any(
+            np.asarray(side).dtype == object for side in sides
+        ):
+            raise InputError(
+                f"{path}: a DIMACS solution holds neither distances nor text labels; use .csv, .parquet or .json"
+            )
     return extension
 
 
@@ -44,5 +52,10 @@ def _plain(result: Result) -> dict[str, Any]:
     """The public fields. JSON has no infinity, so an unreachable node's distance is null."""
     values = {field.name: getattr(result, field.name) for field in fields(result) if field.repr}
     if isinstance(result, PathResult):
-        values["distance"] = np.where(result.reachable, result.distance.astype(object), np.array(None))
-    return {name: value.tolist() if isinstance(value, np.ndarray) else value for name, value in values.items()}
+        values["distance"] = np.where(
+            result.reachable, result.distance.astype(object), np.array(None)
+        )
+    return {
+        name: value.tolist() if isinstance(value, np.ndarray) else value
+        for name, value in values.items()
+    }

@@ -44,10 +44,17 @@ class Source(NamedTuple):
                 raise self.error(f"it cannot be read as {encoding}: {error}") from None
         content = content.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
         if b"\r" in content:
-            content = re.sub(rb"\r+\n", b"\n", content) if b"\r\r\n" in content else content.replace(b"\r\n", b"\n")
+            content = (
+                re.sub(rb"\r+\n", b"\n", content)
+                if b"\r\r\n" in content
+                else content.replace(b"\r\n", b"\n")
+            )
             content = content.replace(b"\r", b"\n")
         if b"\0" in content:
-            raise self.error("it holds NUL bytes, so it is not text", content.count(b"\n", 0, content.index(b"\0")) + 1)
+            raise self.error(
+                "it holds NUL bytes, so it is not text",
+                content.count(b"\n", 0, content.index(b"\0")) + 1,
+            )
         return Source(self.name, content if content.endswith(b"\n") else content + b"\n", True)
 
 
@@ -72,7 +79,9 @@ def load(path: Any) -> Source:
 
 def _decompressed(source: Source) -> Source:
     if source.content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise source.error("it is a ZIP archive or a spreadsheet; unpack it, or save the sheet as CSV")
+        raise source.error(
+            "it is a ZIP archive or a spreadsheet; unpack it, or save the sheet as CSV"
+        )
     for magic, opener in _COMPRESSIONS.items():
         if re.match(magic, source.content):
             pieces, size = [], 0
@@ -83,7 +92,9 @@ def _decompressed(source: Source) -> Source:
                         size += len(piece)
                         require_memory(PARSING_FACTOR * size, f"unpacking {source.name}")
             except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
-                raise source.error(f"the compressed data is damaged or cut short ({error})") from None
+                raise source.error(
+                    f"the compressed data is damaged or cut short ({error})"
+                ) from None
             return Source(source.name, b"".join(pieces))
     return source
 
@@ -93,7 +104,10 @@ def _marked_encoding(content: bytes) -> str | None:
         if content.startswith(mark):
             return encoding
     start = content[:16]  # unmarked UTF-16 shows as a NUL beside each ASCII letter
-    for encoding, zeros, letters in (("utf-16-le", start[1::2], start[::2]), ("utf-16-be", start[::2], start[1::2])):
+    for encoding, zeros, letters in (
+        ("utf-16-le", start[1::2], start[::2]),
+        ("utf-16-be", start[::2], start[1::2]),
+    ):
         if len(start) > 3 and not any(zeros) and all(letters):
             return encoding
     return None

@@ -43,7 +43,9 @@ class Table:
         cell = f"column {self.names[column]!r} holds {self.columns[column][row].as_py()!r}"
         if self.delimiter is None:
             raise self.source.error(f"row {row + 1}: {cell}; {message}")
-        line, _ = next(islice(_records(self.source, self.delimiter, self.header_line), row, None), (None, None))
+        line, _ = next(
+            islice(_records(self.source, self.delimiter, self.header_line), row, None), (None, None)
+        )
         raise self.source.error(f"{cell}; {message}", line)
 
     def reject(self, bad: Any, column: int, message: str) -> None:
@@ -58,20 +60,29 @@ def is_parquet(source: Source) -> bool:
 
 def read_table(source: Source, options: ReadOptions, wanted: Collection[str]) -> Table:
     """`wanted` holds the normal names that mark a line as the header."""
-    return _parquet(source) if is_parquet(source) else _text(source.as_text(options.encoding), options, wanted)
+    return (
+        _parquet(source)
+        if is_parquet(source)
+        else _text(source.as_text(options.encoding), options, wanted)
+    )
 
 
 def _parquet(source: Source) -> Table:
     pa = arrow()
     try:
         file = arrow(".parquet").ParquetFile(pa.BufferReader(source.content))
-        require_memory(8 * file.metadata.num_rows * file.metadata.num_columns, f"reading {source.name}")
+        require_memory(
+            8 * file.metadata.num_rows * file.metadata.num_columns, f"reading {source.name}"
+        )
         table = file.read(use_threads=False)
         table.validate(full=True)
         names = table.column_names
     except (pa.ArrowException, OSError, UnicodeError) as error:
         raise source.error(f"the Parquet file is damaged or cut short ({error})") from None
-    columns = [part.cast(part.type.value_type) if pa.types.is_dictionary(part.type) else part for part in table.columns]
+    columns = [
+        part.cast(part.type.value_type) if pa.types.is_dictionary(part.type) else part
+        for part in table.columns
+    ]
     return Table(source, names, columns)
 
 
@@ -80,34 +91,58 @@ def _text(source: Source, options: ReadOptions, wanted: Collection[str]) -> Tabl
         source.content.decode()
     except UnicodeDecodeError as error:
         line = source.content.count(b"\n", 0, error.start) + 1
-        raise source.error(f"this is not UTF-8; name the encoding, such as cp1252, with {flag('encoding')}", line) from None
+        raise source.error(
+            f"this is not UTF-8; name the encoding, such as cp1252, with {flag('encoding')}", line
+        ) from None
     line, delimiter, names = _find_header(source, options.delimiter, wanted)
     if delimiter == " ":
         source = source._replace(content=re.sub(rb"(?m)^ +| +$| +(?= )", b"", source.content))
     body = source.content.split(b"\n", line)[line]
-    columns = _cells(body, delimiter, len(names), lambda: _raise_for_ragged_row(source, delimiter, line, len(names)))
+    columns = _cells(
+        body,
+        delimiter,
+        len(names),
+        lambda: _raise_for_ragged_row(source, delimiter, line, len(names)),
+    )
     compute = arrow(".compute")
     columns = [compute.utf8_trim_whitespace(column) for column in columns]
     filled = np.logical_or.reduce([np.asarray(compute.not_equal(column, "")) for column in columns])
-    return Table(source, names, columns if filled.all() else [column.filter(filled) for column in columns], delimiter, line)
+    return Table(
+        source,
+        names,
+        columns if filled.all() else [column.filter(filled) for column in columns],
+        delimiter,
+        line,
+    )
 
 
-def _find_header(source: Source, delimiter: str | None, wanted: Collection[str]) -> tuple[int, str, list[str]]:
+def _find_header(
+    source: Source, delimiter: str | None, wanted: Collection[str]
+) -> tuple[int, str, list[str]]:
     """The line and delimiter that give the most known names. Titles above it are skipped."""
     delimiter = {"tab": "\t", "\\t": "\t"}.get(delimiter or "", delimiter)
-    if delimiter is not None and not (len(delimiter) == 1 and delimiter.isascii() and delimiter not in '"\r\n\0'):
+    if delimiter is not None and not (
+        len(delimiter) == 1 and delimiter.isascii() and delimiter not in '"\r\n\0'
+    ):
         raise source.error(f"the delimiter is {delimiter!r}; it must be one character")
     lines = source.content[: 2**17].decode(errors="ignore").split("\n")[:-1][:HEADER_WITHIN]
     best: tuple[Any, ...] = ()
     for number, text in enumerate(lines, 1):
         for mark in delimiter or DELIMITERS:
-            names = [name.strip() for name in next(csv.reader([text.strip(" ")], delimiter=mark, skipinitialspace=True), [])]
+            names = [
+                name.strip()
+                for name in next(
+                    csv.reader([text.strip(" ")], delimiter=mark, skipinitialspace=True), []
+                )
+            ]
             known = sum(normal(name) in wanted for name in names if name)
             if len(names) > 1 and (known or mark != " "):
                 rank = (min(known, 2), mark != " ", len(names) if known else 0, -number)
                 best = max(best, (rank, number, mark, names))
     if not best:
-        raise source.error("it is not a DIMACS, Matrix Market or Parquet file, nor a table with a header")
+        raise source.error(
+            "it is not a DIMACS, Matrix Market or Parquet file, nor a table with a header"
+        )
     return best[1:]
 
 
@@ -125,7 +160,9 @@ def _cells(body: bytes, delimiter: str, width: int, explain: Callable[[], None])
             reader.ParseOptions(
                 delimiter=delimiter,
                 newlines_in_values=True,
-                invalid_row_handler=lambda row: "error" if row.text.strip(delimiter + " \t") else "skip",
+                invalid_row_handler=lambda row: (
+                    "error" if row.text.strip(delimiter + " \t") else "skip"
+                ),
             ),
             reader.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
         ).columns
@@ -134,21 +171,35 @@ def _cells(body: bytes, delimiter: str, width: int, explain: Callable[[], None])
         raise InputError(f"the table cannot be read: {error}") from None
 
 
-def _records(source: Source, delimiter: str, header_line: int, strict: bool = False) -> Iterator[tuple[int, list[str]]]:
+def _records(
+    source: Source, delimiter: str, header_line: int, strict: bool = False
+) -> Iterator[tuple[int, list[str]]]:
     """The rows that are not blank, each with its first line. Slow, and used only for errors."""
     text = io.StringIO(source.content.decode())
-    reader, line = csv.reader(islice(text, header_line, None), delimiter=delimiter, strict=strict), header_line + 1
+    reader, line = (
+        csv.reader(islice(text, header_line, None), delimiter=delimiter, strict=strict),
+        header_line + 1,
+    )
     try:
         for cells in reader:
             if any(cell.strip() for cell in cells):
                 yield line, cells
             line = header_line + reader.line_num + 1
     except csv.Error:
-        raise source.error("a quotation mark here is never closed, or stands inside a cell", line) from None
+        raise source.error(
+            "a quotation mark here is never closed, or stands inside a cell", line
+        ) from None
 
 
 def _raise_for_ragged_row(source: Source, delimiter: str, header_line: int, width: int) -> None:
     for line, cells in _records(source, delimiter, header_line, strict=True):
         if len(cells) != width:
-            hint = "; quote cells that hold a comma, decimal commas too" if delimiter == "," and len(cells) > width else ""
-            raise source.error(f"the row has {len(cells)} cells, but the header on line {header_line} has {width}{hint}", line)
+            hint = (
+                "; quote cells that hold a comma, decimal commas too"
+                if delimiter == "," and len(cells) > width
+                else ""
+            )
+            raise source.error(
+                f"the row has {len(cells)} cells, but the header on line {header_line} has {width}{hint}",
+                line,
+            )

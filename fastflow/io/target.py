@@ -47,7 +47,9 @@ def replacing(path: Any) -> Iterator[IO[bytes]]:
             shutil.copymode(target, draft)
         os.replace(draft, target)
     except OSError as error:
-        raise InputError(f"{os.fspath(path)} cannot be written: {error.strerror or error}") from error
+        raise InputError(
+            f"{os.fspath(path)} cannot be written: {error.strerror or error}"
+        ) from error
     finally:
         if os.path.exists(draft):
             draft.unlink()
@@ -57,8 +59,13 @@ def write_lines(file: IO[bytes], letter: str, *columns: np.ndarray) -> None:
     """One line for each row. Floats get the shortest digits that read back the same."""
     for start in range(0, len(columns[0]), _CHUNK):
         parts = [column[start : start + _CHUNK] for column in columns]
-        words = [part.astype(str).tolist() if part.dtype.kind == "f" else map(str, part.tolist()) for part in parts]
-        file.write("".join(f"{letter} {' '.join(row)}\n" for row in zip(*words, strict=True)).encode())
+        words = [
+            part.astype(str).tolist() if part.dtype.kind == "f" else map(str, part.tolist())
+            for part in parts
+        ]
+        file.write(
+            "".join(f"{letter} {' '.join(row)}\n" for row in zip(*words, strict=True)).encode()
+        )
 
 
 def write_table(file: IO[bytes], extension: str, columns: dict[str, Any]) -> None:

@@ -58,26 +58,44 @@ class _Target:
         self.path, self.extension = path, extension
 
     def cannot_hold(self, what: str, advice: str) -> NoReturn:
-        raise InputError(f"{os.fspath(self.path)}: a {self.extension} file cannot hold {what}; {advice}")
+        raise InputError(
+            f"{os.fspath(self.path)}: a {self.extension} file cannot hold {what}; {advice}"
+        )
 
     def require_dimacs(self, kind: str, *sides: Nodes) -> None:
         own = {"min": ".min", "max": ".max", "asn": ".asn", "sp": ".gr"}[kind]
         if self.extension not in (own, f".{kind}", ".dimacs"):
-            self.cannot_hold("this kind of problem" if self.extension not in TABLES else "sources and sinks", f"use {own}")
+            self.cannot_hold(
+                "this kind of problem" if self.extension not in TABLES else "sources and sinks",
+                f"use {own}",
+            )
         self.require_indices(*sides)
 
     def require_indices(self, *sides: Nodes) -> None:
-        if any(side.labels is not None and side.labels.tolist() != list(range(side.count)) for side in sides):
-            self.cannot_hold("labels", "number the nodes from 0, or save a flow or matching as a table")
+        if any(
+            side.labels is not None and side.labels.tolist() != list(range(side.count))
+            for side in sides
+        ):
+            self.cannot_hold(
+                "labels", "number the nodes from 0, or save a flow or matching as a table"
+            )
 
     def labels(self, nodes: Nodes) -> np.ndarray:
         names = nodes.names()
         if names.dtype == object and not all(isinstance(name, str) for name in names):
             self.cannot_hold("labels that are not all text or all integers", "convert them")
         if names.dtype == object and self.extension != ".parquet":
-            if any(not name or name != name.strip() or "\r" in name or "\0" in name for name in names):
-                self.cannot_hold("labels that are empty, padded or hold control characters", "use .parquet")
-            if len(names) and all(name.removesuffix(".0").lstrip("-").isdigit() for name in names) and any(name.endswith(".0") for name in names):
+            if any(
+                not name or name != name.strip() or "\r" in name or "\0" in name for name in names
+            ):
+                self.cannot_hold(
+                    "labels that are empty, padded or hold control characters", "use .parquet"
+                )
+            if (
+                len(names)
+                and all(name.removesuffix(".0").lstrip("-").isdigit() for name in names)
+                and any(name.endswith(".0") for name in names)
+            ):
                 self.cannot_hold("text labels that would read back as integers", "use .parquet")
         return names
 
@@ -114,22 +132,32 @@ def _write_flow_tables(target: _Target, nodes: Any, data: FlowData) -> None:
     if data.terminals:
         target.require_dimacs("max")
     if nodes is None or os.path.realpath(nodes) == os.path.realpath(target.path):
-        target.cannot_hold("the nodes and their supplies", "name a second file for them with nodes=")
+        target.cannot_hold(
+            "the nodes and their supplies", "name a second file for them with nodes="
+        )
     node_target = _Target(nodes, extension_of(nodes, TABLES, "a node table's file name"))
     names, unlimited = target.labels(data.nodes), data.capacity.infinite
     edges = {"tail": names[data.tail], "head": names[data.head], "cost": data.cost}
-    edges["capacity"] = np.ma.masked_array(data.capacity.values, False if unlimited is None else unlimited)
+    edges["capacity"] = np.ma.masked_array(
+        data.capacity.values, False if unlimited is None else unlimited
+    )
     if data.lower is not None:
         edges["lower"] = data.lower.values
     with replacing(target.path) as edge_file, replacing(nodes) as node_file:
         write_table(edge_file, target.extension, edges)
-        write_table(node_file, node_target.extension, {"node": node_target.labels(data.nodes), "supply": data.supply.values})
+        write_table(
+            node_file,
+            node_target.extension,
+            {"node": node_target.labels(data.nodes), "supply": data.supply.values},
+        )
 
 
 def _write_paths(target: _Target, data: PathData) -> None:
     target.require_dimacs("sp", data.nodes)
     if data.many:
-        target.cannot_hold("a list of sources", "save it with one source, and give the list to read")
+        target.cannot_hold(
+            "a list of sources", "save it with one source, and give the list to read"
+        )
     with replacing(target.path) as file:
         _header(file, "sp", data.nodes.count, len(data.tail))
         write_lines(file, "n", data.sources[data.sources > 0] + 1)
@@ -145,7 +173,11 @@ def _write_matching(target: _Target, problem: MatchingProblem, data: MatchingDat
     if target.extension in TABLES:
         if len(np.union1d(data.tail, data.head)) < len(data.high):
             target.cannot_hold("rows or columns that have no edge", "use .mtx or .asn")
-        columns = {"row": target.labels(data.rows)[data.tail], "col": target.labels(data.cols)[col], "weight": data.cost}
+        columns = {
+            "row": target.labels(data.rows)[data.tail],
+            "col": target.labels(data.cols)[col],
+            "weight": data.cost,
+        }
         with replacing(target.path) as file:
             write_table(file, target.extension, columns)
     elif target.extension == ".mtx":
@@ -154,7 +186,11 @@ def _write_matching(target: _Target, problem: MatchingProblem, data: MatchingDat
         target.require_indices(data.rows, data.cols)
         weight = data.cost if data.cost.dtype == np.int64 else widened(data.cost)
         with replacing(target.path) as file:
-            io.mmwrite(file, sparse.coo_array((weight, (data.tail, col)), (rows, data.cols.count)), symmetry="general")
+            io.mmwrite(
+                file,
+                sparse.coo_array((weight, (data.tail, col)), (rows, data.cols.count)),
+                symmetry="general",
+            )
     else:
         target.require_dimacs("asn", data.rows, data.cols)
         with replacing(target.path) as file:

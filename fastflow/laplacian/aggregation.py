@@ -15,19 +15,28 @@ class Aggregation:
     def __init__(self, system: System, precondition: Builder) -> None:
         edges, weight, ground = system.edges, system.weight, system.ground
         partner, group = np.empty((2, len(ground)), np.uint32)
-        self._groups = aggregation.group_by_strongest_edge(edges, weight, np.zeros(len(ground)), partner, group)
+        self._groups = aggregation.group_by_strongest_edge(
+            edges, weight, np.zeros(len(ground)), partner, group
+        )
         self._solve_groups = precondition(_between_groups(system, group, self._groups))
         self._level = edges, weight, reciprocal(system.diagonal()), group
 
     def __call__(self, rhs: F64) -> F64:
         x, coarse = rhs.copy(), np.zeros(self._groups)
         aggregation.sweep_and_restrict(*self._level, x, coarse)
-        aggregation.prolong_and_sweep(*self._level, x, OVERCORRECTION * self._solve_groups(coarse), rhs.copy())
+        aggregation.prolong_and_sweep(
+            *self._level, x, OVERCORRECTION * self._solve_groups(coarse), rhs.copy()
+        )
         return x
 
 
 def _between_groups(system: System, group: U32, groups: int) -> System:
-    (one, other), crossing = np.empty((2, len(system.weight)), np.uint32), np.empty_like(system.weight)
-    count = aggregation.list_crossing_edges(system.edges, system.weight, group, one, other, crossing)
+    (one, other), crossing = (
+        np.empty((2, len(system.weight)), np.uint32),
+        np.empty_like(system.weight),
+    )
+    count = aggregation.list_crossing_edges(
+        system.edges, system.weight, group, one, other, crossing
+    )
     ground = np.bincount(group, system.ground).astype(np.float64, copy=False)
     return Circuit(groups, one[:count], other[:count]).system(crossing[:count], ground)

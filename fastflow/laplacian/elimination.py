@@ -22,13 +22,17 @@ def sparsify(system: System, gap: int) -> Mask:
 class Elimination:
     """An approximate factorization of the `needed` edges. `precondition` serves what is left."""
 
-    def __init__(self, system: System, needed: Mask, dense_degree: float, run: Run, precondition: Builder) -> None:
+    def __init__(
+        self, system: System, needed: Mask, dense_degree: float, run: Run, precondition: Builder
+    ) -> None:
         counters = np.zeros(4, np.int64)
         counters[LIVE_EDGES], counters[RANDOM] = np.count_nonzero(needed), run.settings.seed % 2**32
         graph = _empty_multigraph(system.ground, counters[LIVE_EDGES])
         elimination.link_edges(*system.edges[1:], system.weight, needed, graph)
         self._factor, self._rest = _eliminate(graph, counters, dense_degree, run)
-        self._solve_rest = precondition(_rest_system(graph, self._rest)) if len(self._rest) else None
+        self._solve_rest = (
+            precondition(_rest_system(graph, self._rest)) if len(self._rest) else None
+        )
 
     def __call__(self, rhs: F64) -> F64:
         x = rhs.copy()
@@ -45,10 +49,14 @@ def _empty_multigraph(ground: F64, edges: int) -> Multigraph:
     return Multigraph(halves, np.full(len(ground), NONE, np.uint32), degree, ground.copy(), stamp)
 
 
-def _eliminate(graph: Multigraph, counters: I64, dense_degree: float, run: Run) -> tuple[Factor, U32]:
+def _eliminate(
+    graph: Multigraph, counters: I64, dense_degree: float, run: Run
+) -> tuple[Factor, U32]:
     """Eliminate in rounds until the rest is small or dense. Returns the factor and the rest."""
     nodes, most = len(graph.ground), elimination.MOST_NEIGHBOURS + 1
-    star = Star(np.empty(most, np.uint32), np.empty(most, np.uint32), np.empty(most), np.empty(most))
+    star = Star(
+        np.empty(most, np.uint32), np.empty(most, np.uint32), np.empty(most), np.empty(most)
+    )
     node, end, inverse = np.empty(nodes, np.uint32), np.empty(nodes, np.uint32), np.empty(nodes)
     neighbour, share = np.empty(0, np.uint32), np.empty(0)
     alive, stamp = np.arange(nodes, dtype=np.uint32), 0
@@ -61,7 +69,9 @@ def _eliminate(graph: Multigraph, counters: I64, dense_degree: float, run: Run) 
         if len(share) < (room := used + limit * len(alive)):
             neighbour, share = _grown(neighbour, used, 3 * room), _grown(share, used, 3 * room)
         factor = Factor(node, end, inverse, neighbour, share)
-        alive = alive[: elimination.eliminate_round(graph, alive, limit, star, factor, stamp, counters)]
+        alive = alive[
+            : elimination.eliminate_round(graph, alive, limit, star, factor, stamp, counters)
+        ]
         run.pause()
     pivots = counters[PIVOTS]
     return Factor(node[:pivots], end[:pivots], inverse[:pivots], neighbour, share), alive

@@ -33,7 +33,12 @@ class LaplacianSolver:
     def load(self, system: System) -> None:
         cheap = self._stack.is_jacobi or len(system.ground) <= TINY
         self._system = system
-        self._stale = self._reuse and not cheap and self._wasted_steps <= REBUILD_STEPS and bool(self._precondition)
+        self._stale = (
+            self._reuse
+            and not cheap
+            and self._wasted_steps <= REBUILD_STEPS
+            and bool(self._precondition)
+        )
         if not self._stale:
             self._precondition = None
 
@@ -43,7 +48,12 @@ class LaplacianSolver:
         while True:
             last_resort = self._stack.is_exhausted and not self._stale
             patience = digits * (JACOBI_STEPS if self._stack.is_jacobi else PATIENT_STEPS)
-            outcome = self._attempt(rhs, x, tolerance, int(min(math.inf if last_resort else patience, most_steps - steps)))
+            outcome = self._attempt(
+                rhs,
+                x,
+                tolerance,
+                int(min(math.inf if last_resort else patience, most_steps - steps)),
+            )
             steps += outcome.steps
             if outcome.error <= tolerance or steps >= most_steps or last_resort:
                 return Outcome(steps, outcome.error)
@@ -56,7 +66,9 @@ class LaplacianSolver:
             self._precondition = self._precondition or self._stack.build(self._system)
         except (np.linalg.LinAlgError, ValueError) as error:
             raise BreakdownError(f"the multigrid set-up failed: {error}") from error
-        outcome = conjugate_gradients(self._system, self._precondition, rhs, x, tolerance, most_steps, self._run)
+        outcome = conjugate_gradients(
+            self._system, self._precondition, rhs, x, tolerance, most_steps, self._run
+        )
         self._run.counts["pcg_steps"] += outcome.steps
         if not math.isfinite(outcome.error):
             raise BreakdownError("conjugate gradients lost positive curvature")

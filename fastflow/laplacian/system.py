@@ -20,11 +20,16 @@ class System:
     def _parts(self) -> list[tuple[int, int, F64]]:
         """Ranges of nodes with about equally many edges, each with room for its sums."""
         starts = [int(self.edges.low[block.start]) for block in blocks(len(self.weight))[1:]]
-        return [(*ends, np.empty_like(self.ground)) for ends in pairwise([0, *starts, len(self.ground)])]
+        return [
+            (*ends, np.empty_like(self.ground)) for ends in pairwise([0, *starts, len(self.ground)])
+        ]
 
     def multiply(self, x: F64, team: Team) -> F64:
         """The product, in a buffer that the next call overwrites."""
-        team.map(lambda part: laplacian.multiply(self.edges, self.weight, self.ground, x, *part), self._parts)
+        team.map(
+            lambda part: laplacian.multiply(self.edges, self.weight, self.ground, x, *part),
+            self._parts,
+        )
         product = self._parts[0][2]
         for start, _, partial in self._parts[1:]:
             product[start:] += partial[start:]

@@ -28,7 +28,9 @@ class Amounts:
     rebalanced: int = 0  # the units taken off the supplies to make them sum to zero
 
 
-def scale_amounts(supply: Numbers, capacity: Numbers, lower: Numbers | None, may_fill: Mask | bool) -> Amounts:
+def scale_amounts(
+    supply: Numbers, capacity: Numbers, lower: Numbers | None, may_fill: Mask | bool
+) -> Amounts:
     """`may_fill` marks the arcs whose capacity can draw flow beyond what the supplies send."""
     columns = [supply.values, capacity.values, *([] if lower is None else [lower.values])]
     scale, slack, rounded = WHOLE, 0, False
@@ -39,7 +41,9 @@ def scale_amounts(supply: Numbers, capacity: Numbers, lower: Numbers | None, may
         if decimals and (fixed + drawn) * 10.0 ** decimals[0] < FLOW_LIMIT / 2:
             scale, whole = Scale(supply.is_float or decimals[0] > 0, decimals[0]), decimals[1]
         else:
-            bits = min(bits_for(fixed or drawn, SUPPLY_BITS), bits_for(fixed + drawn, CIRCULATION_BITS))
+            bits = min(
+                bits_for(fixed or drawn, SUPPLY_BITS), bits_for(fixed + drawn, CIRCULATION_BITS)
+            )
             scale, rounded = Scale(True, bits=bits), True
             whole = [scale.nearest(values) for values in columns]
         if rounded and lower is not None:  # outward, so that rounding cannot make bounds conflict
@@ -49,7 +53,11 @@ def scale_amounts(supply: Numbers, capacity: Numbers, lower: Numbers | None, may
         columns = whole
     for name, values in zip(("supply", "lower"), columns[::2], strict=False):
         require_within(values, name, FLOW_LIMIT, "2^62 - 1")
-    bounded = columns[1] if capacity.infinite is None else np.where(capacity.infinite, INT_MAX, columns[1])
+    bounded = (
+        columns[1]
+        if capacity.infinite is None
+        else np.where(capacity.infinite, INT_MAX, columns[1])
+    )
     floor = columns[2] if lower is not None and columns[2].any() else None
     total = exact_sum(columns[0]) if slack else 0
     rebalanced = abs(total) if abs(total) <= slack else 0
@@ -67,9 +75,13 @@ def _drawn(capacity: np.ndarray, may_fill: Mask | bool) -> float:
 def _slack(columns: list[np.ndarray], fixed: float, scale: Scale, rounded: bool) -> int:
     if not (rounded or scale.places):
         return 0
-    precision = max(float(np.finfo(values.dtype).eps) for values in columns if values.dtype.kind == "f")
+    precision = max(
+        float(np.finfo(values.dtype).eps) for values in columns if values.dtype.kind == "f"
+    )
     relative = min(max(8 * precision, 1e-13), 1e-3)
-    return int(math.ldexp(relative * fixed, scale.bits) * 10**scale.places) + rounded * sum(map(len, columns))
+    return int(math.ldexp(relative * fixed, scale.bits) * 10**scale.places) + rounded * sum(
+        map(len, columns)
+    )
 
 
 def _balanced(supply: I64, total: int) -> I64:

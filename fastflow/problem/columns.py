@@ -112,7 +112,9 @@ def column(value: Any, name: str, size: int, unit: str, infinity: float | None =
 
 def require_within(values: np.ndarray, name: str, limit: float, written: str) -> None:
     if values.size and (values.max() > limit or values.min() < -limit):
-        refuse(name, values, (values > limit) | (values < -limit), f"the limit is {written} in size")
+        refuse(
+            name, values, (values > limit) | (values < -limit), f"the limit is {written} in size"
+        )
 
 
 def counts(value: Any, name: str, size: int, unit: str, infinity: float | None = None) -> Numbers:

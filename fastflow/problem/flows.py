@@ -32,13 +32,23 @@ class FlowData:
 
     @cached_property
     def amounts(self) -> Amounts:
-        return scale_amounts(self.supply, self.capacity, self.lower, bool(self.terminals) or self.cost < 0)
+        return scale_amounts(
+            self.supply, self.capacity, self.lower, bool(self.terminals) or self.cost < 0
+        )
 
     @cached_property
     def integer(self) -> IntegerFlow:
         """With zero costs, which each round of pricing replaces."""
         amounts, cost = self.amounts, np.zeros(len(self.tail), np.int64)
-        return IntegerFlow(self.tail, self.head, cost, amounts.supply, amounts.capacity, amounts.lower, amounts.unlimited)
+        return IntegerFlow(
+            self.tail,
+            self.head,
+            cost,
+            amounts.supply,
+            amounts.capacity,
+            amounts.lower,
+            amounts.unlimited,
+        )
 
     def within_bounds(self, flow: F64) -> F64:
         """Undo the rounding of float bounds, so that the caller's own hold exactly."""
@@ -51,7 +61,9 @@ class FlowData:
     def cost_of_rounding(self, flow: F64, potential: np.ndarray, unrouted: int) -> float:
         """What the duals say that rounding and balancing the amounts can have changed."""
         amounts, price = self.amounts, potential.astype(np.float64)
-        moved = amounts.rebalanced + unrouted + amounts.rounded * np.count_nonzero(self.supply.values)
+        moved = (
+            amounts.rebalanced + unrouted + amounts.rounded * np.count_nonzero(self.supply.values)
+        )
         total = moved * np.ptp(price) if moved else 0.0
         if amounts.rounded:
             total += np.abs(self.cost + price[self.tail] - price[self.head])[flow != 0].sum()
@@ -71,10 +83,14 @@ def require_costs_in_range(values: np.ndarray, name: str) -> None:
 
 
 def flow_data(problem: FlowProblem | MaxFlowProblem) -> FlowData:
-    return _max_flow_data(problem) if isinstance(problem, MaxFlowProblem) else _min_cost_data(problem)
+    return (
+        _max_flow_data(problem) if isinstance(problem, MaxFlowProblem) else _min_cost_data(problem)
+    )
 
 
-def index_with_supply(tail: Any, head: Any, supply: Any, nodes: Any) -> tuple[Nodes, U32, U32, Numbers]:
+def index_with_supply(
+    tail: Any, head: Any, supply: Any, nodes: Any
+) -> tuple[Nodes, U32, U32, Numbers]:
     """Unless `nodes` is given, the supplies have a say in which nodes there are."""
     supply, keys, count = 0 if supply is None else supply, None, 0
     if nodes is None and (keys := keys_of(supply, "supply")) is None:
@@ -91,16 +107,28 @@ def _finite_sums(numbers: Numbers, name: str) -> Numbers:
 
 
 def _min_cost_data(problem: FlowProblem) -> FlowData:
-    nodes, tail, head, supply = index_with_supply(problem.tail, problem.head, problem.supply, problem.nodes)
-    cost, capacity = cost_column(problem.cost, "cost", len(tail)), _capacity(problem.capacity, len(tail))
-    lower = None if problem.lower is None else _finite_sums(column(problem.lower, "lower", len(tail), "arcs"), "lower")
+    nodes, tail, head, supply = index_with_supply(
+        problem.tail, problem.head, problem.supply, problem.nodes
+    )
+    cost, capacity = (
+        cost_column(problem.cost, "cost", len(tail)),
+        _capacity(problem.capacity, len(tail)),
+    )
+    lower = (
+        None
+        if problem.lower is None
+        else _finite_sums(column(problem.lower, "lower", len(tail), "arcs"), "lower")
+    )
     _require_ordered(lower, capacity)
     return FlowData(nodes, tail, head, cost, supply, capacity, lower, bool(problem.partial))
 
 
 def _max_flow_data(problem: MaxFlowProblem) -> FlowData:
     nodes, (tail, head) = index_ends({"tail": problem.tail, "head": problem.head}, problem.nodes)
-    cost, capacity = cost_column(problem.cost, "cost", len(tail)), _capacity(problem.capacity, len(tail))
+    cost, capacity = (
+        cost_column(problem.cost, "cost", len(tail)),
+        _capacity(problem.capacity, len(tail)),
+    )
     _require_ordered(None, capacity)
     sources = np.unique(nodes.find_any("source", problem.source, problem.sources))
     sinks = np.unique(nodes.find_any("sink", problem.sink, problem.sinks))
@@ -134,4 +162,9 @@ def _require_ordered(lower: Numbers | None, capacity: Numbers) -> None:
         bad &= ~capacity.infinite
     if bad.any():
         arc = int(bad.argmax())
-        refuse("lower", lower.values, bad, f"it is above capacity[{arc}], which is {capacity.values[arc]}")
+        refuse(
+            "lower",
+            lower.values,
+            bad,
+            f"it is above capacity[{arc}], which is {capacity.values[arc]}",
+        )

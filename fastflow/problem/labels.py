@@ -29,7 +29,11 @@ def label_column(value: Any, name: str) -> np.ndarray:
         refuse(name, array, array != array, "NaN and missing values are not allowed")
     if _all_whole(array):
         return array.astype(np.int64, copy=False)
-    return np.fromiter(array, object, len(array)) if array.dtype.kind in "Mm" else array.astype(object, copy=False)
+    return (
+        np.fromiter(array, object, len(array))
+        if array.dtype.kind in "Mm"
+        else array.astype(object, copy=False)
+    )
 
 
 def _is_array(value: Any) -> bool:
@@ -63,7 +67,11 @@ def _all_whole(array: np.ndarray) -> bool:
 def number_labels(columns: dict[str, np.ndarray]) -> tuple[np.ndarray, list[I64]]:
     """The distinct labels, reading equally long columns row by row, and each column's numbers."""
     entries = np.stack(list(columns.values()), axis=1).ravel()
-    labels, numbers = _number_integers(entries) if entries.dtype == np.int64 else _number_objects(entries, columns)
+    labels, numbers = (
+        _number_integers(entries)
+        if entries.dtype == np.int64
+        else _number_objects(entries, columns)
+    )
     return labels, [numbers[start :: len(columns)] for start in range(len(columns))]
 
 

@@ -62,27 +62,39 @@ def matching_data(problem: MatchingProblem) -> MatchingData:
         entry = np.flatnonzero(~forbidden)
         row, col, weight, capacity = row[entry], col[entry], weight[entry], capacity.take(entry)
     sign, head = -1 if problem.maximize else 1, col + np.uint32(rows.count)
-    cost, penalty = _with_penalties(weight if sign > 0 else -weight, problem.unmatched_cost, rows, cols)
-    bounded = capacity.values if capacity.infinite is None else np.where(capacity.infinite, INT_MAX, capacity.values)
+    cost, penalty = _with_penalties(
+        weight if sign > 0 else -weight, problem.unmatched_cost, rows, cols
+    )
+    bounded = (
+        capacity.values
+        if capacity.infinite is None
+        else np.where(capacity.infinite, INT_MAX, capacity.values)
+    )
     if has_degrees:
         low, high = _degree_ranges(problem, rows, cols)
         high = _reachable_degrees(low, high, row, head, bounded)
     else:
         low, high = _unit_degrees(problem, rows.count, cols.count)
     edges = row, head, cost, entry, bounded, capacity.infinite
-    return MatchingData(rows, cols, *edges, low, high, penalty, sign, bool(problem.partial), has_degrees)
+    return MatchingData(
+        rows, cols, *edges, low, high, penalty, sign, bool(problem.partial), has_degrees
+    )
 
 
 def _require_consistent(problem: MatchingProblem) -> bool:
     if problem.partial and problem.unmatched_cost is not None:
-        raise InputError("partial and unmatched_cost cannot be combined: each decides who stays out")
+        raise InputError(
+            "partial and unmatched_cost cannot be combined: each decides who stays out"
+        )
     degrees = problem.row_degree, problem.col_degree, problem.row_min, problem.col_min
     if all(value is None for value in degrees):
         return False
     if problem.row_degree is None or problem.col_degree is None:
         raise InputError("a b-matching needs both row_degree and col_degree")
     if problem.partial or problem.unmatched_cost is not None:
-        raise InputError("partial and unmatched_cost do not apply to a b-matching; use row_min and col_min")
+        raise InputError(
+            "partial and unmatched_cost do not apply to a b-matching; use row_min and col_min"
+        )
     return True
 
 
@@ -101,7 +113,9 @@ def read_entries(problem: MatchingProblem) -> Entries:
         matrix = weights.tocoo(copy=False)
         weight = column(matrix.data, "weights.data", len(matrix.data), "entries", infinity)
         require_costs_in_range(weight.values, "weights.data")
-        return Entries(rows, cols, matrix.row.astype(np.uint32), matrix.col.astype(np.uint32), weight)
+        return Entries(
+            rows, cols, matrix.row.astype(np.uint32), matrix.col.astype(np.uint32), weight
+        )
     array = as_array(weights, "weights")
     array = array.reshape(0, 0) if array.shape == (0,) else array
     rows, cols = _matrix_sides(problem, array.shape)
@@ -109,7 +123,14 @@ def read_entries(problem: MatchingProblem) -> Entries:
     values, forbidden = as_numbers(array, "weights", infinity)
     require_costs_in_range(values, "weights")
     row, col = np.indices(array.shape, np.uint32).reshape(2, -1)
-    return Entries(rows, cols, row, col, Numbers(values.flatten(), None if forbidden is None else forbidden.ravel()), True)
+    return Entries(
+        rows,
+        cols,
+        row,
+        col,
+        Numbers(values.flatten(), None if forbidden is None else forbidden.ravel()),
+        True,
+    )
 
 
 def _side(ends: Any, name: str, listed: Any, degree: Any) -> tuple[Nodes, U32]:
@@ -122,7 +143,9 @@ def _side(ends: Any, name: str, listed: Any, degree: Any) -> tuple[Nodes, U32]:
 
 def _matrix_sides(problem: MatchingProblem, shape: tuple[int, ...]) -> list[Nodes]:
     if len(shape) != 2:
-        raise InputError(f"weights has shape {shape}; it must be a matrix or a tuple (row, col, weight)")
+        raise InputError(
+            f"weights has shape {shape}; it must be a matrix or a tuple (row, col, weight)"
+        )
     require_room(sum(shape), 0)
     sides = []
     for name, listed, size in (("rows", problem.rows, shape[0]), ("cols", problem.cols, shape[1])):
@@ -143,17 +166,25 @@ def _capacity(value: Any, entries: Entries) -> Numbers:
     if matrix.ndim == 2:
         if matrix.shape != (entries.rows.count, entries.cols.count):
             raise InputError(f"capacity has shape {matrix.shape}, unlike weights")
-        matrix = np.asarray(matrix[entries.row.astype(np.int64), entries.col.astype(np.int64)]).ravel() if size else 0
+        matrix = (
+            np.asarray(matrix[entries.row.astype(np.int64), entries.col.astype(np.int64)]).ravel()
+            if size
+            else 0
+        )
     return counts(matrix, "capacity", size, "stored entries", math.inf)
 
 
-def _with_penalties(cost: np.ndarray, unmatched: Any, rows: Nodes, cols: Nodes) -> tuple[np.ndarray, np.ndarray]:
+def _with_penalties(
+    cost: np.ndarray, unmatched: Any, rows: Nodes, cols: Nodes
+) -> tuple[np.ndarray, np.ndarray]:
     if unmatched is None:
         return cost, np.zeros(rows.count + cols.count, cost.dtype)
     if not isinstance(unmatched, tuple) and as_array(unmatched, "unmatched_cost").ndim == 0:
         unmatched = (unmatched, unmatched)
     if not isinstance(unmatched, tuple) or len(unmatched) != 2:
-        raise InputError("unmatched_cost must be a scalar, or a tuple of a row value and a column value")
+        raise InputError(
+            "unmatched_cost must be a scalar, or a tuple of a row value and a column value"
+        )
     parts = [cost]
     for position, side in enumerate((rows, cols)):
         parts.append(side.values(unmatched[position], f"unmatched_cost[{position}]").values)
@@ -173,7 +204,9 @@ def _degree_ranges(problem: MatchingProblem, rows: Nodes, cols: Nodes) -> tuple[
     lows, highs = [], []
     for name, side in (("row", rows), ("col", cols)):
         degree, least = getattr(problem, f"{name}_degree"), getattr(problem, f"{name}_min")
-        high, endless = side.values(degree, f"{name}_degree", counts, infinity=None if least is None else math.inf)
+        high, endless = side.values(
+            degree, f"{name}_degree", counts, infinity=None if least is None else math.inf
+        )
         high = high if endless is None else np.where(endless, INT_MAX, high)
         low = high if least is None else side.values(least, f"{name}_min", counts).values
         if (low > high).any():
@@ -188,7 +221,9 @@ def _reachable_degrees(low: I64, high: I64, tail: U32, head: U32, capacity: I64)
     if high.max(initial=0) > 2**31:
         offers = np.minimum(capacity, high[head]), np.minimum(capacity, high[tail])
         reach = np.bincount(tail, offers[0], len(high)) + np.bincount(head, offers[1], len(high))
-        high = np.minimum(high, np.maximum(low, (reach.clip(0, FLOW_LIMIT) * (1 + 1e-9)).astype(np.int64) + 1))
+        high = np.minimum(
+            high, np.maximum(low, (reach.clip(0, FLOW_LIMIT) * (1 + 1e-9)).astype(np.int64) + 1)
+        )
     if high.sum(dtype=np.float64) >= FLOW_LIMIT:
         raise InputError("row_degree and col_degree add up past the limit of 2^62 - 1")
     return high

@@ -45,7 +45,12 @@ class Nodes:
             reason = f"it is not among the {self.argument}"
             if self.labels is None:
                 reason = f"it is out of range for {self.count} {self.argument}, numbered from 0"
-            refuse(argument, names.reshape(()) if scalar else names, indices.view(np.uint64) >= self.count, reason)
+            refuse(
+                argument,
+                names.reshape(()) if scalar else names,
+                indices.view(np.uint64) >= self.count,
+                reason,
+            )
         return indices.astype(np.uint32)
 
     def find_any(self, name: str, one: Any, many: Any) -> U32:
@@ -72,7 +77,9 @@ class Nodes:
             refuse(f"{name}.keys()", keys, np.bincount(indices)[indices] > 1, "it appears twice")
         entries = list(value.values()) if isinstance(value, Mapping) else value
         given = read(entries, name, len(keys), "keys", **options)
-        return Numbers(*(None if part is None else _scattered(part, indices, self.count) for part in given))
+        return Numbers(
+            *(None if part is None else _scattered(part, indices, self.count) for part in given)
+        )
 
 
 def _scattered(part: np.ndarray, indices: U32, count: int) -> Any:
@@ -88,7 +95,11 @@ def keys_of(value: Any, name: str, labels: np.ndarray | None = None) -> np.ndarr
     index = getattr(value, "index", None)
     if index is None or callable(index) or getattr(value, "ndim", 0) != 1:
         return None
-    if type(index).__name__ == "RangeIndex" and labels is not None and set(map(type, labels)) == {str}:
+    if (
+        type(index).__name__ == "RangeIndex"
+        and labels is not None
+        and set(map(type, labels)) == {str}
+    ):
         return None  # a default index cannot be meant as these labels
     return label_column(index, f"{name}.index")
 
@@ -103,7 +114,11 @@ def _positions(known: np.ndarray, names: np.ndarray, argument: str) -> I64:
 
 
 def index_ends(
-    ends: dict[str, Any], nodes: Any, argument: str = "nodes", extra: np.ndarray | None = None, count: int = 0
+    ends: dict[str, Any],
+    nodes: Any,
+    argument: str = "nodes",
+    extra: np.ndarray | None = None,
+    count: int = 0,
 ) -> tuple[Nodes, list[U32]]:
     """Index columns of arc ends. Unless `nodes` is given, `extra` names join them.
 
@@ -138,12 +153,16 @@ def listed_nodes(nodes: Any, argument: str) -> Nodes:
     return Nodes(len(labels), labels, argument)
 
 
-def _unlisted(columns: dict[str, np.ndarray], extra: np.ndarray | None, argument: str) -> tuple[Nodes, list[U32]]:
+def _unlisted(
+    columns: dict[str, np.ndarray], extra: np.ndarray | None, argument: str
+) -> tuple[Nodes, list[U32]]:
     labels, numbers = number_labels(columns)
     if extra is not None and len(extra):
         labels = number_labels({"supply.keys()": np.concatenate((labels, extra))})[0]
     require_room(len(labels), len(numbers[0]))
-    return Nodes(len(labels), labels, argument, listed=False), [part.astype(np.uint32) for part in numbers]
+    return Nodes(len(labels), labels, argument, listed=False), [
+        part.astype(np.uint32) for part in numbers
+    ]
 
 
 def _index_count(columns: dict[str, np.ndarray], extra: np.ndarray | None, argument: str) -> int:

@@ -22,15 +22,22 @@ class PathData:
     many: bool  # whether results have one row for each source
 
 
-def weighted_arcs(tail: Any, head: Any, weight: Any, nodes: Any) -> tuple[Nodes, U32, U32, np.ndarray]:
+def weighted_arcs(
+    tail: Any, head: Any, weight: Any, nodes: Any
+) -> tuple[Nodes, U32, U32, np.ndarray]:
     index, (tail, head) = index_ends({"tail": tail, "head": head}, nodes)
     return index, tail, head, cost_column(weight, "weight", len(tail))
 
 
 def path_data(problem: PathProblem) -> PathData:
-    nodes, tail, head, weight = weighted_arcs(problem.tail, problem.head, problem.weight, problem.nodes)
+    nodes, tail, head, weight = weighted_arcs(
+        problem.tail, problem.head, problem.weight, problem.nodes
+    )
     if problem.nodes is None and not nodes.count:  # with no arcs, node 0 can still be a source
         nodes = Nodes(1)
     sources = nodes.find_any("source", problem.source, problem.sources)
-    require_memory(17 * len(sources) * nodes.count, f"the paths from {len(sources):,} sources to {nodes.count:,} nodes")
+    require_memory(
+        17 * len(sources) * nodes.count,
+        f"the paths from {len(sources):,} sources to {nodes.count:,} nodes",
+    )
     return PathData(nodes, tail, head, weight, sources, problem.sources is not None)

@@ -31,7 +31,11 @@ class Prices:
     offset: F64 | None = None  # None: the first round
 
     def potential(self, whole: I64) -> Any:
-        return self.scale.array(whole) if self.offset is None else self.offset + self.scale.array(whole)
+        return (
+            self.scale.array(whole)
+            if self.offset is None
+            else self.offset + self.scale.array(whole)
+        )
 
 
 class Answer(Protocol):
@@ -53,7 +57,9 @@ class Pricing:
         self._cost, self._tail, self._head, self._nodes = cost, tail, head, nodes
         self._first_rounds: dict[tuple[int, bool], Prices] = {}
 
-    def solve(self, solver: Callable[[Prices, Solved | None], Solved]) -> tuple[Solved, Prices, float]:
+    def solve(
+        self, solver: Callable[[Prices, Solved | None], Solved]
+    ) -> tuple[Solved, Prices, float]:
         """The last round's answer and prices, and the error bound in costs times usage.
 
         The solver gets the answer of the round before. Its CycleError passes only if it is real.
@@ -95,7 +101,9 @@ class Pricing:
             return None
         return Pricing(np.minimum(self._cost, ceiling), self._tail, self._head, self._nodes)
 
-    def _in_rounds(self, solver: Callable[[Prices, Solved | None], Solved], width: int) -> tuple[Solved, Prices, float]:
+    def _in_rounds(
+        self, solver: Callable[[Prices, Solved | None], Solved], width: int
+    ) -> tuple[Solved, Prices, float]:
         try:
             return self._refine(solver, self._first_round(width, False), False)
         except CycleError as cycle:
@@ -108,7 +116,9 @@ class Pricing:
         if (width, upward) not in self._first_rounds:
             bits = bits_for(float(np.abs(self._cost).max()), width)
             scaled = np.ldexp(self._cost.astype(np.float64), bits)
-            self._first_rounds[width, upward] = _split(0, scaled, Scale(True, bits=bits), upward, None)
+            self._first_rounds[width, upward] = _split(
+                0, scaled, Scale(True, bits=bits), upward, None
+            )
         return self._first_rounds[width, upward]
 
     def _refine(
@@ -129,8 +139,14 @@ class Pricing:
         sizes, amounts = np.abs(self._cost[used].astype(np.float64)), usage[used].astype(np.float64)
         unit, rest = float(prices.scale.unit), prices.remainder[used]
         error = unit * float(((rest + (rest < 0)) * amounts).sum())
-        flattened = rounds < FINE_ROUNDS and unit > FINEST_SHARE * sizes[sizes > 0].min(initial=math.inf)
-        return None if upward or flattened or error > RELATIVE_ERROR * (sizes * amounts).sum() else error
+        flattened = rounds < FINE_ROUNDS and unit > FINEST_SHARE * sizes[sizes > 0].min(
+            initial=math.inf
+        )
+        return (
+            None
+            if upward or flattened or error > RELATIVE_ERROR * (sizes * amounts).sum()
+            else error
+        )
 
     def _next_round(self, prices: Prices, potential: I64, upward: bool) -> Prices:
         """An arc whose reduced cost is past twice the node count is settled, so it can be capped."""
@@ -139,7 +155,13 @@ class Pricing:
         whole = prices.cost - _rounded(prices.remainder, upward)
         reduced = (whole + potential[self._tail] - potential[self._head]).clip(-cap, cap)
         scale = Scale(True, bits=prices.scale.bits + shift)
-        return _split(reduced << shift, np.ldexp(prices.remainder, shift), scale, upward, prices.potential(potential))
+        return _split(
+            reduced << shift,
+            np.ldexp(prices.remainder, shift),
+            scale,
+            upward,
+            prices.potential(potential),
+        )
 
 
 def _rounded(values: F64, upward: bool) -> I64:

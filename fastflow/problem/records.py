@@ -13,7 +13,9 @@ class Record:
         shown = [
             f"{field.name}={_short(value)}"
             for field in fields(self)  # type: ignore[arg-type]
-            if field.repr and (value := getattr(self, field.name)) is not None and value is not field.default
+            if field.repr
+            and (value := getattr(self, field.name)) is not None
+            and value is not field.default
         ]
         return f"{type(self).__name__}({', '.join(shown)})"
 
@@ -89,4 +91,6 @@ Problem = FlowProblem | MaxFlowProblem | MatchingProblem | PathProblem
 
 def require_problem(problem: Any) -> None:
     if not isinstance(problem, Problem):
-        raise InputError(f"problem is a {type(problem).__name__}; it must be a problem record, such as read() returns")
+        raise InputError(
+            f"problem is a {type(problem).__name__}; it must be a problem record, such as read() returns"
+        )

@@ -36,9 +36,15 @@ class Scale:
         if values.dtype == np.int64 and not self.places and not self.bits:
             return values
         with np.errstate(over="ignore"):
-            scaled = np.rint(np.nan_to_num(np.ldexp(values.astype(np.float64), self.bits) * 10.0**self.places))
+            scaled = np.rint(
+                np.nan_to_num(np.ldexp(values.astype(np.float64), self.bits) * 10.0**self.places)
+            )
         fits = np.abs(scaled) < 2.0**63
-        return np.where(fits, np.where(fits, scaled, 0).astype(np.int64), np.sign(scaled).astype(np.int64) * INT_MAX)
+        return np.where(
+            fits,
+            np.where(fits, scaled, 0).astype(np.int64),
+            np.sign(scaled).astype(np.int64) * INT_MAX,
+        )
 
 
 WHOLE = Scale()
@@ -55,7 +61,9 @@ def as_decimals(columns: list[np.ndarray]) -> tuple[int, list[I64]] | None:
     if len(parts) < len(columns):
         return None
     places = max((int(own.max(initial=0)) for _, own in parts), default=0)
-    return places, [_times_power(digits, places - own) if places else digits for digits, own in parts]
+    return places, [
+        _times_power(digits, places - own) if places else digits for digits, own in parts
+    ]
 
 
 def _own_places(values: np.ndarray) -> tuple[I64, np.ndarray] | None:

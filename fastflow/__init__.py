@@ -1,43 +1,104 @@
 """Exact min-cost flow, bipartite matching and shortest paths on large sparse graphs.
 
-The names in ``__all__`` are the public interface. They load on first use, so that importing the
-package does not import Numba.
+The public interface is the names in ``__all__``, and the modules `csgraph` and `plot`. They load
+on first use, since NetworkX imports this package and must not pay for Numba.
 """
 
 import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .electrical import electrical_flow as electrical_flow
+    from . import csgraph as csgraph
+    from . import plot as plot
+    from .batch import solve_many
+    from .electrical import electrical_flow
+    from .errors import (
+        FastflowError,
+        InfeasibleError,
+        InputError,
+        NegativeCycleError,
+        TimeLimitError,
+        UnboundedError,
+        VerificationError,
+    )
+    from .flow import min_cost_flow, min_cost_max_flow
+    from .io.reading import read
+    from .io.writing import write
+    from .matching import min_weight_b_matching, min_weight_matching
+    from .paths import find_negative_cycle, shortest_paths
+    from .problem.records import FlowProblem, MatchingProblem, MaxFlowProblem, PathProblem
+    from .results import ElectricalResult, FlowResult, MatchingResult, PathResult
+    from .rounding import round_flow
+    from .settings import CmsvSettings, Settings
+    from .solving import solve, verify
+    from .stats import Progress, Stats
 
 __version__ = "0.1.0"
+__all__ = [
+    "CmsvSettings",
+    "ElectricalResult",
+    "FastflowError",
+    "FlowProblem",
+    "FlowResult",
+    "InfeasibleError",
+    "InputError",
+    "MatchingProblem",
+    "MatchingResult",
+    "MaxFlowProblem",
+    "NegativeCycleError",
+    "PathProblem",
+    "PathResult",
+    "Progress",
+    "Settings",
+    "Stats",
+    "TimeLimitError",
+    "UnboundedError",
+    "VerificationError",
+    "electrical_flow",
+    "find_negative_cycle",
+    "min_cost_flow",
+    "min_cost_max_flow",
+    "min_weight_b_matching",
+    "min_weight_matching",
+    "read",
+    "round_flow",
+    "shortest_paths",
+    "solve",
+    "solve_many",
+    "verify",
+    "write",
+]
 
-_HOMES = {
-    "errors": "FastflowError InputError InfeasibleError NegativeCycleError UnboundedError TimeLimitError VerificationError",
-    "problem.records": "FlowProblem MaxFlowProblem MatchingProblem PathProblem",
-    "results": "FlowResult MatchingResult PathResult ElectricalResult",
-    "settings": "Settings CmsvSettings",
-    "stats": "Stats Progress",
-    "flow": "min_cost_flow min_cost_max_flow",
-    "matching": "min_weight_matching min_weight_b_matching",
-    "paths": "shortest_paths find_negative_cycle",
-    "electrical": "electrical_flow",
-    "solving": "solve verify",
-    "io.reading": "read",
-    "io.writing": "write",
-    "batch": "solve_many",
-    "rounding": "round_flow",
-}
-_HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
-__all__ = sorted(_HOME_OF)
+_MODULES = ("csgraph", "plot")
+# Searched in this order, so the light modules come first and a name loads little that it need not.
+_HOMES = (
+    "errors",
+    "problem.records",
+    "results",
+    "settings",
+    "stats",
+    "flow",
+    "matching",
+    "paths",
+    "electrical",
+    "rounding",
+    "solving",
+    "batch",
+    "io.reading",
+    "io.writing",
+)
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOME_OF:
-        raise AttributeError(f"module 'fastflow' has no attribute {name!r}")
-    globals()[name] = getattr(importlib.import_module(f".{_HOME_OF[name]}", __name__), name)
-    return globals()[name]
+    if name in _MODULES:
+        return importlib.import_module(f".{name}", __name__)
+    for home in _HOMES if name in __all__ else ():
+        value = getattr(importlib.import_module(f".{home}", __name__), name, None)
+        if value is not None:
+            globals()[name] = value
+            return value
+    raise AttributeError(f"module 'fastflow' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    return [*__all__, *_MODULES, "__version__"]

@@ -1,13 +1,13 @@
 """What the solvers return."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .errors import InputError
 from .extras import require
+from .lazy import cached_property
 from .problem.nodes import Nodes
 from .problem.records import Record
 from .stats import Stats

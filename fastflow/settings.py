@@ -40,9 +40,9 @@ class CmsvSettings:
     """
 
     eta: float = 1 / 14
-    c_rho: float | None = 0.4
+    c_rho: float | None = 0.3
     c_T: float | None = 400.0
-    congestion_threshold: float | None = 0.15
+    congestion_threshold: float | None = 0.1
     flow_threshold: float = 1.0
     measure_budget: float = 3.0
     perturbation: bool = True

@@ -3,7 +3,6 @@
 import numpy as np
 
 from ..kernels import auction
-from ..kernels.adjacency import Adjacency
 from ..kernels.auction import Market
 from ..kernels.types import DONE, I64, NONE, PAUSED, STUCK
 from ..run import Run

@@ -1,13 +1,13 @@
 """Label correcting from given sources, and the digraph that all path engines work on."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ..kernels import adjacency, label_correcting
 from ..kernels.adjacency import Adjacency
 from ..kernels.types import CYCLE, DONE, I64, INT_MAX, NONE, OVERFLOW, U32
+from ..lazy import cached_property
 from ..problem.integer import CycleError
 from ..run import UNLIMITED, OutOfTimeError, Run
 from .network import RangeError

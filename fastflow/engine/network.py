@@ -6,13 +6,13 @@ potential[head], are non-negative on arcs with room and non-positive on arcs wit
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from ..kernels import arcs, residual
 from ..kernels.residual import Residual
 from ..kernels.types import FLOW_LIMIT, I64, U32
+from ..lazy import cached_property
 
 NARROW = 8
 HUB_DEGREE = 32  # times the mean degree

@@ -7,7 +7,6 @@ from ..kernels.types import DONE, OVERFLOW, STUCK, WORK
 from ..run import UNLIMITED, Run
 from .network import Network, NoFlowError, RangeError, Solution
 
-
 FIRST_PATIENCE = 200
 
 

@@ -1,7 +1,6 @@
 """A weighted graph Laplacian plus a non-negative diagonal, the conductances to ground."""
 
 from collections.abc import Callable
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from ..kernels import forest, laplacian
 from ..kernels.laplacian import Edges
 from ..kernels.types import F64, U32
+from ..lazy import cached_property
 from ..team import Team, blocks
 
 

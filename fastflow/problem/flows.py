@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
 from ..kernels.types import F64, PRICE_LIMIT, U32
+from ..lazy import cached_property
 from .amounts import Amounts, scale_amounts
 from .columns import Numbers, as_array, column, refuse, require_within
 from .integer import IntegerFlow

@@ -7,12 +7,13 @@ down, so the integer optimum is a lower bound and the error is at most remainder
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
+from ..kernels import floats
 from ..kernels.types import F64, I64, PRICE_LIMIT, U32
+from ..lazy import cached_property
 from .integer import CycleError, PriceRangeError
 from .scale import WHOLE, Scale, as_decimals, bits_for, ordinary_ceiling
 
@@ -115,9 +116,9 @@ class Pricing:
     def _first_round(self, width: int, upward: bool) -> Prices:
         if (width, upward) not in self._first_rounds:
             bits = bits_for(float(np.abs(self._cost).max()), width)
-            scaled = np.ldexp(self._cost.astype(np.float64), bits)
+            scaled = np.ldexp(self._wide_cost, bits)
             self._first_rounds[width, upward] = _split(
-                0, scaled, Scale(True, bits=bits), upward, None
+                np.zeros(len(scaled), np.int64), scaled, Scale(True, bits=bits), upward, None
             )
         return self._first_rounds[width, upward]
 
@@ -135,24 +136,20 @@ class Pricing:
         assert prices.remainder is not None
         if not prices.remainder.any():
             return 0.0
-        used = np.flatnonzero(usage)
-        sizes, amounts = np.abs(self._cost[used].astype(np.float64)), usage[used].astype(np.float64)
-        unit, rest = float(prices.scale.unit), prices.remainder[used]
-        error = unit * float(((rest + (rest < 0)) * amounts).sum())
-        flattened = rounds < FINE_ROUNDS and unit > FINEST_SHARE * sizes[sizes > 0].min(
-            initial=math.inf
-        )
-        return (
-            None
-            if upward or flattened or error > RELATIVE_ERROR * (sizes * amounts).sum()
-            else error
-        )
+        lost, total, least = floats.weigh_rounding(self._wide_cost, prices.remainder, usage)
+        error, unit = math.ldexp(lost, -prices.scale.bits), math.ldexp(1.0, -prices.scale.bits)
+        flattened = rounds < FINE_ROUNDS and unit > FINEST_SHARE * least
+        return None if upward or flattened or error > RELATIVE_ERROR * total else error
+
+    @cached_property
+    def _wide_cost(self) -> F64:
+        return self._cost.astype(np.float64, copy=False)
 
     def _next_round(self, prices: Prices, potential: I64, upward: bool) -> Prices:
         """An arc whose reduced cost is past twice the node count is settled, so it can be capped."""
         assert prices.remainder is not None
         shift, cap = min(40, 54 - self._nodes.bit_length()), 2 * self._nodes + 2
-        whole = prices.cost - _rounded(prices.remainder, upward)
+        whole = prices.cost - (np.ceil if upward else np.floor)(prices.remainder).astype(np.int64)
         reduced = (whole + potential[self._tail] - potential[self._head]).clip(-cap, cap)
         scale = Scale(True, bits=prices.scale.bits + shift)
         return _split(
@@ -164,10 +161,7 @@ class Pricing:
         )
 
 
-def _rounded(values: F64, upward: bool) -> I64:
-    return (np.ceil if upward else np.floor)(values).astype(np.int64)
-
-
-def _split(whole: I64 | int, scaled: F64, scale: Scale, upward: bool, offset: F64 | None) -> Prices:
-    """The remainder keeps its value's sign, since 1 - 1e-30 is no float."""
-    return Prices(whole + _rounded(scaled, upward), scale, scaled - np.trunc(scaled), offset)
+def _split(whole: I64, scaled: F64, scale: Scale, upward: bool, offset: F64 | None) -> Prices:
+    """Both arrays become the round's own."""
+    floats.split_fractions(scaled, upward, whole, scaled)
+    return Prices(whole, scale, scaled, offset)

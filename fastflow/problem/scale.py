@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels.types import I64, INT_MAX
+from ..kernels import floats
+from ..kernels.types import I64, INT_MAX, U8
 
-MOST_PLACES = 9
+_MANTISSA_BITS = {2: 10, 4: 23, 8: 52}
 STAND_IN_BITS = 20  # values this far above all the others stand in for infinity
 
 
@@ -23,7 +24,7 @@ class Scale:
 
     @property
     def unit(self) -> Fraction:
-        return 1 / (10**self.places * Fraction(2) ** self.bits)
+        return Fraction(1 << max(-self.bits, 0), 10**self.places << max(self.bits, 0))
 
     def array(self, whole: I64) -> Any:
         return np.ldexp(whole / 10.0**self.places, -self.bits) if self.is_float else whole
@@ -35,16 +36,12 @@ class Scale:
         """The nearest multiples of the unit, saturating."""
         if values.dtype == np.int64 and not self.places and not self.bits:
             return values
+        whole = np.empty(len(values), np.int64)
         with np.errstate(over="ignore"):
-            scaled = np.rint(
-                np.nan_to_num(np.ldexp(values.astype(np.float64), self.bits) * 10.0**self.places)
+            floats.round_to_integers(
+                np.ldexp(values.astype(np.float64), self.bits) * 10.0**self.places, whole
             )
-        fits = np.abs(scaled) < 2.0**63
-        return np.where(
-            fits,
-            np.where(fits, scaled, 0).astype(np.int64),
-            np.sign(scaled).astype(np.int64) * INT_MAX,
-        )
+        return whole
 
 
 WHOLE = Scale()
@@ -55,38 +52,26 @@ def as_decimals(columns: list[np.ndarray]) -> tuple[int, list[I64]] | None:
 
     Results saturate at the largest int64. None if some value is no such decimal.
     """
-    if any(_own_places(values[:: max(1, len(values) // 32)]) is None for values in columns):
+    parts = [_own_places(values) for values in columns]
+    if min(most for most, _, _ in parts) < 0:
         return None
-    parts = [part for values in columns if (part := _own_places(values))]
-    if len(parts) < len(columns):
-        return None
-    places = max((int(own.max(initial=0)) for _, own in parts), default=0)
-    return places, [
-        _times_power(digits, places - own) if places else digits for digits, own in parts
-    ]
+    wanted = max(most for most, _, _ in parts)
+    for _, digits, places in parts:
+        floats.pad_decimals(digits, places, wanted)
+    return wanted, [digits for _, digits, _ in parts]
 
 
-def _own_places(values: np.ndarray) -> tuple[I64, np.ndarray] | None:
-    """Each value as digits / 10^places, with the fewest places."""
-    places = np.zeros(len(values), np.int8)
+def _own_places(values: np.ndarray) -> tuple[int, I64, U8]:
+    """The most places, or -1 if there are too many; and each value as digits / 10^places."""
+    digits, places = np.empty(len(values), np.int64), np.zeros(len(values), np.uint8)
     if values.dtype.kind != "f":
-        return values, places
-    digits, left = WHOLE.nearest(values), np.flatnonzero(values != np.rint(values))
-    for count in range(1, MOST_PLACES + 1):
-        if not len(left):
-            break
-        rest = values[left]
-        scaled = np.rint(rest.astype(np.float64) * 10.0**count)
-        fits = ((scaled / 10.0**count).astype(values.dtype) == rest) & (np.abs(scaled) < 2.0**53)
-        digits[left[fits]], places[left[fits]] = scaled[fits], count
-        left = left[~fits]
-    return None if len(left) else (digits, places)
-
-
-def _times_power(digits: I64, exponent: np.ndarray) -> I64:
-    factor = 10 ** exponent.astype(np.int64)
-    fits = np.abs(digits) <= INT_MAX // factor
-    return np.where(fits, np.where(fits, digits, 0) * factor, np.sign(digits) * INT_MAX)
+        return 0, values.copy(), places
+    mantissa_bits = _MANTISSA_BITS[values.itemsize]
+    return (
+        floats.find_decimals(values.astype(np.float64), mantissa_bits, digits, places),
+        digits,
+        places,
+    )
 
 
 def bits_for(magnitude: float, width: int) -> int:
@@ -96,10 +81,9 @@ def bits_for(magnitude: float, width: int) -> int:
 
 def ordinary_ceiling(values: np.ndarray) -> float:
     """A power of two above all values but the huge stand-ins, or inf if there are none."""
-    exponents = np.frexp(values[values != 0].astype(np.float64))[1]
-    present = np.flatnonzero(np.bincount(exponents + 1100)) - 1100
-    gaps = np.flatnonzero(np.diff(present) >= STAND_IN_BITS)
-    return math.ldexp(1.0, int(present[gaps[-1]])) if len(gaps) else math.inf
+    bits = values.astype(np.float64, copy=False).view(np.uint64)
+    exponent = floats.exponent_below_gap(bits, STAND_IN_BITS, np.zeros(2048, np.bool_))
+    return math.ldexp(1.0, exponent - 1022) if exponent else math.inf
 
 
 def total_of(values: np.ndarray) -> Any:
@@ -113,7 +97,7 @@ def total_of(values: np.ndarray) -> Any:
 
 
 def float_dot(cost: np.ndarray, amount: np.ndarray) -> float:
-    used = np.flatnonzero(amount)
+    used = amount != 0
     return math.fsum((cost[used].astype(np.float64) * amount[used]).tolist())
 
 
@@ -125,7 +109,7 @@ def common_type(columns: list[np.ndarray]) -> list[np.ndarray]:
 
 
 def widened(values: np.ndarray) -> np.ndarray:
-    own = _own_places(values) if values.dtype.itemsize < 8 else None
-    if own is None:
-        return values.astype(np.float64)
-    return np.where(own[1] > 0, own[0] / 10.0 ** own[1].astype(np.float64), values)
+    if values.itemsize == 8:
+        return values.astype(np.float64, copy=False)
+    most, digits, places = _own_places(values)
+    return np.where((most > 0) & (places > 0), digits / 10.0 ** places.astype(np.float64), values)

@@ -1,0 +1,205 @@
+"""SciPy's assignment and shortest-path functions, with its arguments, results and exceptions.
+
+docs/migrating.md lists the deliberate differences.
+"""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph as scipy_csgraph
+from scipy.sparse.csgraph import NegativeCycleError
+
+from . import errors
+from .kernels.types import PRICE_LIMIT
+from .matching import min_weight_matching
+from .paths import find_negative_cycle, shortest_paths
+
+__all__ = [
+    "NegativeCycleError",
+    "bellman_ford",
+    "johnson",
+    "linear_sum_assignment",
+    "min_weight_full_bipartite_matching",
+]
+
+NO_PREDECESSOR = -9999
+
+
+def linear_sum_assignment(
+    cost_matrix: Any, maximize: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
+    """Solve the assignment problem for a dense matrix, like `scipy.optimize.linear_sum_assignment`.
+
+    Parameters
+    ----------
+    cost_matrix : array_like
+        It may be rectangular. ``inf`` forbids a pair, or ``-inf`` when maximizing.
+    maximize : bool
+
+    Returns
+    -------
+    row_ind, col_ind : ndarray
+        The pairs, sorted by row.
+
+    Raises
+    ------
+    ValueError
+        If the matrix is malformed or no full assignment exists.
+    """
+    matrix = np.asarray(cost_matrix)
+    if matrix.ndim != 2:
+        raise ValueError(f"expected a matrix (2-D array), got a {matrix.ndim} array")
+    if not np.can_cast(matrix.dtype, np.float64):
+        raise TypeError(f"cannot cast array data from {matrix.dtype!r} to dtype('float64')")
+    return _pairs(_in_range(matrix), maximize, "cost matrix is infeasible")
+
+
+def min_weight_full_bipartite_matching(
+    biadjacency: Any, maximize: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
+    """Match the smaller side in full, like SciPy's function of this name.
+
+    Parameters
+    ----------
+    biadjacency : sparse array or matrix
+        Duplicates are added together, as in SciPy. Unlike there, a stored zero is an edge.
+    maximize : bool
+
+    Returns
+    -------
+    row_ind, col_ind : ndarray
+        The pairs, sorted by row.
+
+    Raises
+    ------
+    ValueError
+        If no full matching exists.
+    """
+    if not sparse.issparse(biadjacency):
+        raise TypeError("graph must be sparse")
+    matrix = biadjacency.tocsr(copy=True)
+    matrix.sum_duplicates()
+    matrix.data = _in_range(matrix.data)
+    return _pairs(matrix, maximize, "no full matching exists")
+
+
+def _in_range(values: np.ndarray) -> np.ndarray:
+    """SciPy takes integers as floats; here that happens only to those beyond the exact range."""
+    if (
+        values.dtype.kind in "iu"
+        and max(int(values.max(initial=0)), -int(values.min(initial=0))) > PRICE_LIMIT >> 10
+    ):
+        return values.astype(np.float64)
+    return values
+
+
+def _pairs(weights: Any, maximize: bool, failure: str) -> tuple[np.ndarray, np.ndarray]:
+    try:
+        result = min_weight_matching(weights, maximize=maximize)
+    except errors.InfeasibleError as error:
+        raise ValueError(failure) from error
+    return result.row, result.col
+
+
+def bellman_ford(
+    csgraph: Any,
+    directed: bool = True,
+    indices: Any = None,
+    return_predecessors: bool = False,
+    unweighted: bool = False,
+) -> Any:
+    """Find shortest paths with negative weights, like `scipy.sparse.csgraph.bellman_ford`.
+
+    Parameters
+    ----------
+    csgraph : array_like or sparse array
+        A square matrix of weights. In a dense one, 0, ``inf`` and NaN mean no edge.
+    directed : bool
+        If False, every edge can be crossed both ways.
+    indices : int or array_like, optional
+        The sources; by default, all nodes.
+    return_predecessors : bool
+    unweighted : bool
+        Count edges instead of adding weights.
+
+    Returns
+    -------
+    dist_matrix : ndarray
+        ``inf`` where there is no path.
+    predecessors : ndarray
+        Only if asked for; -9999 where there is none.
+
+    Raises
+    ------
+    NegativeCycleError
+        SciPy's own class, if a source reaches a negative cycle.
+    """
+    return _paths(*_arcs(csgraph, directed, unweighted), indices, return_predecessors)
+
+
+def johnson(
+    csgraph: Any,
+    directed: bool = True,
+    indices: Any = None,
+    return_predecessors: bool = False,
+    unweighted: bool = False,
+) -> Any:
+    """Like `bellman_ford`, but any negative cycle is an error, as in SciPy's `johnson`.
+
+    Parameters
+    ----------
+    csgraph, directed, indices, return_predecessors, unweighted
+        See `bellman_ford`.
+
+    Returns
+    -------
+    dist_matrix, predecessors : ndarray
+        See `bellman_ford`.
+    """
+    arcs = _arcs(csgraph, directed, unweighted)
+    if indices is not None and (cycle := find_negative_cycle(*arcs[1:])) is not None:
+        raise NegativeCycleError(f"Negative cycle detected on node {arcs[1][cycle[0]]}")
+    return _paths(*arcs, indices, return_predecessors)
+
+
+def _arcs(
+    graph: Any, directed: bool, unweighted: bool
+) -> tuple[int, np.ndarray, np.ndarray, np.ndarray]:
+    if np.ma.isMaskedArray(graph):
+        graph = scipy_csgraph.csgraph_from_masked(graph)
+    elif not sparse.issparse(graph):
+        graph = scipy_csgraph.csgraph_from_dense(graph)
+    if graph.ndim != 2 or graph.shape[0] != graph.shape[1]:
+        raise ValueError("compressed-sparse graph must be shape (N, N)")
+    matrix = graph.tocsr().tocoo()
+    weight = np.ones(matrix.nnz, np.int64) if unweighted else _in_range(matrix.data)
+    tail, head, weight = (part[weight < np.inf] for part in (matrix.row, matrix.col, weight))
+    if not directed:
+        tail, head, weight = np.r_[tail, head], np.r_[head, tail], np.r_[weight, weight]
+    return graph.shape[0], tail, head, weight
+
+
+def _paths(
+    nodes: int,
+    tail: np.ndarray,
+    head: np.ndarray,
+    weight: np.ndarray,
+    indices: Any,
+    with_predecessors: bool,
+) -> Any:
+    sources = np.arange(nodes) if indices is None else np.asarray(indices).astype(np.int64)
+    if ((sources < -nodes) | (sources >= nodes)).any():
+        raise ValueError("indices out of range 0...N")
+    try:
+        found = shortest_paths(
+            tail, head, weight, sources=sources.ravel() % max(nodes, 1), nodes=nodes
+        )
+    except errors.NegativeCycleError as error:
+        raise NegativeCycleError(f"Negative cycle detected on node {error.nodes[0]}") from error
+    distance = np.where(found.reachable, found.distance, np.inf).reshape(*sources.shape, nodes)
+    if not with_predecessors:
+        return distance
+    return distance, np.append(tail, NO_PREDECESSOR).astype(np.int32)[found.parent_arc].reshape(
+        distance.shape
+    )

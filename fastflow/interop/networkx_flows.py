@@ -1,0 +1,137 @@
+"""NetworkX's flow and matching functions, with its signatures, results and exceptions."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from .. import flow, matching
+from ..errors import InfeasibleError, InputError, UnboundedError
+from .networkx_graphs import Arcs, as_column
+
+
+@contextmanager
+def _networkx_errors() -> Iterator[None]:
+    try:
+        yield
+    except InfeasibleError as error:
+        raise nx.NetworkXUnfeasible("no flow satisfies all node demands") from error
+    except UnboundedError as error:
+        raise nx.NetworkXUnbounded("negative cycle with infinite capacity found") from error
+
+
+def _costs_and_capacities(arcs: Arcs, weight: Any, capacity: Any) -> tuple[np.ndarray, np.ndarray]:
+    cost, room = arcs.attribute(weight, 0), arcs.attribute(capacity, math.inf)
+    if (infinite := np.abs(cost) == math.inf).any():
+        raise nx.NetworkXError(f"edge {arcs.describe(infinite.argmax())} has infinite weight")
+    return cost, room
+
+
+def _require_no_negative_capacity(arcs: Arcs, room: np.ndarray) -> None:
+    if (room < 0).any():
+        raise nx.NetworkXUnfeasible(
+            f"edge {arcs.describe((room < 0).argmax())} has negative capacity"
+        )
+
+
+def _solve(
+    graph: Any, demand: Any, capacity: Any, weight: Any, strict: bool = True
+) -> tuple[Arcs, Any]:
+    """Unless `strict`, an empty graph is fine and a negative capacity is none."""
+    if not graph.is_directed():
+        raise nx.NetworkXNotImplemented("not implemented for undirected type")
+    if strict and not len(graph):
+        raise nx.NetworkXError("graph has no nodes")
+    arcs = Arcs(graph)
+    wanted = as_column([graph._node[node].get(demand, 0) for node in arcs.nodes], str(demand))
+    if (infinite := np.abs(wanted) == math.inf).any():
+        raise nx.NetworkXError(f"node {arcs.nodes[infinite.argmax()]!r} has infinite demand")
+    cost, room = _costs_and_capacities(arcs, weight, capacity)
+    if abs(sum(wanted.tolist())) > (1e-9 * np.abs(wanted).sum() if wanted.dtype.kind == "f" else 0):
+        raise nx.NetworkXUnfeasible("total node demand is not zero")
+    if strict:
+        _require_no_negative_capacity(arcs, room)
+    with _networkx_errors():
+        amounts = {"supply": -wanted, "capacity": np.maximum(room, 0), "nodes": len(arcs.nodes)}
+        return arcs, flow.min_cost_flow(arcs.tail, arcs.head, cost, **amounts)
+
+
+def network_simplex(
+    G: Any, demand: Any = "demand", capacity: Any = "capacity", weight: Any = "weight"
+) -> Any:
+    arcs, result = _solve(G, demand, capacity, weight)
+    return result.cost, arcs.nested(result.flow.tolist())
+
+
+def capacity_scaling(
+    G: Any,
+    demand: Any = "demand",
+    capacity: Any = "capacity",
+    weight: Any = "weight",
+    heap: Any = None,
+) -> Any:
+    arcs, result = _solve(G, demand, capacity, weight, strict=False)
+    return result.cost, arcs.nested(result.flow.tolist())
+
+
+def min_cost_flow(
+    G: Any, demand: Any = "demand", capacity: Any = "capacity", weight: Any = "weight"
+) -> Any:
+    return network_simplex(G, demand, capacity, weight)[1]
+
+
+def min_cost_flow_cost(
+    G: Any, demand: Any = "demand", capacity: Any = "capacity", weight: Any = "weight"
+) -> Any:
+    return _solve(G, demand, capacity, weight)[1].cost
+
+
+def max_flow_min_cost(
+    G: Any, s: Any, t: Any, capacity: Any = "capacity", weight: Any = "weight"
+) -> Any:
+    for node in (s, t):
+        if node not in G:
+            raise nx.NetworkXError(f"node {node} not in graph")
+    if s == t:
+        raise nx.NetworkXError("source and sink are the same node")
+    if G.is_multigraph():
+        raise nx.NetworkXError("MultiGraph and MultiDiGraph not supported (yet).")
+    if any(data.get("demand") for node, data in G.nodes(data=True) if node not in (s, t)):
+        raise InputError("other nodes than the source and sink have a demand")
+    arcs = Arcs(G)
+    cost, room = _costs_and_capacities(arcs, weight, capacity)
+    _require_no_negative_capacity(arcs, room)
+    ends = {"source": arcs.index[s], "sink": arcs.index[t], "nodes": len(arcs.nodes)}
+    try:
+        return arcs.nested(
+            flow.min_cost_max_flow(arcs.tail, arcs.head, cost, capacity=room, **ends).flow.tolist()
+        )
+    except UnboundedError as error:
+        if arcs.head[error.arcs[-1]] == arcs.tail[error.arcs[0]]:
+            raise nx.NetworkXUnbounded("negative cycle with infinite capacity found") from error
+        raise nx.NetworkXUnbounded("Infinite capacity path, flow unbounded above.") from error
+
+
+def minimum_weight_full_matching(G: Any, top_nodes: Any = None, weight: Any = "weight") -> Any:
+    top, arcs = nx.bipartite.sets(G, top_nodes, backend="networkx")[0], Arcs(G)
+    if not top:
+        raise nx.NetworkXError("row_order is empty list")
+    is_row = np.zeros(len(arcs.nodes), np.bool_)
+    is_row[[arcs.index[node] for node in top if node in arcs.index]] = True
+    if is_row.sum() < len(top):
+        raise InputError("top_nodes holds nodes that are not in the graph")
+    across = is_row[arcs.tail] & ~is_row[arcs.head]
+    edges = arcs.tail[across], arcs.head[across], arcs.attribute(weight, 1)[across]
+    try:
+        result = matching.min_weight_matching(
+            edges, rows=np.flatnonzero(is_row), cols=np.flatnonzero(~is_row)
+        )
+    except InfeasibleError as error:
+        raise ValueError("cost matrix is infeasible") from error
+    pairs = {
+        arcs.nodes[row]: arcs.nodes[col] for row, col in zip(result.row, result.col, strict=True)
+    }
+    return pairs | {col: row for row, col in pairs.items()}

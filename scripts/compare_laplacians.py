@@ -1,0 +1,68 @@
+"""Seconds (and PCG steps) for one whole interior-point run under each Laplacian solver.
+
+python -m scripts.compare_laplacians [ARCS]
+"""
+
+import sys
+from contextlib import nullcontext
+from functools import partial
+from time import perf_counter
+from unittest import mock
+
+import fastflow
+from asv_benchmarks.problems import as_problem, make
+from fastflow.engine import long_step
+from fastflow.laplacian import solver, stack
+from fastflow.warm_up import compile_all
+
+FAMILIES = (
+    "unit_grid",
+    "terrain_transport",
+    "b_geometric",
+    "tracking",
+    "unit_random",
+    "capacitated_random",
+)
+LIMIT = 15  # seconds
+_reusing = partial(
+    mock.patch.object, long_step, "LaplacianSolver", partial(solver.LaplacianSolver, reuse=True)
+)
+VARIANTS = {
+    "The default stack": ("auto", nullcontext),
+    "The stack, reused across iterations": ("auto", _reusing),
+    "The stack, with PyAMG from 20,000 nodes down": (
+        "auto",
+        partial(mock.patch.object, stack, "SMALL_REST", 20_000),
+    ),
+    "The stack, eliminating up to a mean degree of 12": (
+        "auto",
+        partial(mock.patch.object, stack, "RUNGS", ((3, 12.0), *stack.RUNGS[1:])),
+    ),
+    "PyAMG on the whole graph": ("amg", nullcontext),
+    "PyAMG, its hierarchy reused": ("amg", _reusing),
+}
+
+
+def cell(problem, laplacian: str) -> str:
+    start, settings = perf_counter(), fastflow.Settings(laplacian=laplacian)
+    try:
+        stats = fastflow.solve(problem, method="ipm", settings=settings, time_limit=LIMIT).stats
+    except fastflow.TimeLimitError:
+        return f"over {LIMIT}"
+    return (
+        f"{perf_counter() - start:.2f} ({stats.pcg_steps}{', broke down' * bool(stats.breakdowns)})"
+    )
+
+
+compile_all()
+problems = [
+    as_problem(make(family, float(sys.argv[1]) if sys.argv[1:] else 300_000)) for family in FAMILIES
+]
+cell(problems[0], "auto")
+print(f"| Solver | {' | '.join(FAMILIES)} |\n{'|---' * (len(FAMILIES) + 1)}|")
+for name, (laplacian, patched) in VARIANTS.items():
+    with patched():
+        print(
+            f"| {name} | {' | '.join(cell(problem, laplacian) for problem in problems)} |",
+            flush=True,
+        )

@@ -1,0 +1,147 @@
+"""Race fastflow against LEMON, OR-Tools, SciPy, igraph and rustworkx, and print a Markdown table.
+
+    apt-get install liblemon-dev && pip install ortools igraph rustworkx
+    python -m scripts.race [--arcs 1e6] [--seed 1] [--method ipm] [--alone] [--awkward] [FAMILY ...]
+
+Each solver runs by itself in a fresh process, on Linux. fastflow is timed from arrays to a checked
+answer, once its kernels are loaded; a peer's graph building is not timed. Peers use one thread and
+are cut off at 20 times fastflow's time. The exit status is 1 if an answer differs.
+"""
+
+import argparse
+import ctypes
+import multiprocessing
+import statistics
+import sys
+from collections import defaultdict
+from pathlib import Path
+from time import perf_counter
+from typing import NamedTuple
+
+import fastflow
+from asv_benchmarks.problems import AWKWARD, FAMILIES, as_problem, make, optimum
+from fastflow.warm_up import compile_all
+
+from .peers import lemon_library, peers_for
+
+MOST_SPEEDUP = 20
+SETUP_SECONDS = 3  # for a peer to build its graph, for each million arcs
+
+
+class Outcome(NamedTuple):
+    seconds: float
+    optimum: int
+    bytes_an_arc: float = 0
+    engines: str = ""
+
+
+def _memory(field: str) -> int:
+    return 1024 * int(Path("/proc/self/status").read_text().split(f"{field}:")[1].split()[0])
+
+
+def _ours(pipe, family: str, arcs: int, seed: int, method: str, threads: int | None) -> None:
+    instance, options = (
+        make(family, arcs, seed),
+        {"method": method, "settings": fastflow.Settings(threads=threads)},
+    )
+    problem = as_problem(instance)
+    compile_all()
+    fastflow.solve(as_problem(make(family, 30_000, 0)), **options)
+    ctypes.CDLL(None).malloc_trim(0)
+    Path("/proc/self/clear_refs").write_text("5")  # forget the generator's peak
+    before = _memory("VmRSS")
+    pipe.send("ready")
+    start = perf_counter()
+    result = fastflow.solve(problem, **options)
+    seconds, peak = perf_counter() - start, _memory("VmHWM") - before
+    pipe.send(
+        Outcome(seconds, optimum(result), peak / len(instance[0]), ", ".join(result.stats.engines))
+    )
+
+
+def _peer(pipe, family: str, arcs: int, seed: int, name: str) -> None:
+    instance = make(family, arcs, seed)
+    pipe.send("ready")
+    pipe.send(Outcome(*peers_for(instance)[name](instance)))
+
+
+def isolated(task, *arguments, limit: float = 600) -> Outcome | None:
+    """None if it is cut off or fails."""
+    ours, theirs = multiprocessing.Pipe()
+    child = multiprocessing.Process(target=task, args=(theirs, *arguments))
+    child.start()
+    theirs.close()
+    try:
+        ours.recv()
+        return ours.recv() if ours.poll(limit) else None
+    except EOFError:
+        return None
+    finally:
+        child.kill()
+        child.join()
+
+
+def time_fastflow(
+    family: str, arcs: int, seed: int = 1, method: str = "auto", threads: int | None = None
+) -> Outcome:
+    return isolated(_ours, family, arcs, seed, method, threads) or sys.exit(f"{family}: no answer")
+
+
+def best_peer(family: str, arcs: int, seed: int, ours: Outcome) -> tuple[str, float]:
+    name, best = "all cut off", MOST_SPEEDUP * ours.seconds
+    for peer in peers_for(make(family, 30_000)):
+        theirs = isolated(_peer, family, arcs, seed, peer, limit=best + SETUP_SECONDS * arcs / 1e6)
+        if theirs and theirs.optimum != ours.optimum:
+            sys.exit(f"{family}: fastflow has {ours.optimum}, but {peer} has {theirs.optimum}")
+        if theirs and theirs.seconds < best:
+            name, best = peer, theirs.seconds
+    return name, best
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("families", nargs="*")
+    parser.add_argument("--arcs", type=lambda text: int(float(text)), default=100_000)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--method", default="auto")
+    parser.add_argument("--alone", action="store_true", help="run no peers")
+    parser.add_argument("--awkward", action="store_true", help="run the awkward families")
+    args = parser.parse_args()
+    if not args.alone:
+        lemon_library()
+    print(
+        "| Family | Engines | Bytes an arc | Seconds | On one thread | Best peer | Its seconds | Speed-up |"
+    )
+    print("|---" * 8 + "|")
+    speedups = defaultdict(list)
+    for family in args.families or (AWKWARD if args.awkward else FAMILIES):
+        ours, single = (
+            time_fastflow(family, args.arcs, args.seed, args.method, threads)
+            for threads in (None, 1)
+        )
+        cells = [
+            family,
+            ours.engines,
+            f"{ours.bytes_an_arc:.0f}",
+            f"{ours.seconds:.3f}",
+            f"{single.seconds:.3f}",
+        ]
+        if not args.alone:
+            peer, seconds = best_peer(family, args.arcs, args.seed, ours)
+            speedups[type(make(family, 30_000)).__name__].append(
+                (seconds / ours.seconds, seconds / single.seconds)
+            )
+            cells += [peer, f"{seconds:.2f}", f"{seconds / ours.seconds:.1f}"]
+        print(f"| {' | '.join(cells)} |", flush=True)
+    for kind, ratios in speedups.items():
+        for threads, values in zip(
+            ("default threads", "one thread"), zip(*ratios, strict=True), strict=True
+        ):
+            mean = statistics.geometric_mean(min(value, MOST_SPEEDUP) for value in values)
+            print(f"{kind}, {threads}: geometric mean {mean:.1f}x, worst {min(values):.1f}x")
+
+
+if __name__ == "__main__":
+    main()

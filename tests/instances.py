@@ -1,0 +1,33 @@
+"""The benchmark families as problem records, at sizes that tests can afford."""
+
+import functools
+
+import numpy as np
+
+import fastflow
+from asv_benchmarks.problems import as_problem, make
+
+
+@functools.cache
+def family(name, arcs, seed=1):
+    return as_problem(make(name, arcs, seed))
+
+
+def flow(arcs, supply=None, **options):
+    """Solve and verify arcs given as (tail, head, capacity, cost)."""
+    tail, head, capacity, cost = (list(column) for column in zip(*arcs, strict=True))
+    fields = {name: options.pop(name) for name in ("partial", "lower", "nodes") if name in options}
+    problem = fastflow.FlowProblem(
+        tail=tail, head=head, cost=cost, capacity=capacity, supply=supply, **fields
+    )
+    return verified(problem, **options)
+
+
+def verified(problem, **options):
+    result = fastflow.solve(problem, **options)
+    fastflow.verify(problem, result)
+    return result
+
+
+def columns(arcs):
+    return [np.array(column) for column in zip(*arcs, strict=True)]

@@ -12,7 +12,7 @@ from .engine.network import NoFlowError
 from .errors import InfeasibleError, InputError
 from .explain import infeasible_matching
 from .kernels.types import I64, Mask
-from .problem.integer import IntegerFlow, PriceRangeError
+from .problem.integer import IntegerFlow
 from .problem.matchings import MatchingData, matching_data
 from .problem.records import MatchingProblem
 from .problem.scale import WHOLE, float_dot
@@ -193,8 +193,6 @@ def _infeasibility(data: MatchingData, run: Run) -> InfeasibleError:
             data.rows, np.flatnonzero(surplus.nodes[:rows]), surplus.shortfall, data.has_degrees
         )
     shortage = largest_shortfalls(_as_flow(data, np.where(is_row, data.high, data.low)), run)[1]
-    if not shortage.shortfall:  # a search ran out of range, not out of edges
-        raise PriceRangeError
     return infeasible_matching(
         data.cols, np.flatnonzero(shortage.nodes[rows:]), shortage.shortfall, data.has_degrees
     )

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .checker.paths import check_potentials, check_tree
-from .engine.label_correcting import Digraph
+from .engine.digraph import Digraph
 from .engine.network import RangeError
 from .engine.potentials import feasible_potentials, potentials_by_matching
 from .engine.shortest_paths import PathFinder

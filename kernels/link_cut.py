@@ -110,6 +110,7 @@ def _rotate(entries: Entries, index: int) -> None:
 def splay(entries: Entries, index: int) -> None:
     """Bring an entry to the top of its splay tree, with its own fields up to date."""
     _hand_down(entries, index)
+    _sum_up(entries, index)
     while not _is_top(entries, index):
         parent = np.int64(entries[index].parent)
         grand, last = np.int64(entries[parent].parent), _is_top(entries, parent)
@@ -121,7 +122,7 @@ def splay(entries: Entries, index: int) -> None:
             in_line = (entries[grand].left == parent) == (entries[parent].left == index)
             _rotate(entries, parent if in_line else index)
         _rotate(entries, index)
-    _sum_up(entries, index)
+        _sum_up(entries, index)
 
 
 @subroutine

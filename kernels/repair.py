@@ -85,6 +85,17 @@ def _admit(heap: Heap, size: int, waiting: int, distance: I64) -> int:
 
 
 @helper
+def _is_closed(graph: Residual, search: Search, settled: int, direction: int) -> bool:
+    """Whether a search that found nothing ran out of arcs, and not merely of range."""
+    for node in search.settled[:settled]:
+        for index in range(np.int64(graph.first[node]), np.int64(graph.first[node + 1])):
+            unreached = search.distance[graph.slots[index].head] == INT_MAX
+            if unreached and room_along(graph.slots, index, direction) > 0:
+                return False
+    return True
+
+
+@helper
 def _search_from(
     graph: Residual,
     potential: I64,
@@ -155,8 +166,9 @@ def _search_from(
             if other == hub or direction * (excess[other] + excess[root]) <= 0:
                 horizon = radius + reduced
     counters[WORK] += work
-    status = _reprice(search, potential, scanned, touched, radius, direction)
-    return STUCK if stuck else status
+    if stuck:
+        return STUCK if _is_closed(graph, search, scanned, direction) else OVERFLOW
+    return _reprice(search, potential, scanned, touched, radius, direction)
 
 
 @helper

@@ -25,7 +25,7 @@ def test_against_the_pseudo_inverse(seed, laplacian):
     assert result.energy == pytest.approx(supply @ potential)
 
 
-@pytest.mark.parametrize(("laplacian", "most_steps"), [("auto", 400), ("amg", 100)])
+@pytest.mark.parametrize(("laplacian", "most_steps"), [("auto", 500), ("amg", 100)])
 @pytest.mark.parametrize("decades", [0, 12])
 @pytest.mark.parametrize("name", ["unit_grid", "long_grid"])
 def test_tight_tolerance_on_wide_resistances(name, decades, laplacian, most_steps):

@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 import fastflow
-from asv_benchmarks.problems import ALL, optimum
+from asv_benchmarks.problems import ALL, make, optimum
 from fastflow import Settings
 from fastflow.engine import long_step
 from fastflow.engine.network import Network, Solution
+from fastflow.engine.rounding import round_by_price
 from fastflow.engine.simplex import network_simplex
 from fastflow.laplacian import multigrid
 from fastflow.run import Run
@@ -78,9 +79,15 @@ def test_auto_picks_the_engine(name, engine):
 
 
 def test_ties_are_rounded_by_cancelling_cycles():
-    problem = family("unit_random", 800)
-    stats = verified(replace(problem, cost=0), method="ipm").stats
-    assert "cycle_cancelling" in stats.engines or stats.repair_paths == 0
+    tail, head, cost, capacity, supply = make("unit_random", 8000)
+    network = Network(tail.astype(np.uint32), head.astype(np.uint32), 0 * cost, capacity, supply)
+    path = long_step.LongStep(network, Run())
+    for _ in range(5):
+        path.iterate()
+    nearest, cancelled = (
+        round_by_price(network, path.fractional, Run(), budget)[1] for budget in (0, 1e9)
+    )
+    assert cancelled < nearest / 3
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -107,7 +114,8 @@ def test_infeasibility_by_one_unit_is_found_early(name, method, monkeypatch):
     supply, starved = problem.supply.copy(), len(problem.supply) - 1
     capacity = np.where(problem.head == starved, 1, problem.capacity)
     supply[starved] = -np.count_nonzero(problem.head == starved) - 1
-    supply[np.argmax(np.bincount(problem.tail, capacity) - supply)] -= supply.sum()
+    spare = np.bincount(problem.tail, capacity, len(supply)) - supply
+    supply[spare[:-1].argmax()] -= supply.sum()
     with pytest.raises(fastflow.InfeasibleError):
         fastflow.solve(
             replace(problem, supply=supply, capacity=capacity), method=method, progress=steps.append

@@ -60,7 +60,7 @@ def test_read_only_strided_swapped_and_mapped_arrays(tmp_path):
         np.load(tmp_path / "columns.npy", "r"),
     ):
         assert min_cost_flow(tail, head, cost, capacity=capacity, supply=[3, 0, -3]).cost == 9
-    assert (table.T == frozen).all()
+    assert (frozen == table.T).all()
 
 
 def test_sparse_integer_and_mixed_labels():

@@ -119,7 +119,7 @@ def test_float_flows_against_fractions(method, stand_in):
         rng = np.random.default_rng(seed)
         tail, head = rng.integers(0, 6, (2, 14))
         cost = rng.normal(1, 1, 14) * 10.0 ** rng.integers(-9, 3, 14 if seed % 2 else 1)
-        cost[: 3 * bool(stand_in)] = stand_in or 0
+        cost[:3] = stand_in * rng.uniform(1, 2, 3) if stand_in else cost[:3]
         capacity = rng.integers(1, 2**30, 14) / 2**20 if seed % 3 else rng.integers(1, 4, 14)
         supply = incidence(tail, head, 6) @ (capacity * rng.integers(0, 2, 14))
         result = verified(

@@ -7,8 +7,8 @@ from ..kernels.auction import Market
 from ..kernels.types import DONE, I64, NONE, PAUSED, STUCK
 from ..run import Run
 from .cost_scaling import fine_bits
+from .digraph import Digraph
 from .feasibility import make_feasible
-from .label_correcting import Digraph
 from .network import Network, NoFlowError, Solution
 from .repair import try_repair
 

@@ -8,8 +8,8 @@ from ..errors import InputError
 from ..kernels.types import FLOW_LIMIT, I64, PRICE_LIMIT, Mask
 from ..problem.integer import CycleError, IntegerFlow, PriceRangeError, exact_sum
 from ..run import OutOfTimeError, Run
+from .digraph import Digraph
 from .feasibility import make_feasible, tightest_cuts
-from .label_correcting import Digraph
 from .network import Network, NoFlowError, RangeError, Solution
 from .potentials import feasible_potentials
 from .strategy import solve_network
@@ -45,10 +45,7 @@ def proof_of_infeasibility(problem: IntegerFlow, run: Run) -> Cut:
     """After a NoFlowError: all nodes if the supplies do not balance, or else the smaller cut."""
     if total := exact_sum(problem.supply):
         return Cut(np.ones(len(problem.supply), np.bool_), total)
-    cut = min(largest_shortfalls(problem, run), key=lambda cut: int(cut.nodes.sum()))
-    if not cut.shortfall:  # a search ran out of range, not out of arcs
-        raise PriceRangeError
-    return cut
+    return min(largest_shortfalls(problem, run), key=lambda cut: int(cut.nodes.sum()))
 
 
 def largest_shortfalls(problem: IntegerFlow, run: Run) -> tuple[Cut, Cut]:

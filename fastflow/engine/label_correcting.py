@@ -1,55 +1,13 @@
-"""Label correcting from given sources, and the digraph that all path engines work on."""
-
-from dataclasses import dataclass
+"""Label correcting from given sources, which finds a negative cycle that they reach."""
 
 import numpy as np
 
-from ..kernels import adjacency, label_correcting
-from ..kernels.adjacency import Adjacency
-from ..kernels.types import CYCLE, DONE, I64, INT_MAX, NONE, OVERFLOW, U32
-from ..lazy import cached_property
+from ..kernels import label_correcting
+from ..kernels.types import CYCLE, DONE, I64, INT_MAX, OVERFLOW, U32
 from ..problem.integer import CycleError
 from ..run import UNLIMITED, OutOfTimeError, Run
+from .digraph import Digraph
 from .network import RangeError
-
-
-@dataclass(frozen=True)
-class Digraph:
-    """Weights are within PRICE_LIMIT."""
-
-    nodes: int
-    tail: U32
-    head: U32
-    weight: I64
-
-    @cached_property
-    def _indexed(self) -> tuple[Adjacency, U32 | None]:
-        return adjacency.adjacency(self.nodes, self.tail, self.head, self.weight)
-
-    @property
-    def adjacency(self) -> Adjacency:
-        return self._indexed[0]
-
-    def arcs_at(self, slots: U32) -> I64:
-        """The arcs at these slots of the adjacency, with -1 for NONE."""
-        order, missing = self._indexed[1], slots == NONE
-        arcs = (slots if order is None else order.take(slots, mode="clip")).astype(np.int64)
-        arcs[missing] = -1
-        return arcs
-
-    def subgraph(self, arcs: I64) -> "Digraph":
-        return Digraph(self.nodes, self.tail[arcs], self.head[arcs], self.weight[arcs])
-
-    def path(self, entering: I64, end: int, start: int = -1) -> I64:
-        """The arcs to `end` in the tree `entering`, from `start` or else from the root."""
-        arcs = np.empty(self.nodes, np.int64)
-        return arcs[: adjacency.trace_back(self.tail, entering, end, start, arcs)][::-1].copy()
-
-    def require_closed(self, distance: I64) -> None:
-        """Raise if a node went unreached only because it is too far."""
-        reached = distance != INT_MAX
-        if (reached[self.tail] & ~reached[self.head]).any():
-            raise RangeError
 
 
 class LabelCorrector:

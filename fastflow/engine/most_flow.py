@@ -14,8 +14,9 @@ from ..kernels.types import FLOW_LIMIT, I64, INT_MAX, U32, Mask
 from ..problem.integer import IntegerFlow, PriceRangeError, exact_sum
 from ..run import OutOfTimeError, Run
 from .bounded import TOO_MUCH_FLOW, Cut, largest_shortfalls
+from .digraph import Digraph
 from .extension import Extension
-from .label_correcting import Digraph, LabelCorrector
+from .label_correcting import LabelCorrector
 
 
 class OpenPathError(Exception):
@@ -45,10 +46,9 @@ def reduce_partial(problem: IntegerFlow, run: Run) -> Reduction:
 
 def unmet_lower_bounds(problem: IntegerFlow, run: Run) -> Cut:
     """After a reduced partial problem proved infeasible: a cut that no choice of supplies suits."""
-    for cut in largest_shortfalls(Extension.hub(problem, problem.supply).applied_to(problem), run):
-        if cut.shortfall and not cut.nodes[-1]:
-            return Cut(cut.nodes[:-1], cut.shortfall)
-    raise PriceRangeError
+    cuts = largest_shortfalls(Extension.hub(problem, problem.supply).applied_to(problem), run)
+    cut = next(cut for cut in cuts if not cut.nodes[-1])  # they are disjoint, so one lacks the hub
+    return Cut(cut.nodes[:-1], cut.shortfall)
 
 
 def reduce_max_flow(problem: IntegerFlow, sources: U32, sinks: U32, run: Run) -> Reduction:

@@ -7,8 +7,9 @@ from ..kernels.label_correcting import relax_in_order
 from ..kernels.types import DONE, I64, OVERFLOW
 from ..problem.integer import CycleError
 from ..run import OutOfTimeError, Run
-from .label_correcting import Digraph, LabelCorrector
-from .network import Network, NoFlowError, RangeError, Solution
+from .digraph import Digraph
+from .label_correcting import LabelCorrector
+from .network import Network, RangeError, Solution
 from .strategy import solve_network
 
 QUICK_PASSES = 10  # ordinary graphs need fewer
@@ -59,8 +60,6 @@ def potentials_by_matching(graph: Digraph, run: Run) -> I64:
     except OutOfTimeError as stop:
         stop.state = solution.potential[:nodes]
         raise
-    except NoFlowError:  # a matching exists, so a search ran out of range
-        raise RangeError from None
     used = np.flatnonzero(solution.flow[:arcs])
     if sum(graph.weight[used].tolist()) < 0:
         raise CycleError(_negative_cycle_among(graph, used))

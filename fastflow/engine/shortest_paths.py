@@ -6,12 +6,11 @@ from typing import TypeVar
 import numpy as np
 
 from ..kernels import dijkstra
-from ..kernels.heap import empty_heap
-from ..kernels.types import I64, INT_MAX, NONE, OVERFLOW, U32
+from ..kernels.types import I64, U32
 from ..problem.integer import CycleError
 from ..run import Run
-from .label_correcting import Digraph, LabelCorrector
-from .network import RangeError
+from .digraph import Digraph, shortest_tree
+from .label_correcting import LabelCorrector
 from .potentials import (
     PATIENT_PASSES,
     QUICK_PASSES,
@@ -44,7 +43,7 @@ class PathFinder:
         """Distances (INT_MAX if unreached) and parent arcs."""
         if self._finished and len(self._sources) == 1:
             return self._finished.distance, self._finished.parent_arc
-        return _dijkstra(self._graph, source, self._potential, self._run)
+        return shortest_tree(self._graph, source, self._potential, self._run)
 
     def _labels_first(self) -> I64:
         """Distances from all sources at once are potentials for each of them."""
@@ -71,24 +70,3 @@ class PathFinder:
             return reweight(graph.subgraph(arcs))
         except CycleError as cycle:
             raise CycleError(arcs[cycle.arcs]) from None
-
-
-def _dijkstra(graph: Digraph, source: int, potential: I64, run: Run) -> tuple[I64, I64]:
-    run.enter("dijkstra")
-    distance, slot_to = (
-        np.full(graph.nodes, INT_MAX, np.int64),
-        np.full(graph.nodes, NONE, np.uint32),
-    )
-    heap, counters = empty_heap(len(graph.tail) + 1), np.zeros(3, np.int64)
-    distance[source], heap.key[1], heap.node[1], counters[dijkstra.SIZE] = (
-        0,
-        -potential[source],
-        source,
-        1,
-    )
-    state = graph.adjacency, potential, distance, slot_to, heap, counters
-    if run.drive(lambda until: dijkstra.settle_nodes(*state, until), counters) == OVERFLOW:
-        raise RangeError
-    if counters[dijkstra.TOO_FAR]:
-        graph.require_closed(distance)
-    return distance, graph.arcs_at(slot_to)

@@ -14,6 +14,7 @@ from .network import Network, RangeError, Solution
 from .probe import is_expander, probe
 from .repair import Repair
 from .simplex import balance_on_free_arcs, network_simplex, suits_simplex
+from .taming import tame_potentials
 
 AUCTION_ARCS = 2_000  # below this, the probe solves an assignment outright
 SIMPLEX_NODES = 4_000  # below this, the simplex beats both cost scaling and the interior point
@@ -34,10 +35,12 @@ def solve_network(
         if warm:
             solution.become(warm)
             run.note("methods", "combinatorial")
-            if _resume(network, solution, run):
-                return
-            solution.become(Solution(np.zeros(network.arcs, np.int64), cold.copy()))
-        _run_method(network, solution, run)
+            if not _resume(network, solution, run):
+                solution.become(Solution(np.zeros(network.arcs, np.int64), cold.copy()))
+                _run_method(network, solution, run)
+        else:
+            _run_method(network, solution, run)
+        tame_potentials(network, solution, run)
     except RangeError:  # only Dijkstra from a cold start keeps potentials to real path lengths
         run.breakdown("potentials left the range; solving again by Dijkstra from a cold start")
         run.note("methods", "combinatorial")

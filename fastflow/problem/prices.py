@@ -18,7 +18,7 @@ from .integer import CycleError, PriceRangeError
 from .scale import WHOLE, Scale, as_decimals, bits_for, ordinary_ceiling
 
 RELATIVE_ERROR = 1e-12
-FINEST_SHARE, FINE_ROUNDS = 1e-9, 5  # the unit against the least cost used, and the rounds it gets
+FINEST_SHARE, FINE_ROUNDS = 1e-9, 14  # the unit against the least cost used, and the rounds it gets
 FIRST_BITS = 50  # leaves room for paths of 2,000 of the dearest arcs
 
 

@@ -1,4 +1,4 @@
-"""Currency arbitrage: a cycle of trades gains exactly when its -log(rate) weights sum below zero."""
+"""Currency arbitrage: a cycle of trades gains just when its -log(rate) weights sum below 0."""
 
 from itertools import permutations
 

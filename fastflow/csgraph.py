@@ -3,6 +3,8 @@
 docs/migrating.md lists the deliberate differences.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +13,6 @@ from scipy.sparse import csgraph as scipy_csgraph
 from scipy.sparse.csgraph import NegativeCycleError
 
 from . import errors
-from .kernels.types import PRICE_LIMIT
 from .matching import min_weight_matching
 from .paths import find_negative_cycle, shortest_paths
 
@@ -48,11 +49,13 @@ def linear_sum_assignment(
         If the matrix is malformed or no full assignment exists.
     """
     matrix = np.asarray(cost_matrix)
+    if matrix.dtype.kind in "OUS" and not isinstance(cost_matrix, np.ndarray):
+        matrix = matrix.astype(np.float64)
     if matrix.ndim != 2:
         raise ValueError(f"expected a matrix (2-D array), got a {matrix.ndim} array")
     if not np.can_cast(matrix.dtype, np.float64):
         raise TypeError(f"cannot cast array data from {matrix.dtype!r} to dtype('float64')")
-    return _pairs(_in_range(matrix), maximize, "cost matrix is infeasible")
+    return _pairs(matrix, maximize, "cost matrix is infeasible")
 
 
 def min_weight_full_bipartite_matching(
@@ -80,23 +83,24 @@ def min_weight_full_bipartite_matching(
         raise TypeError("graph must be sparse")
     matrix = biadjacency.tocsr(copy=True)
     matrix.sum_duplicates()
-    matrix.data = _in_range(matrix.data)
     return _pairs(matrix, maximize, "no full matching exists")
 
 
-def _in_range(values: np.ndarray) -> np.ndarray:
+def _exact_or_rounded(solve: Callable[[Any], Any], weights: Any) -> Any:
     """SciPy takes integers as floats; here that happens only to those beyond the exact range."""
-    if (
-        values.dtype.kind in "iu"
-        and max(int(values.max(initial=0)), -int(values.min(initial=0))) > PRICE_LIMIT >> 10
-    ):
-        return values.astype(np.float64)
-    return values
+    try:
+        return solve(weights)
+    except errors.InputError:
+        if weights.dtype.kind not in "iu":
+            raise
+    return solve(weights.astype(np.float64))
 
 
 def _pairs(weights: Any, maximize: bool, failure: str) -> tuple[np.ndarray, np.ndarray]:
     try:
-        result = min_weight_matching(weights, maximize=maximize)
+        result = _exact_or_rounded(
+            lambda given: min_weight_matching(given, maximize=maximize), weights
+        )
     except errors.InfeasibleError as error:
         raise ValueError(failure) from error
     return result.row, result.col
@@ -157,10 +161,14 @@ def johnson(
     dist_matrix, predecessors : ndarray
         See `bellman_ford`.
     """
-    arcs = _arcs(csgraph, directed, unweighted)
-    if indices is not None and (cycle := find_negative_cycle(*arcs[1:])) is not None:
-        raise NegativeCycleError(f"Negative cycle detected on node {arcs[1][cycle[0]]}")
-    return _paths(*arcs, indices, return_predecessors)
+    nodes, tail, head, weight = _arcs(csgraph, directed, unweighted)
+    if (
+        indices is not None
+        and (cycle := _exact_or_rounded(partial(find_negative_cycle, tail, head), weight))
+        is not None
+    ):
+        raise NegativeCycleError(f"Negative cycle detected on node {tail[cycle[0]]}")
+    return _paths(nodes, tail, head, weight, indices, return_predecessors)
 
 
 def _arcs(
@@ -173,7 +181,7 @@ def _arcs(
     if graph.ndim != 2 or graph.shape[0] != graph.shape[1]:
         raise ValueError("compressed-sparse graph must be shape (N, N)")
     matrix = graph.tocsr().tocoo()
-    weight = np.ones(matrix.nnz, np.int64) if unweighted else _in_range(matrix.data)
+    weight = np.ones(matrix.nnz, np.int64) if unweighted else matrix.data
     tail, head, weight = (part[weight < np.inf] for part in (matrix.row, matrix.col, weight))
     if not directed:
         tail, head, weight = np.r_[tail, head], np.r_[head, tail], np.r_[weight, weight]
@@ -191,15 +199,15 @@ def _paths(
     sources = np.arange(nodes) if indices is None else np.asarray(indices).astype(np.int64)
     if ((sources < -nodes) | (sources >= nodes)).any():
         raise ValueError("indices out of range 0...N")
+    solve = partial(
+        shortest_paths, tail, head, sources=sources.ravel() % max(nodes, 1), nodes=nodes
+    )
     try:
-        found = shortest_paths(
-            tail, head, weight, sources=sources.ravel() % max(nodes, 1), nodes=nodes
-        )
+        found = _exact_or_rounded(solve, weight)
     except errors.NegativeCycleError as error:
         raise NegativeCycleError(f"Negative cycle detected on node {error.nodes[0]}") from error
     distance = np.where(found.reachable, found.distance, np.inf).reshape(*sources.shape, nodes)
     if not with_predecessors:
         return distance
-    return distance, np.append(tail, NO_PREDECESSOR).astype(np.int32)[found.parent_arc].reshape(
-        distance.shape
-    )
+    predecessors = np.append(tail, NO_PREDECESSOR).astype(np.int32)[found.parent_arc]
+    return distance, predecessors.reshape(distance.shape)

@@ -109,7 +109,10 @@ def _balanced(supply: np.ndarray, component: U32, nodes: Nodes) -> F64:
     total = np.bincount(component, supply)
     if (bad := np.abs(total) > precision * np.bincount(component, np.abs(supply))).any():
         members, shortfall = np.flatnonzero(component == bad.argmax()), float(total[bad.argmax()])
-        message = f"infeasible: the supplies of the component of nodes {nodes.describe(members)} sum to {shortfall}, not 0"
+        message = (
+            f"infeasible: the supplies of the component of nodes {nodes.describe(members)} "
+            f"sum to {shortfall}, not 0"
+        )
         raise InfeasibleError(message, cut=nodes.names(members), shortfall=shortfall)
     return supply - _means(supply, component)
 

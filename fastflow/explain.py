@@ -47,7 +47,10 @@ def infeasible_matching(
         if has_degrees
         else "pass partial=True to match as many as possible"
     )
-    message = f"no matching exists: {subject} {abs(shortfall)} more than the neighbouring {others} offer; {hint}"
+    message = (
+        f"no matching exists: {subject} {abs(shortfall)} more than the neighbouring {others} "
+        f"offer; {hint}"
+    )
     return InfeasibleError(message, cut=side.names(members), shortfall=shortfall)
 
 
@@ -69,7 +72,10 @@ def negative_cycle(
 
 def open_path(data: FlowData, arcs: I64) -> UnboundedError:
     through = data.nodes.describe(np.append(data.tail[arcs], data.head[arcs[-1]]))
-    message = f"unbounded: unlimited arcs lead from a source to a sink, through nodes {through}; give them a capacity"
+    message = (
+        f"unbounded: unlimited arcs lead from a source to a sink, through nodes {through}; "
+        "give them a capacity"
+    )
     return UnboundedError(
         message,
         arcs=arcs,

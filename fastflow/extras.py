@@ -16,5 +16,6 @@ def require(module: str, extra: str, feature: str) -> Any:
     except ImportError as error:
         package = module.partition(".")[0]
         raise MissingExtraError(
-            f"{feature} needs {package}: run 'pip install {package}', or install fastflow-solver[{extra}]"
+            f"{feature} needs {package}: run 'pip install {package}', "
+            f"or install fastflow with its {extra!r} extra"
         ) from error

@@ -201,7 +201,9 @@ class _Trees:
         with _in_callers_terms(prices, len(data.tail)):
             if prices.offset is not None:
                 finder = self._finder(prices, np.array([source], np.uint32))
-            elif (finder := self._finders.get(prices)) is None:
+            elif prices in self._finders:
+                finder = self._finders[prices]
+            else:
                 finder = self._finders[prices] = self._finder(prices, data.sources)
             distance, parent_arc = finder.tree_from(source)
         self._run.phase("check")

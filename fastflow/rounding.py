@@ -77,5 +77,6 @@ def _require_balanced(nodes: Nodes, balance: F64, bad: np.ndarray) -> None:
     if bad.any():
         node = int(bad.argmax())
         raise InputError(
-            f"flow leaves node {nodes.describe([node])} a balance of {balance[node]}, too far from an integer"
+            f"flow leaves node {nodes.describe([node])} a balance of {balance[node]}, "
+            "too far from an integer"
         )

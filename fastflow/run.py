@@ -133,14 +133,13 @@ class Run:
 
     def stats(self, **more: Any) -> Stats:
         self.phase(self._phase)
-        names = {kind: tuple(names) for kind, names in self._names.items()}
-        lists = {"history": tuple(self.history), "breakdowns": tuple(self.breakdowns)}
+        more |= {kind: tuple(names) for kind, names in self._names.items()}
+        more |= self.counts
         return Stats(
             seconds=dict(self._seconds),
             threads=self.team.most_used,
-            **names,
-            **lists,
-            **self.counts,
+            history=tuple(self.history),
+            breakdowns=tuple(self.breakdowns),
             **more,
         )
 

@@ -27,13 +27,14 @@ def as_state(warm_start: Any, kind: str, arcs: int, nodes: int) -> State | None:
         return None
     if not isinstance(warm_start, State) or warm_start.kind != kind:
         raise InputError(
-            f"warm_start is a {type(warm_start).__name__}; it must be the result of a {kind} problem, "
-            "or the state of such a problem's TimeLimitError"
+            f"warm_start is a {type(warm_start).__name__}; it must be the result of a "
+            f"{kind} problem, or the state of such a problem's TimeLimitError"
         )
     flow, potential = np.asarray(warm_start.flow), np.asarray(warm_start.potential)
     if (flow.shape, potential.shape) != ((arcs,), (nodes,)):
         raise InputError(
-            f"warm_start has {flow.size} arcs and {potential.size} nodes, but the problem has {arcs} and {nodes}"
+            f"warm_start has {flow.size} arcs and {potential.size} nodes, "
+            f"but the problem has {arcs} and {nodes}"
         )
     return State(kind=kind, flow=flow, potential=potential)
 
@@ -47,5 +48,8 @@ def resumable(run: Run, kind: str, arcs: int, nodes: int, start: State | None) -
         if stop.state or not start:
             flow, potential = stop.state or (np.zeros(arcs, np.int64), np.zeros(nodes, np.int64))
             start = State(kind=kind, flow=flow, potential=potential)
-        message = f"no answer within time_limit={run.time_limit} s; pass this error's state as warm_start to go on"
+        message = (
+            f"no answer within time_limit={run.time_limit} s; "
+            "pass this error's state as warm_start to go on"
+        )
         raise TimeLimitError(message, state=start) from None

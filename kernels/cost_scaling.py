@@ -141,7 +141,7 @@ def _find_path(
     epsilon: int,
     counters: I64,
 ) -> int:
-    """Grow an admissible path from `start`, relabelling dead ends. Its length, or minus a status."""
+    """Grow an admissible path from `start`, relabelling dead ends. Its length, or -status."""
     slots, path, tip, length = graph.slots, space.path, start, 0
     while length < PATH_LENGTH and excess[tip] >= 0:
         before = np.int64(slots[path[length - 2]].head) if length > 1 else start

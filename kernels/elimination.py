@@ -136,7 +136,7 @@ def _eliminate(
     factor.node[pivot], factor.end[pivot], factor.inverse[pivot] = node, entries + size, inverse
     counters[PIVOTS], counters[ENTRIES], counters[RANDOM] = pivot + 1, entries + size, random
     graph.degree[node] = NONE
-    return np.int64(star.other[0]) if size == 1 else NONE  # type: ignore[return-value]
+    return np.int64(star.other[0]) if size == 1 else NONE
 
 
 @kernel

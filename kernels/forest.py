@@ -20,7 +20,7 @@ class Forest(NamedTuple):
 
 @helper
 def exponent(bits: int) -> int:
-    return np.int64(bits >> np.uint64(52)) & (EXPONENTS - 1)  # type: ignore[return-value,operator]
+    return np.int64(bits >> np.uint64(52)) & (EXPONENTS - 1)
 
 
 @kernel
@@ -35,7 +35,7 @@ def _sort_by_exponent(bits: U64, start: I64, order: U32) -> int:
         bucket = exponent(bits[edge])
         order[start[bucket]] = edge
         start[bucket] += 1
-    return positive  # type: ignore[no-any-return]
+    return positive
 
 
 def heaviest_first(weight: F64) -> tuple[U32, I64]:

@@ -1,4 +1,4 @@
-"""The project's two decorators: `kernel` for entry points and `helper` for what they inline."""
+"""The project's decorators: `kernel` for entry points and `helper` for what they inline."""
 
 import functools
 import hashlib
@@ -39,7 +39,7 @@ class _SourceKeyedCache(caching.FunctionCache):
 
     def _index_key(self, sig: Any, codegen: Any) -> Any:
         digest = source_digest(Path(self._py_func.__code__.co_filename))
-        return super()._index_key(sig, codegen), digest, bool(numba.config.BOUNDSCHECK)  # type: ignore[attr-defined]
+        return super()._index_key(sig, codegen), digest, bool(numba.config.BOUNDSCHECK)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
@@ -64,11 +64,13 @@ def _numba_type(annotation: Any) -> Any:
     if typing.get_origin(annotation) is typing.Annotated:
         return types.Array(numba.from_dtype(annotation.__metadata__[0]), 1, "C")
     fields = typing.get_type_hints(annotation, include_extras=True).values()
-    return types.BaseTuple.from_types([_numba_type(field) for field in fields], annotation)
+    return types.containers.BaseTuple.from_types(
+        [_numba_type(field) for field in fields], annotation
+    )
 
 
 def _compile(function: Callable[..., Any], fastmath: set[str] | bool) -> Any:
-    dispatcher = numba.njit(fastmath=fastmath, **_OPTIONS)(function)  # type: ignore[call-overload]
+    dispatcher = numba.njit(fastmath=fastmath, **_OPTIONS)(function)
     if dispatcher is function:  # NUMBA_DISABLE_JIT
         return function
     try:
@@ -112,7 +114,7 @@ def vector_kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """A function that only kernels call, inlined into them."""
-    jit = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)  # type: ignore[call-overload]
+    jit = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
     return cast(Function, jit(function))
 
 

@@ -35,7 +35,7 @@ class Search(NamedTuple):
 
 def empty_search(nodes: int, arcs: int) -> Search:
     distance = np.full(nodes, INT_MAX, np.int64)
-    return Search(distance, *np.empty((4, nodes + 1), np.uint32), empty_heap(2 * arcs))  # type: ignore[call-arg,arg-type]
+    return Search(distance, *np.empty((4, nodes + 1), np.uint32), empty_heap(2 * arcs))  # type: ignore[call-arg]
 
 
 @helper

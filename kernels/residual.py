@@ -78,7 +78,7 @@ def prefetch_slots(graph: Residual, node: int) -> None:
 def room_along(slots: Slots, index: int, direction: int) -> int:
     """The slot's room if direction is 1, its twin's if -1."""
     slot = slots[index]
-    return slot.room if direction > 0 else slot.capacity - slot.room  # type: ignore[no-any-return]
+    return slot.room if direction > 0 else slot.capacity - slot.room
 
 
 @helper

@@ -201,7 +201,7 @@ def _shift_subtree(basis: Basis, potential: I64, top: int, shift: int) -> bool:
         back = np.uint32(back + (child[node] != NONE))
         queue[back] = sibling[node]
         back = np.uint32(back + (sibling[node] != NONE))
-    return largest <= PRICE_LIMIT  # type: ignore[no-any-return]
+    return largest <= PRICE_LIMIT
 
 
 @helper

@@ -43,7 +43,8 @@ for axes, family in zip(
         )
         fired = ", ".join(str(stats.perturbations) for stats in runs)
         print(
-            f"| {family} | {name} | {counts[0]} to {counts[-1]} | {exponent:.2f} | {per_decade:.2f} | {fired} |",
+            f"| {family} | {name} | {counts[0]} to {counts[-1]} "
+            f"| {exponent:.2f} | {per_decade:.2f} | {fired} |",
             flush=True,
         )
         axes.loglog(m, counts, marker="o", label=f"{name}: exponent {exponent:.2f}")

@@ -112,7 +112,8 @@ def main() -> None:
     if not args.alone:
         lemon_library()
     print(
-        "| Family | Engines | Bytes an arc | Seconds | On one thread | Best peer | Its seconds | Speed-up |"
+        "| Family | Engines | Bytes an arc | Seconds | On one thread "
+        "| Best peer | Its seconds | Speed-up |"
     )
     print("|---" * 8 + "|")
     speedups = defaultdict(list)

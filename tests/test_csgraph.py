@@ -60,6 +60,7 @@ def test_min_weight_full_bipartite_matching(layout):
     assert failures and both(*calls, np.ones((2, 2))) is None
 
 
+@pytest.mark.filterwarnings("ignore:Graph has negative weights")
 @pytest.mark.parametrize("name", ["bellman_ford", "johnson"])
 def test_shortest_paths(name):
     cycles = 0

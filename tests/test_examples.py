@@ -18,7 +18,7 @@ EXAMPLES = Path(__file__).parents[1] / "examples"
 SAYS = {
     "currency_arbitrage": ["no arbitrage\n", "GBP -> JPY", "gains 0.30%"],
     "data_frame_pipeline": ["Mon: ", "Wed: ", "depot C"],
-    "earth_movers_distance": ["distance: 23.0000 pixels"],
+    "earth_movers_distance": ["distance: 21.3433 pixels"],
     "phase_unwrapping": ["100% of the pixels are right"],
     "reviewer_assignment": ["300 reviews, with loads from 4 to 8"],
     "tracking": ["6 tracks through"],

@@ -46,7 +46,9 @@ def shape(value):
 @pytest.mark.parametrize("function", [nx.network_simplex, nx.capacity_scaling])
 def test_flows(function, kind):
     for seed in range(150):
-        ours, theirs = answers(function, random_graph(seed, kind, 0))
+        graph = random_graph(seed, kind, 0)
+        graph.add_edge("a", "e")  # with no edge, NetworkX's capacity_scaling overlooks the demands
+        ours, theirs = answers(function, graph)
         if isinstance(theirs, type):
             assert ours is theirs
         else:

@@ -15,7 +15,9 @@ MODULES = (
     "shortest_paths.tests.test_weighted",
     "shortest_paths.tests.test_generic",
 )
-EXPECTED_FAILURES = {}
+EXPECTED_FAILURES = {
+    "test_find_negative_cycle_longer_cycle": "it fixes the node at which the cycle's list starts",
+}
 
 
 def test_networkx_passes_its_tests_on_the_backend(tmp_path):

@@ -97,6 +97,7 @@ def precision_of(*columns: np.ndarray) -> float:
 
 def verify_flow(data: FlowData, result: FlowResult) -> None:
     """Test a result as the caller sees it."""
+    supply: np.ndarray
     amounts, given = data.amounts, [data.cost, data.supply.values, data.capacity.values]
     if exact := not amounts.scale.is_float and data.cost.dtype == np.int64:
         arcs = Arcs(

@@ -27,7 +27,7 @@ def check_matching(
     dual: np.ndarray,
     cut: Mask | None,
 ) -> tuple[Any, float]:
-    """Everything is in terms of minimizing. Returns the cost, and by how much floats may miss it."""
+    """All in terms of minimizing. Returns the cost, and by how much floats may miss it."""
     rows, side, capacity = data.rows.count, data.side, data.capacity.astype(count.dtype, copy=False)
     arcs = Arcs(data.tail, data.head, cost, None, capacity, data.unlimited)
     totals = check_arcs(

@@ -68,7 +68,7 @@ class BMatching:
 
 
 def to_b_matching(network: Network) -> BMatching:
-    """Step 2 (section 3): each arc becomes a node fed by its tail at its cost, and its head free."""
+    """Step 2 (section 3): an arc becomes a node fed by its tail at its cost, and its head free."""
     cost, demand = np.zeros(2 * network.arcs), network.capacity.astype(np.float64)
     cost[::2] = network.cost
     supply = network.supply + np.bincount(network.head, demand, network.nodes)

@@ -23,7 +23,7 @@ def solve_scaled(network: Network, solution: Solution, run: Run) -> bool:
         if np.abs(potential).max() > PRICE_LIMIT // 4:
             raise RangeError
         potential *= 2
-        # The last optimum now costs at most `demand` more than the duals, so a dearer arc is unused.
+        # The last optimum now costs at most `demand` more than the duals: a dearer arc is unused.
         reduced = positive.with_costs(positive.cost >> shift).reduced_cost(potential)
         refined = solve_unscaled(positive.with_costs(reduced.clip(-demand - 1, demand + 1)), run)
         potential += refined.potential

@@ -14,7 +14,10 @@ from .network import Network, NoFlowError, RangeError, Solution
 from .potentials import feasible_potentials
 from .strategy import solve_network
 
-TOO_MUCH_FLOW = "the flow to move (supplies, lower bounds and negative cycles together) passes the limit of 2^62 - 1"
+TOO_MUCH_FLOW = (
+    "the flow to move (supplies, lower bounds and negative cycles together) "
+    "passes the limit of 2^62 - 1"
+)
 
 
 @dataclass(frozen=True)

@@ -53,7 +53,7 @@ class LabelCorrector:
 
     def _resume(self, until: int) -> int:
         if self._run.watched:
-            queued = np.count_nonzero(self._tree.queued)
+            queued = int(np.count_nonzero(self._tree.queued))
             self._run.report(
                 "nodes queued",
                 queued,

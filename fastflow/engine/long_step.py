@@ -124,9 +124,8 @@ class LongStep:
             return total
 
         tolerance = max(LOOSEST * self._step_length, TIGHTEST)
-        outcome = self._solver.solve(
-            sum(self._sweep(outflow), -self.network.supply), change, tolerance
-        )
+        imbalance = sum(self._sweep(outflow), np.negative(self.network.supply, dtype=np.float64))
+        outcome = self._solver.solve(imbalance, change, tolerance)
         if outcome.error > 0.5:
             raise BreakdownError(f"conjugate gradients stalled at an error of {outcome.error:.2g}")
         self._sweep(

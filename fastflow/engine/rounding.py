@@ -67,7 +67,8 @@ def round_by_price(
     tight = np.empty(network.arcs + 1, np.uint32)
     parts = network.tail, network.head, network.cost, network.capacity
     tight = tight[: rounding.pin_and_list_tight(*parts, solution.potential, solution.flow, tight)]
-    tail, head, cost, capacity = (part.take(tight) for part in parts)
+    tail, head = network.tail.take(tight), network.head.take(tight)
+    cost, capacity = network.cost.take(tight), network.capacity.take(tight)
     flow = iterate.flow.take(tight)
     width = np.minimum(flow, iterate.room.take(tight))
     tree = forest.heaviest_forest(network.nodes, tail, head, width)

@@ -12,6 +12,8 @@ from .. import flow, matching
 from ..errors import InfeasibleError, InputError, UnboundedError
 from .networkx_graphs import Arcs, as_column
 
+_NO_ATTRIBUTE = object()
+
 
 @contextmanager
 def _networkx_errors() -> Iterator[None]:
@@ -73,7 +75,14 @@ def capacity_scaling(
     weight: Any = "weight",
     heap: Any = None,
 ) -> Any:
-    arcs, result = _solve(G, demand, capacity, weight, strict=False)
+    try:
+        arcs, result = _solve(G, demand, capacity, weight, strict=False)
+    except nx.NetworkXError as error:
+        raise InputError(str(error)) from error
+    except nx.NetworkXUnfeasible as error:
+        if error.__cause__:  # the demands balance, and then unbounded outranks infeasible here
+            _solve(G, _NO_ATTRIBUTE, capacity, weight, strict=False)
+        raise
     return result.cost, arcs.nested(result.flow.tolist())
 
 
@@ -104,7 +113,11 @@ def max_flow_min_cost(
     arcs = Arcs(G)
     cost, room = _costs_and_capacities(arcs, weight, capacity)
     _require_no_negative_capacity(arcs, room)
-    ends = {"source": arcs.index[s], "sink": arcs.index[t], "nodes": len(arcs.nodes)}
+    ends: dict[str, Any] = {
+        "source": arcs.index[s],
+        "sink": arcs.index[t],
+        "nodes": len(arcs.nodes),
+    }
     try:
         return arcs.nested(
             flow.min_cost_max_flow(arcs.tail, arcs.head, cost, capacity=room, **ends).flow.tolist()

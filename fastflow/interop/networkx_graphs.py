@@ -34,7 +34,7 @@ class Arcs:
     def attribute(self, name: Any, default: Any) -> np.ndarray:
         return as_column([data.get(name, default) for data in self.data], str(name))
 
-    def describe(self, arc: int) -> str:
+    def describe(self, arc: int | np.integer) -> str:
         return repr((self.nodes[self.tail[arc]], self.nodes[self.head[arc]]))
 
     def nested(self, values: Iterable[Any]) -> dict[Any, Any]:

@@ -188,5 +188,6 @@ def find_negative_cycle(G: Any, source: Any, weight: Any = "weight") -> Any:
         graph.tree(source)
     except nx.NetworkXUnbounded as error:
         cycle = [graph.nodes[node] for node in error.__cause__.nodes]
-        return [*cycle, cycle[0]]
+        start = cycle.index(source) if source in cycle else 0
+        return [*cycle[start:], *cycle[: start + 1]]
     raise nx.NetworkXError("No negative cycles detected.")

@@ -106,7 +106,8 @@ class NumberReader:
         if doubt:
             table.reject(
                 *doubt,
-                f"its mark may be decimal or group thousands; give the decimal mark with {flag('decimal')}",
+                "its mark may be decimal or group thousands; "
+                f"give the decimal mark with {flag('decimal')}",
             )
         return "."
 
@@ -137,11 +138,18 @@ def label_columns(*places: tuple[Table, int]) -> list[np.ndarray]:
     typed_text = all(
         table.delimiter is None and _is_text(table.columns[column]) for table, column in places
     )
-    if not typed_text and all(
-        _matches(text, r"^(0|-?[1-9]\d{0,17})(\.0)?$").all() for text in texts
-    ):
+    return (not typed_text and integer_labels(texts)) or [np.asarray(text) for text in texts]
+
+
+def integer_labels(texts: list[Any]) -> list[np.ndarray] | None:
+    """None unless every text is an int64, written plainly or as pandas writes a whole float."""
+    pa = arrow()
+    if not all(_matches(text, r"^(0|-?[1-9]\d*)(\.0)?$").all() for text in texts):
+        return None
+    try:
         return [np.asarray(_replaced(text, r"\.0$", "").cast(pa.int64())) for text in texts]
-    return [np.asarray(text) for text in texts]
+    except pa.ArrowInvalid:
+        return None
 
 
 def as_spreadsheet_text(column: Any) -> Any:

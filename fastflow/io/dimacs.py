@@ -34,10 +34,7 @@ def is_dimacs(source: Source) -> bool:
         rb"\s*[pna][ \t]", source.content[first.start() : first.start() + 80], re.IGNORECASE
     ):
         return bool(_PROBLEM_LINE.search(source.content, 0, first.start() + 4096))
-    return bool(
-        _PROBLEM_LINE.search(source.content)
-        or _BODY_LINE.match(source.content, first.start() if first else 0)
-    )
+    return bool(_PROBLEM_LINE.search(source.content) or _BODY_LINE.search(source.content))
 
 
 def read_dimacs(source: Source, as_numbered: bool) -> Problem:
@@ -58,7 +55,7 @@ def read_dimacs(source: Source, as_numbered: bool) -> Problem:
     }
     if kind == b"asn":
         return _assignment(lines, arcs, ends, as_numbered)
-    problem = {b"min": _min_cost, b"max": _max_flow, b"sp": _paths}[kind](lines, arcs, ends)
+    problem: Any = {b"min": _min_cost, b"max": _max_flow, b"sp": _paths}[kind](lines, arcs, ends)
     return _numbered_from_one(problem) if as_numbered else problem
 
 
@@ -117,7 +114,8 @@ def _min_cost(lines: DimacsLines, arcs: I64, ends: dict[str, Any]) -> FlowProble
 
 def _max_flow(lines: DimacsLines, arcs: I64, ends: dict[str, Any]) -> MaxFlowProblem:
     rows, nodes = _listed_nodes(lines, "NODE s|t", ends["nodes"])
-    role, terminals = lines.words(rows, 1).astype(bytes), {}
+    role = lines.words(rows, 1).astype(bytes)
+    terminals: dict[str, Any] = {}
     lines.reject(rows, ~np.isin(role, [b"s", b"t"]), "a node must be marked s or t")
     for name, letter in (("source", "s"), ("sink", "t")):
         chosen = nodes[role == letter.encode()]

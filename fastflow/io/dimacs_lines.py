@@ -62,7 +62,7 @@ class DimacsLines:
         )
 
     def numbers(self, rows: I64, field: int, name: str, infinite: bool = False) -> np.ndarray:
-        """int64 if all are written as integers; otherwise floats, or objects to keep large integers."""
+        """int64 if all are written as integers; else floats, or objects to keep large integers."""
         values, unparsed = self._fields[rows, field], self._is_word(rows, field)
         if not unparsed.any():
             return values

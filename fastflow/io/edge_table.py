@@ -82,7 +82,10 @@ class _Columns:
             ", ".join(map(repr, self.table.names[:30])),
             ", or '' for none" * (role in _LOOKS_LIKE),
         )
-        message = f"{missing}which column holds the {role.replace('_', ' ')}? The header has {names}; name one with {flag(role)}{none}"
+        message = (
+            f"{missing}which column holds the {role.replace('_', ' ')}? "
+            f"The header has {names}; name one with {flag(role)}{none}"
+        )
         return self.table.source.error(message, self.table.header_line)
 
 
@@ -134,8 +137,9 @@ def _kind(table: Table, tail: int, options: ReadOptions) -> str:
     ):
         return "matching"
     raise table.source.error(
-        f"which problem is this? Give a node table with {flag('nodes')} for a flow, --source for shortest "
-        "paths, --source and --sink for a maximum flow, or --problem matching; --problem flow alone is a circulation"
+        f"which problem is this? Give a node table with {flag('nodes')} for a flow, "
+        "--source for shortest paths, --source and --sink for a maximum flow, "
+        "or --problem matching; --problem flow alone is a circulation"
     )
 
 
@@ -189,7 +193,8 @@ def _supplies(nodes: _Columns, options: ReadOptions) -> np.ndarray:
         raise nodes.question("supply")
     if len(columns) > 1 and not options.supply:
         raise nodes.table.source.error(
-            f"it has both supplies and demands; name one column with {flag('supply')} or {flag('demand')}, or both for their difference"
+            f"it has both supplies and demands; name one column with {flag('supply')} "
+            f"or {flag('demand')}, or both for their difference"
         )
     read = NumberReader(nodes.table, list(columns.values()), options.decimal)
     amounts = {

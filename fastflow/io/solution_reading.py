@@ -109,10 +109,10 @@ def _from_dimacs(source: Source) -> _Listing:
         if re.fullmatch(rb"[-+]?\d{1,99}", word)
         else lines.numbers(total, 0, "cost").tolist()[0]
     )
-    return _Listing(
-        *(lines.numbers(rows, field, name) for field, name in enumerate(("tail", "head", "flow"))),
-        cost,
+    tail, head, flow = (
+        lines.numbers(rows, *field) for field in enumerate(("tail", "head", "flow"))
     )
+    return _Listing(tail, head, flow, cost)
 
 
 def _table_columns(source: Source, *names: str) -> list[np.ndarray]:
@@ -121,7 +121,7 @@ def _table_columns(source: Source, *names: str) -> list[np.ndarray]:
     found = [normal(name) for name in table.names]
     if missing := [name for name in names if normal(name) not in found]:
         raise source.error(
-            f"there is no column {missing[0]!r}, so it is not a saved answer to this kind of problem"
+            f"there is no column {missing[0]!r}, so it is no answer to this kind of problem"
         )
     columns = [found.index(normal(name)) for name in names]
     read = NumberReader(table, columns[2:], None)
@@ -190,13 +190,13 @@ def _matching(
     listed = _indices(data.rows, listing.start), _indices(data.cols, listing.end), listing.amount
     count = _by_arc(listed, data.tail, col, data.cost, np.zeros_like(data.capacity), data.capacity)
     used = np.flatnonzero(count)
-    pairs = {
-        "row": data.rows.names(data.tail[used]),
-        "col": data.cols.names(col[used]),
-        "count": count[used],
-    }
     return replace(
-        optimum, edge=used if data.entry is None else data.entry[used], value=count.sum(), **pairs
+        optimum,
+        row=data.rows.names(data.tail[used]),
+        col=data.cols.names(col[used]),
+        edge=used if data.entry is None else data.entry[used],
+        count=count[used],
+        value=count.sum(),
     )
 
 
@@ -222,11 +222,11 @@ def _paths(source: Source, problem: PathProblem) -> PathResult:
             True,
         )
     rows = slice(None) if data.many else 0
-    found = {
-        "distance": distance[rows],
-        "reachable": reachable[rows],
-        "parent_arc": parent_arc[rows],
-    }
     return PathResult(
-        nodes=data.nodes.names(), sources=data.nodes.names(data.sources), _tail=data.tail, **found
+        distance=distance[rows],
+        reachable=reachable[rows],
+        parent_arc=parent_arc[rows],
+        nodes=data.nodes.names(),
+        sources=data.nodes.names(data.sources),
+        _tail=data.tail,
     )

@@ -30,7 +30,8 @@ def require_format(path: Any, problem: Problem) -> str:
             np.asarray(side).dtype == object for side in sides
         ):
             raise InputError(
-                f"{path}: a DIMACS solution holds neither distances nor text labels; use .csv, .parquet or .json"
+                f"{path}: a DIMACS solution holds neither distances nor text labels; "
+                "use .csv, .parquet or .json"
             )
     return extension
 

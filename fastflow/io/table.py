@@ -97,6 +97,8 @@ def _text(source: Source, options: ReadOptions, wanted: Collection[str]) -> Tabl
     line, delimiter, names = _find_header(source, options.delimiter, wanted)
     if delimiter == " ":
         source = source._replace(content=re.sub(rb"(?m)^ +| +$| +(?= )", b"", source.content))
+    elif f'{delimiter} "'.encode() in source.content or b'\n "' in source.content:
+        source = source._replace(content=_without_space_before_quotes(source.content, delimiter))
     body = source.content.split(b"\n", line)[line]
     columns = _cells(
         body,
@@ -114,6 +116,12 @@ def _text(source: Source, options: ReadOptions, wanted: Collection[str]) -> Tabl
         delimiter,
         line,
     )
+
+
+def _without_space_before_quotes(content: bytes, delimiter: str) -> bytes:
+    """pyarrow would take a quotation mark after a space for part of the cell."""
+    start = rb"(?<=[\n" + re.escape(delimiter.encode()) + rb"])"
+    return re.sub(start + rb' *("(?:[^"]|"")*+")', rb"\1", content)
 
 
 def _find_header(
@@ -200,6 +208,7 @@ def _raise_for_ragged_row(source: Source, delimiter: str, header_line: int, widt
                 else ""
             )
             raise source.error(
-                f"the row has {len(cells)} cells, but the header on line {header_line} has {width}{hint}",
+                f"the row has {len(cells)} cells, "
+                f"but the header on line {header_line} has {width}{hint}",
                 line,
             )

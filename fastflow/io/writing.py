@@ -11,8 +11,10 @@ from ..problem.flows import FlowData, flow_data
 from ..problem.matchings import MatchingData, matching_data
 from ..problem.nodes import Nodes
 from ..problem.paths import PathData, path_data
-from ..problem.records import MatchingProblem, PathProblem, Problem, require_problem
+from ..problem.records import FlowProblem, MatchingProblem, PathProblem, Problem, require_problem
 from ..problem.scale import widened
+from .cells import integer_labels
+from .table import arrow
 from .target import TABLES, extension_of, replacing, write_lines, write_table
 
 _DIMACS = (".min", ".max", ".asn", ".gr", ".sp", ".dimacs")
@@ -40,9 +42,8 @@ def write(path: Any, problem: Problem, *, nodes: Any = None) -> None:
     target = _Target(path, extension)
     if getattr(problem, "partial", False):
         target.cannot_hold("partial=True", "give it to read instead")
-    if isinstance(problem, MatchingProblem | PathProblem) or extension not in TABLES:
-        if nodes is not None:
-            raise InputError("nodes applies only to a flow problem saved as a table")
+    if nodes is not None and not (isinstance(problem, FlowProblem) and extension in TABLES):
+        raise InputError("nodes applies only to a flow problem saved as a table")
     if isinstance(problem, MatchingProblem):
         _write_matching(target, problem, matching_data(problem))
     elif isinstance(problem, PathProblem):
@@ -91,11 +92,7 @@ class _Target:
                 self.cannot_hold(
                     "labels that are empty, padded or hold control characters", "use .parquet"
                 )
-            if (
-                len(names)
-                and all(name.removesuffix(".0").lstrip("-").isdigit() for name in names)
-                and any(name.endswith(".0") for name in names)
-            ):
+            if len(names) and integer_labels([arrow().array(names)]):
                 self.cannot_hold("text labels that would read back as integers", "use .parquet")
         return names
 

@@ -36,7 +36,8 @@ def require_memory(needed: int, what: str) -> None:
 def require_room(nodes: int, arcs: int) -> None:
     if nodes > MOST_NODES or arcs > MOST_ARCS:
         raise InputError(
-            f"{nodes:,} nodes and {arcs:,} arcs are too many: the limit is 2^29 = {MOST_NODES:,} of each"
+            f"{nodes:,} nodes and {arcs:,} arcs are too many: "
+            f"the limit is 2^29 = {MOST_NODES:,} of each"
         )
     if (needed := BYTES_PER_NODE * nodes + BYTES_PER_ARC * arcs) > 2**27:
         require_memory(needed, f"{nodes:,} nodes and {arcs:,} arcs")

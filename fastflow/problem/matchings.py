@@ -29,7 +29,7 @@ class Entries(NamedTuple):
 
 @dataclass(frozen=True)
 class MatchingData:
-    """Each node's degree lies from `low` to `high`, and pays `penalty` for each unit below `high`."""
+    """A node's degree lies from `low` to `high`, and pays `penalty` for each unit below `high`."""
 
     rows: Nodes
     cols: Nodes

@@ -59,7 +59,7 @@ class Nodes:
             raise InputError(f"give exactly one of {name} and {name}s")
         if many is not None:
             return self.find(label_column(many, f"{name}s"), f"{name}s")
-        if isinstance(one, list | set) or getattr(one, "ndim", 0):
+        if isinstance(one, list | set) or getattr(one, "ndim", 0) > 0:
             raise InputError(f"{name} must be one node; for several, use {name}s")
         return self.find(label_column([plain(one)], name), name, scalar=True)
 
@@ -69,7 +69,8 @@ class Nodes:
         if keys is None:
             if self.labels is not None and not self.listed and as_array(value, name).ndim:
                 raise InputError(
-                    f"{name} must be a mapping from labels, or else {self.argument} must list the labels in order"
+                    f"{name} must be a mapping from labels, "
+                    f"or else {self.argument} must list the labels in order"
                 )
             return read(value, name, self.count, self.argument, **options)
         indices = self.find(keys, f"{name}.keys()")
@@ -77,12 +78,12 @@ class Nodes:
             refuse(f"{name}.keys()", keys, np.bincount(indices)[indices] > 1, "it appears twice")
         entries = list(value.values()) if isinstance(value, Mapping) else value
         given = read(entries, name, len(keys), "keys", **options)
-        return Numbers(
-            *(None if part is None else _scattered(part, indices, self.count) for part in given)
-        )
+        return Numbers(*(_scattered(part, indices, self.count) for part in given))
 
 
-def _scattered(part: np.ndarray, indices: U32, count: int) -> Any:
+def _scattered(part: np.ndarray | None, indices: U32, count: int) -> Any:
+    if part is None:
+        return None
     whole = np.zeros(count, part.dtype)
     whole[indices] = part
     return whole
@@ -171,7 +172,10 @@ def _index_count(columns: dict[str, np.ndarray], extra: np.ndarray | None, argum
     for name, values in named.items():
         if (highest := int(values.max(initial=-1))) >= DENSE_INDICES + 4 * used:
             fix = f"{argument}=numpy.unique(numpy.concatenate([{', '.join(columns)}]))"
-            reason = f"as an index it implies that many {argument}. If these are labels, pass {fix}; if not, pass {argument}={highest + 1}"
+            reason = (
+                f"as an index it implies that many {argument}. If these are labels, pass {fix}; "
+                f"if not, pass {argument}={highest + 1}"
+            )
             refuse(name, values, values == highest, reason)
         count = max(count, highest + 1)
     return count

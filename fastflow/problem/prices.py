@@ -146,7 +146,7 @@ class Pricing:
         return self._cost.astype(np.float64, copy=False)
 
     def _next_round(self, prices: Prices, potential: I64, upward: bool) -> Prices:
-        """An arc whose reduced cost is past twice the node count is settled, so it can be capped."""
+        """An arc whose reduced cost is past twice the node count is settled, and gets capped."""
         assert prices.remainder is not None
         shift, cap = min(40, 54 - self._nodes.bit_length()), 2 * self._nodes + 2
         whole = prices.cost - (np.ceil if upward else np.floor)(prices.remainder).astype(np.int64)

@@ -23,7 +23,7 @@ class Record:
 def _short(value: Any) -> str:
     if shape := getattr(value, "shape", None):
         return f"<{' x '.join(map(str, shape))}>"
-    if hasattr(value, "__len__") and not isinstance(value, str) and getattr(value, "ndim", 1):
+    if hasattr(value, "__len__") and not isinstance(value, str) and getattr(value, "ndim", 1) > 0:
         return f"<{len(value)}>"
     return repr(value)
 
@@ -92,5 +92,6 @@ Problem = FlowProblem | MaxFlowProblem | MatchingProblem | PathProblem
 def require_problem(problem: Any) -> None:
     if not isinstance(problem, Problem):
         raise InputError(
-            f"problem is a {type(problem).__name__}; it must be a problem record, such as read() returns"
+            f"problem is a {type(problem).__name__}; "
+            "it must be a problem record, such as read() returns"
         )

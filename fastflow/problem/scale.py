@@ -48,7 +48,7 @@ WHOLE = Scale()
 
 
 def as_decimals(columns: list[np.ndarray]) -> tuple[int, list[I64]] | None:
-    """The fewest places that hold all values at their own precision, and the values times 10^places.
+    """The fewest places that hold all values at their precision, and the values times 10^places.
 
     Results saturate at the largest int64. None if some value is no such decimal.
     """

@@ -2,6 +2,7 @@
 
 import io
 import re
+import unicodedata
 
 import pandas as pd
 import pytest
@@ -69,6 +70,10 @@ def test_a_code_page_is_asked_for():
     with pytest.raises(fastflow.InputError, match=r"line 2: this is not UTF-8.*--encoding"):
         read(*files)
     assert optimum_of(read(*files, encoding="cp1252")) == 25.25
+
+
+def test_two_unicode_forms_of_a_name_are_one_node():
+    assert optimum_of(read(unicodedata.normalize("NFD", EDGES))) == 25.25
 
 
 def test_demand_is_minus_supply():

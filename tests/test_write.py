@@ -88,6 +88,7 @@ ARC = {"tail": [0], "head": [1]}
         ("p.asn", MatchingProblem(weights=[[1]], row_degree=1, col_degree=2, col_min=0), "degree"),
         ("p.mtx", MatchingProblem(weights=[[1]], maximize=True), "maximize"),
         ("p.csv", MatchingProblem(weights=[[1, np.inf]]), "rows or columns that have no edge"),
+        ("p.csv", MatchingProblem(weights=(["\xe9", "e\u0301"], [0, 1], 1)), "labels that differ"),
         ("p.csv", MatchingProblem(weights=([" a"], ["b"], 1)), "labels that are empty, padded"),
     ],
 )

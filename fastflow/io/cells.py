@@ -138,7 +138,20 @@ def label_columns(*places: tuple[Table, int]) -> list[np.ndarray]:
     typed_text = all(
         table.delimiter is None and _is_text(table.columns[column]) for table, column in places
     )
-    return (not typed_text and integer_labels(texts)) or [np.asarray(text) for text in texts]
+    if typed_text:
+        return [np.asarray(text) for text in texts]
+    return integer_labels(texts) or [np.asarray(text) for text in in_first_spelling(texts)]
+
+
+def in_first_spelling(texts: list[Any]) -> list[Any]:
+    """Unicode has two ways to store an accented letter, and two files may differ in that alone."""
+    pa, compute = arrow(), arrow(".compute")
+    if all(np.all(compute.string_is_ascii(text)) for text in texts):
+        return texts
+    spellings = pa.chunked_array([compute.unique(text) for text in texts]).unique()
+    keys = compute.utf8_normalize(spellings, "NFD")
+    first = spellings.take(compute.index_in(keys, keys))
+    return [first.take(compute.index_in(text, spellings)) for text in texts]
 
 
 def integer_labels(texts: list[Any]) -> list[np.ndarray] | None:

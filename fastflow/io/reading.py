@@ -55,8 +55,6 @@ def read_problem(path: Any, options: ReadOptions, as_numbered: bool) -> Problem:
     if is_parquet(source):
         return _with_options(read_edge_table(source, options), options, source)
     source = source.as_text(options.encoding)
-    if source.content.isspace():
-        raise source.error("the file is empty")
     if is_matrix_market(source) or is_dimacs(source):
         if given := [name for name in TABLE_ONLY if getattr(options, name) is not None]:
             raise source.error(f"{flag(given[0])} applies only to edge tables")

@@ -50,6 +50,8 @@ class Source(NamedTuple):
                 else content.replace(b"\r\n", b"\n")
             )
             content = content.replace(b"\r", b"\n")
+        if not content or content.isspace():
+            raise self.error("the file is empty")
         if b"\0" in content:
             raise self.error(
                 "it holds NUL bytes, so it is not text",

@@ -13,7 +13,7 @@ from ..problem.nodes import Nodes
 from ..problem.paths import PathData, path_data
 from ..problem.records import FlowProblem, MatchingProblem, PathProblem, Problem, require_problem
 from ..problem.scale import widened
-from .cells import integer_labels
+from .cells import in_first_spelling, integer_labels
 from .table import arrow
 from .target import TABLES, extension_of, replacing, write_lines, write_table
 
@@ -92,8 +92,11 @@ class _Target:
                 self.cannot_hold(
                     "labels that are empty, padded or hold control characters", "use .parquet"
                 )
-            if len(names) and integer_labels([arrow().array(names)]):
+            text = arrow().array(names, arrow().string())
+            if len(names) and integer_labels([text]):
                 self.cannot_hold("text labels that would read back as integers", "use .parquet")
+            if in_first_spelling([text]) != [text]:
+                self.cannot_hold("labels that differ only in their Unicode form", "use .parquet")
         return names
 
 

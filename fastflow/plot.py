@@ -128,7 +128,7 @@ def _dots(ax: Any, red: np.ndarray, blue: np.ndarray, labels: tuple[str, str]) -
     size = float(np.clip(3000 / (len(red) + len(blue) + 1), 2, 30))
     for points, colour, label in zip((red, blue), ("tab:red", "tab:blue"), labels, strict=True):
         ax.scatter(*points.T, s=size, color=colour, label=label, zorder=3)
-    ax.legend(loc="upper right")
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
 
 
 def require_picture_format(path: Any) -> str:

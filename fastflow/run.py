@@ -22,6 +22,7 @@ SLICE = 4_000_000  # units of work between looks at the clock: well under a seco
 UNLIMITED = 2**62
 
 _DEFAULT_SETTINGS = Settings()
+_COUNTS = ("pcg_steps", "repair_paths", "pivots", "working_sets", "perturbations", "scaling_rounds")
 compile_listeners.append(announce_compiling)
 
 # Set in a worker thread, which Ctrl-C cannot reach: once the event is set, its solves stop.
@@ -125,7 +126,7 @@ class Run:
         """Count the work of a solve that ran elsewhere."""
         for kind in self._names:
             self._names[kind] |= dict.fromkeys(getattr(stats, kind))
-        for name in ("pcg_steps", "repair_paths", "pivots", "perturbations", "scaling_rounds"):
+        for name in _COUNTS:
             self.counts[name] += getattr(stats, name)
         self.counts["amg_levels"] = max(self.counts["amg_levels"], stats.amg_levels)
         self.history += stats.history

@@ -44,6 +44,8 @@ class Stats:
         One record for each interior-point iteration.
     pcg_steps, repair_paths, pivots : int
         Conjugate-gradient steps, Dijkstra augmenting paths and simplex pivots.
+    working_sets : int
+        Rounds of repair that touched only the arcs of small reduced cost.
     perturbations, scaling_rounds : int
         Perturbation sweeps and rounds of Gabow's scaling in the paper's method.
     threads : int
@@ -66,6 +68,7 @@ class Stats:
     pcg_steps: int = 0
     repair_paths: int = 0
     pivots: int = 0
+    working_sets: int = 0
     perturbations: int = 0
     scaling_rounds: int = 0
     threads: int = 1

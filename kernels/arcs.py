@@ -2,8 +2,13 @@
 
 import numpy as np
 
-from .jit import kernel
+from .jit import helper, kernel
 from .types import I64, INT_MAX, U32, U64
+
+
+@helper
+def _pinned(reduced: int, flow: int, capacity: int) -> int:
+    return (capacity & (reduced >> 63)) | (flow * (reduced == 0))  # masks, since signs are random
 
 
 @kernel
@@ -11,8 +16,21 @@ def pin_by_sign(tail: U32, head: U32, cost: I64, capacity: I64, potential: I64, 
     """Empty the arcs of positive reduced cost and fill those of negative."""
     for arc in range(len(tail)):
         reduced = cost[arc] + potential[tail[arc]] - potential[head[arc]]
-        kept = flow[arc] if reduced == 0 else 0
-        flow[arc] = capacity[arc] if reduced < 0 else kept
+        flow[arc] = _pinned(reduced, flow[arc], capacity[arc])
+
+
+@kernel
+def pin_and_list_near(
+    tail: U32, head: U32, cost: I64, capacity: I64, potential: I64, flow: I64, width: int, near: U32
+) -> int:
+    """Pin by sign, and list the arcs whose reduced cost is within `width` of zero."""
+    count = 0
+    for arc in range(len(tail)):
+        reduced = cost[arc] + potential[tail[arc]] - potential[head[arc]]
+        flow[arc] = _pinned(reduced, flow[arc], capacity[arc])
+        near[count] = arc
+        count += abs(reduced) <= width
+    return count
 
 
 @kernel

@@ -27,19 +27,6 @@ def weigh_thresholds(
                 harm[0] += width
 
 
-@kernel
-def pin_and_list_tight(
-    tail: U32, head: U32, cost: I64, capacity: I64, potential: I64, flow: I64, tight: U32
-) -> int:
-    count = 0
-    for arc in range(len(tail)):
-        reduced = cost[arc] + potential[tail[arc]] - potential[head[arc]]
-        flow[arc] = capacity[arc] if reduced < 0 else 0
-        tight[count] = arc
-        count += reduced == 0
-    return count
-
-
 @vector_kernel
 def snap_flows(
     flow: F64,

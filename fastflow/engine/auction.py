@@ -10,11 +10,11 @@ from .cost_scaling import fine_bits
 from .digraph import Digraph
 from .feasibility import make_feasible
 from .network import Network, NoFlowError, Solution
-from .repair import try_repair
+from .working_set import try_repair
 
 PHASE_BITS = 3
-FIRST_PASSES = 60  # over the arcs; a longer first phase suggests that no matching exists
-PHASE_PASSES = 300  # a longer phase is a price war, which other engines do not have
+PHASE_PASSES = 300  # or the diameter of a planar graph; a longer phase is a price war
+FIRST_PHASE_SHARE = 0.2  # of that; a longer first phase suggests that no matching exists
 REPAIR_PASSES = 12
 SETTLED = 0.15  # of the rows: with this few changing column, the matching is nearly optimal
 
@@ -44,7 +44,7 @@ def run_auction(network: Network, solution: Solution, run: Run) -> bool:
     epsilons = [
         spread >> bits for bits in range(PHASE_BITS, spread.bit_length() - 1, PHASE_BITS)
     ] + [1]
-    next_try = 0
+    next_try, patience = 0, max(PHASE_PASSES, rows**0.5) * (network.arcs + 1e3)
     for phase, epsilon in enumerate(epsilons):
         run.phase("auction")
         run.report("epsilon", epsilon / 2**fine, phase / len(epsilons))
@@ -54,15 +54,13 @@ def run_auction(network: Network, solution: Solution, run: Run) -> bool:
         def bid(until: int, epsilon: int = epsilon) -> int:
             return auction.bid(graph.adjacency, market, epsilon, spread, 0, counters, until)
 
-        status = run.drive(
-            bid, counters, (PHASE_PASSES if phase else FIRST_PASSES) * (network.arcs + 1e3)
-        )
+        status = run.drive(bid, counters, patience if phase else FIRST_PHASE_SHARE * patience)
         if status == STUCK:
             raise NoFlowError
         if status == PAUSED and not phase:
             make_feasible(network, _flow(graph, market), run)
             run.phase("auction")
-            status = run.drive(bid, counters, PHASE_PASSES * (network.arcs + 1e3))
+            status = run.drive(bid, counters, patience)
         if status != DONE:
             return False
         if epsilon == 1 or (

@@ -6,7 +6,7 @@ from ..kernels import cost_scaling, residual
 from ..kernels.types import OVERFLOW, STUCK
 from ..run import Run
 from .network import Network, NoFlowError, RangeError, Solution
-from .repair import try_repair
+from .working_set import try_repair
 
 FINE_BITS = 6  # how far below one unit of cost epsilon may go
 PHASE_BITS = 4

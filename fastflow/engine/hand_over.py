@@ -12,9 +12,9 @@ from ..kernels import forest, rounding
 from ..run import Run
 from .long_step import LongStep
 from .network import RangeError, Solution
-from .repair import Repair
 from .rounding import floor_potentials, round_by_price
 from .simplex import network_simplex, suits_simplex
+from .working_set import finish_by_repair
 
 FIRST_LOOK = 30  # look at the iterate once mu has fallen by this factor; on wide arcs, its square
 RESOLVED_MU = 0.1  # below this, integer prices gain nothing from more iterations
@@ -67,7 +67,7 @@ class HandOver:
         )
         if too_many > 1 and self._path.mu > RESOLVED_MU:
             return self._wait(too_many)
-        if not Repair(self._network, rounded, self._run).advance(REPAIR_PASSES * self._pass):
+        if not finish_by_repair(self._network, rounded, self._run, REPAIR_PASSES * self._pass):
             return self._back_off()
         self._solution.become(rounded)
         return True

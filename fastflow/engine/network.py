@@ -92,12 +92,14 @@ class Network:
         )
         return graph
 
-    def restricted(self, kept: I64, flow: I64) -> "Network":
+    def restricted(self, kept: I64 | U32, flow: I64) -> "Network":
         """The network on the arcs `kept`, with the others held at `flow`."""
-        held = flow.copy()
-        held[kept] = 0
-        parts = self.tail[kept], self.head[kept], self.cost[kept], self.capacity[kept]
-        return Network(*parts, self.excess(held))
+        index = kept.astype(np.intp, copy=False)
+        tail, head = self.tail.take(index), self.head.take(index)
+        part = Network(
+            tail, head, self.cost.take(index), self.capacity.take(index), self.excess(flow)
+        )
+        return replace(part, supply=part.excess(-flow.take(index)))
 
     def with_costs(self, cost: I64) -> "Network":
         return replace(self, cost=cost)
@@ -126,3 +128,9 @@ class Solution:
         """Meet the optimality conditions by giving up balance."""
         parts = network.tail, network.head, network.cost, network.capacity
         arcs.pin_by_sign(*parts, self.potential, self.flow)
+
+    def pin_and_list_near(self, network: Network, width: int) -> U32:
+        """Also gives the arcs whose reduced cost is within `width` of zero."""
+        parts = network.tail, network.head, network.cost, network.capacity
+        near = np.empty(network.arcs + 1, np.uint32)
+        return near[: arcs.pin_and_list_near(*parts, self.potential, self.flow, width, near)]

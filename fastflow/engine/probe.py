@@ -8,25 +8,24 @@ from .network import Network, Solution
 from .repair import Repair
 
 FREE_WORK = 20_000  # less than any other engine needs to start
-FEW_PASSES, HOPEFUL_PASSES, MOST_PASSES = (
-    20,
-    25,
-    100,
-)  # over the arcs; the other engines cost about 100
+# Passes over the arcs. The other engines cost about 100.
+FEW_PASSES, HOPEFUL_PASSES, MOST_PASSES = 20, 25, 100
+EXPANDER_SLOWDOWN = 3  # there, nearly every step of a search misses the cache
 BALL_NODES, EXPANDING_HOPS = 2000, 9
 
 
-def probe(network: Network, solution: Solution, run: Run) -> bool:
+def probe(network: Network, solution: Solution, run: Run, expands: bool) -> bool:
     """Try Dijkstra repair, watch its rate, and give up as soon as it looks the slower way.
 
     `solution` changes only if it becomes optimal.
     """
     attempt = solution.copy()
     repair, allowance = Repair(network, attempt, run), FREE_WORK + network.arcs / 4
-    before, few = repair.initial, FEW_PASSES * min(network.arcs, 8 * network.nodes)
+    before, slowdown = repair.initial, EXPANDER_SLOWDOWN if expands else 1
+    few = FEW_PASSES * min(network.arcs, 8 * network.nodes) / slowdown
     while not repair.advance(allowance):
         left = repair.imbalance
-        on_course = allowance * left <= HOPEFUL_PASSES * network.arcs * (before - left)
+        on_course = slowdown * allowance * left <= HOPEFUL_PASSES * network.arcs * (before - left)
         if (
             not (on_course or repair.work + repair.next_sweep <= few)
             or repair.work > MOST_PASSES * network.arcs

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..kernels import repair, residual
-from ..kernels.types import DONE, OVERFLOW, STUCK, WORK
+from ..kernels.types import DONE, OVERFLOW, PAUSED, STUCK, WORK
 from ..run import UNLIMITED, Run
 from .network import Network, NoFlowError, RangeError, Solution
 
@@ -41,7 +41,7 @@ class Repair:
     def advance(self, budget: float = UNLIMITED) -> bool:
         """Spend up to `budget` work. Returns whether the solution is now optimal.
 
-        Its flow is brought up to date only then, or when the time runs out.
+        Its flow is brought up to date unless the budget merely ran out.
         """
         if not self.initial:
             return True
@@ -52,7 +52,7 @@ class Repair:
         finally:
             self._run.counts["repair_paths"] += int(self._counters[repair.PATHS])
             self._counters[repair.PATHS] = 0
-            if status in (DONE, None):
+            if status != PAUSED:
                 residual.read_flow(self._graph, self._solution.flow)
         if status == STUCK:
             raise NoFlowError
@@ -65,15 +65,3 @@ class Repair:
             self._run.report("imbalance", self.imbalance, 1 - self.imbalance / self.initial)
         state = self._solution.potential, self.excess, self._search
         return repair.repair_imbalances(self._graph, *state, self._hub, self._counters, until)
-
-
-def try_repair(network: Network, solution: Solution, run: Run, budget: float) -> bool:
-    """Leaves `solution` as it was unless it becomes optimal."""
-    attempt = solution.copy()
-    try:
-        if Repair(network, attempt, run).advance(budget):
-            solution.become(attempt)
-            return True
-    except RangeError:
-        pass
-    return False

@@ -63,10 +63,8 @@ def round_by_price(
     Each tight arc goes to its nearest integer, unless ties have left so many cycles among them
     that cancelling those leaves less to repair, and that work is within `budget`.
     """
-    solution = Solution(np.empty(network.arcs, np.int64), floor_potentials(network, iterate))
-    tight = np.empty(network.arcs + 1, np.uint32)
-    parts = network.tail, network.head, network.cost, network.capacity
-    tight = tight[: rounding.pin_and_list_tight(*parts, solution.potential, solution.flow, tight)]
+    solution = Solution(np.zeros(network.arcs, np.int64), floor_potentials(network, iterate))
+    tight = solution.pin_and_list_near(network, 0)
     tail, head = network.tail.take(tight), network.head.take(tight)
     cost, capacity = network.cost.take(tight), network.capacity.take(tight)
     flow = iterate.flow.take(tight)

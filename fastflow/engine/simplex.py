@@ -8,7 +8,7 @@ from ..kernels.types import DONE, I64, NONE, OVERFLOW, PRICE_LIMIT
 from ..run import UNLIMITED, Run
 from .feasibility import make_feasible
 from .network import Network, RangeError, Solution
-from .repair import try_repair
+from .working_set import try_repair
 
 REPAIR_PASSES = 60  # over the arcs
 

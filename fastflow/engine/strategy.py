@@ -15,6 +15,7 @@ from .probe import is_expander, probe
 from .repair import Repair
 from .simplex import balance_on_free_arcs, network_simplex, suits_simplex
 from .taming import tame_potentials
+from .working_set import finish_by_repair
 
 AUCTION_ARCS = 2_000  # below this, the probe solves an assignment outright
 SIMPLEX_NODES = 4_000  # below this, the simplex beats both cost scaling and the interior point
@@ -55,7 +56,7 @@ def _resume(network: Network, solution: Solution, run: Run) -> bool:
         if suits_simplex(network, solution.flow):
             balance_on_free_arcs(network, solution.flow)
             return network_simplex(network, solution, run, 4 * budget)
-        return Repair(network, solution, run).advance(budget)
+        return finish_by_repair(network, solution, run, budget)
     except RangeError:
         return False
 
@@ -84,7 +85,7 @@ def _by_counted_work(network: Network, solution: Solution, run: Run) -> bool:
     expands = not is_small and is_expander(network)
     crowded = np.count_nonzero(network.supply) > network.nodes / 4
     # With no hub to absorb them, the last of many imbalances would each search all of an expander.
-    if not (expands and crowded and network.hub < 0) and probe(network, solution, run):
+    if not (expands and crowded and network.hub < 0) and probe(network, solution, run, expands):
         return True
     if is_small:
         return False

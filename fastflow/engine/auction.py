@@ -1,5 +1,7 @@
 """The epsilon-scaling auction, for networks that are square assignments."""
 
+from functools import partial
+
 import numpy as np
 
 from ..kernels import auction
@@ -35,50 +37,61 @@ def is_assignment(network: Network) -> bool:
 def run_auction(network: Network, solution: Solution, run: Run) -> bool:
     """Returns whether `solution` is optimal; if not, it is the best start that was reached."""
     run.enter("auction")
-    rows, fine = network.nodes // 2, fine_bits(network)
-    graph = Digraph(rows, network.tail, network.head, network.cost << fine)
-    owner, choice = np.full(2 * rows, NONE, np.uint32), np.full(rows, NONE, np.uint32)
-    market = Market(np.zeros(2 * rows, np.int64), owner, choice, np.zeros(rows + 1, np.uint32))
-    cheapest, counters = np.empty(rows, np.int64), np.zeros(3, np.int64)
-    spread = int(np.ptp(graph.weight))
-    epsilons = [
-        spread >> bits for bits in range(PHASE_BITS, spread.bit_length() - 1, PHASE_BITS)
-    ] + [1]
-    next_try, patience = 0, max(PHASE_PASSES, rows**0.5) * (network.arcs + 1e3)
-    for phase, epsilon in enumerate(epsilons):
+    sale, next_try = _Sale(network, run), 0
+    spread = sale.spread
+    epsilons = [spread >> bits for bits in range(PHASE_BITS, spread.bit_length() - 1, PHASE_BITS)]
+    for phase, epsilon in enumerate([*epsilons, 1]):
         run.phase("auction")
-        run.report("epsilon", epsilon / 2**fine, phase / len(epsilons))
-        before = choice.copy()
-        auction.release_unhappy(graph.adjacency, market, epsilon, cheapest, counters)
-
-        def bid(until: int, epsilon: int = epsilon) -> int:
-            return auction.bid(graph.adjacency, market, epsilon, spread, 0, counters, until)
-
-        status = run.drive(bid, counters, patience if phase else FIRST_PHASE_SHARE * patience)
-        if status == STUCK:
-            raise NoFlowError
-        if status == PAUSED and not phase:
-            make_feasible(network, _flow(graph, market), run)
-            run.phase("auction")
-            status = run.drive(bid, counters, patience)
-        if status != DONE:
+        run.report("epsilon", epsilon / 2**sale.fine, phase / (len(epsilons) + 1))
+        before = sale.choice.copy()
+        if not sale.sell_all(epsilon, test_feasibility=not phase):
             return False
-        if epsilon == 1 or (
-            np.count_nonzero(choice != before) <= SETTLED * rows and phase >= next_try
-        ):
-            auction.release_unhappy(graph.adjacency, market, epsilon, cheapest, counters)
-            solution.become(
-                Solution(
-                    _flow(graph, market), -np.concatenate((cheapest, market.price[rows:])) >> fine
-                )
-            )
+        settled = np.count_nonzero(sale.choice != before) <= SETTLED * len(before)
+        if epsilon == 1 or (settled and phase >= next_try):
+            solution.become(sale.solution())
             if try_repair(network, solution, run, REPAIR_PASSES * (network.arcs + 1e4)):
                 return True
             next_try = phase + 3
     return False
 
 
-def _flow(graph: Digraph, market: Market) -> I64:
-    flow = np.zeros(len(graph.tail), np.int64)
-    flow[graph.arcs_at(market.choice[market.choice != NONE])] = 1
-    return flow
+class _Sale:
+    """Prices and owners, with costs shifted left by `fine` bits."""
+
+    def __init__(self, network: Network, run: Run) -> None:
+        self._network, self._run = network, run
+        rows, self.fine = network.nodes // 2, fine_bits(network)
+        self._graph = Digraph(rows, network.tail, network.head, network.cost << self.fine)
+        self._market = Market(np.zeros(2 * rows, auction.COLUMN), np.zeros(rows + 1, np.int64))
+        self._cheapest, self.choice = np.zeros(rows, np.int64), np.full(rows, NONE, np.uint32)
+        self.spread = int(np.ptp(self._graph.weight))
+
+    def sell_all(self, epsilon: int, test_feasibility: bool) -> bool:
+        """One phase. Returns False if it turns into a price war, or prices leave their range."""
+        network, run, counters = self._network, self._run, np.zeros(3, np.int64)
+        state = self._graph.adjacency, self._market, epsilon
+        patience = max(PHASE_PASSES, len(self.choice) ** 0.5) * (network.arcs + 1e3)
+        auction.release_unhappy(*state, self._cheapest, self.choice, counters)
+
+        def bid(budget: float) -> int:
+            resume = partial(auction.bid, *state, self.spread, counters)
+            if (status := run.drive(resume, counters, budget)) == STUCK:
+                raise NoFlowError
+            auction.survey_rows(state[0], self._market.columns, self._cheapest, self.choice)
+            return status
+
+        if test_feasibility:
+            if (status := bid(FIRST_PHASE_SHARE * patience)) != PAUSED:
+                return status == DONE
+            make_feasible(network, self._flow(), run)
+            run.phase("auction")
+        return bid(patience) == DONE
+
+    def solution(self) -> Solution:
+        prices = self._market.columns["price"][len(self.choice) :]
+        return Solution(self._flow(), -np.concatenate((self._cheapest, prices)) >> self.fine)
+
+    def _flow(self) -> I64:
+        flow = np.zeros(self._network.arcs, np.int64)
+        flow[self._graph.arcs_at(self.choice[self.choice != NONE])] = 1
+        return flow

@@ -14,6 +14,7 @@ from .jit import helper, kernel, prefetch
 from .types import DONE, I64, INT_MAX, NONE, OVERFLOW, PAUSED, PRICE_LIMIT, STUCK, U32, WORK
 
 FRONT, BACK = 1, 2  # entries of `counters`
+AHEAD, CACHED_NODES = 8, 400_000  # rows to prefetch; with more nodes, their prices too
 NOBODY = 0  # the span of no row that has an arc
 COLUMN = np.dtype([("price", "i8"), ("owner", "i8")], align=True)
 Columns = Annotated[NDArray[np.void], COLUMN]
@@ -79,8 +80,12 @@ def bid(
     while waiting and work < until:
         span = queue[np.uint32(front)]
         front = front + 1 if front + 1 < ring else 0
-        if waiting > 6 and front + 6 < ring:
-            _prefetch_row(graph, queue[np.uint32(front + 5)])
+        if waiting > AHEAD and front + AHEAD < ring:
+            _prefetch_row(graph, queue[np.uint32(front + AHEAD - 1)])
+            if len(columns) > CACHED_NODES:
+                soon = queue[np.uint32(front + 2)]
+                for slot in range(np.uint32(soon >> 32), np.uint32(soon)):
+                    prefetch(columns, head[slot])
         begin, end = np.uint32(span >> 32), np.uint32(span)
         if begin == end:
             return STUCK
@@ -101,7 +106,7 @@ def bid(
         else:
             queue[np.uint32(back)] = loser
             back = back + 1 if back + 1 < ring else 0
-            if waiting <= 6:
+            if waiting <= AHEAD:
                 _prefetch_row(graph, loser)
         work += np.int64(end) - np.int64(begin) + 4
     counters[FRONT], counters[BACK], counters[WORK] = front, back, work

@@ -50,6 +50,7 @@ class HandOver:
                 rounded, clipped = self._round_by_flow()
                 if suits_simplex(self._network, rounded.flow):
                     return self._by_simplex(rounded, clipped)
+                del rounded
             return self._by_repair()
         except RangeError:
             return self._wait(4)
@@ -67,6 +68,7 @@ class HandOver:
         )
         if too_many > 1 and self._path.mu > RESOLVED_MU:
             return self._wait(too_many)
+        self._path.release_workspace()
         if not finish_by_repair(self._network, rounded, self._run, REPAIR_PASSES * self._pass):
             return self._back_off()
         self._solution.become(rounded)
@@ -76,6 +78,7 @@ class HandOver:
         too_many = clipped / (CLIPPED * self._network.arcs / self._network.nodes)
         if too_many > 1 and self._path.mu > RESOLVED_MU:
             return self._wait(too_many / 2)
+        self._path.release_workspace()
         if not network_simplex(self._network, rounded, self._run, SIMPLEX_PASSES * self._pass):
             return self._back_off()
         self._solution.become(rounded)

@@ -52,10 +52,18 @@ class LongStep:
         )
         self._degree = network.degree + 1.0
         self.point = Point(*(np.empty(network.arcs) for _ in Point._fields))
-        self._drop, self._predicted_drop = np.empty(network.arcs), np.empty(network.arcs)
-        self._blocks = [self._block(arcs) for arcs in blocks(network.arcs)]
+        self.release_workspace()
         self._start(max(0.5, float(np.abs(network.supply).mean(dtype=np.float64))))
         self._may_restart = not network.is_narrow
+
+    def release_workspace(self) -> None:
+        """Give back the memory that only an iteration needs: fresh arrays take none until used."""
+        self._solver.unload()
+        self._set_drops(np.empty(self.network.arcs), np.empty(self.network.arcs))
+
+    def _set_drops(self, drop: F64, predicted_drop: F64) -> None:
+        self._drop, self._predicted_drop = drop, predicted_drop
+        self._blocks = [self._block(arcs) for arcs in blocks(self.network.arcs)]
 
     def _start(self, typical_flow: float) -> None:
         network = self.network
@@ -87,7 +95,7 @@ class LongStep:
             norms = self._congestion(target, correction)
             self._guarded, self._step_length = max(norms) > GUARD_NORM, _allowed_step(max(norms))
         if self._guarded:
-            self._keep_prediction()
+            self._set_drops(self._predicted_drop, self._drop)
             correction = MOST_CORRECTION * self.mu
             steps += self._solve(target, correction, change)
             norms = self._congestion(target, correction)
@@ -142,10 +150,6 @@ class LongStep:
         if restarts := 3 * self._typical_flow < typical_flow < math.inf:
             self._start(typical_flow)
         return restarts
-
-    def _keep_prediction(self) -> None:
-        self._drop, self._predicted_drop = self._predicted_drop, self._drop
-        self._blocks = [self._block(arcs) for arcs in blocks(self.network.arcs)]
 
     def _congestion(self, target: float, correction: float) -> list[float]:
         """The primal and the dual 8-norm, as means over the arcs."""

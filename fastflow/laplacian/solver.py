@@ -42,6 +42,9 @@ class LaplacianSolver:
         if not self._stale:
             self._precondition = None
 
+    def unload(self) -> None:
+        self._precondition = None
+
     def solve(self, rhs: F64, x: F64, tolerance: float, most_steps: int = 200) -> Outcome:
         """Improve `x` in place. The outcome's error may still be above the tolerance."""
         steps, digits = 0, max(1.0, -math.log10(tolerance) / 1.5)

@@ -152,6 +152,7 @@ def _find_path(
         if index >= 0:
             path[length], tip = index, np.int64(slots[index].head)
             length += 1
+            prefetch_slots(graph, tip)
             continue
         if least == INT_MAX:
             return -STUCK

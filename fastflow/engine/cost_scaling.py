@@ -10,8 +10,9 @@ from .working_set import try_repair
 
 FINE_BITS = 6  # how far below one unit of cost epsilon may go
 PHASE_BITS = 4
-SETTLED = 0.3  # of the arcs in use: with this few changing, the flow is nearly optimal
-REPAIR_PASSES = 40
+# Repair is worth a try once a phase changes fewer arcs than these shares of the used arcs and nodes.
+SETTLED, FEW_CHANGES = 0.5, 0.2
+REPAIR_PASSES = 12
 
 
 def fine_bits(network: Network) -> int:
@@ -19,20 +20,15 @@ def fine_bits(network: Network) -> int:
     return min(FINE_BITS, max(0, 51 - network.dearest.bit_length()))
 
 
-def scale_costs(network: Network, solution: Solution, run: Run, bits: int | None = None) -> bool:
-    """Returns whether `solution` is optimal; if not, it is nearly so.
-
-    `bits` is the logarithm of the first epsilon, for a start that is already that good.
-    """
+def scale_costs(network: Network, solution: Solution, run: Run) -> bool:
+    """Returns whether `solution` is optimal; if not, it is nearly so."""
     run.enter("cost_scaling")
     fine = fine_bits(network)
     scaled = network.with_costs(network.cost << fine)
-    state = Solution(
-        solution.flow.copy(), solution.potential.clip(-(2**60) >> fine, 2**60 >> fine) << fine
-    )
-    first = max(fine + (network.dearest.bit_length() - 5 if bits is None else bits), 0)
-    budget = REPAIR_PASSES * network.arcs
-    for bits in [*range(first, 0, -PHASE_BITS), 0]:
+    potential = solution.potential.clip(-(2**60) >> fine, 2**60 >> fine) << fine
+    state = Solution(solution.flow.copy(), potential)
+    first, next_try = max(fine + network.dearest.bit_length() - 5, 0), 1
+    for phase, bits in enumerate([*range(first, 0, -PHASE_BITS), 0]):
         run.phase("cost_scaling")
         run.report("epsilon", 2.0 ** (bits - fine), 1 - bits / (first + 1))
         try:
@@ -41,11 +37,12 @@ def scale_costs(network: Network, solution: Solution, run: Run, bits: int | None
             run.breakdown("cost scaling left the integer range")
             return False
         changed = np.count_nonzero(state.flow != solution.flow)
+        few = SETTLED * np.count_nonzero(state.flow) + FEW_CHANGES * network.nodes
         solution.become(Solution(state.flow.copy(), state.potential >> fine))
-        if (changed < SETTLED * np.count_nonzero(state.flow) and bits < first) or bits < fine:
-            if try_repair(network, solution, run, budget):
+        if (changed < few and phase >= next_try) or bits < fine:
+            if try_repair(network, solution, run, REPAIR_PASSES * (network.arcs + 1e4)):
                 return True
-            budget //= 2
+            next_try = phase + 2
     return False
 
 

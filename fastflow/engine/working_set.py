@@ -3,15 +3,17 @@
 Each round prices all arcs again, so the answer is optimal for the whole network.
 """
 
+import math
+
 import numpy as np
 
-from ..kernels.types import U32
+from ..kernels.types import I64, U32
 from ..run import Run
 from .network import Network, NoFlowError, RangeError, Solution
 from .repair import Repair
 
 FEWEST_ARCS = 10_000
-NEAR = 1.2  # arcs kept for each node and each arc in use
+NEAR, NEAR_FREE = 1.2, 0.3  # arcs kept for each node or full arc, and for each at neither bound
 LARGEST_SHARE = 0.4  # of the arcs; a larger set saves less than choosing it costs
 GROWTH, GROWTH_IF_CUT_OFF = 1.2, 2
 SAMPLES = 4096
@@ -19,7 +21,7 @@ SAMPLES = 4096
 
 def finish_by_repair(network: Network, solution: Solution, run: Run, budget: float) -> bool:
     """Returns whether `solution` became optimal within `budget`."""
-    wanted = NEAR * (network.nodes + int(np.count_nonzero(solution.flow)))
+    wanted = _first_size(network, solution.flow)
     while (near := _pin_and_list_near(network, solution, wanted)) is not None:
         run.counts["working_sets"] += 1
         inner = Solution(solution.flow.take(near), solution.potential)
@@ -52,10 +54,17 @@ def try_repair(network: Network, solution: Solution, run: Run, budget: float) ->
     return False
 
 
+def _first_size(network: Network, flow: I64) -> float:
+    if network.arcs < FEWEST_ARCS:
+        return math.inf
+    used, full = np.count_nonzero(flow != 0), np.count_nonzero(flow == network.capacity)
+    return float(NEAR * (network.nodes + full) + NEAR_FREE * max(used - full, 0))
+
+
 def _pin_and_list_near(network: Network, solution: Solution, wanted: float) -> U32 | None:
     """About `wanted` arcs, or None if a working set would not pay."""
     most, potential = LARGEST_SHARE * network.arcs, solution.potential
-    if network.arcs < FEWEST_ARCS or wanted > most:
+    if wanted > most:
         return None
     # Multiples of the golden ratio fall in step with no pattern in the order of the arcs.
     sample = (np.arange(SAMPLES) * 0.6180339887 % 1 * network.arcs).astype(np.int64)

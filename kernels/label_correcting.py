@@ -80,7 +80,12 @@ def correct_labels(graph: Adjacency, tree: Tree, counters: I64, until: int) -> i
         if front + 12 < ring:
             prefetch(first, queue[front + 12])
             prefetch(places, queue[front + 12])
-            prefetch_arcs(graph, queue[front + 5])
+            prefetch_arcs(graph, queue[front + 7])
+            prefetch(distance, queue[front + 7])
+            soon = queue[front + 3]
+            for slot in range(first[soon], min(first[soon + 1], first[soon] + 8)):
+                prefetch(distance, head[slot])
+                prefetch(places, head[slot])
         queued[node] = False
         if places[node].depth == NONE:
             continue

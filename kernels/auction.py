@@ -1,7 +1,7 @@
-"""One phase of the epsilon-scaling auction for a square assignment.
+"""One phase of the epsilon-scaling auction.
 
-Invariant: a row's column is within epsilon of its cheapest, counting prices, which only rise.
-A row is named by its span, the range of its slots packed in one word, which saves each bid a load.
+Invariant: a bidder's good is within epsilon of its cheapest, counting prices, which only rise.
+A bidder goes by its span, the range of its slots in one word, which saves each bid a load.
 """
 
 from typing import Annotated, NamedTuple
@@ -14,19 +14,24 @@ from .jit import helper, kernel, prefetch
 from .types import DONE, I64, INT_MAX, NONE, OVERFLOW, PAUSED, PRICE_LIMIT, STUCK, U32, WORK
 
 FRONT, BACK = 1, 2  # entries of `counters`
-AHEAD, CACHED_NODES = 8, 400_000  # rows to prefetch; with more nodes, their prices too
-NOBODY = 0  # the span of no row that has an arc
-COLUMN = np.dtype([("price", "i8"), ("owner", "i8")], align=True)
-Columns = Annotated[NDArray[np.void], COLUMN]
+AHEAD, CACHED_GOODS = 8, 200_000  # bidders to prefetch; with more goods, their prices too
+NOBODY = 0  # the span of no bidder that has an arc
+GOOD = np.dtype([("price", "i8"), ("owner", "i8")], align=True)
+Goods = Annotated[NDArray[np.void], GOOD]
 
 
 class Market(NamedTuple):
-    columns: Columns  # indexed by node, like the heads of the arcs
-    queue: I64  # a ring of the rows without a column
+    goods: Goods
+    queue: I64  # a ring of the bidders without a good
 
 
 @helper
-def _prefetch_row(graph: Adjacency, span: int) -> None:
+def _span(first: U32, bidder: int) -> int:
+    return np.int64(first[bidder]) << 32 | np.int64(first[bidder + 1])
+
+
+@helper
+def _prefetch_arcs(graph: Adjacency, span: int) -> None:
     begin, last = span >> 32, (span & 0xFFFFFFFF) - 1
     prefetch(graph.head, begin)
     prefetch(graph.head, last)
@@ -36,78 +41,101 @@ def _prefetch_row(graph: Adjacency, span: int) -> None:
 
 
 @kernel
-def survey_rows(graph: Adjacency, columns: Columns, cheapest: I64, choice: U32) -> None:
-    """Find each row's cheapest weight plus price, and the slot that it holds or NONE."""
+def survey_bidders(graph: Adjacency, goods: Goods, cheapest: I64, choice: U32) -> None:
+    """Find each bidder's cheapest weight plus price, and the slot that it holds or NONE."""
     first, head, weight = graph
-    for row in range(len(choice)):
-        span = np.int64(first[row]) << 32 | np.int64(first[row + 1])
+    for bidder in range(len(choice)):
+        span = _span(first, bidder)
         best, held, held_weight = INT_MAX, np.uint32(NONE), INT_MAX
-        for slot in range(first[row], first[row + 1]):
-            column = columns[head[slot]]
-            best = min(best, weight[slot] + column.price)
-            offer = weight[slot] if column.owner == span else INT_MAX
+        for slot in range(first[bidder], first[bidder + 1]):
+            good = goods[head[slot]]
+            best = min(best, weight[slot] + good.price)
+            offer = weight[slot] if good.owner == span else INT_MAX
             held = np.uint32(slot) if offer < held_weight else held
             held_weight = min(held_weight, offer)
-        cheapest[row], choice[row] = best, held
+        cheapest[bidder], choice[bidder] = best, held
+
+
+@kernel
+def swap_roles(graph: Adjacency, goods: Goods, choice: U32, first: U32, bidders: Goods) -> None:
+    """Make the bidders the goods of the reverse graph, whose slots start at `first`."""
+    for bidder in range(len(choice)):
+        bidders[bidder].price, bidders[bidder].owner = 0, NOBODY
+        if choice[bidder] != NONE:
+            good = graph.head[choice[bidder]]
+            bidders[bidder].price = -graph.weight[choice[bidder]] - goods[good].price
+            bidders[bidder].owner = _span(first, good)
 
 
 @kernel
 def release_unhappy(
     graph: Adjacency, market: Market, epsilon: int, cheapest: I64, choice: U32, counters: I64
 ) -> None:
-    """Queue the rows that have no column within epsilon of their `cheapest`."""
+    """Queue the bidders that have no good within epsilon of their `cheapest`."""
     first, head, weight = graph
     back = 0
-    for row in range(len(choice)):
-        if choice[row] != NONE:
-            column = market.columns[head[choice[row]]]
-            if weight[choice[row]] + column.price <= cheapest[row] + epsilon:
+    for bidder in range(len(choice)):
+        if choice[bidder] != NONE:
+            good = market.goods[head[choice[bidder]]]
+            if weight[choice[bidder]] + good.price <= cheapest[bidder] + epsilon:
                 continue
-            column.owner = NOBODY
-        market.queue[back] = np.int64(first[row]) << 32 | np.int64(first[row + 1])
+            good.owner = NOBODY
+        market.queue[back] = _span(first, bidder)
         back += 1
     counters[FRONT], counters[BACK] = 0, back
 
 
 @kernel
 def bid(
-    graph: Adjacency, market: Market, epsilon: int, most: int, counters: I64, until: int
+    graph: Adjacency,
+    market: Market,
+    epsilon: int,
+    most: int,
+    reserve: int,
+    counters: I64,
+    until: int,
 ) -> int:
-    """Bid until every row has a column. One bid raises a price by at most `most`."""
-    head, weight, (columns, queue) = graph.head, graph.weight, market
+    """Bid until every bidder has a good, or would pay `reserve` for any; INT_MAX means never.
+
+    One bid raises a price by at most `most`.
+    """
+    head, weight, (goods, queue) = graph.head, graph.weight, market
     ring, front, back, work = len(queue), counters[FRONT], counters[BACK], counters[WORK]
     waiting = (back - front) % ring
     while waiting and work < until:
         span = queue[np.uint32(front)]
         front = front + 1 if front + 1 < ring else 0
         if waiting > AHEAD and front + AHEAD < ring:
-            _prefetch_row(graph, queue[np.uint32(front + AHEAD - 1)])
-            if len(columns) > CACHED_NODES:
+            _prefetch_arcs(graph, queue[np.uint32(front + AHEAD - 1)])
+            if len(goods) > CACHED_GOODS:
                 soon = queue[np.uint32(front + 2)]
                 for slot in range(np.uint32(soon >> 32), np.uint32(soon)):
-                    prefetch(columns, head[slot])
+                    prefetch(goods, head[slot])
         begin, end = np.uint32(span >> 32), np.uint32(span)
-        if begin == end:
-            return STUCK
-        best, second, chosen = INT_MAX, INT_MAX, np.uint32(0)
+        best, second, chosen = reserve - epsilon, reserve - epsilon, np.uint32(NONE)
         for slot in range(begin, end):
             node = head[slot]
-            value = weight[slot] + columns[node].price
+            value = weight[slot] + goods[node].price
             second = min(second, max(best, value))
             chosen = node if value < best else chosen
             best = min(best, value)
-        column = columns[chosen]
-        column.price += min(second, best + most) - best + epsilon
-        if column.price > PRICE_LIMIT:
+        work += np.int64(end) - np.int64(begin) + 4
+        if chosen == NONE:
+            if reserve == INT_MAX:
+                return STUCK
+            waiting -= 1
+            continue
+        good = goods[chosen]
+        good.price += min(second, best + most) - best + epsilon
+        if good.price > PRICE_LIMIT:
             return OVERFLOW
-        loser, column.owner = column.owner, span
+        loser, good.owner = good.owner, span
         if loser == NOBODY:
             waiting -= 1
         else:
             queue[np.uint32(back)] = loser
             back = back + 1 if back + 1 < ring else 0
             if waiting <= AHEAD:
-                _prefetch_row(graph, loser)
-        work += np.int64(end) - np.int64(begin) + 4
+                _prefetch_arcs(graph, loser)
     counters[FRONT], counters[BACK], counters[WORK] = front, back, work
     return PAUSED if waiting else DONE

@@ -1,4 +1,8 @@
-"""The epsilon-scaling auction, for networks that are square assignments."""
+"""The epsilon-scaling auction. It stops as soon as Dijkstra repair can finish cheaply.
+
+Where goods may stay unsold, each phase ends with a reverse auction, in which the unsold goods bid
+for the bidders (Bertsekas and Castañon): an unsold good must end at price 0.
+"""
 
 from functools import partial
 
@@ -6,47 +10,35 @@ import numpy as np
 
 from ..kernels import auction
 from ..kernels.auction import Market
-from ..kernels.types import DONE, I64, NONE, PAUSED, STUCK
+from ..kernels.types import DONE, I64, INT_MAX, NONE, PAUSED, STUCK, U32
 from ..run import Run
-from .cost_scaling import fine_bits
+from .assignment import Assignment
+from .cost_scaling import coarsened, fine_bits
 from .digraph import Digraph
 from .feasibility import make_feasible
-from .network import Network, NoFlowError, Solution
+from .network import NoFlowError, Solution
 from .working_set import try_repair
 
 PHASE_BITS = 3
 PHASE_PASSES = 300  # or the diameter of a planar graph; a longer phase is a price war
 FIRST_PHASE_SHARE = 0.2  # of that; a longer first phase suggests that no matching exists
 REPAIR_PASSES = 12
-SETTLED = 0.15  # of the rows: with this few changing column, the matching is nearly optimal
+SETTLED = 0.15  # of the bidders: with this few changing, the matching is nearly optimal
 
 
-def is_assignment(network: Network) -> bool:
-    """Whether the first half of the nodes each send one unit straight to the second half."""
-    rows, supply = network.nodes // 2, network.supply
-    return bool(
-        network.arcs
-        and (supply[:rows] == 1).all()
-        and (supply[rows:] == -1).all()
-        and network.tail.max() < rows <= network.head.min()
-        and network.capacity.all()
-        and network.dearest < 2**58
-    )
-
-
-def run_auction(network: Network, solution: Solution, run: Run) -> bool:
+def run_auction(assignment: Assignment, solution: Solution, run: Run) -> bool:
     """Returns whether `solution` is optimal; if not, it is the best start that was reached."""
     run.enter("auction")
-    sale, next_try = _Sale(network, run), 0
+    network, sale, next_try = assignment.network, _Sale(assignment, run), 0
     spread = sale.spread
     epsilons = [spread >> bits for bits in range(PHASE_BITS, spread.bit_length() - 1, PHASE_BITS)]
     for phase, epsilon in enumerate([*epsilons, 1]):
         run.phase("auction")
         run.report("epsilon", epsilon / 2**sale.fine, phase / (len(epsilons) + 1))
-        before = sale.choice.copy()
-        if not sale.sell_all(epsilon, test_feasibility=not phase):
+        before = sale.bidders.choice.copy()
+        if not sale.run_phase(epsilon, test_feasibility=not phase):
             return False
-        settled = np.count_nonzero(sale.choice != before) <= SETTLED * len(before)
+        settled = np.count_nonzero(sale.bidders.choice != before) <= SETTLED * len(before)
         if epsilon == 1 or (settled and phase >= next_try):
             solution.become(sale.solution())
             if try_repair(network, solution, run, REPAIR_PASSES * (network.arcs + 1e4)):
@@ -55,43 +47,81 @@ def run_auction(network: Network, solution: Solution, run: Run) -> bool:
     return False
 
 
+class _Side:
+    """Rows or columns as bidders, with the prices and owners of the other side."""
+
+    def __init__(self, graph: Digraph, goods: int, optional: bool) -> None:
+        self.graph, self.reserve = graph, 0 if optional else INT_MAX
+        self.market = Market(np.zeros(goods, auction.GOOD), np.zeros(graph.nodes + 1, np.int64))
+        self.cheapest = np.zeros(graph.nodes, np.int64)
+        self.choice: U32 = np.full(graph.nodes, NONE, np.uint32)
+
+    @property
+    def chosen(self) -> I64:
+        return self.graph.arcs_at(self.choice[self.choice != NONE])
+
+    def survey(self) -> None:
+        auction.survey_bidders(self.graph.adjacency, self.market.goods, self.cheapest, self.choice)
+        np.minimum(self.cheapest, self.reserve, out=self.cheapest)
+
+    def take_over(self, other: "_Side") -> None:
+        """The same pairs seen from this side, at prices that make each pair's sum 0."""
+        state = other.graph.adjacency, other.market.goods, other.choice
+        auction.swap_roles(*state, self.graph.adjacency.first, self.market.goods)
+        self.survey()
+
+
 class _Sale:
-    """Prices and owners, with costs shifted left by `fine` bits."""
+    """A side that must be matched bids first. Weights are shifted left by `fine` bits."""
 
-    def __init__(self, network: Network, run: Run) -> None:
-        self._network, self._run = network, run
-        rows, self.fine = network.nodes // 2, fine_bits(network)
-        self._graph = Digraph(rows, network.tail, network.head, network.cost << self.fine)
-        self._market = Market(np.zeros(2 * rows, auction.COLUMN), np.zeros(rows + 1, np.int64))
-        self._cheapest, self.choice = np.zeros(rows, np.int64), np.full(rows, NONE, np.uint32)
-        self.spread = int(np.ptp(self._graph.weight))
+    def __init__(self, assignment: Assignment, run: Run) -> None:
+        self._assignment, self._run = assignment, run
+        network, edges, optional = assignment.network, slice(assignment.edges), assignment.optional
+        self.fine = fine_bits(network)
+        weight, sizes = assignment.weight << self.fine, (assignment.rows, assignment.cols)
+        ends = network.tail[edges], network.head[edges] - np.uint32(assignment.rows)
+        self._order = (1, 0) if optional == (True, False) else (0, 1)
+        self.bidders, self._goods = (
+            _Side(
+                Digraph(sizes[own], ends[own], ends[1 - own], weight), sizes[1 - own], optional[own]
+            )
+            for own in self._order
+        )
+        self.spread = int(np.ptp(weight))
+        if all(optional):  # no edge of positive weight is used
+            self.spread = max(-int(weight.min()), 0)
+        self._patience = max(PHASE_PASSES, min(sizes) ** 0.5) * (network.arcs + 1e3)
 
-    def sell_all(self, epsilon: int, test_feasibility: bool) -> bool:
-        """One phase. Returns False if it turns into a price war, or prices leave their range."""
-        network, run, counters = self._network, self._run, np.zeros(3, np.int64)
-        state = self._graph.adjacency, self._market, epsilon
-        patience = max(PHASE_PASSES, len(self.choice) ** 0.5) * (network.arcs + 1e3)
-        auction.release_unhappy(*state, self._cheapest, self.choice, counters)
+    def run_phase(self, epsilon: int, test_feasibility: bool) -> bool:
+        """Returns False if it turns into a price war, or prices leave their range."""
+        if not self._bid(self.bidders, epsilon, test_feasibility):
+            return False
+        if self._goods.reserve == 0:
+            self._goods.take_over(self.bidders)
+            if not self._bid(self._goods, epsilon, False):
+                return False
+            self.bidders.take_over(self._goods)
+        return True
 
-        def bid(budget: float) -> int:
-            resume = partial(auction.bid, *state, self.spread, counters)
-            if (status := run.drive(resume, counters, budget)) == STUCK:
-                raise NoFlowError
-            auction.survey_rows(state[0], self._market.columns, self._cheapest, self.choice)
-            return status
-
-        if test_feasibility:
-            if (status := bid(FIRST_PHASE_SHARE * patience)) != PAUSED:
-                return status == DONE
-            make_feasible(network, self._flow(), run)
-            run.phase("auction")
-        return bid(patience) == DONE
+    def _bid(self, side: _Side, epsilon: int, test_feasibility: bool) -> bool:
+        run, counters, status = self._run, np.zeros(3, np.int64), PAUSED
+        state = side.graph.adjacency, side.market, epsilon
+        auction.release_unhappy(*state, side.cheapest, side.choice, counters)
+        resume = partial(auction.bid, *state, self.spread, side.reserve, counters)
+        if test_feasibility and side.reserve:
+            status = run.drive(resume, counters, FIRST_PHASE_SHARE * self._patience)
+            if status == PAUSED:
+                side.survey()
+                make_feasible(self._assignment.network, self._assignment.flow(side.chosen), run)
+                run.phase("auction")
+        if status == PAUSED:
+            status = run.drive(resume, counters, self._patience)
+        if status == STUCK:
+            raise NoFlowError
+        side.survey()
+        return status == DONE
 
     def solution(self) -> Solution:
-        prices = self._market.columns["price"][len(self.choice) :]
-        return Solution(self._flow(), -np.concatenate((self._cheapest, prices)) >> self.fine)
-
-    def _flow(self) -> I64:
-        flow = np.zeros(self._network.arcs, np.int64)
-        flow[self._graph.arcs_at(self.choice[self.choice != NONE])] = 1
-        return flow
+        side, fine = self.bidders, self.fine
+        duals = -coarsened(-side.cheapest, fine), coarsened(-side.market.goods["price"], fine)
+        return self._assignment.solution(side.chosen, *(duals[own] for own in self._order))

@@ -56,11 +56,12 @@ class Network:
 
     @cached_property
     def hub(self) -> int:
-        """The busiest node if it is far busier than most, or else -1."""
-        busiest = int(self.degree.argmax())
-        return (
-            busiest if int(self.degree[busiest]) * self.nodes > HUB_DEGREE * 2 * self.arcs else -1
-        )
+        """A node that is far busier than most, or else -1. Reductions add theirs last."""
+        degree, last = self.degree, self.nodes - 1
+        busiest = last - int(degree[::-1].argmax())
+        if int(degree[busiest]) * self.nodes > HUB_DEGREE * 2 * self.arcs:
+            return busiest
+        return last if busiest == last and self.nodes < 2 * int(degree[last]) <= 2 * last else -1
 
     @cached_property
     def is_narrow(self) -> bool:

@@ -6,7 +6,8 @@ import numpy as np
 
 from ..cmsv.scaling import solve_scaled
 from ..run import Run
-from .auction import is_assignment, run_auction
+from .assignment import Assignment
+from .auction import run_auction
 from .components import solve_components
 from .cost_scaling import scale_costs
 from .interior_point import interior_point
@@ -75,11 +76,8 @@ def _run_method(network: Network, solution: Solution, run: Run) -> None:
 
 
 def _by_counted_work(network: Network, solution: Solution, run: Run) -> bool:
-    if (
-        network.arcs >= AUCTION_ARCS
-        and is_assignment(network)
-        and run_auction(network, solution, run)
-    ):
+    assignment = Assignment.of(network) if network.arcs >= AUCTION_ARCS else None
+    if assignment and run_auction(assignment, solution, run):
         return True
     is_small = network.nodes <= SIMPLEX_NODES
     expands = not is_small and is_expander(network)

@@ -57,8 +57,9 @@ def try_repair(network: Network, solution: Solution, run: Run, budget: float) ->
 def _first_size(network: Network, flow: I64) -> float:
     if network.arcs < FEWEST_ARCS:
         return math.inf
-    used, full = np.count_nonzero(flow != 0), np.count_nonzero(flow == network.capacity)
-    return float(NEAR * (network.nodes + full) + NEAR_FREE * max(used - full, 0))
+    full = int(np.count_nonzero(flow == network.capacity))
+    free = max(int(np.count_nonzero(flow != 0)) - full, 0)
+    return NEAR * (network.nodes + full) + NEAR_FREE * free
 
 
 def _pin_and_list_near(network: Network, solution: Solution, wanted: float) -> U32 | None:

@@ -13,7 +13,7 @@ from ..kernels.auction import Market
 from ..kernels.types import DONE, I64, INT_MAX, NONE, PAUSED, STUCK, U32
 from ..run import Run
 from .assignment import Assignment
-from .cost_scaling import coarsened, fine_bits
+from .cost_scaling import fine_bits
 from .digraph import Digraph
 from .feasibility import make_feasible
 from .network import NoFlowError, Solution
@@ -122,6 +122,7 @@ class _Sale:
         return status == DONE
 
     def solution(self) -> Solution:
-        side, fine = self.bidders, self.fine
-        duals = -coarsened(-side.cheapest, fine), coarsened(-side.market.goods["price"], fine)
+        """Prices go to the nearest unit: ties leave them near 0, where a floor would part them."""
+        side, fine, half = self.bidders, self.fine, 2**self.fine // 2
+        duals = -(half - side.cheapest >> fine), half - side.market.goods["price"] >> fine
         return self._assignment.solution(side.chosen, *(duals[own] for own in self._order))

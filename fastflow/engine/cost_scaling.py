@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..kernels import cost_scaling, residual
-from ..kernels.types import I64, OVERFLOW, STUCK
+from ..kernels.types import OVERFLOW, STUCK
 from ..run import Run
 from .network import Network, NoFlowError, RangeError, Solution
 from .working_set import try_repair
@@ -18,11 +18,6 @@ REPAIR_PASSES = 12
 def fine_bits(network: Network) -> int:
     """Leaves potentials room for paths of 2^10 of the dearest arcs, where the costs allow."""
     return min(FINE_BITS, max(0, 51 - network.dearest.bit_length()))
-
-
-def coarsened(potential: I64, fine: int) -> I64:
-    """To the nearest unit. Tied costs leave potentials near 0, where flooring would part them."""
-    return (potential + (1 << fine >> 1)) >> fine
 
 
 def scale_costs(network: Network, solution: Solution, run: Run) -> bool:
@@ -43,7 +38,7 @@ def scale_costs(network: Network, solution: Solution, run: Run) -> bool:
             return False
         changed = np.count_nonzero(state.flow != solution.flow)
         few = SETTLED * np.count_nonzero(state.flow) + FEW_CHANGES * network.nodes
-        solution.become(Solution(state.flow.copy(), coarsened(state.potential, fine)))
+        solution.become(Solution(state.flow.copy(), state.potential >> fine))
         if (changed < few and phase >= next_try) or bits < fine:
             if try_repair(network, solution, run, REPAIR_PASSES * (network.arcs + 1e4)):
                 return True

@@ -7,7 +7,8 @@ four times as much. Searches run forward from an excess or backward from a defic
 cheaper last time.
 
 The `hub`, if there is one, gives and takes any amount and is never scanned. It balances in the end
-because all the others do.
+because all the others do. A second hub, such as the sink beside a source, does likewise until only
+the two are left.
 """
 
 from typing import NamedTuple
@@ -19,7 +20,8 @@ from .jit import helper, kernel
 from .residual import Residual, Slots, prefetch_slots, room_along, send
 from .types import DONE, I64, INT_MAX, OVERFLOW, PAUSED, PRICE_LIMIT, STUCK, U32, WORK
 
-PATHS, NEXT_GIVER, NEXT_TAKER, FORWARD_WORK, BACKWARD_WORK, PATIENCE, COUNTERS = range(1, 8)
+PATHS, NEXT_GIVER, NEXT_TAKER, FORWARD_WORK, BACKWARD_WORK, PATIENCE, SECOND_HUB = range(1, 8)
+COUNTERS = 8
 
 
 class Search(NamedTuple):
@@ -112,7 +114,7 @@ def _search_from(
     distance[root], queue[0], search.touched[0] = 0, root, root
     scanned, settled, touched, size, waiting, radius, work = 0, 1, 1, 0, 0, 0, 0
     horizon = 2 * PRICE_LIMIT  # the search is sure to end by this distance
-    stuck = False
+    stuck, second = False, counters[SECOND_HUB]
     while True:
         if work > counters[PATIENCE]:
             counters[NEXT_GIVER if direction > 0 else NEXT_TAKER] += 1
@@ -134,7 +136,7 @@ def _search_from(
             prefetch_slots(graph, queue[min(scanned + 2, settled - 1)])
         elif size:
             prefetch_slots(graph, heap.node[1])
-        wanted = INT_MAX if node == hub else -direction * excess[node]
+        wanted = INT_MAX if (node == hub) | (node == second) else -direction * excess[node]
         if wanted > 0:
             most = min(wanted, direction * excess[root])
             filled, length = _augment(slots, search, excess, root, node, most, direction)
@@ -163,7 +165,9 @@ def _search_from(
             )
             settled += reduced == 0
             waiting += reduced != 0
-            if other == hub or direction * (excess[other] + excess[root]) <= 0:
+            if (other == hub) | (other == second) or direction * (
+                excess[other] + excess[root]
+            ) <= 0:
                 horizon = radius + reduced
     counters[WORK] += work
     if stuck:
@@ -172,8 +176,8 @@ def _search_from(
 
 
 @helper
-def _next_unbalanced(excess: I64, hub: int, sign: int, node: int) -> int:
-    while node < len(excess) and (node == hub or sign * excess[node] <= 0):
+def _next_unbalanced(excess: I64, hubs: tuple[int, int], sign: int, node: int) -> int:
+    while node < len(excess) and (sign * excess[node] <= 0 or node in hubs):
         node += 1
     return node
 
@@ -190,13 +194,16 @@ def repair_imbalances(
 ) -> int:
     """Search until all nodes balance, or the counted work reaches `until`. No hub is -1."""
     while True:
-        giver = counters[NEXT_GIVER] = _next_unbalanced(excess, hub, 1, counters[NEXT_GIVER])
-        taker = counters[NEXT_TAKER] = _next_unbalanced(excess, hub, -1, counters[NEXT_TAKER])
+        hubs = hub, counters[SECOND_HUB]
+        giver = counters[NEXT_GIVER] = _next_unbalanced(excess, hubs, 1, counters[NEXT_GIVER])
+        taker = counters[NEXT_TAKER] = _next_unbalanced(excess, hubs, -1, counters[NEXT_TAKER])
         if giver == taker:
             counters[NEXT_GIVER] = counters[NEXT_TAKER] = 0
             counters[PATIENCE] = min(4 * counters[PATIENCE], 2**60)
-            if _next_unbalanced(excess, hub, 1, 0) == _next_unbalanced(excess, hub, -1, 0):
-                return DONE
+            if _next_unbalanced(excess, hubs, 1, 0) == _next_unbalanced(excess, hubs, -1, 0):
+                if counters[SECOND_HUB] < 0:
+                    return DONE
+                counters[SECOND_HUB] = -1
             continue
         work = counters[WORK]
         if work >= until:

@@ -157,3 +157,17 @@ def test_the_answer_does_not_depend_on_threads_or_global_state():
     assert one.stats.history == two.stats.history
     assert (one.flow == two.flow).all() and (one.potential == two.potential).all()
     assert (np.random.get_state()[1] == state).all()  # noqa: NPY002
+
+
+def test_a_source_and_a_sink_both_serve_as_hubs():
+    rng, count = np.random.default_rng(0), 20_000
+    enter, source, sink = np.arange(count), 2 * count, 2 * count + 1
+    problem = fastflow.FlowProblem(
+        tail=np.r_[np.full(count, source), enter, count + enter, sink],
+        head=np.r_[enter, count + enter, np.full(count, sink), source],
+        cost=np.r_[np.full(count, 5), rng.integers(-20, 0, count), np.full(count, 5), 0],
+        capacity=np.r_[np.ones(3 * count, int), count],
+    )
+    result = verified(problem)
+    assert result.cost == np.minimum(problem.cost[count : 2 * count] + 10, 0).sum()
+    assert result.stats.engines == ("dijkstra",)

@@ -55,13 +55,20 @@ class Network:
         return degree
 
     @cached_property
-    def hub(self) -> int:
-        """A node that is far busier than most, or else -1. Reductions add theirs last."""
+    def hubs(self) -> tuple[int, int]:
+        """The two busiest nodes, each -1 unless far busier than most. Reductions add theirs last."""
         degree, last = self.degree, self.nodes - 1
-        busiest = last - int(degree[::-1].argmax())
-        if int(degree[busiest]) * self.nodes > HUB_DEGREE * 2 * self.arcs:
-            return busiest
-        return last if busiest == last and self.nodes < 2 * int(degree[last]) <= 2 * last else -1
+        if self.nodes < 2 * int(degree[last]) <= 2 * last and degree[last] == degree.max():
+            return last, -1
+        if self.nodes < 2 * HUB_DEGREE:
+            return -1, -1
+        busy = np.flatnonzero(degree > HUB_DEGREE * 2 * self.arcs // self.nodes)
+        first, second, *_ = *busy[np.argsort(degree[busy], kind="stable")][:-3:-1].tolist(), -1, -1
+        return first, second
+
+    @property
+    def hub(self) -> int:
+        return self.hubs[0]
 
     @cached_property
     def is_narrow(self) -> bool:

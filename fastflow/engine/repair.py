@@ -23,6 +23,7 @@ class Repair:
         self.initial = self.imbalance
         if self.initial:
             self._graph, self._hub = network.residual(solution.flow), network.hub
+            self._counters[repair.SECOND_HUB] = network.hubs[1]
             self._search = repair.empty_search(network.nodes, network.arcs)
 
     @property

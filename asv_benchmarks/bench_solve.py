@@ -58,10 +58,8 @@ class InteriorPoint(_Solve):
 class Variants:
     """The problems that reach the engines through a further reduction."""
 
-    params, param_names = (
-        (["max flow", "partial", "unmatched", "float costs", "labels"],),
-        ("kind",),
-    )
+    params = (["max flow", "partial", "unmatched", "float costs", "labels"],)
+    param_names = ("kind",)
     number, repeat, rounds, warmup_time, timeout = 1, 3, 1, 0, 600
 
     def setup(self, kind):

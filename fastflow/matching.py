@@ -178,7 +178,7 @@ def _reduce(data: MatchingData, run: Run) -> tuple[Reduction, np.ndarray]:
     problem, spare = _as_flow(data, data.high), data.high - data.low
     if data.partial:
         return reduce_partial(problem, run), data.cost
-    if not spare.any():
+    if not np.count_nonzero(spare):
         return Reduction(problem), data.cost
     hub = Extension.hub(problem, data.side * spare)
     return Reduction(problem, hub), np.concatenate((data.cost, data.penalty[spare != 0]))
@@ -237,8 +237,8 @@ def _checked_cost(data: MatchingData, answer: Priced, dual: np.ndarray, cut: Mas
 def _result(data: MatchingData, answer: Priced, cut: Mask | None, run: Run) -> MatchingResult:
     rows, dual = data.rows.count, -data.side * answer.potential
     cost = _checked_cost(data, answer, dual, cut)
-    dual, used = data.sign * answer.in_units(dual) + 0, np.flatnonzero(answer.flow != 0)
-    used = used[np.argsort(data.tail[used].astype(np.int64) << 32 | data.head[used], kind="stable")]
+    dual, used = data.sign * answer.in_units(dual) + 0, (answer.flow != 0).nonzero()[0]
+    used = used[(data.tail[used].astype(np.int64) << 32 | data.head[used]).argsort(kind="stable")]
     return MatchingResult(
         row=data.rows.names(data.tail[used]),
         col=data.cols.names(data.head[used] - np.uint32(rows)),

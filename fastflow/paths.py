@@ -187,10 +187,8 @@ class _Trees:
             distance = np.where(
                 tree.parent_arc >= 0, np.nan, np.where(distance == INT_MAX, np.inf, 0.0)
             )
-            weight, stack = (
-                self._data.weight.astype(np.float64, copy=False),
-                np.empty(len(distance), np.uint32),
-            )
+            weight = self._data.weight.astype(np.float64, copy=False)
+            stack = np.empty(len(distance), np.uint32)
             sum_down_tree(self._data.tail, weight, tree.parent_arc, distance, stack)
         elif prices.scale.is_float:
             distance = np.where(distance == INT_MAX, np.inf, prices.scale.array(distance))

@@ -64,11 +64,9 @@ def flow(result: FlowResult, positions: Any, ax: Any = None) -> Any:
     matplotlib.axes.Axes
     """
     points, used = _points(positions, result.nodes, "positions"), np.flatnonzero(result.flow)
-    tail, head, amount = (
-        result._tail[used],
-        result._head[used],
-        result.flow[used].astype(np.float64),
-    )
+    tail = result._tail[used]
+    head = result._head[used]
+    amount = result.flow[used].astype(np.float64)
     ax = _lines(_axes(ax), points[tail], points[head], np.abs(amount))
     sent = np.bincount(tail, amount, len(points)) - np.bincount(head, amount, len(points))
     noise = 1e-9 * np.abs(amount).max(initial=0)
@@ -90,10 +88,8 @@ def matching(result: MatchingResult, row_positions: Any, col_positions: Any, ax:
     -------
     matplotlib.axes.Axes
     """
-    rows, cols = (
-        _points(row_positions, result.rows, "row_positions"),
-        _points(col_positions, result.cols, "col_positions"),
-    )
+    rows = _points(row_positions, result.rows, "row_positions")
+    cols = _points(col_positions, result.cols, "col_positions")
     pairs = result.to_sparse().tocoo()
     ax = _lines(_axes(ax), rows[pairs.row], cols[pairs.col], pairs.data)
     _dots(ax, rows, cols, ("rows", "columns"))

@@ -50,10 +50,8 @@ def round_flow(tail: Any, head: Any, flow: Any, cost: Any = None) -> np.ndarray:
     gross = np.bincount(tail, np.abs(flow), nodes.count) + np.bincount(
         head, np.abs(flow), nodes.count
     )
-    balance, allowed = (
-        _outflow(nodes, tail, head, flow),
-        BALANCE_NOISE + 4 * np.finfo(given.dtype).eps * gross,
-    )
+    balance = _outflow(nodes, tail, head, flow)
+    allowed = BALANCE_NOISE + 4 * np.finfo(given.dtype).eps * gross
     _require_balanced(nodes, balance, np.abs(balance - np.rint(balance)) > allowed)
     nearest = np.rint(flow)
     with Run() as run:

@@ -1,6 +1,6 @@
 """Solve a reduced flow problem at the caller's costs: in one round, or for floats in several."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -53,7 +53,7 @@ class _Rounds:
         self.arcs, self.nodes = len(self._original.tail), len(self._original.supply)
 
     def __call__(self, prices: Prices, before: _Round | None) -> _Round:
-        problem = replace(self.problem, cost=prices.cost)
+        problem = self.problem.with_costs(prices.cost)
         try:
             solution = solve_bounded(problem, self._run, self._start(prices, before))
         except OutOfTimeError as stop:

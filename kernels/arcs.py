@@ -69,6 +69,24 @@ def reduce_costs(tail: U32, head: U32, cost: I64, potential: I64, reduced: I64) 
 
 
 @kernel
+def largest_size(values: I64) -> int:
+    """The largest absolute value, or 0. None may be -2^63."""
+    largest = 0
+    for position in range(len(values)):
+        largest = max(largest, abs(values[position]))
+    return largest
+
+
+@kernel
+def sum_of_positives(values: I64) -> int:
+    """The sum must fit."""
+    total = 0
+    for position in range(len(values)):
+        total += max(values[position], 0)
+    return total
+
+
+@kernel
 def count_ends(tail: U32, head: U32, degree: U32) -> None:
     for arc in range(len(tail)):
         degree[tail[arc]] += 1

@@ -41,24 +41,20 @@ def _rank_nodes(
     Returns the rank reached, or -1 if some excess was not, and the work done.
     """
     first, slots = graph.first, graph.slots
-    rank, bucket, entry_node, entry_next = (
-        space.rank,
-        space.bucket,
-        space.entry_node,
-        space.entry_next,
-    )
+    rank = space.rank
+    bucket = space.bucket
+    entry_node = space.entry_node
+    entry_next = space.entry_next
     entries, wanted, cleared, work = 0, 0, 0, len(excess)
     bucket[0] = NONE
     for node in range(len(excess)):
         rank[node] = NONE
         wanted += excess[node] > 0
         if excess[node] < 0:
-            rank[node], entry_node[entries], entry_next[entries], bucket[0] = (
-                0,
-                node,
-                bucket[0],
-                entries,
-            )
+            rank[node] = 0
+            entry_node[entries] = node
+            entry_next[entries] = bucket[0]
+            bucket[0] = entries
             entries += 1
     level = 0
     while wanted:

@@ -113,10 +113,8 @@ def congestion_sums(point: Point, aim: Aim, drop: F64) -> tuple[float, float]:
         _, df, dz, dw = _newton(point, aim, arc, drop[arc])
         flow = _larger(-df / point.flow[arc], df / point.room[arc])
         price = _larger(_larger(-dz / point.floor_price[arc], -dw / point.ceiling_price[arc]), 0.0)
-        flow, price = (
-            _clip(flow, 0.0, WORST_CONGESTION) ** 2,
-            _clip(price, 0.0, WORST_CONGESTION) ** 2,
-        )
+        flow = _clip(flow, 0.0, WORST_CONGESTION) ** 2
+        price = _clip(price, 0.0, WORST_CONGESTION) ** 2
         primal += (flow * flow) * (flow * flow)
         dual += (price * price) * (price * price)
     return primal, dual

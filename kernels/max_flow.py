@@ -29,11 +29,9 @@ def _discharge_all(graph: Residual, excess: I64, labels: Labels, active: int, bu
     while front != back and work < budget:
         node = queue[front]
         front = front + 1 if front + 1 < ring else 0
-        begin, end, index = (
-            np.int64(first[node]),
-            np.int64(first[node + 1]),
-            np.int64(current[node]),
-        )
+        begin = np.int64(first[node])
+        end = np.int64(first[node + 1])
+        index = np.int64(current[node])
         while excess[node] > 0 and hops[node] != NONE:
             work += 1
             if index == end:

@@ -37,7 +37,8 @@ class Search(NamedTuple):
 
 def empty_search(nodes: int, arcs: int) -> Search:
     distance = np.full(nodes, INT_MAX, np.int64)
-    return Search(distance, *np.empty((4, nodes + 1), np.uint32), empty_heap(2 * arcs))  # type: ignore[call-arg]
+    lists = np.empty((4, nodes + 1), np.uint32)
+    return Search(distance, lists[0], lists[1], lists[2], lists[3], empty_heap(2 * arcs))
 
 
 @helper
@@ -158,11 +159,9 @@ def _search_from(
             prefetch_slots(graph, other)
             distance[other] = radius + reduced
             search.entered_by[other], search.came_from[other] = index, node
-            queue[settled], heap.key[waiting + 1], heap.node[waiting + 1] = (
-                other,
-                radius + reduced,
-                other,
-            )
+            queue[settled] = other
+            heap.key[waiting + 1] = radius + reduced
+            heap.node[waiting + 1] = other
             settled += reduced == 0
             waiting += reduced != 0
             if (other == hub) | (other == second) or direction * (

@@ -10,8 +10,7 @@ from .types import I64, NONE, U32
 
 # The twin's room is `capacity - room`, so a backward search needs no second cache line.
 SLOT = np.dtype(
-    [("cost", "i8"), ("room", "i8"), ("capacity", "i8"), ("head", "u4"), ("twin", "u4")],
-    align=True,
+    [("cost", "i8"), ("room", "i8"), ("capacity", "i8"), ("head", "u4"), ("twin", "u4")], align=True
 )
 Slots = Annotated[NDArray[np.void], SLOT]
 

@@ -40,10 +40,8 @@ def _memory(field: str) -> int:
 
 
 def _ours(pipe, family: str, arcs: int, seed: int, method: str, threads: int | None) -> None:
-    instance, options = (
-        make(family, arcs, seed),
-        {"method": method, "settings": fastflow.Settings(threads=threads)},
-    )
+    instance = make(family, arcs, seed)
+    options = {"method": method, "settings": fastflow.Settings(threads=threads)}
     problem = as_problem(instance)
     compile_all()
     fastflow.solve(as_problem(make(family, 30_000, 0)), **options)

@@ -32,10 +32,8 @@ def _assert_cut(problem, error):
 
 def agree_on_flow(problem, **options):
     supply, got = problem.supply, outcome(problem, **options)
-    matrix, bounds = (
-        incidence(problem.tail, problem.head, len(supply)),
-        (problem.lower, problem.capacity),
-    )
+    matrix = incidence(problem.tail, problem.head, len(supply))
+    bounds = (problem.lower, problem.capacity)
     if problem.partial:
         ranges = np.minimum(supply, 0), np.maximum(supply, 0)
         expected = most_then_cheapest(problem.cost, (supply > 0) @ matrix, matrix, *ranges, *bounds)

@@ -130,10 +130,8 @@ def test_the_auxiliary_edges_carry_little(seed, progress_steps):
     state = Instance(seed, progress_steps)
     router, constants = Router(state.graph, Run(), auxiliary=True), state.constants()
     steps.reset_auxiliary_edges(state.iterate, state.graph, router, constants)
-    electrical, measure = (
-        steps.congestion(state.iterate, router).electrical,
-        state.iterate.total_measure,
-    )
+    electrical = steps.congestion(state.iterate, router).electrical
+    measure = state.iterate.total_measure
     assert router.auxiliary_conductance.sum() == pytest.approx(
         2 * measure / state.graph.m ** (8 / 7)
     )

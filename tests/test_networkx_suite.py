@@ -16,7 +16,7 @@ MODULES = (
     "shortest_paths.tests.test_generic",
 )
 EXPECTED_FAILURES = {
-    "test_find_negative_cycle_longer_cycle": "it fixes the node at which the cycle's list starts",
+    "test_find_negative_cycle_longer_cycle": "it fixes the node at which the cycle's list starts"
 }
 
 

@@ -1,5 +1,6 @@
 """Bounds, complementary slackness, balance and cost: the conditions that all flows share."""
 
+from operator import attrgetter, lshift
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,7 +32,10 @@ class Arcs(NamedTuple):
 
     @classmethod
     def of(cls, problem: IntegerFlow) -> "Arcs":
-        return cls(*(getattr(problem, name) for name in cls._fields))
+        return cls(*_ARC_FIELDS(problem))
+
+
+_ARC_FIELDS = attrgetter(*Arcs._fields)
 
 
 class Totals(NamedTuple):
@@ -50,7 +54,7 @@ def require(condition: Any, message: str) -> None:
 
 
 def require_none(bad: Mask, place: str, message: str) -> None:
-    if bad.any():
+    if np.count_nonzero(bad):
         raise VerificationError(f"{place} {int(bad.argmax())}: {message}")
 
 
@@ -74,12 +78,11 @@ def check_arcs(arcs: Arcs, flow: np.ndarray, potential: np.ndarray, precision: f
     fault, arc = check.first_bad_arc(*arcs[:3], lower, arcs.capacity, unlimited, flow, potential)
     if fault:
         raise VerificationError(f"arc {arc}: {_FAULTS[fault]}")
-    (high, outflow), digits = np.zeros((2, len(potential)), np.int64), np.zeros(8, np.int64)
+    high, outflow = np.zeros(len(potential), np.int64), np.zeros(len(potential), np.int64)
+    digits = np.zeros(8, np.int64)
     node = check.add_up(*arcs[:3], flow, high, outflow, digits)
     require(node < 0, f"node {node}: its flows do not balance")
-    return Totals(
-        sum(digit << (16 * place) for place, digit in enumerate(digits.tolist())), outflow
-    )
+    return Totals(sum(map(lshift, digits.tolist(), range(0, 128, 16))), outflow)
 
 
 def _check_floats(arcs: Arcs, flow: np.ndarray, potential: np.ndarray, tolerance: float) -> Totals:

@@ -42,7 +42,7 @@ def check_matching(
         for part, who in ((slice(rows), "rows"), (slice(rows, None), "columns")):
             require_served_in_order(dual[part], could_rise[part], could_fall[part], slack, who)
         return totals.cost, totals.cost_slack
-    if not (could_fall.any() or could_rise.any()):
+    if not np.count_nonzero(could_fall | could_rise):
         return totals.cost, totals.cost_slack
     allowed = slack + 1e-9 * np.abs(penalty) if count.dtype == np.float64 else 0
     _require_no_node(
@@ -58,7 +58,7 @@ def check_matching(
 
 
 def _require_no_node(bad: Mask, rows: int, message: str) -> None:
-    if bad.any():
+    if np.count_nonzero(bad):
         require_none(bad[:rows], "row", message)
         require_none(bad[rows:], "column", message)
 
@@ -76,10 +76,8 @@ def verify_matching(data: MatchingData, result: MatchingResult) -> None:
     kind = np.int64 if data.cost.dtype == np.int64 else np.float64
     pairs = np.shape(result.edge)[:1]
     edge = _edges_of(data, claimed(result.edge, "edge", pairs, np.int64))
-    rows, cols = (
-        data.rows.names(data.tail[edge]),
-        data.cols.names(data.head[edge] - np.uint32(data.rows.count)),
-    )
+    rows = data.rows.names(data.tail[edge])
+    cols = data.cols.names(data.head[edge] - np.uint32(data.rows.count))
     for name, names in (("row", rows), ("col", cols)):
         require(np.shape(getattr(result, name)) == pairs, f"{name} and edge differ in length")
         require_none(
@@ -91,10 +89,8 @@ def verify_matching(data: MatchingData, result: MatchingResult) -> None:
     count[edge] = claimed(result.count, "count", pairs, np.int64)
     row_dual = claimed(result.row_potential, "row_potential", (data.rows.count,), kind)
     col_dual = claimed(result.col_potential, "col_potential", (data.cols.count,), kind)
-    dual, cut = (
-        np.concatenate((row_dual, col_dual)),
-        claimed_cut(data.rows, result.cut) if data.partial else None,
-    )
+    dual = np.concatenate((row_dual, col_dual))
+    cut = claimed_cut(data.rows, result.cut) if data.partial else None
     require(dual.min(initial=0) > -(2**63), "a potential is out of range")
     cost, slack = check_matching(
         data, data.cost.astype(kind), data.penalty.astype(kind), count, data.sign * dual, cut

@@ -12,10 +12,8 @@ from ..problem.integer import exact_sum
 def reverse_negative_arcs(network: Network) -> tuple[Network, Mask]:
     """Fill each arc of negative cost and offer its reverse instead, so that no cost is negative."""
     flipped = network.cost < 0
-    tail, head = (
-        np.where(flipped, network.head, network.tail),
-        np.where(flipped, network.tail, network.head),
-    )
+    tail = np.where(flipped, network.head, network.tail)
+    head = np.where(flipped, network.tail, network.head)
     supply = network.excess(network.capacity * flipped)
     return Network(tail, head, np.abs(network.cost), network.capacity, supply), flipped
 

@@ -76,8 +76,6 @@ class Assignment:
         """The duals of an edge's ends add up to at most its `weight`."""
         dual = np.concatenate((row_dual, col_dual)) + self._penalty
         potential = np.zeros(self.network.nodes, np.int64)
-        potential[: self.rows], potential[self.rows : len(dual)] = (
-            -dual[: self.rows],
-            dual[self.rows :],
-        )
+        potential[: self.rows] = -dual[: self.rows]
+        potential[self.rows : len(dual)] = dual[self.rows :]
         return Solution(self.flow(chosen), potential.clip(-PRICE_LIMIT, PRICE_LIMIT))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import InputError
+from ..kernels.arcs import largest_size, sum_of_positives
 from ..kernels.types import FLOW_LIMIT, I64, PRICE_LIMIT, Mask
 from ..problem.integer import CycleError, IntegerFlow, PriceRangeError, exact_sum
 from ..run import OutOfTimeError, Run
@@ -67,14 +68,14 @@ def without_lower_bounds(problem: IntegerFlow) -> Network:
     capacity, lower = problem.capacity, problem.lower
     if lower is not None:
         capacity = np.minimum(capacity, lower + FLOW_LIMIT) - lower
-    elif capacity.max(initial=0) > FLOW_LIMIT:
+    elif largest_size(capacity) > FLOW_LIMIT:
         capacity = np.minimum(capacity, FLOW_LIMIT)
     network = Network(problem.tail, problem.head, problem.cost, capacity, problem.supply)
     try:
         supply = network.supply if lower is None else network.excess(lower)
     except RangeError:
         raise InputError(TOO_MUCH_FLOW) from None
-    if np.abs(supply).sum(dtype=np.float64) > FLOW_LIMIT / 2 and (
+    if largest_size(supply) * len(supply) >= FLOW_LIMIT and (
         max(exact_sum(supply[supply > 0]), -exact_sum(supply[supply < 0])) >= FLOW_LIMIT
     ):
         raise InputError(TOO_MUCH_FLOW)
@@ -106,8 +107,8 @@ def _with_finite_capacities(
     An optimal flow is paths that carry the supplies, plus cycles that each hold an arc of negative
     reduced cost. As one optimum leaves room on every cut arc, the duals hold for the uncut too.
     """
-    solution, widest = Solution.cold(network), int(network.capacity.max(initial=0))
-    supplied = int(np.maximum(network.supply, 0).sum())
+    solution, widest = Solution.cold(network), largest_size(network.capacity)
+    supplied = sum_of_positives(network.supply)
     if widest <= supplied + 1 and supplied + widest * network.arcs < FLOW_LIMIT:
         return network, solution
     bound = _flow_bound(network, solution, supplied)

@@ -55,17 +55,13 @@ class Digraph:
 def shortest_tree(graph: Digraph, source: int, potential: I64, run: Run) -> tuple[I64, I64]:
     """Distances (INT_MAX if unreached) and parent arcs. No reduced weight may be negative."""
     run.enter("dijkstra")
-    distance, slot_to = (
-        np.full(graph.nodes, INT_MAX, np.int64),
-        np.full(graph.nodes, NONE, np.uint32),
-    )
+    distance = np.full(graph.nodes, INT_MAX, np.int64)
+    slot_to = np.full(graph.nodes, NONE, np.uint32)
     heap, counters = empty_heap(len(graph.tail) + 1), np.zeros(3, np.int64)
-    distance[source], heap.key[1], heap.node[1], counters[dijkstra.SIZE] = (
-        0,
-        -potential[source],
-        source,
-        1,
-    )
+    distance[source] = 0
+    heap.key[1] = -potential[source]
+    heap.node[1] = source
+    counters[dijkstra.SIZE] = 1
     state = graph.adjacency, potential, distance, slot_to, heap, counters
     if run.drive(lambda until: dijkstra.settle_nodes(*state, until), counters) == OVERFLOW:
         raise RangeError

@@ -104,10 +104,8 @@ class HandOver:
             / (float(np.abs(path.point.reduced, out=freedom).mean()) + 1)
         )
         rounding.snap_flows(*path.point[:4], network.capacity, settled, solution.flow, freedom)
-        tree, excess = (
-            forest.heaviest_forest(network.nodes, network.tail, network.head, freedom),
-            network.excess(solution.flow),
-        )
+        tree = forest.heaviest_forest(network.nodes, network.tail, network.head, freedom)
+        excess = network.excess(solution.flow)
         return solution, forest.solve_on_forest(
             network.tail, network.capacity, tree, solution.flow, excess
         )

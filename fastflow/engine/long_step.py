@@ -46,10 +46,8 @@ class LongStep:
 
     def __init__(self, network: Network, run: Run) -> None:
         self.network, self._run = network, run
-        self._circuit, self._solver = (
-            Circuit(network.nodes, network.tail, network.head),
-            LaplacianSolver(run),
-        )
+        self._circuit = Circuit(network.nodes, network.tail, network.head)
+        self._solver = LaplacianSolver(run)
         self._degree = network.degree + 1.0
         self.point = Point(*(np.empty(network.arcs) for _ in Point._fields))
         self.release_workspace()
@@ -106,10 +104,8 @@ class LongStep:
         return {"mu": self.mu, "gap": self.gap, **lengths, "pcg_steps": steps}
 
     def _block(self, arcs: slice) -> _Block:
-        ends, point = (
-            (self.network.tail[arcs], self.network.head[arcs]),
-            Point(*(part[arcs] for part in self.point)),
-        )
+        ends = (self.network.tail[arcs], self.network.head[arcs])
+        point = Point(*(part[arcs] for part in self.point))
         return _Block(*ends, point, self._drop[arcs], self._predicted_drop[arcs])
 
     def _sweep(self, task: Callable[[_Block], Any]) -> list[Any]:

@@ -46,7 +46,7 @@ class Network:
 
     @cached_property
     def dearest(self) -> int:
-        return max(int(self.cost.max(initial=0)), -int(self.cost.min(initial=0)))
+        return arcs.largest_size(self.cost)
 
     @cached_property
     def degree(self) -> U32:
@@ -56,15 +56,15 @@ class Network:
 
     @cached_property
     def hubs(self) -> tuple[int, int]:
-        """The two busiest nodes, each -1 unless far busier than most. Reductions add theirs last."""
+        """The two busiest nodes, or -1 unless far busier than most. Reductions add theirs last."""
         degree, last = self.degree, self.nodes - 1
         if self.nodes < 2 * int(degree[last]) <= 2 * last and degree[last] == degree.max():
             return last, -1
         if self.nodes < 2 * HUB_DEGREE:
             return -1, -1
         busy = np.flatnonzero(degree > HUB_DEGREE * 2 * self.arcs // self.nodes)
-        first, second, *_ = *busy[np.argsort(degree[busy], kind="stable")][:-3:-1].tolist(), -1, -1
-        return first, second
+        ranked = np.append([-1, -1], busy[np.argsort(degree[busy], kind="stable")])
+        return int(ranked[-1]), int(ranked[-2])
 
     @property
     def hub(self) -> int:
@@ -73,7 +73,7 @@ class Network:
     @cached_property
     def is_narrow(self) -> bool:
         """Whether an arc pinned to the wrong bound is cheap for Dijkstra to repair."""
-        return bool(self.capacity.max(initial=0) <= NARROW)
+        return arcs.largest_size(self.capacity) <= NARROW
 
     def excess(self, flow: I64) -> I64:
         """What each node has still to send."""

@@ -29,10 +29,8 @@ def feasible_potentials(graph: Digraph, run: Run, start: I64 | int = 0) -> I64:
 def potentials_by_order(graph: Digraph, run: Run) -> I64 | None:
     """One pass in topological order, or None if the graph has a cycle."""
     run.enter("topological_order")
-    potential, (waiting, queue) = (
-        np.zeros(graph.nodes, np.int64),
-        np.zeros((2, graph.nodes + 1), np.uint32),
-    )
+    potential = np.zeros(graph.nodes, np.int64)
+    waiting, queue = np.zeros((2, graph.nodes + 1), np.uint32)
     status = relax_in_order(graph.adjacency, potential, waiting, queue)
     if status == OVERFLOW:
         raise RangeError

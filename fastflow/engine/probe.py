@@ -38,10 +38,8 @@ def probe(network: Network, solution: Solution, run: Run, expands: bool) -> bool
 
 def is_expander(network: Network) -> bool:
     """Whether few hops lead far, as in a random graph and unlike in a mesh. The hub is left out."""
-    graph, nodes = (
-        adjacency.adjacency(network.nodes, network.tail, network.head, network.cost)[0],
-        network.nodes,
-    )
+    graph = adjacency.adjacency(network.nodes, network.tail, network.head, network.cost)[0]
+    nodes = network.nodes
     seen, queue = np.zeros(nodes, np.uint8), np.empty(min(BALL_NODES, nodes // 4 + 1), np.uint32)
     starts = range(nodes // 20, nodes, nodes // 9 + 1)
     hops = sorted(

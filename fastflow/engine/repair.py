@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..kernels import repair, residual
+from ..kernels import arcs, repair, residual
 from ..kernels.types import DONE, OVERFLOW, PAUSED, STUCK, WORK
 from ..run import UNLIMITED, Run
 from .network import Network, NoFlowError, RangeError, Solution
@@ -28,7 +28,7 @@ class Repair:
 
     @property
     def imbalance(self) -> int:
-        return int(np.maximum(self.excess, 0).sum())
+        return arcs.sum_of_positives(self.excess)
 
     @property
     def work(self) -> int:

@@ -81,9 +81,9 @@ def _by_counted_work(network: Network, solution: Solution, run: Run) -> bool:
         return True
     is_small = network.nodes <= SIMPLEX_NODES
     expands = not is_small and is_expander(network)
-    crowded = np.count_nonzero(network.supply) > network.nodes / 4
+    crowded = expands and np.count_nonzero(network.supply) > network.nodes / 4
     # With no hub to absorb them, the last of many imbalances would each search all of an expander.
-    if not (expands and crowded and network.hub < 0) and probe(network, solution, run, expands):
+    if not (crowded and network.hub < 0) and probe(network, solution, run, expands):
         return True
     if is_small:
         return False

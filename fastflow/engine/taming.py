@@ -8,6 +8,7 @@ import contextlib
 
 import numpy as np
 
+from ..kernels.arcs import largest_size
 from ..run import Run
 from .digraph import Digraph, shortest_tree
 from .network import Network, RangeError, Solution
@@ -18,7 +19,7 @@ ORDINARY_PATH = 2000  # of the dearest arcs
 def tame_potentials(network: Network, solution: Solution, run: Run) -> None:
     """If they are huge, take the residual distances from a node joined to all others at cost 0."""
     flow, potential, nodes = solution.flow, solution.potential, network.nodes
-    if np.abs(potential).max(initial=0) <= min(nodes, ORDINARY_PATH) * network.dearest:
+    if largest_size(potential) <= min(nodes, ORDINARY_PATH) * network.dearest:
         return
     forward, backward = flow < network.capacity, flow > 0
     everyone = np.arange(nodes, dtype=np.uint32)

@@ -85,11 +85,9 @@ class _Weighted:
         present = column != math.inf
         if not present.all():
             column = as_column([value for value in values if value != math.inf], "weight")
-        self.tail, self.head, self.weight = (
-            arcs.tail[present],
-            arcs.head[present],
-            cost_column(column, "weight", len(column)),
-        )
+        self.tail = arcs.tail[present]
+        self.head = arcs.head[present]
+        self.weight = cost_column(column, "weight", len(column))
 
     def trees(self, sources: Any) -> list[_Tree]:
         try:

@@ -99,10 +99,8 @@ def _min_cost(lines: DimacsLines, arcs: I64, ends: dict[str, Any]) -> FlowProble
     given = lines.numbers(rows, 1, "supply")
     supply = np.zeros(ends["nodes"], given.dtype)
     supply[nodes] = given
-    lower, capacity = (
-        lines.numbers(arcs, 2, "lower bound"),
-        lines.numbers(arcs, 3, "capacity", infinite=True),
-    )
+    lower = lines.numbers(arcs, 2, "lower bound")
+    capacity = lines.numbers(arcs, 3, "capacity", infinite=True)
     lines.reject(
         arcs, lower > capacity, "the lower bound is above the capacity (write inf for no limit)"
     )
@@ -141,11 +139,9 @@ def _assignment(
         ~is_row[ends["tail"]] | is_row[ends["head"]],
         "an arc must lead from a node with an n line to one without",
     )
-    weight, rows, cols = (
-        lines.numbers(arcs, 2, "weight"),
-        np.flatnonzero(is_row),
-        np.flatnonzero(~is_row),
-    )
+    weight = lines.numbers(arcs, 2, "weight")
+    rows = np.flatnonzero(is_row)
+    cols = np.flatnonzero(~is_row)
     if as_numbered:
         return MatchingProblem(
             weights=(ends["tail"] + 1, ends["head"] + 1, weight), rows=rows + 1, cols=cols + 1

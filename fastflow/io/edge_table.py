@@ -32,10 +32,8 @@ USUAL_NAMES = {
     "supply": {"supply", "supplies"},
     "demand": {"demand", "demands"},
 }
-_EDGE_ROLES, _NODE_ROLES = (
-    ("tail", "head", "cost", "capacity", "lower"),
-    ("node_id", "supply", "demand"),
-)
+_EDGE_ROLES = ("tail", "head", "cost", "capacity", "lower")
+_NODE_ROLES = ("node_id", "supply", "demand")
 _LOOKS_LIKE = {"capacity": "capa|^cap|limit|^max|upper", "lower": "lower|^min(imum)?$"}
 
 
@@ -78,10 +76,8 @@ class _Columns:
 
     def question(self, role: str) -> Exception:
         missing = f"there is no single column {self._given[role]!r}; " if self._given[role] else ""
-        names, none = (
-            ", ".join(map(repr, self.table.names[:30])),
-            ", or '' for none" * (role in _LOOKS_LIKE),
-        )
+        names = ", ".join(map(repr, self.table.names[:30]))
+        none = ", or '' for none" * (role in _LOOKS_LIKE)
         message = (
             f"{missing}which column holds the {role.replace('_', ' ')}? "
             f"The header has {names}; name one with {flag(role)}{none}"

@@ -203,24 +203,18 @@ def _matching(
 def _paths(source: Source, problem: PathProblem) -> PathResult:
     data = path_data(problem)
     start, end, listed, parents = _table_columns(source, "source", "node", "distance", "parent_arc")
-    start, end, shape = (
-        _indices(data.nodes, start),
-        _indices(data.nodes, end),
-        (len(data.sources), data.nodes.count),
-    )
+    start = _indices(data.nodes, start)
+    end = _indices(data.nodes, end)
+    shape = (len(data.sources), data.nodes.count)
     whole = data.weight.dtype == np.int64 and listed.dtype == np.int64
-    distance, parent_arc = (
-        np.full(shape, INT_MAX if whole else math.inf),
-        np.full(shape, -1, parents.dtype),
-    )
+    distance = np.full(shape, INT_MAX if whole else math.inf)
+    parent_arc = np.full(shape, -1, parents.dtype)
     reachable = np.zeros(shape, np.bool_)
     for row, origin in enumerate(data.sources):
         mine = start == origin
-        distance[row, end[mine]], parent_arc[row, end[mine]], reachable[row, end[mine]] = (
-            listed[mine],
-            parents[mine],
-            True,
-        )
+        distance[row, end[mine]] = listed[mine]
+        parent_arc[row, end[mine]] = parents[mine]
+        reachable[row, end[mine]] = True
     rows = slice(None) if data.many else 0
     return PathResult(
         distance=distance[rows],

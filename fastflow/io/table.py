@@ -184,10 +184,8 @@ def _records(
 ) -> Iterator[tuple[int, list[str]]]:
     """The rows that are not blank, each with its first line. Slow, and used only for errors."""
     text = io.StringIO(source.content.decode())
-    reader, line = (
-        csv.reader(islice(text, header_line, None), delimiter=delimiter, strict=strict),
-        header_line + 1,
-    )
+    reader = csv.reader(islice(text, header_line, None), delimiter=delimiter, strict=strict)
+    line = header_line + 1
     try:
         for cells in reader:
             if any(cell.strip() for cell in cells):

@@ -31,10 +31,8 @@ class Aggregation:
 
 
 def _between_groups(system: System, group: U32, groups: int) -> System:
-    (one, other), crossing = (
-        np.empty((2, len(system.weight)), np.uint32),
-        np.empty_like(system.weight),
-    )
+    one, other = np.empty((2, len(system.weight)), np.uint32)
+    crossing = np.empty_like(system.weight)
     count = aggregation.list_crossing_edges(
         system.edges, system.weight, group, one, other, crossing
     )

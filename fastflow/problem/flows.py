@@ -110,10 +110,8 @@ def _min_cost_data(problem: FlowProblem) -> FlowData:
     nodes, tail, head, supply = index_with_supply(
         problem.tail, problem.head, problem.supply, problem.nodes
     )
-    cost, capacity = (
-        cost_column(problem.cost, "cost", len(tail)),
-        _capacity(problem.capacity, len(tail)),
-    )
+    cost = cost_column(problem.cost, "cost", len(tail))
+    capacity = _capacity(problem.capacity, len(tail))
     lower = (
         None
         if problem.lower is None
@@ -125,10 +123,8 @@ def _min_cost_data(problem: FlowProblem) -> FlowData:
 
 def _max_flow_data(problem: MaxFlowProblem) -> FlowData:
     nodes, (tail, head) = index_ends({"tail": problem.tail, "head": problem.head}, problem.nodes)
-    cost, capacity = (
-        cost_column(problem.cost, "cost", len(tail)),
-        _capacity(problem.capacity, len(tail)),
-    )
+    cost = cost_column(problem.cost, "cost", len(tail))
+    capacity = _capacity(problem.capacity, len(tail))
     _require_ordered(None, capacity)
     sources = np.unique(nodes.find_any("source", problem.source, problem.sources))
     sinks = np.unique(nodes.find_any("sink", problem.sink, problem.sinks))

@@ -37,6 +37,11 @@ class IntegerFlow:
     lower: I64 | None = None
     unlimited: Mask | None = None
 
+    def with_costs(self, cost: I64) -> "IntegerFlow":
+        return IntegerFlow(
+            self.tail, self.head, cost, self.supply, self.capacity, self.lower, self.unlimited
+        )
+
 
 def exact_sum(values: I64) -> int:
     if len(values) < 64:

@@ -8,12 +8,15 @@ import numpy as np
 
 from ..errors import InputError
 from ..kernels.types import FLOW_LIMIT, I64, INT_MAX, U32, Mask
+from ..lazy import cached_property
 from .columns import Numbers, as_array, as_numbers, column, counts, refuse
 from .flows import require_costs_in_range
 from .limits import require_room
 from .nodes import Nodes, index_ends, keys_of, listed_nodes
 from .records import MatchingProblem
 from .scale import common_type
+
+_SIDES = np.array([1, -1], np.int64)
 
 
 class Entries(NamedTuple):
@@ -24,7 +27,6 @@ class Entries(NamedTuple):
     row: U32
     col: U32
     weight: Numbers
-    is_dense: bool = False
 
 
 @dataclass(frozen=True)
@@ -46,16 +48,16 @@ class MatchingData:
     partial: bool
     has_degrees: bool
 
-    @property
+    @cached_property
     def side(self) -> I64:
         """1 for rows and -1 for columns."""
-        return np.repeat(np.array([1, -1], np.int64), (self.rows.count, self.cols.count))
+        return _SIDES.repeat((self.rows.count, self.cols.count))
 
 
 def matching_data(problem: MatchingProblem) -> MatchingData:
     has_degrees = _require_consistent(problem)
     entries = read_entries(problem)
-    rows, cols, row, col, (weight, forbidden), _ = entries
+    rows, cols, row, col, (weight, forbidden) = entries
     require_room(rows.count + cols.count, len(row))
     capacity, entry = _capacity(problem.capacity, entries), None
     if forbidden is not None:
@@ -122,15 +124,10 @@ def read_entries(problem: MatchingProblem) -> Entries:
     require_room(sum(array.shape), array.size)
     values, forbidden = as_numbers(array, "weights", infinity)
     require_costs_in_range(values, "weights")
-    row, col = np.indices(array.shape, np.uint32).reshape(2, -1)
-    return Entries(
-        rows,
-        cols,
-        row,
-        col,
-        Numbers(values.flatten(), None if forbidden is None else forbidden.ravel()),
-        True,
-    )
+    row = np.arange(rows.count, dtype=np.uint32).repeat(cols.count)
+    col = np.arange(cols.count, dtype=np.uint32)[None].repeat(rows.count, 0).ravel()
+    weight = Numbers(values.flatten(), None if forbidden is None else forbidden.ravel())
+    return Entries(rows, cols, row, col, weight)
 
 
 def _side(ends: Any, name: str, listed: Any, degree: Any) -> tuple[Nodes, U32]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..kernels import floats
 from ..kernels.types import I64, INT_MAX, U8
+from ..lazy import cached_property
 
 _MANTISSA_BITS = {2: 10, 4: 23, 8: 52}
 STAND_IN_BITS = 20  # values this far above all the others stand in for infinity
@@ -22,7 +23,7 @@ class Scale:
     places: int = 0
     bits: int = 0
 
-    @property
+    @cached_property
     def unit(self) -> Fraction:
         return Fraction(1 << max(-self.bits, 0), 10**self.places << max(self.bits, 0))
 

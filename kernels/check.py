@@ -6,7 +6,7 @@ Every sum is kept in 32-bit digits, which 2^29 terms cannot overflow.
 import numpy as np
 
 from .jit import helper, kernel
-from .types import I64, U32, Mask
+from .types import I64, NONE, U32, Mask
 
 SOUND, BELOW_LOWER, ABOVE_CAPACITY, SHOULD_FALL, SHOULD_RISE = range(5)
 LEAVES_REACHED, SHORTCUT, BAD_PARENT, PARENT_CYCLE = range(5, 9)
@@ -80,47 +80,38 @@ def add_up(tail: U32, head: U32, cost: I64, flow: I64, high: I64, low: I64, digi
 
 @kernel
 def first_shortcut(
-    tail: U32, head: U32, weight: I64, distance: I64, reached: Mask
+    tail: U32, head: U32, weight: I64, distance: I64, reached: Mask, parent_arc: I64, parent: U32
 ) -> tuple[int, int]:
-    """Find an arc from a reached node that would shorten a distance."""
+    """Find an arc from a reached node that would shorten a distance.
+
+    A node whose parent arc ends at it, and is tight, gets that arc's tail as its `parent`.
+    """
     for arc in range(len(tail)):
-        if reached[tail[arc]]:
-            if not reached[head[arc]]:
+        start, end = tail[arc], head[arc]
+        if reached[start]:
+            if not reached[end]:
                 return LEAVES_REACHED, arc
-            if _sign(weight[arc], distance[tail[arc]], distance[head[arc]]) < 0:
+            sign = _sign(weight[arc], distance[start], distance[end])
+            if sign < 0:
                 return SHORTCUT, arc
+            if sign == 0 and parent_arc[end] == arc:
+                parent[end] = start
     return SOUND, 0
 
 
 @kernel
-def first_slack_parent(weight: I64, distance: I64, parent_arc: I64, parent: I64) -> tuple[int, int]:
-    for node in range(len(parent)):
-        if parent[node] >= 0 and _sign(
-            weight[parent_arc[node]], distance[parent[node]], distance[node]
-        ):
-            return BAD_PARENT, node
-    return SOUND, 0
-
-
-@kernel
-def find_parents(
-    tail: U32, head: U32, reached: Mask, parent_arc: I64, source: int, parent: I64, walk: U32
+def first_off_tree(
+    reached: Mask, parent_arc: I64, source: int, parent: U32, walk: U32
 ) -> tuple[int, int]:
-    """Test that the parent arcs form a tree from `source` on the reached nodes. `walk` is zero."""
+    """Test that the parents form a tree from `source` on the reached nodes. `walk` is zero."""
     for node in range(len(parent)):
-        arc, parent[node] = parent_arc[node], -1
-        if node == source or not reached[node]:
-            if arc != -1:
-                return BAD_PARENT, node
-        elif 0 <= arc < len(tail) and head[arc] == node and reached[tail[arc]]:
-            parent[node] = tail[arc]
-        else:
+        if parent_arc[node] != -1 if node == source or not reached[node] else parent[node] == NONE:
             return BAD_PARENT, node
     for start in range(len(parent)):
-        node = start
-        while parent[node] >= 0 and not walk[node]:
+        node = np.uint32(start)
+        while parent[node] != NONE and not walk[node]:
             walk[node] = start + 1
             node = parent[node]
         if np.int64(walk[node]) == start + 1:
-            return PARENT_CYCLE, node
+            return PARENT_CYCLE, np.int64(node)
     return SOUND, 0

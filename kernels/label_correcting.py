@@ -115,6 +115,35 @@ def correct_labels(graph: Adjacency, tree: Tree, counters: I64, until: int) -> i
 
 
 @kernel
+def sweep_labels(graph: Adjacency, distance: I64, slot_to: U32, changed: Mask, listed: U32) -> int:
+    """One Bellman-Ford round over the `changed` nodes, in the order in which their arcs are stored.
+
+    Returns the arcs scanned, or -1 if a distance leaves the range.
+    """
+    first, head, weight = graph
+    count = work = 0
+    for node in range(len(distance)):
+        listed[count] = node
+        count += changed[node]
+    for position in range(count):
+        if position + 8 < count:
+            prefetch_arcs(graph, listed[position + 8])
+            soon = listed[position + 3]
+            for slot in range(first[soon], min(first[soon + 1], first[soon] + 8)):
+                prefetch(distance, head[slot])
+        node = listed[position]
+        changed[node], here = False, distance[node]
+        if abs(here) > PRICE_LIMIT:
+            return -1
+        work += np.int64(first[node + 1]) - np.int64(first[node])
+        for slot in range(first[node], first[node + 1]):
+            other, offer = head[slot], here + weight[slot]
+            if offer < distance[other]:
+                distance[other], slot_to[other], changed[other] = offer, slot, True
+    return work
+
+
+@kernel
 def relax_in_order(graph: Adjacency, distance: I64, waiting: U32, queue: U32) -> int:
     """Scan each node once all its in-arcs are scanned. CYCLE if some never are; `waiting` is 0."""
     first, head, weight = graph

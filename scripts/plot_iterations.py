@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 import fastflow
 from asv_benchmarks.problems import as_problem, make
 
-SIZES = (250, 500, 1000, 2000, 4000, 8000, 16_000)
+SIZES = (250, 500, 1000, 2000, 4000, 8000)
 PLAIN = fastflow.CmsvSettings(perturbation=False, auxiliary_edges=False, scaling=False)
 METHODS = {
     "plain short step": ("cmsv", PLAIN),
@@ -34,6 +34,7 @@ for axes, family in zip(
         runs = [
             fastflow.solve(problem, method=method, settings=settings).stats for problem in problems
         ]
+        assert not any(stats.breakdowns for stats in runs)
         counts = np.array([stats.iterations for stats in runs])
         decades = np.array(
             [np.log10(stats.history[0]["gap"] / stats.history[-1]["gap"]) for stats in runs]

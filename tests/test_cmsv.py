@@ -13,6 +13,8 @@ from fastflow.cmsv.constants import Constants
 from fastflow.cmsv.reductions import balance, reverse_negative_arcs, to_b_matching
 from fastflow.cmsv.routing import Router
 from fastflow.engine.network import Network
+from fastflow.laplacian.solver import LaplacianSolver
+from fastflow.laplacian.system import Circuit
 from fastflow.run import Run
 
 from . import agreement, random_problems
@@ -219,6 +221,17 @@ def test_agrees_with_the_oracle(kind, preset):
     assert {stats.methods for stats in solved} == {("cmsv",)}
     assert not any(stats.breakdowns for stats in solved)
     assert sum(stats.iterations > 0 for stats in solved) > len(solved) / 2
+
+
+def test_a_reused_preconditioner_survives_a_change_of_scale():
+    grid, rng = family("unit_grid", 16_000), np.random.default_rng(0)
+    nodes, run = len(grid.supply), Run()
+    circuit = Circuit(nodes, grid.tail.astype(np.uint32), grid.head.astype(np.uint32))
+    solver, conductance = LaplacianSolver(run, reuse=True), rng.uniform(1, 2, len(grid.tail))
+    for scale in (1, 1e9, 1e-9):
+        solver.load(circuit.pinned_system(scale * conductance))
+        assert solver.solve(grid.supply.astype(float), np.zeros(nodes), 1e-7).error <= 1e-7
+    assert "aggregation" in run.stats().preconditioners
 
 
 def test_bad_settings():

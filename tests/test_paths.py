@@ -6,8 +6,10 @@ import pytest
 import fastflow
 from fastflow import InputError, NegativeCycleError, find_negative_cycle, shortest_paths
 
+from .agreement import agree_on_paths
 from .instances import columns, family, verified
 from .oracles import METHODS, assert_negative_cycle
+from .random_problems import random_paths
 
 every_method = pytest.mark.parametrize("method", [*METHODS, "cmsv"])
 
@@ -70,7 +72,8 @@ def test_several_sources_share_one_reweighting():
 @pytest.mark.parametrize(
     ("name", "last_engines"),
     [
-        ("paths_random", {"label_correcting"}),
+        ("paths_random", {"bellman_ford"}),
+        ("paths_grid", {"label_correcting"}),
         ("chain_and_star", {"topological_order"}),
         ("negative_dag", {"topological_order"}),
         ("paths_deep", {"auction"}),
@@ -98,3 +101,11 @@ def test_a_long_hidden_cycle(method):
     with pytest.raises(NegativeCycleError) as caught:
         shortest_paths(*arcs, source=0, method=method)
     assert_negative_cycle(caught.value, *arcs)
+
+
+def test_plain_sweeps_answer_or_stand_aside(monkeypatch):
+    monkeypatch.setattr("fastflow.engine.shortest_paths.SWEEP_ARCS", 0)
+    answers = [agree_on_paths(random_paths(seed)) for seed in range(1, 600, 2)]
+    engines = [got.stats.engines for got in answers if hasattr(got, "stats")]
+    assert engines.count(("bellman_ford",)) > 50
+    assert any(isinstance(got, fastflow.NegativeCycleError) for got in answers)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..errors import VerificationError
 from ..kernels import check
-from ..kernels.types import I64, INT_MAX, U32, Mask
+from ..kernels.types import F64, I64, INT_MAX, NONE, U32, Mask
 from ..problem.paths import PathData
 from ..results import PathResult
 from .arcs import TOLERANCE, claimed, require, require_none
@@ -34,42 +34,47 @@ def check_tree(
 ) -> Mask:
     """Returns which nodes are reached."""
     exact = distance.dtype == np.int64
-    reached, parent = distance != (INT_MAX if exact else np.inf), np.empty(len(distance), np.int64)
+    reached = distance != (INT_MAX if exact else np.inf)
+    parent, walk = np.full(len(distance), NONE, np.uint32), np.zeros(len(distance), np.uint32)
     require(distance[source] == 0, "the source's distance is not 0")
-    _require_sound(
-        check.find_parents(
-            tail, head, reached, parent_arc, source, parent, np.zeros(len(parent), np.uint32)
-        )
-    )
     if exact:
-        _require_sound(check.first_shortcut(tail, head, weight, distance, reached))
-        _require_sound(check.first_slack_parent(weight, distance, parent_arc, parent))
-        return reached
+        _require_sound(
+            check.first_shortcut(tail, head, weight, distance, reached, parent_arc, parent)
+        )
+    else:
+        tight = _tight_arcs(tail, head, weight, distance, parent_arc, max(TOLERANCE, precision))
+        in_tree = tight[parent_arc[head[tight]] == tight]
+        parent[head[in_tree]] = tail[in_tree]
+    _require_sound(check.first_off_tree(reached, parent_arc, source, parent, walk))
+    return reached
+
+
+def _tight_arcs(
+    tail: U32, head: U32, weight: F64, distance: F64, parent_arc: I64, tolerance: float
+) -> I64:
+    """For floats. Raises if an arc would shorten a distance."""
+    reached = distance != np.inf
     require(np.isfinite(distance[reached]).all(), "a distance is not finite")
-    require_none(
-        reached[tail] & ~reached[head], "arc", _FAULTS[check.LEAVES_REACHED].partition(": ")[2]
-    )
+    _require_no_arc(reached[tail] & ~reached[head], check.LEAVES_REACHED)
     known = np.where(reached, distance, 0)
     slack = weight + known[tail] - known[head]
-    allowed = max(TOLERANCE, precision) * (
-        np.abs(weight) + np.abs(known[tail]) + np.abs(known[head])
-    )
-    allowed += TOLERANCE * (
-        np.median(np.abs(weight[parent_arc[parent >= 0]])) if reached.sum() > 1 else 0
-    )
-    require_none(
-        reached[tail] & (slack < -allowed), "arc", _FAULTS[check.SHORTCUT].partition(": ")[2]
-    )
-    loose = np.append(slack > allowed, False)[parent_arc]
-    require_none(loose, "node", _FAULTS[check.BAD_PARENT].partition(": ")[2])
-    return reached
+    allowed = tolerance * (np.abs(weight) + np.abs(known[tail]) + np.abs(known[head]))
+    if len(in_tree := parent_arc[(parent_arc >= 0) & (parent_arc < len(tail))]):
+        allowed += TOLERANCE * np.median(np.abs(weight[in_tree]))
+    _require_no_arc(reached[tail] & (slack < -allowed), check.SHORTCUT)
+    return np.flatnonzero(reached[tail] & (slack <= allowed))
+
+
+def _require_no_arc(bad: Mask, fault: int) -> None:
+    if bad.any():
+        _require_sound((fault, int(bad.argmax())))
 
 
 def check_potentials(tail: U32, head: U32, weight: I64, potential: I64) -> None:
     """They prove that there is no negative cycle."""
-    _require_sound(
-        check.first_shortcut(tail, head, weight, potential, np.ones(len(potential), np.bool_))
-    )
+    nodes = len(potential)
+    no_tree = np.ones(nodes, np.bool_), np.full(nodes, -1, np.int64), np.empty(nodes, np.uint32)
+    _require_sound(check.first_shortcut(tail, head, weight, potential, *no_tree))
 
 
 def check_cycle(tail: U32, head: U32, arcs: I64, weight: float) -> None:

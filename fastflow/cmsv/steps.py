@@ -44,7 +44,7 @@ class Congestion(NamedTuple):
 
 def centred_start(graph: BMatching) -> Iterate:
     """Step 3 (section 4.2): every arc carries half its node's demand. Measures lie in [1, 2]."""
-    scale = max(graph.cost.max(), 1.0) * graph.demand.max()
+    scale = float(max(graph.cost.max(), 1.0) * graph.demand.max())
     demand = np.repeat(graph.demand, 2)
     flow, slack, mu = demand / 2, graph.cost + scale / demand, scale / 2
     return Iterate(Triple(flow, slack, flow * slack / mu), np.zeros(len(graph.supply)), mu)

@@ -4,6 +4,7 @@ Where goods may stay unsold, each phase ends with a reverse auction, in which th
 for the bidders (Bertsekas and Castañon): an unsold good must end at price 0.
 """
 
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -16,8 +17,8 @@ from .assignment import Assignment
 from .cost_scaling import fine_bits
 from .digraph import Digraph
 from .feasibility import make_feasible
-from .network import NoFlowError, Solution
-from .working_set import try_repair
+from .network import NoFlowError, RangeError, Solution
+from .working_set import finish_by_repair
 
 PHASE_BITS = 3
 PHASE_PASSES = 300  # or the diameter of a planar graph; a longer phase is a price war
@@ -27,7 +28,7 @@ SETTLED = 0.15  # of the bidders: with this few changing, the matching is nearly
 
 
 def run_auction(assignment: Assignment, solution: Solution, run: Run) -> bool:
-    """Returns whether `solution` is optimal; if not, it is the best start that was reached."""
+    """Returns whether `solution` is optimal; if not, it is a start for another engine."""
     run.enter("auction")
     network, sale, next_try = assignment.network, _Sale(assignment, run), 0
     spread = sale.spread
@@ -41,8 +42,9 @@ def run_auction(assignment: Assignment, solution: Solution, run: Run) -> bool:
         settled = np.count_nonzero(sale.bidders.choice != before) <= SETTLED * len(before)
         if epsilon == 1 or (settled and phase >= next_try):
             solution.become(sale.solution())
-            if try_repair(network, solution, run, REPAIR_PASSES * (network.arcs + 1e4)):
-                return True
+            with suppress(RangeError):
+                if finish_by_repair(network, solution, run, REPAIR_PASSES * (network.arcs + 1e4)):
+                    return True
             next_try = phase + 3
     return False
 

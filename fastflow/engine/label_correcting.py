@@ -3,11 +3,41 @@
 import numpy as np
 
 from ..kernels import label_correcting
-from ..kernels.types import CYCLE, DONE, I64, INT_MAX, OVERFLOW, U32
+from ..kernels.types import CYCLE, DONE, I64, INT_MAX, NONE, OVERFLOW, U32
 from ..problem.integer import CycleError
 from ..run import UNLIMITED, OutOfTimeError, Run
 from .digraph import Digraph
 from .network import RangeError
+
+SWEEP_PASSES = 4  # over the arcs
+FIRST_SWEEPS, MOST_SWEEPS = 10, 60
+WIDE_SWEEP = 0.002  # of the arcs: a random-like graph gets there within the first sweeps
+
+
+def tree_by_sweeps(graph: Digraph, source: int, run: Run) -> tuple[I64, I64] | None:
+    """Distances and parent arcs by plain Bellman-Ford, or None unless a few rounds settle them.
+
+    With no tree to keep up, it is twice as fast as `LabelCorrector` where paths have few arcs.
+    """
+    run.enter("bellman_ford")
+    distance, slot_to = (
+        np.full(graph.nodes, INT_MAX, np.int64),
+        np.full(graph.nodes, NONE, np.uint32),
+    )
+    changed, listed = np.zeros(graph.nodes, np.bool_), np.empty(graph.nodes + 1, np.uint32)
+    distance[source], changed[source] = 0, True
+    total, arcs = 0, len(graph.tail)
+    for sweep in range(MOST_SWEEPS):
+        run.pause()
+        work = label_correcting.sweep_labels(graph.adjacency, distance, slot_to, changed, listed)
+        if not work:
+            return distance, graph.arcs_at(slot_to)
+        total += work
+        if work < 0 or total > SWEEP_PASSES * arcs:
+            break
+        if sweep == FIRST_SWEEPS and total < WIDE_SWEEP * arcs:
+            break
+    return None
 
 
 class LabelCorrector:

@@ -10,7 +10,7 @@ from ..kernels.types import I64, U32
 from ..problem.integer import CycleError
 from ..run import Run
 from .digraph import Digraph, shortest_tree
-from .label_correcting import LabelCorrector
+from .label_correcting import LabelCorrector, tree_by_sweeps
 from .potentials import (
     PATIENT_PASSES,
     QUICK_PASSES,
@@ -18,6 +18,8 @@ from .potentials import (
     potentials_by_matching,
     potentials_by_order,
 )
+
+SWEEP_ARCS = 20_000  # below this, the tree of label correcting stays in the cache
 
 Found = TypeVar("Found")
 
@@ -27,7 +29,7 @@ class PathFinder:
 
     def __init__(self, graph: Digraph, sources: U32, run: Run, warm: I64 | None = None) -> None:
         self._graph, self._sources, self._run = graph, np.unique(sources), run
-        self._finished: LabelCorrector | None = None
+        self._tree: tuple[I64, I64] | None = None
         if run.method in ("auto", "combinatorial") or warm is not None:
             run.note("methods", "combinatorial")
         if run.method == "auto" and graph.weight.min(initial=0) >= 0:
@@ -41,21 +43,24 @@ class PathFinder:
 
     def tree_from(self, source: int) -> tuple[I64, I64]:
         """Distances (INT_MAX if unreached) and parent arcs."""
-        if self._finished and len(self._sources) == 1:
-            return self._finished.distance, self._finished.parent_arc
-        return shortest_tree(self._graph, source, self._potential, self._run)
+        return self._tree or shortest_tree(self._graph, source, self._potential, self._run)
 
     def _labels_first(self) -> I64:
         """Distances from all sources at once are potentials for each of them."""
-        run, labels = self._run, LabelCorrector(self._graph, self._sources, self._run)
+        graph, run, alone = self._graph, self._run, len(self._sources) == 1
+        if alone and run.method == "auto" and len(graph.tail) >= SWEEP_ARCS:
+            self._tree = tree_by_sweeps(graph, int(self._sources[0]), run)
+            if self._tree:
+                return self._tree[0]
+        labels = LabelCorrector(graph, self._sources, run)
         if not labels.advance(None if run.method == "combinatorial" else QUICK_PASSES):
-            if (
-                potential := self._on_reachable(lambda part: potentials_by_order(part, run))
-            ) is not None:
+            potential = self._on_reachable(lambda part: potentials_by_order(part, run))
+            if potential is not None:
                 return potential
             if not labels.advance(PATIENT_PASSES):
                 return self._on_reachable(lambda part: potentials_by_matching(part, run))
-        self._finished = labels
+        if alone:
+            self._tree = labels.distance, labels.parent_arc
         return labels.distance
 
     def _on_reachable(self, reweight: Callable[[Digraph], Found]) -> Found:

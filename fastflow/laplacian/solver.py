@@ -64,9 +64,15 @@ class LaplacianSolver:
                 self._stack.escalate()
             self._precondition, self._stale = None, False
 
+    def _build(self) -> Preconditioner:
+        system = self._system
+        if self._reuse:  # the next system overwrites these weights, which a smoother would keep
+            system = System(system.edges, system.weight.copy(), system.ground)
+        return self._stack.build(system)
+
     def _attempt(self, rhs: F64, x: F64, tolerance: float, most_steps: int) -> Outcome:
         try:
-            self._precondition = self._precondition or self._stack.build(self._system)
+            self._precondition = self._precondition or self._build()
         except (np.linalg.LinAlgError, ValueError) as error:
             raise BreakdownError(f"the multigrid set-up failed: {error}") from error
         outcome = conjugate_gradients(

@@ -5,12 +5,13 @@ Every sum is kept in 32-bit digits, which 2^29 terms cannot overflow.
 
 import numpy as np
 
-from .jit import helper, kernel
-from .types import I64, NONE, U32, Mask
+from .jit import helper, kernel, prefetch
+from .types import I64, INT_MAX, NONE, U32, Mask
 
 SOUND, BELOW_LOWER, ABOVE_CAPACITY, SHOULD_FALL, SHOULD_RISE = range(5)
 LEAVES_REACHED, SHORTCUT, BAD_PARENT, PARENT_CYCLE = range(5, 9)
 LOW = 2**32 - 1
+AHEAD = 24  # arcs to prefetch
 
 
 @helper
@@ -18,7 +19,7 @@ def _sign(a: int, b: int, c: int) -> int:
     """The sign of a + b - c."""
     low = (a & LOW) + (b & LOW) - (c & LOW)
     high = (a >> 32) + (b >> 32) - (c >> 32) + (low >> 32)
-    return -1 if high < 0 else int(high > 0 or (low & LOW) > 0)
+    return (high >> 63) | np.int64((high | low & LOW) != 0)
 
 
 @helper
@@ -80,23 +81,36 @@ def add_up(tail: U32, head: U32, cost: I64, flow: I64, high: I64, low: I64, digi
 
 @kernel
 def first_shortcut(
-    tail: U32, head: U32, weight: I64, distance: I64, reached: Mask, parent_arc: I64, parent: U32
+    tail: U32, head: U32, weight: I64, distance: I64, unreached: bool, tight: U32
 ) -> tuple[int, int]:
-    """Find an arc from a reached node that would shorten a distance.
+    """Find an arc that would shorten a distance, or else list the tight arcs and count them.
 
-    A node whose parent arc ends at it, and is tight, gets that arc's tail as its `parent`.
+    If `unreached`, a distance of INT_MAX marks a node as such.
     """
+    count = 0
     for arc in range(len(tail)):
-        start, end = tail[arc], head[arc]
-        if reached[start]:
-            if not reached[end]:
+        if arc + AHEAD < len(tail):
+            prefetch(distance, head[arc + AHEAD])
+        start, end = distance[tail[arc]], distance[head[arc]]
+        if not (unreached and start == INT_MAX):
+            if unreached and end == INT_MAX:
                 return LEAVES_REACHED, arc
-            sign = _sign(weight[arc], distance[start], distance[end])
+            sign = _sign(weight[arc], start, end)
             if sign < 0:
                 return SHORTCUT, arc
-            if sign == 0 and parent_arc[end] == arc:
-                parent[end] = start
-    return SOUND, 0
+            tight[count] = arc
+            count += sign == 0
+    return SOUND, count
+
+
+@kernel
+def find_parents(tail: U32, head: U32, tight: U32, parent_arc: I64, parent: U32) -> None:
+    """A node whose parent arc ends at it, and is tight, gets that arc's tail as its `parent`."""
+    for position, arc in enumerate(tight):
+        if position + AHEAD < len(tight):
+            prefetch(parent_arc, head[tight[position + AHEAD]])
+        if parent_arc[head[arc]] == arc:
+            parent[head[arc]] = tail[arc]
 
 
 @kernel

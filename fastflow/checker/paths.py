@@ -38,21 +38,26 @@ def check_tree(
     parent, walk = np.full(len(distance), NONE, np.uint32), np.zeros(len(distance), np.uint32)
     require(distance[source] == 0, "the source's distance is not 0")
     if exact:
-        _require_sound(
-            check.first_shortcut(tail, head, weight, distance, reached, parent_arc, parent)
-        )
+        tight = _tight_arcs(tail, head, weight, distance, True)
     else:
-        tight = _tight_arcs(tail, head, weight, distance, parent_arc, max(TOLERANCE, precision))
-        in_tree = tight[parent_arc[head[tight]] == tight]
-        parent[head[in_tree]] = tail[in_tree]
+        tolerance = max(TOLERANCE, precision)
+        tight = _nearly_tight_arcs(tail, head, weight, distance, parent_arc, tolerance)
+    check.find_parents(tail, head, tight, parent_arc, parent)
     _require_sound(check.first_off_tree(reached, parent_arc, source, parent, walk))
     return reached
 
 
-def _tight_arcs(
+def _tight_arcs(tail: U32, head: U32, weight: I64, distance: I64, unreached: bool) -> U32:
+    """Raises if an arc would shorten a distance."""
+    tight = np.empty(len(tail), np.uint32)
+    _require_sound(outcome := check.first_shortcut(tail, head, weight, distance, unreached, tight))
+    return tight[: outcome[1]]
+
+
+def _nearly_tight_arcs(
     tail: U32, head: U32, weight: F64, distance: F64, parent_arc: I64, tolerance: float
-) -> I64:
-    """For floats. Raises if an arc would shorten a distance."""
+) -> U32:
+    """The same for floats."""
     reached = distance != np.inf
     require(np.isfinite(distance[reached]).all(), "a distance is not finite")
     _require_no_arc(reached[tail] & ~reached[head], check.LEAVES_REACHED)
@@ -62,7 +67,7 @@ def _tight_arcs(
     if len(in_tree := parent_arc[(parent_arc >= 0) & (parent_arc < len(tail))]):
         allowed += TOLERANCE * np.median(np.abs(weight[in_tree]))
     _require_no_arc(reached[tail] & (slack < -allowed), check.SHORTCUT)
-    return np.flatnonzero(reached[tail] & (slack <= allowed))
+    return np.flatnonzero(reached[tail] & (slack <= allowed)).astype(np.uint32)
 
 
 def _require_no_arc(bad: Mask, fault: int) -> None:
@@ -72,9 +77,7 @@ def _require_no_arc(bad: Mask, fault: int) -> None:
 
 def check_potentials(tail: U32, head: U32, weight: I64, potential: I64) -> None:
     """They prove that there is no negative cycle."""
-    nodes = len(potential)
-    no_tree = np.ones(nodes, np.bool_), np.full(nodes, -1, np.int64), np.empty(nodes, np.uint32)
-    _require_sound(check.first_shortcut(tail, head, weight, potential, *no_tree))
+    _tight_arcs(tail, head, weight, potential, False)
 
 
 def check_cycle(tail: U32, head: U32, arcs: I64, weight: float) -> None:

@@ -4,6 +4,7 @@ Where goods may stay unsold, each phase ends with a reverse auction, in which th
 for the bidders (Bertsekas and Castañon): an unsold good must end at price 0.
 """
 
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 
@@ -11,7 +12,7 @@ import numpy as np
 
 from ..kernels import auction
 from ..kernels.auction import Market
-from ..kernels.types import DONE, I64, INT_MAX, NONE, PAUSED, STUCK, U32
+from ..kernels.types import DONE, I64, INT_MAX, NONE, PAUSED, STUCK, U32, WORK
 from ..run import Run
 from .assignment import Assignment
 from .cost_scaling import fine_bits
@@ -20,7 +21,8 @@ from .feasibility import make_feasible
 from .network import NoFlowError, RangeError, Solution
 from .working_set import finish_by_repair
 
-PHASE_BITS = 3
+PHASE_BITS, GENTLE_BITS = 3, 2  # by which epsilon falls
+LONG_PHASE = 12  # passes; prices then spread over long distances, and gentler steps cost less
 PHASE_PASSES = 300  # or the diameter of a planar graph; a longer phase is a price war
 FIRST_PHASE_SHARE = 0.2  # of that; a longer first phase suggests that no matching exists
 REPAIR_PASSES = 12
@@ -31,11 +33,10 @@ def run_auction(assignment: Assignment, solution: Solution, run: Run) -> bool:
     """Returns whether `solution` is optimal; if not, it is a start for another engine."""
     run.enter("auction")
     network, sale, next_try = assignment.network, _Sale(assignment, run), 0
-    spread = sale.spread
-    epsilons = [spread >> bits for bits in range(PHASE_BITS, spread.bit_length() - 1, PHASE_BITS)]
-    for phase, epsilon in enumerate([*epsilons, 1]):
+    for phase, epsilon in enumerate(sale.epsilons()):
         run.phase("auction")
-        run.report("epsilon", epsilon / 2**sale.fine, phase / (len(epsilons) + 1))
+        left = epsilon.bit_length() / (sale.spread.bit_length() + 1)
+        run.report("epsilon", epsilon / 2**sale.fine, 1 - left)
         before = sale.bidders.choice.copy()
         if not sale.run_phase(epsilon, test_feasibility=not phase):
             return False
@@ -93,6 +94,17 @@ class _Sale:
         if all(optional):  # no edge of positive weight is used
             self.spread = max(-int(weight.min()), 0)
         self._patience = max(PHASE_PASSES, min(sizes) ** 0.5) * (network.arcs + 1e3)
+        self._work = 0
+
+    def epsilons(self) -> Iterator[int]:
+        """One for each phase, down to 1. Each step depends on the work of the phase before."""
+        epsilon = self.spread >> PHASE_BITS
+        while epsilon > 1:
+            self._work = 0
+            yield epsilon
+            is_long = self._work > LONG_PHASE * self._assignment.edges
+            epsilon >>= GENTLE_BITS if is_long else PHASE_BITS
+        yield 1
 
     def run_phase(self, epsilon: int, test_feasibility: bool) -> bool:
         """Returns False if it turns into a price war, or prices leave their range."""
@@ -118,6 +130,7 @@ class _Sale:
                 run.phase("auction")
         if status == PAUSED:
             status = run.drive(resume, counters, self._patience)
+        self._work += int(counters[WORK])
         if status == STUCK:
             raise NoFlowError
         side.survey()

@@ -57,6 +57,14 @@ def dense_transport(m: int, seed: int) -> Flow:
     return sorted_flow(row, col + n, cost, 1000 * n, np.r_[give, -take])
 
 
+def capped_transport(m: int, seed: int) -> Flow:
+    """Transport in which no pair may carry much, so that a tenth of all arcs end up full."""
+    rng, n = np.random.default_rng(seed), int(m**0.5)
+    row, col, cost = _complete(*rng.random((2, n, 2)))
+    give, take = rng.multinomial(n * n // 2, np.full(n, 1 / n), 2)
+    return sorted_flow(row, col + n, cost, 5, np.r_[give, -take])
+
+
 def bounded_clusters(m: int, seed: int) -> Flow:
     """Many points to 20 centres, each of which takes at most 10% more than its share."""
     rng, k = np.random.default_rng(seed), 20
@@ -136,7 +144,8 @@ def complete_dag(m: int, seed: int) -> Paths:
 AWKWARD = {
     family.__name__: family
     for family in (
-        long_grid, wide_grid, power_law, dense_transport, bounded_clusters, tied_random, tied_grid,
-        spread_costs, shuffled_grid, dense_assignment, negative_dag, chain_and_star, complete_dag,
+        long_grid, wide_grid, power_law, dense_transport, capped_transport, bounded_clusters,
+        tied_random, tied_grid, spread_costs, shuffled_grid, dense_assignment, negative_dag,
+        chain_and_star, complete_dag,
     )
 }  # fmt: skip

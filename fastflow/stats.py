@@ -45,7 +45,7 @@ class Stats:
     pcg_steps, repair_paths, pivots : int
         Conjugate-gradient steps, Dijkstra augmenting paths and simplex pivots.
     working_sets : int
-        Rounds of repair that touched only the arcs of small reduced cost.
+        Rounds of repair or of the simplex that touched only the arcs of small reduced cost.
     perturbations, scaling_rounds : int
         Perturbation sweeps and rounds of Gabow's scaling in the paper's method.
     threads : int

@@ -67,6 +67,7 @@ def test_pyamg_builds_several_levels(laplacian):
         ("terrain_transport", "interior_point"),
         ("capacitated_random", "cost_scaling"),
         ("dense_transport", "simplex"),
+        ("capped_transport", "cost_scaling"),
         ("assign_geometric", "auction"),
         ("tracking", "dijkstra"),
         ("few_paths", "dijkstra"),

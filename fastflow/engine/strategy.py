@@ -14,12 +14,15 @@ from .interior_point import interior_point
 from .network import Network, RangeError, Solution
 from .probe import is_expander, probe
 from .repair import Repair
+from .shortlist import simplex_on_shortlist
 from .simplex import balance_on_free_arcs, network_simplex, suits_simplex
 from .taming import tame_potentials
 from .working_set import finish_by_repair
 
 AUCTION_ARCS = 2_000  # below this, the probe solves an assignment outright
 SIMPLEX_NODES = 4_000  # below this, the simplex beats both cost scaling and the interior point
+DENSE, SHORTLIST_ARCS = 40, 20_000  # arcs a node, and in all
+FULL_ARCS = 4  # a node; with more, cost scaling beats the simplex
 WARM_PASSES = 60  # over the arcs
 
 Engine = Callable[[Network, Solution, Run], bool]
@@ -80,17 +83,33 @@ def _by_counted_work(network: Network, solution: Solution, run: Run) -> bool:
     if assignment and run_auction(assignment, solution, run):
         return True
     is_small = network.nodes <= SIMPLEX_NODES
+    crowded = np.count_nonzero(network.supply) > network.nodes / 4
+    dense = crowded and network.arcs >= max(DENSE * network.nodes, SHORTLIST_ARCS)
+    if dense and (is_small or network.nodes**2 <= DENSE * network.arcs):
+        engine = scale_costs if _fills_many_arcs(network, solution) else simplex_on_shortlist
+        return engine(network, solution, run)
     expands = not is_small and is_expander(network)
-    crowded = expands and np.count_nonzero(network.supply) > network.nodes / 4
     # With no hub to absorb them, the last of many imbalances would each search all of an expander.
-    if not (crowded and network.hub < 0) and probe(network, solution, run, expands):
+    if not (expands and crowded and network.hub < 0) and probe(network, solution, run, expands):
         return True
     if is_small:
-        return False
-    if run.method == "combinatorial" or (expands and not crowded and not network.is_narrow):
+        return _fills_many_arcs(network, solution) and scale_costs(network, solution, run)
+    if run.method == "combinatorial" or (
+        (dense or (expands and not crowded)) and not network.is_narrow
+    ):
         return scale_costs(network, solution, run)
     run.note("methods", "ipm")
     return _on_open_arcs(interior_point, network, solution, run)
+
+
+def _fills_many_arcs(network: Network, solution: Solution) -> bool:
+    """A guess from the negative arcs and the typical capacity. Each full arc costs many pivots."""
+    many = FULL_ARCS * network.nodes
+    if network.arcs < max(many, AUCTION_ARCS):
+        return False
+    typical = max(np.median(network.capacity[:: network.arcs // 1000 | 1]), 1)
+    negative = np.count_nonzero(network.reduced_cost(solution.potential) < 0)
+    return bool(negative + network.supply.clip(0).sum() / typical > many)
 
 
 def _on_open_arcs(engine: Engine, network: Network, solution: Solution, run: Run) -> bool:

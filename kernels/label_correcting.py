@@ -144,7 +144,7 @@ def sweep_labels(graph: Adjacency, distance: I64, slot_to: U32, changed: Mask, l
 
 
 @kernel
-def relax_in_order(graph: Adjacency, distance: I64, waiting: U32, queue: U32) -> int:
+def relax_in_order(graph: Adjacency, distance: I64, slot_to: U32, waiting: U32, queue: U32) -> int:
     """Scan each node once all its in-arcs are scanned. CYCLE if some never are; `waiting` is 0."""
     first, head, weight = graph
     for other in head:
@@ -156,11 +156,13 @@ def relax_in_order(graph: Adjacency, distance: I64, waiting: U32, queue: U32) ->
     while front < back:
         node = queue[front]
         front += 1
-        if distance[node] < -PRICE_LIMIT:
+        here = distance[node]
+        if here != INT_MAX and abs(here) > PRICE_LIMIT:
             return OVERFLOW
         for slot in range(np.int64(first[node]), np.int64(first[node + 1])):
             other = head[slot]
-            distance[other] = min(distance[other], distance[node] + weight[slot])
+            if here != INT_MAX and here + weight[slot] < distance[other]:
+                distance[other], slot_to[other] = here + weight[slot], slot
             waiting[other] -= 1
             queue[back] = other
             back += waiting[other] == 0

@@ -109,3 +109,31 @@ def test_plain_sweeps_answer_or_stand_aside(monkeypatch):
     engines = [got.stats.engines for got in answers if hasattr(got, "stats")]
     assert engines.count(("bellman_ford",)) > 50
     assert any(isinstance(got, fastflow.NegativeCycleError) for got in answers)
+
+
+@pytest.mark.parametrize("source", [0, 1])
+def test_an_acyclic_graph_takes_one_pass_whatever_the_source_reaches(source):
+    rng = np.random.default_rng(source)
+    tail = rng.integers(0, 5000, 25_000)
+    head = np.maximum(tail + rng.integers(1, 50, len(tail)), 2)
+    problem = fastflow.PathProblem(
+        tail=tail, head=head, weight=rng.integers(-99, 99, len(tail)), source=source
+    )
+    result = verified(problem)
+    assert result.stats.engines == ("topological_order",)
+    assert 1 < result.reachable.sum() < len(result.reachable)
+    assert (result.distance == fastflow.solve(problem, method="combinatorial").distance).all()
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_an_acyclic_graph_refuses_distances_out_of_range(sign):
+    tail = np.arange(25_000)
+    with pytest.raises(fastflow.InputError, match="2\\^61"):
+        shortest_paths(tail, tail + 1, np.where(tail == 0, -1, sign * 2**60), source=0)
+
+
+def test_several_sources_of_an_acyclic_graph_share_its_topological_order():
+    problem = family("chain_and_star", 100_000)
+    result = shortest_paths(problem.tail, problem.head, problem.weight, sources=[0, 30])
+    assert result.stats.engines == ("label_correcting", "topological_order", "dijkstra")
+    assert (result.distance[0] == fastflow.solve(problem).distance).all()

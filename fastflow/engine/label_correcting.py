@@ -20,10 +20,7 @@ def tree_by_sweeps(graph: Digraph, source: int, run: Run) -> tuple[I64, I64] | N
     With no tree to keep up, it is twice as fast as `LabelCorrector` where paths have few arcs.
     """
     run.enter("bellman_ford")
-    distance, slot_to = (
-        np.full(graph.nodes, INT_MAX, np.int64),
-        np.full(graph.nodes, NONE, np.uint32),
-    )
+    distance, slot_to = _unreached(graph.nodes)
     changed, listed = np.zeros(graph.nodes, np.bool_), np.empty(graph.nodes + 1, np.uint32)
     distance[source], changed[source] = 0, True
     total, arcs = 0, len(graph.tail)
@@ -38,6 +35,22 @@ def tree_by_sweeps(graph: Digraph, source: int, run: Run) -> tuple[I64, I64] | N
         if sweep == FIRST_SWEEPS and total < WIDE_SWEEP * arcs:
             break
     return None
+
+
+def tree_by_order(graph: Digraph, sources: int | slice, run: Run) -> tuple[I64, I64] | None:
+    """Distances and parent arcs from one pass in topological order, or None if there is a cycle."""
+    run.enter("topological_order")
+    distance, slot_to = _unreached(graph.nodes)
+    distance[sources] = 0
+    waiting, queue = np.zeros((2, graph.nodes + 1), np.uint32)
+    status = label_correcting.relax_in_order(graph.adjacency, distance, slot_to, waiting, queue)
+    if status == OVERFLOW:
+        raise RangeError
+    return (distance, graph.arcs_at(slot_to)) if status == DONE else None
+
+
+def _unreached(nodes: int) -> tuple[I64, U32]:
+    return np.full(nodes, INT_MAX, np.int64), np.full(nodes, NONE, np.uint32)
 
 
 class LabelCorrector:

@@ -3,13 +3,12 @@
 import numpy as np
 
 from ..kernels.forest import label_components
-from ..kernels.label_correcting import relax_in_order
-from ..kernels.types import DONE, I64, OVERFLOW
+from ..kernels.types import I64
 from ..problem.integer import CycleError
 from ..run import OutOfTimeError, Run
 from .digraph import Digraph
-from .label_correcting import LabelCorrector
-from .network import Network, RangeError, Solution
+from .label_correcting import LabelCorrector, tree_by_order
+from .network import Network, Solution
 from .strategy import solve_network
 
 QUICK_PASSES = 10  # ordinary graphs need fewer
@@ -27,14 +26,8 @@ def feasible_potentials(graph: Digraph, run: Run, start: I64 | int = 0) -> I64:
 
 
 def potentials_by_order(graph: Digraph, run: Run) -> I64 | None:
-    """One pass in topological order, or None if the graph has a cycle."""
-    run.enter("topological_order")
-    potential = np.zeros(graph.nodes, np.int64)
-    waiting, queue = np.zeros((2, graph.nodes + 1), np.uint32)
-    status = relax_in_order(graph.adjacency, potential, waiting, queue)
-    if status == OVERFLOW:
-        raise RangeError
-    return potential if status == DONE else None
+    tree = tree_by_order(graph, slice(None), run)
+    return tree[0] if tree else None
 
 
 def potentials_by_matching(graph: Digraph, run: Run) -> I64:

@@ -10,7 +10,7 @@ from ..kernels.types import I64, U32
 from ..problem.integer import CycleError
 from ..run import Run
 from .digraph import Digraph, shortest_tree
-from .label_correcting import LabelCorrector, tree_by_sweeps
+from .label_correcting import LabelCorrector, tree_by_order, tree_by_sweeps
 from .potentials import (
     PATIENT_PASSES,
     QUICK_PASSES,
@@ -49,7 +49,10 @@ class PathFinder:
         """Distances from all sources at once are potentials for each of them."""
         graph, run, alone = self._graph, self._run, len(self._sources) == 1
         if alone and run.method == "auto" and len(graph.tail) >= SWEEP_ARCS:
-            self._tree = tree_by_sweeps(graph, int(self._sources[0]), run)
+            source = int(self._sources[0])
+            if not (graph.head == source).any():  # a sign that the graph is acyclic
+                self._tree = tree_by_order(graph, source, run)
+            self._tree = self._tree or tree_by_sweeps(graph, source, run)
             if self._tree:
                 return self._tree[0]
         labels = LabelCorrector(graph, self._sources, run)

@@ -107,7 +107,8 @@ def _fills_many_arcs(network: Network, solution: Solution) -> bool:
     many = FULL_ARCS * network.nodes
     if network.arcs < max(many, AUCTION_ARCS):
         return False
-    typical = max(np.median(network.capacity[:: network.arcs // 1000 | 1]), 1)
+    sample = network.capacity[:: network.arcs // 1000 | 1]
+    typical = np.median(np.append(sample[sample > 0], 1))
     negative = np.count_nonzero(network.reduced_cost(solution.potential) < 0)
     return bool(negative + network.supply.clip(0).sum() / typical > many)
 

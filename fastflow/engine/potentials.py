@@ -37,14 +37,7 @@ def potentials_by_matching(graph: Digraph, run: Run) -> I64:
     to itself is optimal, and complementary slackness makes the tail halves' duals feasible.
     """
     nodes, arcs = graph.nodes, len(graph.tail)
-    everyone = np.arange(nodes, dtype=np.uint32)
-    network = Network(
-        tail=np.concatenate((graph.tail, everyone)),
-        head=np.concatenate((graph.head, everyone)) + np.uint32(nodes),
-        cost=np.concatenate((graph.weight, np.zeros(nodes, np.int64))),
-        capacity=np.ones(arcs + nodes, np.int64),
-        supply=np.repeat(np.array([1, -1], np.int64), nodes),
-    )
+    network = _split_nodes(graph)
     solution = Solution.cold(network)
     try:
         solve_network(network, solution, run)
@@ -55,6 +48,18 @@ def potentials_by_matching(graph: Digraph, run: Run) -> I64:
     if sum(graph.weight[used].tolist()) < 0:
         raise CycleError(_negative_cycle_among(graph, used))
     return solution.potential[:nodes]
+
+
+def _split_nodes(graph: Digraph) -> Network:
+    nodes, arcs = graph.nodes, len(graph.tail)
+    everyone = np.arange(nodes, dtype=np.uint32)
+    return Network(
+        tail=np.concatenate((graph.tail, everyone)),
+        head=np.concatenate((graph.head, everyone)) + np.uint32(nodes),
+        cost=np.concatenate((graph.weight, np.zeros(nodes, np.int64))),
+        capacity=np.ones(arcs + nodes, np.int64),
+        supply=np.repeat(np.array([1, -1], np.int64), nodes),
+    )
 
 
 def _negative_cycle_among(graph: Digraph, used: I64) -> I64:

@@ -61,6 +61,7 @@ class PathFinder:
             if potential is not None:
                 return potential
             if not labels.advance(PATIENT_PASSES):
+                del labels  # the matching is the peak of memory
                 return self._on_reachable(lambda part: potentials_by_matching(part, run))
         if alone:
             self._tree = labels.distance, labels.parent_arc

@@ -11,6 +11,8 @@ from .problems import as_problem, make
 
 
 class Tiny:
+    """Each runs a loop of 1,000 calls, so seconds read as milliseconds a call."""
+
     def setup(self):
         rng = np.random.default_rng(0)
         self.tail, self.head = rng.integers(0, 8, (2, 20))
@@ -23,15 +25,23 @@ class Tiny:
         compile_all()
 
     def time_flow_of_20_arcs(self):
-        fastflow.min_cost_flow(
-            self.tail, self.head, self.cost, supply=self.supply, capacity=self.capacity
-        )
+        for _ in range(1000):
+            fastflow.min_cost_flow(
+                self.tail, self.head, self.cost, supply=self.supply, capacity=self.capacity
+            )
 
     def time_integer_assignment_20_by_20(self):
-        fastflow.min_weight_matching(self.integers)
+        for _ in range(1000):
+            fastflow.min_weight_matching(self.integers)
 
     def time_float_assignment_20_by_20(self):
-        fastflow.min_weight_matching(self.floats)
+        for _ in range(1000):
+            fastflow.min_weight_matching(self.floats)
+
+
+class StartUp:
+    def setup(self):
+        compile_all()
 
     def timeraw_import_and_solve(self):
         return "import fastflow; fastflow.min_cost_flow([0], [1], [1], supply=[1, -1])"

@@ -16,7 +16,7 @@ def usable_cores() -> int:
 
 @dataclass(frozen=True, kw_only=True)
 class CmsvSettings:
-    """The constants of ``method="cmsv"``. Under these defaults, perturbation fires.
+    """The constants of ``method="cmsv"``. These defaults perturb up to about 8,000 arcs.
 
     Below, m counts the arcs of the b-matching. A value of None takes the paper's formula.
 

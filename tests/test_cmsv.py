@@ -162,6 +162,11 @@ def test_without_drift_the_iterate_itself_is_nearly_optimal(seed):
     )
 
 
+def test_the_default_settings_both_scale_and_perturb():
+    stats = verified(family("unit_random", 200), method="cmsv").stats
+    assert stats.scaling_rounds > 1 and stats.perturbations > 0
+
+
 @pytest.mark.parametrize("name", ["unit_grid", "unit_random", "assign_random"])
 def test_the_history_and_the_repair_that_is_left(name):
     problem = family(name, 600)

@@ -37,6 +37,10 @@ class Digraph:
         arcs[missing] = -1
         return arcs
 
+    def unreached(self) -> tuple[I64, U32]:
+        """Each node's distance and parent slot, before any search."""
+        return np.full(self.nodes, INT_MAX, np.int64), np.full(self.nodes, NONE, np.uint32)
+
     def subgraph(self, arcs: I64) -> "Digraph":
         return Digraph(self.nodes, self.tail[arcs], self.head[arcs], self.weight[arcs])
 
@@ -55,8 +59,7 @@ class Digraph:
 def shortest_tree(graph: Digraph, source: int, potential: I64, run: Run) -> tuple[I64, I64]:
     """Distances (INT_MAX if unreached) and parent arcs. No reduced weight may be negative."""
     run.enter("dijkstra")
-    distance = np.full(graph.nodes, INT_MAX, np.int64)
-    slot_to = np.full(graph.nodes, NONE, np.uint32)
+    distance, slot_to = graph.unreached()
     heap, counters = empty_heap(len(graph.tail) + 1), np.zeros(3, np.int64)
     distance[source] = 0
     heap.key[1] = -potential[source]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..kernels import label_correcting
-from ..kernels.types import CYCLE, DONE, I64, INT_MAX, NONE, OVERFLOW, U32
+from ..kernels.types import CYCLE, DONE, I64, INT_MAX, OVERFLOW, U32
 from ..problem.integer import CycleError
 from ..run import UNLIMITED, OutOfTimeError, Run
 from .digraph import Digraph
@@ -20,7 +20,7 @@ def tree_by_sweeps(graph: Digraph, source: int, run: Run) -> tuple[I64, I64] | N
     With no tree to keep up, it is twice as fast as `LabelCorrector` where paths have few arcs.
     """
     run.enter("bellman_ford")
-    distance, slot_to = _unreached(graph.nodes)
+    distance, slot_to = graph.unreached()
     changed, listed = np.zeros(graph.nodes, np.bool_), np.empty(graph.nodes + 1, np.uint32)
     distance[source], changed[source] = 0, True
     total, arcs = 0, len(graph.tail)
@@ -40,17 +40,13 @@ def tree_by_sweeps(graph: Digraph, source: int, run: Run) -> tuple[I64, I64] | N
 def tree_by_order(graph: Digraph, sources: int | slice, run: Run) -> tuple[I64, I64] | None:
     """Distances and parent arcs from one pass in topological order, or None if there is a cycle."""
     run.enter("topological_order")
-    distance, slot_to = _unreached(graph.nodes)
+    distance, slot_to = graph.unreached()
     distance[sources] = 0
     waiting, queue = np.zeros((2, graph.nodes + 1), np.uint32)
     status = label_correcting.relax_in_order(graph.adjacency, distance, slot_to, waiting, queue)
     if status == OVERFLOW:
         raise RangeError
     return (distance, graph.arcs_at(slot_to)) if status == DONE else None
-
-
-def _unreached(nodes: int) -> tuple[I64, U32]:
-    return np.full(nodes, INT_MAX, np.int64), np.full(nodes, NONE, np.uint32)
 
 
 class LabelCorrector:

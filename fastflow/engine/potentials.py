@@ -22,7 +22,10 @@ def feasible_potentials(graph: Digraph, run: Run, start: I64 | int = 0) -> I64:
         return labels.distance
     if (potential := potentials_by_order(graph, run)) is not None:
         return potential
-    return labels.distance if labels.advance(PATIENT_PASSES) else potentials_by_matching(graph, run)
+    if labels.advance(PATIENT_PASSES):
+        return labels.distance
+    del labels  # the matching is the peak of memory
+    return potentials_by_matching(graph, run)
 
 
 def potentials_by_order(graph: Digraph, run: Run) -> I64 | None:

@@ -3,12 +3,10 @@
 Arcs off the list are empty. The list only grows, so the rounds cannot cycle.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..kernels import shortlist
-from ..kernels.types import NONE, U32, Mask
+from ..kernels.types import I64, NONE, U32, Mask
 from ..run import Run
 from .feasibility import make_feasible
 from .network import Network, Solution
@@ -54,10 +52,8 @@ def _start_greedily(network: Network, solution: Solution, nominated: U32, run: R
     make_feasible(network, flow, run)
 
 
-def _solve_on(listed: np.ndarray, network: Network, solution: Solution, run: Run) -> None:
+def _solve_on(listed: I64, network: Network, solution: Solution, run: Run) -> None:
     run.counts["working_sets"] += 1
-    names = "tail", "head", "cost", "capacity"
-    part = replace(network, **{name: getattr(network, name)[listed] for name in names})
     inner = Solution(solution.flow[listed], solution.potential)
-    network_simplex(part, inner, run)
+    network_simplex(network.restricted(listed, solution.flow), inner, run)
     solution.flow[listed], solution.potential = inner.flow, inner.potential

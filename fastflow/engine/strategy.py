@@ -23,6 +23,7 @@ AUCTION_ARCS = 2_000  # below this, the probe solves an assignment outright
 SIMPLEX_NODES = 4_000  # below this, the simplex beats both cost scaling and the interior point
 DENSE, SHORTLIST_ARCS = 40, 20_000  # arcs a node, and in all
 FULL_ARCS = 4  # a node; with more, cost scaling beats the simplex
+SCALING_ARCS = 2_000  # below this, the simplex runs however many arcs fill
 WARM_PASSES = 60  # over the arcs
 
 Engine = Callable[[Network, Solution, Run], bool]
@@ -105,7 +106,7 @@ def _by_counted_work(network: Network, solution: Solution, run: Run) -> bool:
 def _fills_many_arcs(network: Network, solution: Solution) -> bool:
     """A guess from the negative arcs and the typical capacity. Each full arc costs many pivots."""
     many = FULL_ARCS * network.nodes
-    if network.arcs < max(many, AUCTION_ARCS):
+    if network.arcs < max(many, SCALING_ARCS):
         return False
     sample = network.capacity[:: network.arcs // 1000 | 1]
     typical = np.median(np.append(sample[sample > 0], 1))

@@ -10,9 +10,10 @@ from .kernels import laplacian
 from .kernels.types import F64, U32
 from .laplacian.solver import BreakdownError, LaplacianSolver
 from .laplacian.system import Circuit
-from .problem.columns import column, refuse
-from .problem.flows import index_with_supply
+from .problem.columns import cost_column, refuse
+from .problem.flows import index_with_supply, require_movable
 from .problem.nodes import Nodes
+from .problem.reading import SUM_ERROR, Reading
 from .results import ElectricalResult
 from .run import ProgressOption, Run
 from .settings import Settings
@@ -42,7 +43,7 @@ def electrical_flow(
     tail, head, supply, nodes
         See `min_cost_flow`. The supplies must sum to zero in each connected component.
     resistance : array_like or scalar
-        Positive and finite.
+        Positive. ``inf`` or a masked entry leaves an arc without current.
     rtol : float
         The 2-norm of the flow's imbalance is at most this share of that of the supplies.
     method
@@ -70,11 +71,16 @@ def electrical_flow(
         if not (isinstance(rtol, Real) and 0 < rtol < 1):
             raise InputError(f"rtol is {rtol!r}; it must be between 0 and 1")
         index, tail, head, supplies = index_with_supply(tail, head, supply, nodes)
-        ohms = column(resistance, "resistance", len(tail), "arcs").values.astype(np.float64)
+        given, forbidden, _ = cost_column(resistance, "resistance", len(tail))
+        ohms = given.astype(np.float64)
+        if forbidden is not None:  # a loop carries no current
+            ohms[forbidden], head = 1, np.where(forbidden, tail, head)
         if (bad := (ohms < 1e-100) | (ohms > 1e100)).any():
             refuse("resistance", ohms, bad, "it must be positive, between 1e-100 and 1e100")
+        if supplies.is_float:
+            require_movable(supplies.values, "supply")
         circuit = Circuit(index.count, tail, head)
-        demand = _balanced(supplies.values, circuit.component, index)
+        demand = _balanced(Reading.of(supplies), circuit.component, index)
         state = _state(warm_start, len(tail), index.count)
         potential = np.zeros(index.count)
         if state and np.abs(state.potential).max(initial=0) < 1e100:
@@ -102,12 +108,12 @@ def _means(values: F64, component: U32) -> F64:
     return np.bincount(component, values)[component] / np.bincount(component)[component]
 
 
-def _balanced(supply: np.ndarray, component: U32, nodes: Nodes) -> F64:
+def _balanced(given: Reading, component: U32, nodes: Nodes) -> F64:
     """Spread what is only rounding over each component, and refuse what is more."""
-    precision = max(8 * float(np.finfo(supply.dtype).eps), 1e-12) if supply.dtype.kind == "f" else 0
-    supply = supply.astype(np.float64)
+    supply = given.as_floats.values
+    precision = np.maximum(given.amount_precision(SUM_ERROR), 1e-12 * given.is_float)
     total = np.bincount(component, supply)
-    if (bad := np.abs(total) > precision * np.bincount(component, np.abs(supply))).any():
+    if (bad := np.abs(total) > np.bincount(component, precision * np.abs(supply))).any():
         members, shortfall = np.flatnonzero(component == bad.argmax()), float(total[bad.argmax()])
         message = (
             f"infeasible: the supplies of the component of nodes {nodes.describe(members)} "

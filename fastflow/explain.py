@@ -1,20 +1,40 @@
 """Turn the engines' proofs of failure into errors in the caller's own terms."""
 
-import math
+from typing import Any
 
 import numpy as np
 
 from .checker.paths import check_cycle
-from .engine.bounded import Cut
-from .errors import InfeasibleError, NegativeCycleError, UnboundedError
-from .kernels.types import I64, U32
+from .errors import InfeasibleError, InputError, NegativeCycleError, UnboundedError
+from .kernels.types import COST_LIMIT, I64, U32
+from .problem.columns import require_within
 from .problem.flows import FlowData
+from .problem.integer import CostRangeError
 from .problem.nodes import Nodes
 from .problem.scale import total_of
+from .reduce.bounded import Cut
+
+
+def costs_out_of_range(name: str, given: np.ndarray) -> InputError:
+    """Name an integer stand-in if there is one, since the answer could not do without it."""
+    try:
+        if given.dtype == np.int64:
+            require_within(given, name, COST_LIMIT, "2^61")
+    except InputError as error:
+        return InputError(f"{error}, unless the answer can leave it unused; or pass floats")
+    return CostRangeError()
+
+
+def require_finite(name: str, *totals: Any) -> None:
+    if not all(np.isfinite(total).all() for total in totals):
+        raise InputError(
+            f"the {name} that the answer uses add up past the largest float; "
+            "scale them down, or write inf for what is forbidden"
+        )
 
 
 def infeasible_flow(data: FlowData, cut: Cut) -> InfeasibleError:
-    members, shortfall = np.flatnonzero(cut.nodes), data.amounts.scale.number(cut.shortfall)
+    members, shortfall = np.flatnonzero(cut.nodes), cut.shortfall
     who = f"node{'s' * (len(members) > 1)} {data.nodes.describe(members)}"
     if data.partial:
         way = "into" if shortfall > 0 else "out of"
@@ -33,19 +53,12 @@ def infeasible_flow(data: FlowData, cut: Cut) -> InfeasibleError:
     )
 
 
-def infeasible_matching(
-    side: Nodes, members: I64, shortfall: int, has_degrees: bool
-) -> InfeasibleError:
+def infeasible_matching(side: Nodes, members: I64, shortfall: int, hint: str) -> InfeasibleError:
     who, others = ("row", "columns") if shortfall > 0 else ("column", "rows")
     subject = (
         f"{who}s {side.describe(members)} want"
         if len(members) > 1
         else f"{who} {side.describe(members)} wants"
-    )
-    hint = (
-        "give a lower row_min or col_min"
-        if has_degrees
-        else "pass partial=True to match as many as possible"
     )
     message = (
         f"no matching exists: {subject} {abs(shortfall)} more than the neighbouring {others} "
@@ -55,19 +68,24 @@ def infeasible_matching(
 
 
 def negative_cycle(
-    kind: type[NegativeCycleError], nodes: Nodes, tail: U32, head: U32, cost: np.ndarray, arcs: I64
+    kind: type[NegativeCycleError], nodes: Nodes, arcs: I64, start: U32, end: U32, cost: np.ndarray
 ) -> NegativeCycleError:
-    arcs, weight = np.roll(arcs, -int(tail[arcs].argmin())), total_of(cost[arcs])
-    if weight >= 0:  # as decimals it is not negative, but other costs made them all count as binary
-        weight = math.fsum(cost[arcs].tolist())
-    check_cycle(tail, head, arcs, weight)
-    start = (
-        "unbounded: unlimited arcs form a cycle"
-        if kind is UnboundedError
-        else "there is a negative cycle"
-    )
-    message = f"{start} of weight {weight} through nodes {nodes.describe(tail[arcs])}"
-    return kind(message, arcs=arcs, nodes=nodes.names(tail[arcs]), weight=weight)
+    """Each of the cycle's `arcs` is crossed from `start` to `end`, at `cost`."""
+    check_cycle(start, end, cost)
+    first, weight = int(start.argmin()), total_of(cost)
+    arcs, start = np.roll(arcs, -first), np.roll(start, -first)
+    what = "there is a negative cycle"
+    if kind is UnboundedError:
+        what = "unbounded: unlimited arcs form a cycle"
+    message = f"{what} of weight {weight} through nodes {nodes.describe(start)}"
+    return kind(message, arcs=arcs, nodes=nodes.names(start), weight=weight)
+
+
+def unbounded_flow(data: FlowData, arcs: I64, signs: I64) -> NegativeCycleError:
+    tail, head = data.tail[arcs], data.head[arcs]
+    start, end = np.where(signs > 0, tail, head), np.where(signs > 0, head, tail)
+    cost = signs * data.cost.values[arcs]
+    return negative_cycle(UnboundedError, data.nodes, arcs, start, end, cost)
 
 
 def open_path(data: FlowData, arcs: I64) -> UnboundedError:
@@ -80,5 +98,5 @@ def open_path(data: FlowData, arcs: I64) -> UnboundedError:
         message,
         arcs=arcs,
         nodes=data.nodes.names(data.tail[arcs]),
-        weight=total_of(data.cost[arcs]),
+        weight=total_of(data.cost.values[arcs]),
     )

@@ -4,27 +4,22 @@ from typing import Any
 
 import numpy as np
 
-from .checker.arcs import Arcs
-from .checker.flows import FlowClaim, check_flow
-from .engine.bounded import proof_of_infeasibility
-from .engine.most_flow import (
-    OpenPathError,
-    Reduction,
-    reduce_max_flow,
-    reduce_partial,
-    unmet_lower_bounds,
-)
-from .engine.network import NoFlowError
-from .errors import UnboundedError
-from .explain import infeasible_flow, negative_cycle, open_path
-from .kernels.types import Mask
+from . import explain
+from .checker.flows import FlowClaim, Worth, check_flow, check_round
+from .errors import VerificationError
 from .problem.flows import FlowData, flow_data
-from .problem.integer import CycleError
+from .problem.integer import CostRangeError, CycleError
 from .problem.records import FlowProblem, MaxFlowProblem
-from .problem.scale import float_dot
+from .reduce.flows import (
+    CutError,
+    FlowAnswer,
+    SignedCycleError,
+    optimal_flow,
+    with_least_potentials,
+)
+from .reduce.most_flow import OpenPathError
 from .results import FlowResult
-from .rounds import Priced, solve_priced
-from .run import ProgressOption, Run
+from .run import ProgressOption, Run, Start
 from .settings import Settings
 from .warm_start import State, as_state, resumable
 
@@ -52,11 +47,12 @@ def min_cost_flow(
     tail, head : array_like
         Each arc's ends: indices from 0, or labels.
     cost : array_like or scalar
-        The cost of one unit on each arc. It may be negative.
+        The cost of one unit on each arc. It may be negative. ``inf`` or a masked entry forbids it.
     supply : array_like, mapping or scalar, optional
         Each node's out-flow minus in-flow, so a source is positive. By default, a circulation.
     capacity, lower : array_like or scalar, optional
-        The bounds on each arc's flow: by default unlimited (``inf``) and 0.
+        The bounds on each arc's flow: by default unlimited (``inf``) and 0. With a lower bound
+        of ``-inf``, any amount may flow backward.
     nodes : int or array_like, optional
         The number of nodes, or their labels in order.
     partial : bool
@@ -154,73 +150,47 @@ def solve_flow(problem: FlowProblem | MaxFlowProblem, run: Run, warm_start: Any)
         warm_start = State(kind="flow", flow=warm_start.flow, potential=warm_start.potential)
     shape = "flow", len(data.tail), data.nodes.count
     state = as_state(warm_start, *shape)
+    start = Start(state.potential, state.flow) if state else None
     try:
         with resumable(run, *shape, state):
-            answer, cut = _solve(data, state, run)
-    except CycleError as cycle:
-        raise negative_cycle(
-            UnboundedError, data.nodes, data.tail, data.head, data.cost, cycle.arcs
-        ) from None
+            answer, worth = _proven(data, optimal_flow(data, start, run, check_round), run)
+    except CutError as error:
+        raise explain.infeasible_flow(data, error.cut) from None
+    except SignedCycleError as cycle:
+        raise explain.unbounded_flow(data, cycle.arcs, cycle.signs) from None
     except OpenPathError as path:
-        raise open_path(data, path.arcs) from None
-    return _result(data, answer, cut, run)
-
-
-def _solve(data: FlowData, state: State | None, run: Run) -> tuple[Priced, Mask | None]:
-    problem = data.integer
-
-    def solve(reduction: Reduction) -> tuple[Priced, Mask | None]:
-        return solve_priced(reduction, data.cost, data.amounts.scale, state, run), reduction.inside
-
-    if data.terminals:
-        return solve(reduce_max_flow(problem, *data.terminals, run))
-    if not data.partial:
-        try:
-            return solve(Reduction(problem))
-        except NoFlowError:
-            cut = proof_of_infeasibility(problem, run)
-        if abs(cut.shortfall) > data.amounts.slack:  # or else only rounding stays unrouted
-            raise infeasible_flow(data, cut)
-    try:
-        return solve(reduce_partial(problem, run))
-    except NoFlowError:
-        raise infeasible_flow(data, unmet_lower_bounds(problem, run)) from None
-
-
-def _checked_totals(data: FlowData, answer: Priced, cut: Mask | None) -> tuple[int, int]:
-    """The integer cost and value. Rounds of float costs leave only the amounts to be checked."""
-    arcs, potential = Arcs.of(data.integer), np.zeros(data.nodes.count, np.int64)
-    if answer.whole_cost is not None:
-        arcs, potential = arcs._replace(cost=answer.whole_cost[: len(data.tail)]), answer.potential
-    totals, value = check_flow(
-        arcs, data.integer.supply, data.terminals, FlowClaim(answer.flow, potential, cut)
-    )
-    return totals.cost, value
-
-
-def _result(data: FlowData, answer: Priced, cut: Mask | None, run: Run) -> FlowResult:
-    scale, error = data.amounts.scale, answer.error
-    cost: Any
-    cost, value = _checked_totals(data, answer, cut)
-    flow, potential = scale.array(answer.flow), answer.in_units(answer.potential)
-    unrouted = 0
-    if cut is not None and not (data.partial or data.terminals):
-        cut, unrouted = None, data.amounts.slack
-    if scale.is_float:
-        flow = data.within_bounds(flow)
-        error += data.cost_of_rounding(flow, potential, unrouted)
-    if answer.whole_cost is None:
-        cost = float_dot(data.cost, flow)
-    elif scale.is_float or answer.scale.is_float:
-        cost = float(cost * scale.unit * answer.scale.unit)
+        raise explain.open_path(data, path.arcs) from None
+    except CostRangeError:
+        raise explain.costs_out_of_range("cost", data.cost.values) from None
+    cost = worth.cost if answer.cost is None else answer.cost
+    value = worth.value if answer.value is None else answer.value
+    worth.confirm(cost, value)
     return FlowResult(
-        flow=flow,
+        flow=answer.flow,
         cost=cost,
-        value=scale.number(value),
-        potential=potential,
-        cut=None if cut is None else data.nodes.names(np.flatnonzero(cut)),
+        value=value,
+        potential=answer.potential,
+        cut=None if answer.cut is None else data.nodes.names(np.flatnonzero(answer.cut)),
         nodes=data.nodes.names(),
-        stats=run.stats(error_bound=error),
+        stats=run.stats(error_bound=answer.error),
         _tail=data.tail,
         _head=data.head,
     )
+
+
+def _proven(data: FlowData, answer: FlowAnswer, run: Run) -> tuple[FlowAnswer, Worth]:
+    """Float potentials that have lost the digits to prove the flow are found again, smaller."""
+    run.phase("check")
+    explain.require_finite("costs", answer.cost or 0.0)
+    try:
+        return answer, check_flow(data, FlowClaim(answer.flow, answer.potential, answer.cut))
+    except VerificationError as failure:
+        if not data.cost.is_float:
+            raise
+        try:
+            answer = with_least_potentials(data, answer, run)
+        except CycleError:
+            raise failure from None
+    run.phase("check")
+    explain.require_finite("costs", answer.potential)
+    return answer, check_flow(data, FlowClaim(answer.flow, answer.potential, answer.cut))

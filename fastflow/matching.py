@@ -4,21 +4,17 @@ from typing import Any
 
 import numpy as np
 
+from . import explain
+from .checker.claims import require_total
+from .checker.flows import check_round
 from .checker.matchings import check_matching
-from .engine.bounded import largest_shortfalls
-from .engine.extension import Extension
-from .engine.most_flow import Reduction, reduce_partial
-from .engine.network import NoFlowError
-from .errors import InfeasibleError, InputError
-from .explain import infeasible_matching
-from .kernels.types import I64, Mask
-from .problem.integer import IntegerFlow
+from .errors import InputError, VerificationError
+from .problem.integer import CostRangeError, CycleError
 from .problem.matchings import MatchingData, matching_data
 from .problem.records import MatchingProblem
-from .problem.scale import WHOLE, float_dot
+from .reduce.matchings import MatchingAnswer, UnmetDegreesError, optimal_matching, with_least_duals
 from .results import MatchingResult
-from .rounds import Priced, solve_priced
-from .run import ProgressOption, Run
+from .run import ProgressOption, Run, Start
 from .settings import Settings
 from .warm_start import State, as_state, resumable
 
@@ -43,15 +39,15 @@ def min_weight_matching(
     ----------
     weights : sparse matrix, array_like or tuple
         In a SciPy sparse matrix every stored entry is an edge, zeros too, and duplicates are
-        parallel edges. In a dense one ``inf`` forbids a pair (``-inf`` when maximizing). A tuple
-        is ``(row, col, weight)``, with indices or labels.
+        parallel edges. ``inf`` (``-inf`` when maximizing) or a masked entry forbids a pair. A
+        tuple is ``(row, col, weight)``, with indices or labels.
     maximize : bool
         Seek the greatest weight instead.
     partial : bool
         Match as many as possible, and the best among those matchings.
     unmatched_cost : scalar or tuple, optional
         Any row or column may stay out at this penalty. A tuple gives a value for rows and one for
-        columns, each a scalar, array or mapping.
+        columns, each a scalar, array or mapping. One whose penalty is ``inf`` must be matched.
     rows, cols : int or array_like, optional
         Their number, or their labels in order.
     method, time_limit, progress, warm_start, settings
@@ -153,49 +149,48 @@ def solve_matching(problem: MatchingProblem, run: Run, warm_start: Any) -> Match
         _state_of(warm_start, data) if isinstance(warm_start, MatchingResult) else warm_start,
         *shape,
     )
-    with resumable(run, *shape, state):
-        reduction, cost = _reduce(data, run)
+    start = Start(state.potential, state.flow) if state else None
+    try:
+        with resumable(run, *shape, state):
+            answer, cost = _proven(data, optimal_matching(data, start, run, check_round), run)
+    except UnmetDegreesError as error:
+        side = data.rows if error.shortfall > 0 else data.cols
+        raise explain.infeasible_matching(
+            side, error.members, error.shortfall, _hint(problem)
+        ) from None
+    except CostRangeError:
+        raise explain.costs_out_of_range("weights", data.sign * data.cost.values) from None
+    return _result(data, answer, cost, run)
+
+
+def _hint(problem: MatchingProblem) -> str:
+    if problem.row_degree is not None:
+        return "give a lower row_min or col_min"
+    if problem.unmatched_cost is not None:
+        return "give them a finite unmatched_cost"
+    return "pass partial=True to match as many as possible"
+
+
+def _proven(data: MatchingData, answer: MatchingAnswer, run: Run) -> tuple[MatchingAnswer, Any]:
+    """The answer and its cost. Float duals that have lost their digits are found again, smaller."""
+    run.phase("check")
+    explain.require_finite("weights", answer.cost or 0.0)
+    try:
+        cost, slack = check_matching(data, answer.count, answer.dual, answer.cut)
+    except VerificationError as failure:
+        if not data.cost.is_float:
+            raise
         try:
-            answer = solve_priced(reduction, cost, WHOLE, state, run)
-        except NoFlowError:
-            raise _infeasibility(data, run) from None
-    cut = None if reduction.inside is None else reduction.inside[: data.rows.count]
-    return _result(data, answer, cut, run)
-
-
-def _as_flow(data: MatchingData, degree: I64) -> IntegerFlow:
-    """Rows supply their degrees and columns demand theirs."""
-    capacity = data.capacity
-    if capacity.max(initial=0) > 1:  # never full, and so as good as unlimited
-        capacity = np.minimum(capacity, np.minimum(data.high[data.tail], data.high[data.head]) + 1)
-    return IntegerFlow(
-        data.tail, data.head, np.zeros(len(data.tail), np.int64), data.side * degree, capacity
-    )
-
-
-def _reduce(data: MatchingData, run: Run) -> tuple[Reduction, np.ndarray]:
-    """A hub takes up the degrees that may go unused, at their penalties."""
-    problem, spare = _as_flow(data, data.high), data.high - data.low
-    if data.partial:
-        return reduce_partial(problem, run), data.cost
-    if not np.count_nonzero(spare):
-        return Reduction(problem), data.cost
-    hub = Extension.hub(problem, data.side * spare)
-    return Reduction(problem, hub), np.concatenate((data.cost, data.penalty[spare != 0]))
-
-
-def _infeasibility(data: MatchingData, run: Run) -> InfeasibleError:
-    """The least degrees of one side must fail against the greatest of the other."""
-    rows, is_row = data.rows.count, data.side > 0
-    surplus = largest_shortfalls(_as_flow(data, np.where(is_row, data.low, data.high)), run)[0]
-    if surplus.shortfall:
-        return infeasible_matching(
-            data.rows, np.flatnonzero(surplus.nodes[:rows]), surplus.shortfall, data.has_degrees
-        )
-    shortage = largest_shortfalls(_as_flow(data, np.where(is_row, data.high, data.low)), run)[1]
-    return infeasible_matching(
-        data.cols, np.flatnonzero(shortage.nodes[rows:]), shortage.shortfall, data.has_degrees
-    )
+            answer = with_least_duals(data, answer, run)
+        except CycleError:
+            raise failure from None
+        run.phase("check")
+        explain.require_finite("weights", answer.dual)
+        cost, slack = check_matching(data, answer.count, answer.dual, answer.cut)
+    if answer.cost is None:
+        return answer, cost
+    require_total("cost", answer.cost, cost, slack)
+    return answer, answer.cost
 
 
 def _state_of(result: MatchingResult, data: MatchingData) -> State:
@@ -215,40 +210,19 @@ def _state_of(result: MatchingResult, data: MatchingData) -> State:
     return State(kind="matching", flow=flow, potential=potential)
 
 
-def _checked_cost(data: MatchingData, answer: Priced, dual: np.ndarray, cut: Mask | None) -> Any:
-    """Rounds of float costs leave only the degrees to be checked."""
-    edges, penalty = len(data.tail), np.zeros(len(dual), np.int64)
-    if answer.whole_cost is None:
-        check_matching(data, np.zeros(edges, np.int64), penalty, answer.flow, penalty, cut)
-        degree = np.bincount(data.tail, answer.flow, len(dual)) + np.bincount(
-            data.head, answer.flow, len(dual)
-        )
-        return float_dot(
-            np.concatenate((data.cost, data.penalty)),
-            np.concatenate((answer.flow, data.high - degree)),
-        )
-    if not data.partial:
-        penalty[data.high != data.low] = answer.whole_cost[edges:]
-    return answer.scale.number(
-        check_matching(data, answer.whole_cost[:edges], penalty, answer.flow, dual, cut)[0]
-    )
-
-
-def _result(data: MatchingData, answer: Priced, cut: Mask | None, run: Run) -> MatchingResult:
-    rows, dual = data.rows.count, -data.side * answer.potential
-    cost = _checked_cost(data, answer, dual, cut)
-    dual, used = data.sign * answer.in_units(dual) + 0, (answer.flow != 0).nonzero()[0]
+def _result(data: MatchingData, answer: MatchingAnswer, cost: Any, run: Run) -> MatchingResult:
+    rows, dual, used = data.rows.count, data.sign * answer.dual + 0, np.flatnonzero(answer.count)
     used = used[(data.tail[used].astype(np.int64) << 32 | data.head[used]).argsort(kind="stable")]
     return MatchingResult(
         row=data.rows.names(data.tail[used]),
         col=data.cols.names(data.head[used] - np.uint32(rows)),
         edge=used if data.entry is None else data.entry[used],
-        count=(count := answer.flow[used]),
+        count=(count := answer.count[used]),
         cost=data.sign * cost + 0,
         value=int(count.sum()),
         row_potential=dual[:rows],
         col_potential=dual[rows:],
-        cut=None if cut is None else data.rows.names(np.flatnonzero(cut)),
+        cut=None if answer.cut is None else data.rows.names(np.flatnonzero(answer.cut)),
         rows=data.rows.names(),
         cols=data.cols.names(),
         stats=run.stats(error_bound=answer.error),

@@ -7,7 +7,7 @@ import numpy as np
 from .engine.rounding import cancel_cycles
 from .errors import InputError
 from .kernels.types import F64, U32
-from .problem.columns import column, require_within
+from .problem.columns import column, cost_column, refuse, require_within
 from .problem.nodes import Nodes, index_ends
 from .run import Run
 
@@ -42,7 +42,9 @@ def round_flow(tail: Any, head: Any, flow: Any, cost: Any = None) -> np.ndarray:
     """
     nodes, (tail, head) = index_ends({"tail": tail, "head": head}, None)
     given = column(flow, "flow", len(tail), "arcs").values
-    cost = column(0 if cost is None else cost, "cost", len(tail), "arcs").values
+    cost, forbidden, _ = cost_column(0 if cost is None else cost, "cost", len(tail))
+    if forbidden is not None and (bad := forbidden & (given != 0)).any():
+        refuse("flow", given, bad, "its arc is forbidden")
     if given.dtype == np.int64:
         return given.copy()
     flow = given.astype(np.float64)

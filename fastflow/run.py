@@ -7,7 +7,9 @@ from contextvars import ContextVar
 from numbers import Real
 from threading import Event
 from time import perf_counter
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from .errors import InputError
 from .executors import require_executor
@@ -31,10 +33,17 @@ abandoned: ContextVar[Event | None] = ContextVar("abandoned", default=None)
 ProgressOption = bool | Callable[[Progress], object]
 
 
+class Start(NamedTuple):
+    """Potentials to begin from, and a flow if there is one, in the terms of whoever holds them."""
+
+    potential: np.ndarray
+    flow: np.ndarray | None = None
+
+
 class OutOfTimeError(Exception):
     """Unwinds the engines. Each layer on the way up puts `state` into its own terms."""
 
-    state: Any = None
+    state: Start | None = None
 
 
 class Run:
@@ -94,6 +103,12 @@ class Run:
     def breakdown(self, reason: str) -> None:
         self.breakdowns.append(reason)
         logger.info("breakdown: %s", reason)
+
+    def note_warm_start(self) -> None:
+        """A warm start is finished by combinatorial engines, whichever method was asked for."""
+        if self.method in ("ipm", "cmsv") and not self._names["methods"]:
+            self.breakdown(f"warm_start is finished without {self.method}, unless that proves slow")
+        self.note("methods", "combinatorial")
 
     def pause(self) -> None:
         if perf_counter() > self._deadline or (self._abandoned and self._abandoned.is_set()):

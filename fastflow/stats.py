@@ -48,6 +48,8 @@ class Stats:
         Rounds of repair or of the simplex that touched only the arcs of small reduced cost.
     perturbations, scaling_rounds : int
         Perturbation sweeps and rounds of Gabow's scaling in the paper's method.
+    cost_rounds, amount_rounds : int
+        Rounds in which float costs, and float amounts, were refined.
     threads : int
         The most threads that worked at once.
     pieces : int
@@ -57,7 +59,7 @@ class Stats:
     amg_levels : int
         The depth of the deepest PyAMG hierarchy.
     breakdowns : tuple of str
-        Each numerical breakdown that made another engine take over.
+        Each time that another engine took over from the chosen method, with the reason.
     """
 
     methods: tuple[str, ...] = ()
@@ -71,6 +73,8 @@ class Stats:
     working_sets: int = 0
     perturbations: int = 0
     scaling_rounds: int = 0
+    cost_rounds: int = 0
+    amount_rounds: int = 0
     threads: int = 1
     pieces: int = 0
     preconditioners: tuple[str, ...] = ()

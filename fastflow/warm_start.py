@@ -9,7 +9,7 @@ import numpy as np
 
 from .errors import InputError, TimeLimitError
 from .problem.records import Record
-from .run import OutOfTimeError, Run
+from .run import OutOfTimeError, Run, Start
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -41,12 +41,13 @@ def as_state(warm_start: Any, kind: str, arcs: int, nodes: int) -> State | None:
 
 @contextmanager
 def resumable(run: Run, kind: str, arcs: int, nodes: int, start: State | None) -> Iterator[None]:
-    """Turn running out of time, with a state of (flow, potential) or None, into TimeLimitError."""
+    """Turn running out of time, with a state in the caller's terms or None, into TimeLimitError."""
     try:
         yield
     except OutOfTimeError as stop:
         if stop.state or not start:
-            flow, potential = stop.state or (np.zeros(arcs, np.int64), np.zeros(nodes, np.int64))
+            potential, flow = stop.state or Start(np.zeros(nodes, np.int64))
+            flow = np.zeros(arcs, np.int8) if flow is None else flow
             start = State(kind=kind, flow=flow, potential=potential)
         message = (
             f"no answer within time_limit={run.time_limit} s; "

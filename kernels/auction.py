@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .adjacency import Adjacency
 from .jit import helper, kernel, prefetch
-from .types import DONE, I64, INT_MAX, NONE, OVERFLOW, PAUSED, PRICE_LIMIT, STUCK, U32, WORK
+from .types import COST_LIMIT, DONE, I64, INT_MAX, NONE, OVERFLOW, PAUSED, STUCK, U32, WORK
 
 FRONT, BACK = 1, 2  # entries of `counters`
 AHEAD, CACHED_GOODS = 8, 200_000  # bidders to prefetch; with more goods, their prices too
@@ -127,7 +127,7 @@ def bid(
             continue
         good = goods[chosen]
         good.price += min(second, best + most) - best + epsilon
-        if good.price > PRICE_LIMIT:
+        if good.price > COST_LIMIT:
             return OVERFLOW
         loser, good.owner = good.owner, span
         if loser == NOBODY:

@@ -1,4 +1,4 @@
-"""The checker's loops. They share nothing with the solvers and are exact for any int64 input.
+"""The checker's loops. They share nothing with the solvers, and are exact for any int64 input.
 
 Every sum is kept in 32-bit digits, which 2^29 terms cannot overflow.
 """
@@ -28,6 +28,12 @@ def _add_product(digits: I64, a: int, b: int) -> None:
         for j, y in enumerate((b & LOW, b >> 32)):
             digits[i + 2 * j] += (x * y) & LOW
             digits[i + 2 * j + 2] += (x * y) >> 32
+
+
+@kernel
+def reduced_signs(tail: U32, head: U32, cost: I64, potential: I64, sign: I64) -> None:
+    for arc in range(len(tail)):
+        sign[arc] = _sign(cost[arc], potential[tail[arc]], potential[head[arc]])
 
 
 @kernel
@@ -119,7 +125,10 @@ def first_off_tree(
 ) -> tuple[int, int]:
     """Test that the parents form a tree from `source` on the reached nodes. `walk` is zero."""
     for node in range(len(parent)):
-        if parent_arc[node] != -1 if node == source or not reached[node] else parent[node] == NONE:
+        needs_parent = reached[node] and node != source
+        if needs_parent and parent[node] == NONE:
+            return BAD_PARENT, node
+        if not needs_parent and parent_arc[node] != -1:
             return BAD_PARENT, node
     for start in range(len(parent)):
         node = np.uint32(start)

@@ -10,7 +10,7 @@ import numpy as np
 
 from .jit import helper, kernel
 from .residual import Residual, prefetch_slots, send
-from .types import DONE, I64, INT_MAX, NONE, OVERFLOW, PAUSED, PRICE_LIMIT, STUCK, U32, WORK, Mask
+from .types import COST_LIMIT, DONE, I64, INT_MAX, NONE, OVERFLOW, PAUSED, STUCK, U32, WORK, Mask
 
 FRONT, BACK, RELABELS = 1, 2, 3  # entries of `counters`
 PATH_LENGTH = 4
@@ -95,10 +95,10 @@ def _update_prices(
     counters[WORK] += work
     if level < 0:
         return STUCK
-    level, back = min(level, PRICE_LIMIT >> bits), 0
+    level, back = min(level, COST_LIMIT >> bits), 0
     for node in range(len(excess)):
         potential[node] -= min(np.int64(space.rank[node]), level) << bits
-        if potential[node] < -PRICE_LIMIT:
+        if potential[node] < -COST_LIMIT:
             return OVERFLOW
         space.current[node], space.queue[back] = graph.first[node], node
         space.queued[node] = excess[node] > 0
@@ -152,7 +152,7 @@ def _find_path(
             continue
         if least == INT_MAX:
             return -STUCK
-        if least > PRICE_LIMIT + potential[tip] - epsilon:
+        if least > COST_LIMIT + potential[tip] - epsilon:
             return -OVERFLOW
         potential[tip] -= least + epsilon
         counters[RELABELS] += 1

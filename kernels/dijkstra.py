@@ -4,8 +4,8 @@ import numpy as np
 
 from .adjacency import Adjacency, prefetch_arcs
 from .heap import Heap, pop, push
-from .jit import kernel
-from .types import DONE, F64, I64, OVERFLOW, PAUSED, PRICE_LIMIT, U32, WORK, Mask
+from .jit import helper, kernel
+from .types import COST_LIMIT, DONE, F64, I64, OVERFLOW, PAUSED, U32, WORK, Mask
 
 SIZE, TOO_FAR = 1, 2  # entries of `counters`
 
@@ -35,9 +35,9 @@ def settle_nodes(
             other, offer = head[slot], here + weight[slot]
             if offer >= distance[other]:
                 continue
-            if offer < -PRICE_LIMIT:
+            if offer < -COST_LIMIT:
                 return OVERFLOW
-            if offer > PRICE_LIMIT:
+            if offer > COST_LIMIT:
                 counters[TOO_FAR] = 1
                 continue
             distance[other], slot_to[other] = offer, slot
@@ -63,9 +63,22 @@ def mark_reachable(graph: Adjacency, reached: Mask, queue: U32) -> None:
                 back += 1
 
 
+@helper
+def _two_sum(one: float, other: float) -> tuple[float, float]:
+    """Knuth's rounded sum and its exact error."""
+    total = one + other
+    share = total - one
+    return total, (one - (total - share)) + (other - share)
+
+
 @kernel
-def sum_down_tree(tail: U32, weight: F64, parent_arc: I64, distance: F64, stack: U32) -> None:
-    """Add up the true weights along the tree. `distance` is NaN except at nodes with no parent."""
+def sum_down_tree(
+    tail: U32, weight: F64, parent_arc: I64, distance: F64, lost: F64, stack: U32
+) -> None:
+    """Add up the true weights along the tree. `distance` is NaN except at nodes with no parent.
+
+    `lost`, which starts at zero, carries what each sum rounded away, so huge weights may cancel.
+    """
     for start in range(len(distance)):
         node, depth = start, 0
         while np.isnan(distance[node]):
@@ -73,5 +86,8 @@ def sum_down_tree(tail: U32, weight: F64, parent_arc: I64, distance: F64, stack:
             depth += 1
             node = tail[parent_arc[node]]
         for position in range(depth - 1, -1, -1):
-            arc = parent_arc[stack[position]]
-            distance[stack[position]] = distance[tail[arc]] + weight[arc]
+            node, arc = stack[position], parent_arc[stack[position]]
+            total, error = _two_sum(distance[tail[arc]], weight[arc])
+            distance[node], lost[node] = _two_sum(total, error + lost[tail[arc]])
+            if not np.isfinite(total):
+                distance[node], lost[node] = total, 0.0

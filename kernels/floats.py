@@ -1,5 +1,7 @@
 """Sweeps that turn floats into integers."""
 
+import math
+
 import numpy as np
 
 from .jit import helper, kernel
@@ -23,10 +25,10 @@ def round_to_integers(values: F64, whole: I64) -> None:
 
 
 @kernel
-def find_decimals(values: F64, mantissa_bits: int, digits: I64, places: U8) -> int:
+def find_decimals(values: F64, mantissa_bits: int, longest: float, digits: I64, places: U8) -> int:
     """Write each value as digits / 10^places, with the fewest places that round to it.
 
-    Returns the most places needed, or -1 at the first value that is no short decimal.
+    Returns the most places needed, or -1 at the first fraction whose digits reach `longest`.
     """
     most, splitter = 0, 2.0 ** (52 - mantissa_bits) + 1
     for index in range(len(values)):
@@ -35,7 +37,7 @@ def find_decimals(values: F64, mantissa_bits: int, digits: I64, places: U8) -> i
         while scaled != value:
             count, power = count + 1, power * 10
             scaled = np.rint(value * power)
-            if count > MOST_PLACES or abs(scaled) >= 2.0**53:
+            if count > MOST_PLACES or abs(scaled) >= longest:
                 return -1
             decimal = scaled / power
             if mantissa_bits < 52:  # Veltkamp's split rounds to the narrower type
@@ -69,21 +71,52 @@ def exponent_below_gap(bits: U64, gap: int, present: Mask) -> int:
     return 0
 
 
-@kernel
-def split_fractions(scaled: F64, upward: bool, whole: I64, remainder: F64) -> None:
-    """Add the rounded values to `whole`. The remainder keeps its sign: 1 - 1e-30 is no float."""
-    for index in range(len(scaled)):
-        whole[index] += np.int64(np.ceil(scaled[index]) if upward else np.floor(scaled[index]))
-        remainder[index] = scaled[index] - np.trunc(scaled[index])
+@helper
+def _powers(bits: int) -> tuple[float, float]:
+    """Two factors of 2^bits, which itself may be no float."""
+    return math.ldexp(1.0, bits // 2), math.ldexp(1.0, bits - bits // 2)
 
 
 @kernel
-def weigh_rounding(cost: F64, remainder: F64, usage: I64) -> tuple[float, float, float]:
-    """What rounding down took off the arcs in use, their |cost|, and the least non-zero one."""
-    lost, total, least = 0.0, 0.0, np.inf
+def split_fractions(whole: I64, rest: F64, bits: int, upward: bool) -> None:
+    """Add `rest` to `whole` in units of 2^-bits, rounded down or up.
+
+    What stays in `rest` is less than a unit and keeps its sign, since 1 - 1e-30 is no float.
+    """
+    (up, further_up), (down, further_down) = _powers(bits), _powers(-bits)
+    for index in range(len(rest)):
+        digits = np.trunc(rest[index] * up * further_up)
+        left = rest[index] - digits * down * further_down
+        rounding = np.int64(left > 0) if upward else -np.int64(left < 0)
+        whole[index] += np.int64(digits) + rounding
+        rest[index] = left
+
+
+@kernel
+def weigh_rounding(cost: F64, rest: F64, unit: float, usage: F64) -> tuple[float, float]:
+    """What rounding down took off the arcs in use, and the least |cost| that it touched."""
+    lost, least = 0.0, np.inf
     for arc in range(len(cost)):
-        if usage[arc]:
-            lost += (remainder[arc] + (remainder[arc] < 0)) * usage[arc]
-            total += abs(cost[arc]) * usage[arc]
-            least = min(least, abs(cost[arc])) if cost[arc] else least
-    return lost, total, least
+        if usage[arc] and rest[arc]:
+            lost += (rest[arc] + unit * (rest[arc] < 0)) * usage[arc]
+            least = min(least, abs(cost[arc]))
+    return lost, least
+
+
+@kernel
+def take_digits(whole: I64, rest: F64, old_bits: int, bits: int) -> None:
+    """Recount whole / 2^old_bits + rest in the finer unit 2^-bits, leaving less than it in `rest`.
+
+    An amount of about 2^61 units or more goes to `rest` altogether, as the nearest float.
+    """
+    (up, further_up), (down, further_down) = _powers(bits), _powers(-bits)
+    shift = min(bits - old_bits, 62)
+    for index in range(len(whole)):
+        digits = np.trunc(rest[index] * up * further_up)
+        if abs(digits) >= 2.0**61 or abs(whole[index]) > 2**61 >> shift:
+            if whole[index]:
+                rest[index] += math.ldexp(float(whole[index]), -old_bits)
+            whole[index] = 0
+        else:
+            whole[index] = (whole[index] << shift) + np.int64(digits)
+            rest[index] -= digits * down * further_down

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .jit import helper, kernel
-from .types import F64, I64, NONE, PRICE_LIMIT, U32, U64, Mask
+from .types import COST_LIMIT, F64, I64, NONE, U32, U64, Mask
 
 EXPONENTS = 2048
 
@@ -147,7 +147,7 @@ def price_from_roots(tail: U32, cost: I64, forest: Forest, potential: I64) -> bo
             price = potential[forest.parent[node]] + (
                 -cost[arc] if tail[arc] == node else cost[arc]
             )
-            if abs(price) > PRICE_LIMIT:
+            if abs(price) > COST_LIMIT:
                 return False
             potential[node] = price
     return True

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .adjacency import Adjacency, prefetch_arcs
 from .jit import helper, kernel, prefetch
-from .types import CYCLE, DONE, I64, INT_MAX, NONE, OVERFLOW, PAUSED, PRICE_LIMIT, U32, WORK, Mask
+from .types import COST_LIMIT, CYCLE, DONE, I64, INT_MAX, NONE, OVERFLOW, PAUSED, U32, WORK, Mask
 
 FRONT, BACK, CLOSING_SLOT, TOO_FAR = 1, 2, 3, 4  # entries of `counters`
 
@@ -95,13 +95,13 @@ def correct_labels(graph: Adjacency, tree: Tree, counters: I64, until: int) -> i
             work += 1
             if offer >= distance[other]:
                 continue
-            if offer > PRICE_LIMIT:
+            if offer > COST_LIMIT:
                 counters[TOO_FAR] = 1
                 continue
             if _disassemble(places, other, node):
                 counters[CLOSING_SLOT] = slot
                 return CYCLE
-            if offer < -PRICE_LIMIT:
+            if offer < -COST_LIMIT:
                 return OVERFLOW
             distance[other] = offer
             _insert_below(places, other, node, slot)
@@ -133,7 +133,7 @@ def sweep_labels(graph: Adjacency, distance: I64, slot_to: U32, changed: Mask, l
                 prefetch(distance, head[slot])
         node = listed[position]
         changed[node], here = False, distance[node]
-        if abs(here) > PRICE_LIMIT:
+        if abs(here) > COST_LIMIT:
             return -1
         work += np.int64(first[node + 1]) - np.int64(first[node])
         for slot in range(first[node], first[node + 1]):
@@ -157,7 +157,7 @@ def relax_in_order(graph: Adjacency, distance: I64, slot_to: U32, waiting: U32, 
         node = queue[front]
         front += 1
         here = distance[node]
-        if here != INT_MAX and abs(here) > PRICE_LIMIT:
+        if here != INT_MAX and abs(here) > COST_LIMIT:
             return OVERFLOW
         for slot in range(np.int64(first[node]), np.int64(first[node + 1])):
             other = head[slot]

@@ -18,7 +18,7 @@ import numpy as np
 from .heap import Heap, empty_heap, pop, push
 from .jit import helper, kernel
 from .residual import Residual, Slots, prefetch_slots, room_along, send
-from .types import DONE, I64, INT_MAX, OVERFLOW, PAUSED, PRICE_LIMIT, STUCK, U32, WORK
+from .types import COST_LIMIT, DONE, I64, INT_MAX, OVERFLOW, PAUSED, STUCK, U32, WORK
 
 PATHS, NEXT_GIVER, NEXT_TAKER, FORWARD_WORK, BACKWARD_WORK, PATIENCE, SECOND_HUB = range(1, 8)
 COUNTERS = 8
@@ -69,7 +69,7 @@ def _reprice(
     for position in range(settled):
         node = search.settled[position]
         price = potential[node] + direction * (search.distance[node] - radius)
-        if abs(price) > PRICE_LIMIT:
+        if abs(price) > COST_LIMIT:
             status = OVERFLOW
         else:
             potential[node] = price
@@ -114,7 +114,7 @@ def _search_from(
     distance, queue, heap = search.distance, search.settled, search.heap
     distance[root], queue[0], search.touched[0] = 0, root, root
     scanned, settled, touched, size, waiting, radius, work = 0, 1, 1, 0, 0, 0, 0
-    horizon = 2 * PRICE_LIMIT  # the search is sure to end by this distance
+    horizon = 2 * COST_LIMIT  # the search is sure to end by this distance
     stuck, second = False, counters[SECOND_HUB]
     while True:
         if work > counters[PATIENCE]:

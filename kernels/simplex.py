@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .forest import Forest
 from .jit import helper, kernel
-from .types import DONE, I64, INT_MAX, NONE, OVERFLOW, PAUSED, PRICE_LIMIT, U8, U32, WORK
+from .types import COST_LIMIT, DONE, I64, INT_MAX, NONE, OVERFLOW, PAUSED, U8, U32, WORK
 
 PIVOTS, CURSOR = 1, 2  # entries of `counters`
 CAN_RISE, CAN_FALL = 1, 2  # bits of `freedom`
@@ -201,7 +201,7 @@ def _shift_subtree(basis: Basis, potential: I64, top: int, shift: int) -> bool:
         back = np.uint32(back + (child[node] != NONE))
         queue[back] = sibling[node]
         back = np.uint32(back + (sibling[node] != NONE))
-    return largest <= PRICE_LIMIT
+    return largest <= COST_LIMIT
 
 
 @helper
@@ -209,7 +209,7 @@ def _pivot(arcs: Arcs, basis: Basis, potential: I64, arc: int, counters: I64) ->
     links = basis.links
     tail, head = np.int64(arcs.tail[arc]), np.int64(arcs.head[arc])
     reduced = arcs.cost[arc] + potential[tail] - potential[head]
-    if abs(reduced) > 2 * PRICE_LIMIT:
+    if abs(reduced) > 2 * COST_LIMIT:
         return False
     start, end = (tail, head) if reduced < 0 else (head, tail)
     room = arcs.capacity[arc] - arcs.flow[arc] if reduced < 0 else arcs.flow[arc]

@@ -17,8 +17,8 @@ Mask = Annotated[NDArray[np.bool_], np.dtype(np.bool_)]
 NONE = 2**32 - 1  # no node, arc or slot
 INT_MAX = 2**63 - 1
 
-# With costs and potentials within PRICE_LIMIT, a reduced cost is within 3 * 2^61 < 2^63.
-PRICE_LIMIT = 2**61
+# With costs and potentials within COST_LIMIT, a reduced cost is within 3 * 2^61 < 2^63.
+COST_LIMIT = 2**61
 # Bounds every working capacity and the total excess, so that any two of them add safely.
 FLOW_LIMIT = 2**62 - 1
 
@@ -26,7 +26,7 @@ FLOW_LIMIT = 2**62 - 1
 DONE = 0
 PAUSED = 1  # the work budget is spent: call again
 STUCK = 2  # some excess can reach no deficit
-OVERFLOW = 3  # a potential would pass PRICE_LIMIT
+OVERFLOW = 3  # a potential would pass COST_LIMIT
 CYCLE = 4  # a negative cycle was found
 
 # Every resumable kernel adds the work it did to this entry of its `counters` array.

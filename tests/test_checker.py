@@ -9,7 +9,7 @@ import pytest
 
 import fastflow
 from fastflow import FlowProblem, MatchingProblem, PathProblem, VerificationError, verify
-from fastflow.engine import bounded
+from fastflow.reduce import bounded
 
 ARCS = {"tail": [0, 0, 1], "head": [1, 2, 2], "capacity": 2}
 
@@ -123,5 +123,5 @@ def test_the_checker_imports_no_solver():
     for path in [*package.glob("checker/*.py"), package / "kernels" / "check.py"]:
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.ImportFrom) and node.level:
-                assert not node.module.startswith(("engine", "cmsv", "laplacian", "rounds"))
+                assert not node.module.startswith(("engine", "cmsv", "laplacian", "reduce"))
                 assert node.module != "kernels" or [alias.name for alias in node.names] == ["check"]

@@ -1,16 +1,21 @@
 """Bounds, complementary slackness, balance and cost: the conditions that all flows share."""
 
-from operator import attrgetter, lshift
+import math
+from operator import lshift
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..errors import VerificationError
-from ..kernels import check
-from ..kernels.types import U32, Mask
-from ..problem.integer import IntegerFlow
+from ..kernels import check, check_floats
+from ..kernels.check_floats import POTENTIAL_ERROR
+from ..kernels.types import F64, I64, Mask
+from ..problem.bounded_flow import BoundedFlow
+from ..problem.reading import Reading
+from .claims import TOLERANCE, require, require_none
 
-TOLERANCE = 1e-9
+DUST = 1e-13  # of the flow through a node
+DRIFT = 3  # times its rounding error: how far an amount may be from being met
 _FAULTS = {
     check.BELOW_LOWER: "its flow is below its lower bound",
     check.ABOVE_CAPACITY: "its flow is above its capacity",
@@ -20,105 +25,139 @@ _FAULTS = {
 _NO_BOUNDS, _NO_MARKS = np.zeros(0, np.int64), np.zeros(0, np.bool_)
 
 
-class Arcs(NamedTuple):
-    """The number arrays are all int64, or all float64 with inf for no capacity."""
-
-    tail: U32
-    head: U32
-    cost: np.ndarray
-    lower: np.ndarray | None
-    capacity: np.ndarray
-    unlimited: Mask | None
-
-    @classmethod
-    def of(cls, problem: IntegerFlow) -> "Arcs":
-        return cls(*_ARC_FIELDS(problem))
-
-
-_ARC_FIELDS = attrgetter(*Arcs._fields)
-
-
 class Totals(NamedTuple):
     """What a flow adds up to, and by how much floats may miss; exact answers may not."""
 
     cost: Any
     outflow: np.ndarray
+    can_rise: Any = None  # for each arc of a float flow, whether it is clear of its bounds
+    can_fall: Any = None
     cost_slack: float = 0
-    flow_slack: float = 0
-    price_slack: float = 0
+    node_slack: Any = 0
+    ceiling: float = 0  # no potential needs to be larger, so none earns more allowance
 
 
-def require(condition: Any, message: str) -> None:
-    if not condition:
-        raise VerificationError(message)
-
-
-def require_none(bad: Mask, place: str, message: str) -> None:
-    if np.count_nonzero(bad):
-        raise VerificationError(f"{place} {int(bad.argmax())}: {message}")
-
-
-def claimed(values: Any, name: str, shape: tuple[int, ...], dtype: Any) -> np.ndarray:
-    """A result's array in the kernels' layout, if it has that shape and converts without loss."""
-    array = np.asarray(values)
-    require(array.shape == shape, f"{name} has shape {array.shape}, not {shape}")
-    require(array.dtype.kind in "biuf" or not array.size, f"{name} does not hold numbers")
-    with np.errstate(invalid="ignore"):
-        converted = np.array(array, dtype, order="C")
-    require_none((converted != array).ravel(), f"{name} at", f"it is no {np.dtype(dtype)}")
-    return converted
-
-
-def check_arcs(arcs: Arcs, flow: np.ndarray, potential: np.ndarray, precision: float = 0) -> Totals:
-    """`precision` is the rounding of float input, where that is coarser than float64's."""
+def check_arcs(
+    problem: BoundedFlow, cost: Reading, flow: np.ndarray, potential: np.ndarray, gains: float = 0
+) -> Totals:
+    """`flow` is of the problem's type. `gains` adds to the potentials that a proof may need."""
     if flow.dtype == np.float64:
-        return _check_floats(arcs, flow, potential, max(TOLERANCE, precision))
-    lower = _NO_BOUNDS if arcs.lower is None else arcs.lower
-    unlimited = _NO_MARKS if arcs.unlimited is None else arcs.unlimited
-    fault, arc = check.first_bad_arc(*arcs[:3], lower, arcs.capacity, unlimited, flow, potential)
+        return _check_float_flow(problem, cost, flow, potential)
+    if potential.dtype == np.int64:
+        return _check_integers(problem, cost.values, flow, potential)
+    rising, falling = flow < problem.capacity, flow > problem.floor
+    sign, ceiling = _reduced_signs(problem, cost, potential, rising, falling, gains)
+    outflow = _check_integers(problem, sign, flow, np.zeros(problem.nodes, np.int64)).outflow
+    total, slack = float_cost(cost, flow)
+    return Totals(total, outflow, cost_slack=slack, ceiling=ceiling)
+
+
+def _check_integers(problem: BoundedFlow, cost: I64, flow: I64, potential: I64) -> Totals:
+    lower = _NO_BOUNDS if problem.lower is None else problem.lower
+    unlimited = _NO_MARKS if problem.unlimited is None else problem.unlimited
+    arcs = problem.tail, problem.head, cost
+    fault, arc = check.first_bad_arc(*arcs, lower, problem.capacity, unlimited, flow, potential)
     if fault:
         raise VerificationError(f"arc {arc}: {_FAULTS[fault]}")
-    high, outflow = np.zeros(len(potential), np.int64), np.zeros(len(potential), np.int64)
+    high, outflow = np.zeros((2, len(potential)), np.int64)
     digits = np.zeros(8, np.int64)
-    node = check.add_up(*arcs[:3], flow, high, outflow, digits)
+    node = check.add_up(*arcs, flow, high, outflow, digits)
     require(node < 0, f"node {node}: its flows do not balance")
     return Totals(sum(map(lshift, digits.tolist(), range(0, 128, 16))), outflow)
 
 
-def _check_floats(arcs: Arcs, flow: np.ndarray, potential: np.ndarray, tolerance: float) -> Totals:
-    require(np.isfinite(flow).all() and np.isfinite(potential).all(), "the answer is not finite")
-    tail, head, cost, nodes = arcs.tail, arcs.head, arcs.cost, len(potential)
-    lower, most = 0.0 if arcs.lower is None else arcs.lower, float(np.abs(flow).max(initial=0))
-    above, room, slack = flow - lower, arcs.capacity - flow, tolerance * most
-    require_none(above < -slack, "arc", _FAULTS[check.BELOW_LOWER])
-    require_none(room < -slack, "arc", _FAULTS[check.ABOVE_CAPACITY])
-    # Potentials beyond the sum of all costs earn no allowance, or huge ones would prove anything.
-    size = np.minimum(np.abs(potential), 4 * np.abs(cost).sum())
-    allowance = 1e-14 * (size[tail] + size[head]) + tolerance * np.abs(cost)
-    reduced = cost + (potential[tail] - potential[head])
-    scale = float((np.abs(cost) * np.abs(flow)).sum())
-    price_slack = tolerance * scale / max(float(np.abs(flow).sum()), 1e-300)
-    require_none(
-        (reduced > allowance + price_slack) & (above > slack), "arc", _FAULTS[check.SHOULD_FALL]
-    )
-    require_none(
-        (reduced < -allowance - price_slack) & (room > slack), "arc", _FAULTS[check.SHOULD_RISE]
-    )
+def cost_tolerance(cost: Reading) -> float:
+    return TOLERANCE + DRIFT * cost.weight_precision
+
+
+def _reduced_signs(
+    problem: BoundedFlow,
+    cost: Reading,
+    potential: np.ndarray,
+    rising: Mask,
+    falling: Mask,
+    gains: float = 0,
+) -> tuple[I64, float]:
+    """The signs of the reduced costs, and the ceiling for the potentials."""
+    sign = np.empty(problem.arcs, np.int64)
+    if potential.dtype == np.int64:
+        check.reduced_signs(problem.tail, problem.head, cost.values, potential, sign)
+        return sign, 0
+    require(np.isfinite(potential).all(), "a potential is not finite")
+    values = cost.values.astype(np.float64, copy=False)
+    ceiling = 4 * (check_floats.sum_of_gains(values, rising, falling) + gains)
+    ends = problem.tail, problem.head
+    check_floats.reduced_signs(*ends, values, potential, cost_tolerance(cost), ceiling, sign)
+    return sign, ceiling
+
+
+def float_cost(cost: Reading, flow: np.ndarray) -> tuple[float, float]:
+    """The total, and by how much a claim may miss it."""
+    used = np.flatnonzero(flow)
+    with np.errstate(over="ignore", invalid="ignore"):
+        terms = cost.values[used] / 4 * flow[used]
+        total = 4 * float(terms.sum())
+        slack = float((np.abs(terms) * 4 * max(TOLERANCE, cost.epsilon)).sum())
+    require(math.isfinite(slack), "the cost is past the largest float")
+    return total, slack
+
+
+def _check_float_flow(
+    problem: BoundedFlow, cost: Reading, flow: F64, potential: np.ndarray
+) -> Totals:
+    require(np.isfinite(flow).all(), "a flow is not finite")
+    assert problem.precision is not None
+    tail, head, nodes, size = problem.tail, problem.head, problem.nodes, np.abs(flow)
+    above, room = flow - problem.floor, problem.capacity - flow
+    lower_error = DRIFT * problem.precision.lower * size
+    capacity_error = DRIFT * problem.precision.capacity * size
+    near_lower, near_capacity = lower_error + TOLERANCE * size, capacity_error + TOLERANCE * size
+    rising, falling = room > near_capacity, above > near_lower
+    sign, ceiling = _reduced_signs(problem, cost, potential, room > 0, above > 0)
+    total, cost_slack = float_cost(cost, flow)
+    gross: Any = np.bincount(tail, size, nodes) + np.bincount(head, size, nodes)
+    faults = {
+        check.BELOW_LOWER: (above < -near_lower, above),
+        check.ABOVE_CAPACITY: (room < -near_capacity, room),
+        check.SHOULD_FALL: (falling & (sign > 0), above),
+        check.SHOULD_RISE: (rising & (sign < 0), room),
+    }
+    for fault, (bad, amount) in faults.items():
+        if bad.any():
+            _require_dust(problem, cost, bad, amount, gross, cost_slack, _FAULTS[fault])
     outflow = np.bincount(tail, flow, nodes) - np.bincount(head, flow, nodes)
-    price_slack += 1e-14 * float(size.max(initial=0))
-    return Totals(float((cost * flow).sum()), outflow, tolerance * scale, slack, price_slack)
+    node_slack = TOLERANCE * gross + DRIFT * problem.precision.supply * np.abs(outflow)
+    at_bounds = lower_error * ~falling + capacity_error * ~rising
+    if at_bounds.any():
+        node_slack += np.bincount(tail, at_bounds, nodes) + np.bincount(head, at_bounds, nodes)
+    return Totals(total, outflow, rising, falling, cost_slack, node_slack, ceiling)
 
 
-def require_cost(claim: Any, cost: Any, slack: float) -> None:
-    require(
-        claim == cost or (slack and abs(claim - cost) <= slack), f"the cost is {cost}, not {claim}"
-    )
+def _require_dust(
+    problem: BoundedFlow,
+    cost: Reading,
+    bad: Mask,
+    amount: F64,
+    gross: F64,
+    cost_slack: float,
+    message: str,
+) -> None:
+    """Other solvers leave flows such as 1e-17 for 0. They pass if the ends and cost hide them."""
+    arcs = np.flatnonzero(bad)
+    size = np.abs(amount[arcs])
+    hidden = size <= DUST * np.minimum(gross[problem.tail[arcs]], gross[problem.head[arcs]])
+    bad[arcs[hidden]] = False
+    require_none(bad, "arc", message)
+    with np.errstate(over="ignore"):
+        worth = size * np.abs(cost.values[arcs].astype(np.float64))
+        require(worth.sum() <= cost_slack, f"arc {arcs[worth.argmax()]}: {message}")
 
 
 def require_served_in_order(
-    price: np.ndarray, waiting: Mask, served: Mask, slack: float, who: str
+    potential: np.ndarray, waiting: Mask, served: Mask, ceiling: float, who: str
 ) -> None:
     """Where not all can be served, nobody left waiting may be cheaper than somebody served."""
     if waiting.any() and served.any():
-        saving = price[served].max().item() - price[waiting].min().item()
-        require(saving <= slack, f"it would be cheaper to serve other {who}")
+        dearest, cheapest = potential[served].max().item(), potential[waiting].min().item()
+        slack = POTENTIAL_ERROR * min(max(abs(dearest), abs(cheapest)), ceiling)
+        require(dearest - cheapest <= slack, f"it would be cheaper to serve other {who}")

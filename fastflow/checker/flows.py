@@ -4,22 +4,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import InputError, VerificationError
 from ..kernels.types import INT_MAX, U32, Mask
+from ..problem.bounded_flow import BoundedFlow
 from ..problem.flows import FlowData
-from ..problem.labels import label_column
-from ..problem.nodes import Nodes
+from ..problem.reading import Reading
 from ..results import FlowResult
-from .arcs import (
-    Arcs,
-    Totals,
-    check_arcs,
-    claimed,
-    require,
-    require_cost,
-    require_none,
-    require_served_in_order,
-)
+from .arcs import Totals, check_arcs, require_served_in_order
+from .claims import claimed, claimed_cut, holds_integers, require_none, require_total
 
 
 class FlowClaim(NamedTuple):
@@ -30,93 +21,82 @@ class FlowClaim(NamedTuple):
     cut: Mask | None = None
 
 
-def check_flow(
-    arcs: Arcs,
-    supply: np.ndarray,
-    terminals: tuple[U32, U32] | None,
-    claim: FlowClaim,
-    precision: float = 0,
-) -> tuple[Totals, Any]:
-    """Returns the totals and the flow's value."""
-    totals = check_arcs(arcs, claim.flow, claim.potential, precision)
-    outflow, slack = totals.outflow, totals.flow_slack
-    if slack or precision:
-        slack += max(precision, 1e-11) * float(np.abs(supply).sum())
-        totals = totals._replace(flow_slack=slack)
+class Worth(NamedTuple):
+    """What a checked flow costs and routes, and by how much floats may miss that."""
+
+    cost: Any
+    value: Any
+    cost_slack: float
+    value_slack: float
+
+    def confirm(self, cost: Any, value: Any) -> None:
+        require_total("cost", cost, self.cost, self.cost_slack)
+        require_total("value", value, self.value, self.value_slack)
+
+
+def check_round(problem: BoundedFlow, solution: Any) -> int:
+    """Test one round's integer flow and potentials exactly. Returns its cost."""
+    claim = FlowClaim(solution.flow, solution.potential)
+    return _check(problem, Reading(problem.cost), None, claim).cost
+
+
+def check_flow(data: FlowData, claim: FlowClaim) -> Worth:
+    """Test a claim against the caller's own numbers."""
+    problem = data.in_integers if claim.flow.dtype == np.int64 else data.in_floats
+    return _check(problem, data.cost, data.terminals, claim)
+
+
+def _check(
+    problem: BoundedFlow, cost: Reading, terminals: tuple[U32, U32] | None, claim: FlowClaim
+) -> Worth:
+    totals = check_arcs(problem, cost, claim.flow, claim.potential)
+    supply, outflow, slack = problem.supply, totals.outflow, totals.node_slack
+    is_exact = problem.precision is None
     if claim.cut is None:
-        wrong = np.abs(outflow - supply) > slack if slack else outflow != supply
+        wrong = outflow != supply if is_exact else np.abs(outflow - supply) > slack
         require_none(wrong, "node", "its flows do not meet its supply")
-        return totals, np.maximum(supply, 0).sum().item()
-    if terminals is not None:
-        supply = np.zeros_like(supply)
-        supply[terminals[0]], supply[terminals[1]] = INT_MAX, -INT_MAX
-    _check_most(arcs, supply, totals, claim, claim.cut)
-    return totals, sum(outflow[supply > 0].tolist())
+        sent = supply
+    else:
+        if terminals is not None:
+            supply, plenty = np.zeros_like(supply), INT_MAX if is_exact else np.inf
+            supply[terminals[0]], supply[terminals[1]] = plenty, -plenty
+        _check_most(problem, supply, totals, claim, claim.cut)
+        sent = outflow
+    sources = np.flatnonzero(supply > 0)
+    if is_exact:
+        high, low = sent[sources] >> 32, sent[sources] & (2**32 - 1)
+        return Worth(totals.cost, (int(high.sum()) << 32) + int(low.sum()), totals.cost_slack, 0)
+    return Worth(totals.cost, sent[sources].sum(), totals.cost_slack, slack[sources].sum())
 
 
 def _check_most(
-    arcs: Arcs, supply: np.ndarray, totals: Totals, claim: FlowClaim, cut: Mask
+    problem: BoundedFlow, supply: np.ndarray, totals: Totals, claim: FlowClaim, cut: Mask
 ) -> None:
-    outflow, slack = totals.outflow, totals.flow_slack
+    outflow, slack = totals.outflow, totals.node_slack
     low, high = np.minimum(supply, 0), np.maximum(supply, 0)
-    require_none(
-        (outflow < low - slack) | (outflow > high + slack), "node", "its flows exceed its supply"
-    )
-    leaving, entering = cut[arcs.tail] & ~cut[arcs.head], cut[arcs.head] & ~cut[arcs.tail]
-    lower = 0 if arcs.lower is None else arcs.lower
-    require_none(
-        leaving & (claim.flow < arcs.capacity - slack), "arc", "it leaves the cut but has room"
-    )
-    require_none(
-        entering & (claim.flow > lower + slack), "arc", "it carries flow back into the cut"
-    )
+    exceeding = (outflow < low - slack) | (outflow > high + slack)
+    require_none(exceeding, "node", "its flows exceed its supply")
+    rising, falling = totals.can_rise, totals.can_fall
+    if rising is None:
+        rising, falling = claim.flow < problem.capacity, claim.flow > problem.floor
+    tail_in, head_in = cut[problem.tail], cut[problem.head]
+    require_none(tail_in & ~head_in & rising, "arc", "it leaves the cut but has room")
+    require_none(head_in & ~tail_in & falling, "arc", "it carries flow back into the cut")
     sending, unsent = outflow > slack, (supply > 0) & (outflow < high - slack)
     taking, unmet = outflow < -slack, (supply < 0) & (outflow > low + slack)
     require_none(unsent & ~cut, "node", "it has supply left outside the cut")
     require_none(unmet & cut, "node", "it has demand left inside the cut")
-    require_served_in_order(claim.potential, sending, unsent, totals.price_slack, "sources")
-    require_served_in_order(claim.potential, unmet, taking, totals.price_slack, "sinks")
-
-
-def claimed_cut(nodes: Nodes, cut: Any) -> Mask:
-    require(cut is not None, "the result has no cut to prove that its value is the most possible")
-    inside = np.zeros(nodes.count, np.bool_)
-    try:
-        inside[nodes.find(label_column(cut, "cut"), "cut")] = True
-    except InputError as error:
-        raise VerificationError(str(error)) from None
-    return inside
-
-
-def precision_of(*columns: np.ndarray) -> float:
-    return max(
-        (8 * float(np.finfo(part.dtype).eps) for part in columns if part.dtype.kind == "f"),
-        default=0,
-    )
+    require_served_in_order(claim.potential, sending, unsent, totals.ceiling, "sources")
+    require_served_in_order(claim.potential, unmet, taking, totals.ceiling, "sinks")
 
 
 def verify_flow(data: FlowData, result: FlowResult) -> None:
     """Test a result as the caller sees it."""
-    supply: np.ndarray
-    amounts, given = data.amounts, [data.cost, data.supply.values, data.capacity.values]
-    if exact := not amounts.scale.is_float and data.cost.dtype == np.int64:
-        arcs = Arcs(
-            data.tail, data.head, data.cost, amounts.lower, amounts.capacity, amounts.unlimited
-        )
-        supply = amounts.supply
-    else:
-        cost, supply, capacity = (values.astype(np.float64) for values in given)
-        capacity[[] if amounts.unlimited is None else amounts.unlimited] = np.inf
-        lower = None if data.lower is None else data.lower.values.astype(np.float64)
-        arcs = Arcs(data.tail, data.head, cost, lower, capacity, None)
-    flow = claimed(result.flow, "flow", data.tail.shape, supply.dtype)
-    potential = claimed(result.potential, "potential", supply.shape, supply.dtype)
+    all_integers = not (data.amounts.has_floats or data.cost.is_float)
+    whole_flow = all_integers or (data.amounts.are_whole and holds_integers(result.flow))
+    whole_potential = all_integers or (not data.cost.is_float and holds_integers(result.potential))
+    flow = claimed(result.flow, "flow", data.tail.shape, np.int64 if whole_flow else np.float64)
+    kind = np.int64 if whole_potential else np.float64
+    potential = claimed(result.potential, "potential", (data.nodes.count,), kind)
     cut = claimed_cut(data.nodes, result.cut) if data.partial or data.terminals else None
-    precision = 0 if exact else precision_of(*given, *(data.lower or ())[:1])
-    totals, value = check_flow(
-        arcs, supply, data.terminals, FlowClaim(flow, potential, cut), precision
-    )
-    require_cost(result.cost, totals.cost, totals.cost_slack)
-    require(
-        abs(result.value - value) <= totals.flow_slack, f"the value is {value}, not {result.value}"
-    )
+    check_flow(data, FlowClaim(flow, potential, cut)).confirm(result.cost, result.value)

@@ -1,14 +1,16 @@
 """Check a shortest-path tree, feasible potentials, or a negative cycle."""
 
+from fractions import Fraction
+
 import numpy as np
 
 from ..errors import VerificationError
-from ..kernels import check
+from ..kernels import check, check_floats
 from ..kernels.types import F64, I64, INT_MAX, NONE, U32, Mask
-from ..problem.paths import PathData
+from ..problem.paths import PathData, WeightedArcs
 from ..results import PathResult
-from .arcs import TOLERANCE, claimed, require, require_none
-from .flows import precision_of
+from .arcs import cost_tolerance
+from .claims import claimed, require, require_none
 
 _FAULTS = {
     check.LEAVES_REACHED: "arc {}: it leads from a reachable node to an unreachable one",
@@ -23,28 +25,27 @@ def _require_sound(outcome: tuple[int, int]) -> None:
         raise VerificationError(_FAULTS[outcome[0]].format(outcome[1]))
 
 
-def check_tree(
-    tail: U32,
-    head: U32,
-    weight: np.ndarray,
-    source: int,
-    distance: np.ndarray,
-    parent_arc: I64,
-    precision: float = 0,
+def check_tree(data: WeightedArcs, source: int, distance: np.ndarray, parent_arc: I64) -> Mask:
+    """Test against the caller's own weights. Returns which nodes are reached."""
+    if data.weight.is_float:
+        return _check_float_tree(data, source, distance, parent_arc)
+    return check_integer_tree(data, data.weight.values, source, distance, parent_arc)
+
+
+def check_integer_tree(
+    data: WeightedArcs, weight: I64, source: int, distance: I64, parent_arc: I64
 ) -> Mask:
-    """Returns which nodes are reached."""
-    exact = distance.dtype == np.int64
-    reached = distance != (INT_MAX if exact else np.inf)
-    parent, walk = np.full(len(distance), NONE, np.uint32), np.zeros(len(distance), np.uint32)
     require(distance[source] == 0, "the source's distance is not 0")
-    if exact:
-        tight = _tight_arcs(tail, head, weight, distance, True)
-    else:
-        tolerance = max(TOLERANCE, precision)
-        tight = _nearly_tight_arcs(tail, head, weight, distance, parent_arc, tolerance)
-    check.find_parents(tail, head, tight, parent_arc, parent)
-    _require_sound(check.first_off_tree(reached, parent_arc, source, parent, walk))
+    reached, parent = distance != INT_MAX, np.full(len(distance), NONE, np.uint32)
+    tight = _tight_arcs(data.tail, data.head, weight, distance, True)
+    check.find_parents(data.tail, data.head, tight, parent_arc, parent)
+    _require_tree(reached, parent_arc, source, parent)
     return reached
+
+
+def _require_tree(reached: Mask, parent_arc: I64, source: int, parent: U32) -> None:
+    walk = np.zeros(len(parent), np.uint32)
+    _require_sound(check.first_off_tree(reached, parent_arc, source, parent, walk))
 
 
 def _tight_arcs(tail: U32, head: U32, weight: I64, distance: I64, unreached: bool) -> U32:
@@ -54,25 +55,26 @@ def _tight_arcs(tail: U32, head: U32, weight: I64, distance: I64, unreached: boo
     return tight[: outcome[1]]
 
 
-def _nearly_tight_arcs(
-    tail: U32, head: U32, weight: F64, distance: F64, parent_arc: I64, tolerance: float
-) -> U32:
-    """The same for floats."""
-    reached = distance != np.inf
-    require(np.isfinite(distance[reached]).all(), "a distance is not finite")
-    _require_no_arc(reached[tail] & ~reached[head], check.LEAVES_REACHED)
-    known = np.where(reached, distance, 0)
-    slack = weight + known[tail] - known[head]
-    allowed = tolerance * (np.abs(weight) + np.abs(known[tail]) + np.abs(known[head]))
-    if len(in_tree := parent_arc[(parent_arc >= 0) & (parent_arc < len(tail))]):
-        allowed += TOLERANCE * np.median(np.abs(weight[in_tree]))
-    _require_no_arc(reached[tail] & (slack < -allowed), check.SHORTCUT)
-    return np.flatnonzero(reached[tail] & (slack <= allowed)).astype(np.uint32)
-
-
-def _require_no_arc(bad: Mask, fault: int) -> None:
-    if bad.any():
-        _require_sound((fault, int(bad.argmax())))
+def _check_float_tree(data: WeightedArcs, source: int, distance: F64, parent_arc: I64) -> Mask:
+    """Measure the tree anew. Each length may be off by a share of the weights on its own path."""
+    require(distance[source] == 0, "the source's distance is not 0")
+    ends, weight, tolerance = (
+        (data.tail, data.head),
+        data.weight.values,
+        cost_tolerance(data.weight),
+    )
+    reached, parent = distance != np.inf, np.full(len(distance), NONE, np.uint32)
+    _require_sound(check_floats.find_float_parents(*ends, parent_arc, parent))
+    _require_tree(reached, parent_arc, source, parent)
+    length, slack = np.where(reached, np.nan, np.inf), np.zeros(len(distance))
+    length[source], stack = 0, np.empty_like(parent)
+    check_floats.measure_tree(parent, weight, parent_arc, tolerance, length, slack, stack)
+    _require_sound(check_floats.first_float_shortcut(*ends, weight, tolerance, length, slack))
+    with np.errstate(invalid="ignore", over="ignore"):
+        wrong = reached & ~(np.abs(distance - length) <= slack)
+    if wrong.any():
+        _require_sound((check.BAD_PARENT, int(wrong.argmax())))
+    return reached
 
 
 def check_potentials(tail: U32, head: U32, weight: I64, potential: I64) -> None:
@@ -80,29 +82,21 @@ def check_potentials(tail: U32, head: U32, weight: I64, potential: I64) -> None:
     _tight_arcs(tail, head, weight, potential, False)
 
 
-def check_cycle(tail: U32, head: U32, arcs: I64, weight: float) -> None:
-    require(
-        weight < 0 and (head[arcs] == np.roll(tail[arcs], -1)).all(),
-        "the arcs form no negative cycle",
-    )
+def check_cycle(tail: U32, head: U32, weight: np.ndarray) -> None:
+    """These are the ends and weights of a negative cycle's own arcs, in order."""
+    is_closed = (head == np.roll(tail, -1)).all()
+    is_negative = sum(map(Fraction, weight.tolist())) < 0
+    require(is_closed and is_negative, "the arcs form no negative cycle")
 
 
 def verify_paths(data: PathData, result: PathResult) -> None:
     """Test a result as the caller sees it."""
-    kind = np.int64 if data.weight.dtype == np.int64 else np.float64
+    kind = np.float64 if data.weight.is_float else np.int64
     rows = (len(data.sources), data.nodes.count)
-    shape, weight = rows if data.many else rows[1:], data.weight.astype(kind)
+    shape = rows if data.many else rows[1:]
     distance = claimed(result.distance, "distance", shape, kind).reshape(rows)
     parent_arc = claimed(result.parent_arc, "parent_arc", shape, np.int64).reshape(rows)
     reachable = claimed(result.reachable, "reachable", shape, np.bool_).reshape(rows)
     for row, source in enumerate(data.sources.tolist()):
-        reached = check_tree(
-            data.tail,
-            data.head,
-            weight,
-            source,
-            distance[row],
-            parent_arc[row],
-            precision_of(data.weight),
-        )
+        reached = check_tree(data, source, distance[row], parent_arc[row])
         require_none(reached != reachable[row], "node", "reachable disagrees with its distance")

@@ -63,6 +63,11 @@ def follow_central_path(iterate: Iterate, graph: BMatching, run: Run) -> None:
         run.report(
             "gap", iterate.gap, math.log(first_gap / iterate.gap) / math.log(first_gap / SAFE_GAP)
         )
+    if iterate.gap > SAFE_GAP:
+        raise BreakdownError(
+            f"cmsv used all its {constants.most_steps} steps at a gap of {iterate.gap:.3g}, and "
+            "Dijkstra repair finished; a larger c_T allows more"
+        )
 
 
 def _record(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..engine.network import Network, RangeError
-from ..kernels.types import F64, FLOW_LIMIT, PRICE_LIMIT, U32, Mask
+from ..kernels.types import COST_LIMIT, F64, FLOW_LIMIT, U32, Mask
 from ..problem.integer import exact_sum
 
 
@@ -26,7 +26,7 @@ def balance(network: Network) -> Network:
     """
     dear = min(exact_sum(network.cost), network.nodes * int(network.cost.max(initial=0))) + 1
     if (
-        dear > PRICE_LIMIT / 4
+        dear > COST_LIMIT / 4
         or exact_sum(network.capacity) + exact_sum(np.abs(network.supply)) > FLOW_LIMIT / 4
     ):
         raise RangeError

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..engine.network import Network, RangeError, Solution
-from ..kernels.types import PRICE_LIMIT
+from ..kernels.types import COST_LIMIT
 from ..problem.integer import exact_sum
 from ..run import Run
 from .algorithm import solve_unscaled
@@ -20,7 +20,7 @@ def solve_scaled(network: Network, solution: Solution, run: Run) -> bool:
     positive, flipped = reverse_negative_arcs(network)
     potential = np.zeros(network.nodes, np.int64)
     for shift in range(halvings, -1, -1):
-        if np.abs(potential).max() > PRICE_LIMIT // 4:
+        if np.abs(potential).max() > COST_LIMIT // 4:
             raise RangeError
         potential *= 2
         # The last optimum now costs at most `demand` more than the duals: a dearer arc is unused.
@@ -29,7 +29,7 @@ def solve_scaled(network: Network, solution: Solution, run: Run) -> bool:
         potential += refined.potential
         run.counts["scaling_rounds"] += 1
         solution.flow = np.where(flipped, network.capacity - refined.flow, refined.flow)
-    if np.abs(potential).max() > PRICE_LIMIT:
+    if np.abs(potential).max() > COST_LIMIT:
         raise RangeError
     solution.potential = potential
     return True

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..kernels.types import I64, PRICE_LIMIT
+from ..kernels.types import COST_LIMIT, I64
 from .network import Network, Solution
 
 
@@ -78,4 +78,4 @@ class Assignment:
         potential = np.zeros(self.network.nodes, np.int64)
         potential[: self.rows] = -dual[: self.rows]
         potential[self.rows : len(dual)] = dual[self.rows :]
-        return Solution(self.flow(chosen), potential.clip(-PRICE_LIMIT, PRICE_LIMIT))
+        return Solution(self.flow(chosen), potential.clip(-COST_LIMIT, COST_LIMIT))

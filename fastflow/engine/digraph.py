@@ -15,7 +15,7 @@ from .network import RangeError
 
 @dataclass(frozen=True)
 class Digraph:
-    """Weights are within PRICE_LIMIT."""
+    """Weights are within COST_LIMIT."""
 
     nodes: int
     tail: U32

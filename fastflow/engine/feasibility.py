@@ -35,6 +35,14 @@ def make_feasible(network: Network, flow: I64, run: Run) -> None:
             raise NoFlowError
 
 
+def push_excess(network: Network, flow: I64, run: Run) -> Mask:
+    """Change `flow` to route all it can. Returns the nodes that stranded excess can still reach."""
+    excess = network.excess(flow)
+    graph = _push(network, flow, excess, run)
+    residual.read_flow(graph, flow)
+    return hops_from(graph, excess, 1) != NONE
+
+
 def tightest_cuts(network: Network, run: Run) -> tuple[Mask, Mask]:
     """The nodes whose supply cannot all leave, and those whose demand cannot all enter.
 

@@ -5,7 +5,7 @@ import numpy as np
 from ..kernels import label_correcting
 from ..kernels.types import CYCLE, DONE, I64, INT_MAX, OVERFLOW, U32
 from ..problem.integer import CycleError
-from ..run import UNLIMITED, OutOfTimeError, Run
+from ..run import UNLIMITED, OutOfTimeError, Run, Start
 from .digraph import Digraph
 from .network import RangeError
 
@@ -76,7 +76,7 @@ class LabelCorrector:
         try:
             status = self._run.drive(self._resume, counters, budget)
         except OutOfTimeError as stop:
-            stop.state = self.distance
+            stop.state = Start(self.distance)
             raise
         if status == OVERFLOW:
             raise RangeError

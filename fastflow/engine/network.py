@@ -28,7 +28,7 @@ class RangeError(Exception):
 
 @dataclass(frozen=True)
 class Network:
-    """Supplies sum to zero. Costs are within PRICE_LIMIT; capacities are within FLOW_LIMIT."""
+    """Supplies sum to zero. Costs are within COST_LIMIT; capacities are within FLOW_LIMIT."""
 
     tail: U32
     head: U32
@@ -115,7 +115,7 @@ class Network:
 
 @dataclass
 class Solution:
-    """A flow within its bounds and potentials within PRICE_LIMIT, optimal or not."""
+    """A flow within its bounds and potentials within COST_LIMIT, optimal or not."""
 
     flow: I64
     potential: I64

@@ -5,7 +5,7 @@ import numpy as np
 from ..kernels.forest import label_components
 from ..kernels.types import I64
 from ..problem.integer import CycleError
-from ..run import OutOfTimeError, Run
+from ..run import OutOfTimeError, Run, Start
 from .digraph import Digraph
 from .label_correcting import LabelCorrector, tree_by_order
 from .network import Network, Solution
@@ -45,7 +45,7 @@ def potentials_by_matching(graph: Digraph, run: Run) -> I64:
     try:
         solve_network(network, solution, run)
     except OutOfTimeError as stop:
-        stop.state = solution.potential[:nodes]
+        stop.state = Start(solution.potential[:nodes])
         raise
     used = np.flatnonzero(solution.flow[:arcs])
     if sum(graph.weight[used].tolist()) < 0:

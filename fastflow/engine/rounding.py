@@ -6,7 +6,7 @@ import numpy as np
 
 from ..kernels import cycle_cancelling, forest, link_cut, rounding
 from ..kernels.cycle_cancelling import ONE, Fractions
-from ..kernels.types import F64, I64, PRICE_LIMIT, U32
+from ..kernels.types import COST_LIMIT, F64, I64, U32
 from ..run import Run
 from .network import Network, Solution
 
@@ -25,7 +25,7 @@ class Fractional(NamedTuple):
 def floor_potentials(network: Network, iterate: Fractional) -> I64:
     """Floor them all at the one threshold that splits the least fractional flow."""
     potential = np.nan_to_num(iterate.potential - iterate.potential.mean()).clip(
-        -PRICE_LIMIT / 2, PRICE_LIMIT / 2
+        -COST_LIMIT / 2, COST_LIMIT / 2
     )
     harm = np.zeros(rounding.THRESHOLDS)
     rounding.weigh_thresholds(

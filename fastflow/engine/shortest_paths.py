@@ -30,7 +30,9 @@ class PathFinder:
     def __init__(self, graph: Digraph, sources: U32, run: Run, warm: I64 | None = None) -> None:
         self._graph, self._sources, self._run = graph, np.unique(sources), run
         self._tree: tuple[I64, I64] | None = None
-        if run.method in ("auto", "combinatorial") or warm is not None:
+        if warm is not None:
+            run.note_warm_start()
+        elif run.method in ("auto", "combinatorial"):
             run.note("methods", "combinatorial")
         if run.method == "auto" and graph.weight.min(initial=0) >= 0:
             self._potential = np.zeros(graph.nodes, np.int64)

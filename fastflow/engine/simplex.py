@@ -4,7 +4,7 @@ import numpy as np
 
 from ..kernels import forest, simplex
 from ..kernels.forest import Forest
-from ..kernels.types import DONE, I64, NONE, OVERFLOW, PRICE_LIMIT
+from ..kernels.types import COST_LIMIT, DONE, I64, NONE, OVERFLOW
 from ..run import UNLIMITED, Run
 from .feasibility import make_feasible
 from .network import Network, RangeError, Solution
@@ -50,14 +50,14 @@ def _make_feasible_cheaply(network: Network, solution: Solution, run: Run) -> No
     unbalanced, flow = np.count_nonzero(network.excess(solution.flow)), solution.flow
     if 0 < unbalanced < network.nodes / 100:
         _priced_forest(network, solution)
-        reduced = network.reduced_cost(solution.potential).clip(-PRICE_LIMIT, PRICE_LIMIT)
+        reduced = network.reduced_cost(solution.potential).clip(-COST_LIMIT, COST_LIMIT)
         reduced[np.where(reduced > 0, flow > 0, flow < network.capacity)] = 0
         change = Solution(flow, np.zeros(network.nodes, np.int64))
         if try_repair(network.with_costs(reduced), change, run, REPAIR_PASSES * network.arcs):
             solution.become(
                 Solution(
                     change.flow,
-                    (solution.potential + change.potential).clip(-PRICE_LIMIT, PRICE_LIMIT),
+                    (solution.potential + change.potential).clip(-COST_LIMIT, COST_LIMIT),
                 )
             )
     make_feasible(network, solution.flow, run)

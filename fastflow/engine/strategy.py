@@ -40,7 +40,7 @@ def solve_network(
     try:
         if warm:
             solution.become(warm)
-            run.note("methods", "combinatorial")
+            run.note_warm_start()
             if not _resume(network, solution, run):
                 solution.become(Solution(np.zeros(network.arcs, np.int64), cold.copy()))
                 _run_method(network, solution, run)

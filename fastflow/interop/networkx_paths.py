@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import paths
 from ..errors import NegativeCycleError
-from ..problem.flows import cost_column
+from ..problem.columns import cost_column
 from .networkx_graphs import Arcs, as_column
 
 CELLS_AT_ONCE = 2**22  # sources times nodes
@@ -87,7 +87,7 @@ class _Weighted:
             column = as_column([value for value in values if value != math.inf], "weight")
         self.tail = arcs.tail[present]
         self.head = arcs.head[present]
-        self.weight = cost_column(column, "weight", len(column))
+        self.weight = cost_column(column, "weight", len(column)).values
 
     def trees(self, sources: Any) -> list[_Tree]:
         try:

@@ -82,7 +82,7 @@ def _from_json(source: Source, problem: Problem) -> Result:
                 values[name] = label_column(value, name)
             elif name == "distance":
                 distance = np.array(value, dtype=object)
-                whole = path_data(problem).weight.dtype == np.int64  # type: ignore[arg-type]
+                whole = not path_data(problem).weight.is_float  # type: ignore[arg-type]
                 values[name] = np.array(
                     np.where(
                         np.equal(distance, np.array(None)), INT_MAX if whole else math.inf, distance
@@ -177,9 +177,11 @@ def _by_arc(
 def _flow(listing: _Listing, problem: Any, optimum: FlowResult) -> FlowResult:
     data = flow_data(problem)
     listed = _indices(data.nodes, listing.start), _indices(data.nodes, listing.end), listing.amount
-    lower = np.zeros(len(data.tail), np.int64) if data.lower is None else data.lower.values
-    capacity = data.amounts.scale.array(data.amounts.capacity)
-    return replace(optimum, flow=_by_arc(listed, data.tail, data.head, data.cost, lower, capacity))
+    arcs = data.in_integers if optimum.flow.dtype == np.int64 else data.in_floats
+    # Below the optimum's own flow, a free arc's bound makes no difference.
+    lower = np.maximum(arcs.floor, np.minimum(optimum.flow, 0))
+    flow = _by_arc(listed, data.tail, data.head, data.cost.values, lower, arcs.capacity)
+    return replace(optimum, flow=flow)
 
 
 def _matching(
@@ -188,7 +190,9 @@ def _matching(
     data = matching_data(problem)
     col = data.head - np.uint32(data.rows.count)
     listed = _indices(data.rows, listing.start), _indices(data.cols, listing.end), listing.amount
-    count = _by_arc(listed, data.tail, col, data.cost, np.zeros_like(data.capacity), data.capacity)
+    count = _by_arc(
+        listed, data.tail, col, data.cost.values, np.zeros_like(data.capacity), data.capacity
+    )
     used = np.flatnonzero(count)
     return replace(
         optimum,
@@ -206,7 +210,7 @@ def _paths(source: Source, problem: PathProblem) -> PathResult:
     start = _indices(data.nodes, start)
     end = _indices(data.nodes, end)
     shape = (len(data.sources), data.nodes.count)
-    whole = data.weight.dtype == np.int64 and listed.dtype == np.int64
+    whole = not data.weight.is_float and listed.dtype == np.int64
     distance = np.full(shape, INT_MAX if whole else math.inf)
     parent_arc = np.full(shape, -1, parents.dtype)
     reachable = np.zeros(shape, np.bool_)

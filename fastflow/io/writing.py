@@ -12,7 +12,6 @@ from ..problem.matchings import MatchingData, matching_data
 from ..problem.nodes import Nodes
 from ..problem.paths import PathData, path_data
 from ..problem.records import FlowProblem, MatchingProblem, PathProblem, Problem, require_problem
-from ..problem.scale import widened
 from .cells import in_first_spelling, integer_labels
 from .table import arrow
 from .target import TABLES, extension_of, replacing, write_lines, write_table
@@ -100,10 +99,11 @@ class _Target:
         return names
 
 
-def _with_infinity(capacity: Numbers) -> np.ndarray:
-    if capacity.infinite is None:
-        return capacity.values
-    return np.where(capacity.infinite, "inf", capacity.values.astype(str))
+def _with_infinity(numbers: Numbers, infinity: str = "inf") -> np.ndarray:
+    """As text if there is an infinity, so that the integers beside it stay integers."""
+    if numbers.infinite is None:
+        return numbers.values
+    return np.where(numbers.infinite, infinity, numbers.values.astype(str))
 
 
 def _header(file: IO[bytes], kind: str, nodes: int, arcs: int) -> None:
@@ -113,7 +113,7 @@ def _header(file: IO[bytes], kind: str, nodes: int, arcs: int) -> None:
 def _write_flow(target: _Target, data: FlowData) -> None:
     kind, ends = "max" if data.terminals else "min", (data.tail + 1, data.head + 1)
     target.require_dimacs(kind, data.nodes)
-    if data.terminals and data.cost.any():
+    if data.terminals and (data.cost.values.any() or data.given_cost.infinite is not None):
         target.cannot_hold("costs", "DIMACS maximum flows have none")
     with replacing(target.path) as file:
         _header(file, kind, data.nodes.count, len(data.tail))
@@ -124,8 +124,13 @@ def _write_flow(target: _Target, data: FlowData) -> None:
             return
         listed = np.flatnonzero(data.supply.values)
         write_lines(file, "n", listed + 1, data.supply.values[listed])
-        lower = np.zeros(len(data.tail), np.int8) if data.lower is None else data.lower.values
-        write_lines(file, "a", *ends, lower, _with_infinity(data.capacity), data.cost)
+        lower = (
+            np.zeros(len(data.tail), np.int8)
+            if data.lower is None
+            else _with_infinity(data.lower, "-inf")
+        )
+        cost = _with_infinity(data.given_cost)
+        write_lines(file, "a", *ends, lower, _with_infinity(data.capacity), cost)
 
 
 def _write_flow_tables(target: _Target, nodes: Any, data: FlowData) -> None:
@@ -137,12 +142,16 @@ def _write_flow_tables(target: _Target, nodes: Any, data: FlowData) -> None:
         )
     node_target = _Target(nodes, extension_of(nodes, TABLES, "a node table's file name"))
     names, unlimited = target.labels(data.nodes), data.capacity.infinite
-    edges = {"tail": names[data.tail], "head": names[data.head], "cost": data.cost}
+    edges = {
+        "tail": names[data.tail],
+        "head": names[data.head],
+        "cost": _with_infinity(data.given_cost),
+    }
     edges["capacity"] = np.ma.masked_array(
         data.capacity.values, False if unlimited is None else unlimited
     )
     if data.lower is not None:
-        edges["lower"] = data.lower.values
+        edges["lower"] = _with_infinity(data.lower, "-inf")
     with replacing(target.path) as edge_file, replacing(nodes) as node_file:
         write_table(edge_file, target.extension, edges)
         write_table(
@@ -161,7 +170,9 @@ def _write_paths(target: _Target, data: PathData) -> None:
     with replacing(target.path) as file:
         _header(file, "sp", data.nodes.count, len(data.tail))
         write_lines(file, "n", data.sources[data.sources > 0] + 1)
-        write_lines(file, "a", data.tail + 1, data.head + 1, data.weight)
+        write_lines(
+            file, "a", data.tail + 1, data.given_head + 1, _with_infinity(data.given_weight)
+        )
 
 
 def _write_matching(target: _Target, problem: MatchingProblem, data: MatchingData) -> None:
@@ -176,7 +187,7 @@ def _write_matching(target: _Target, problem: MatchingProblem, data: MatchingDat
         columns = {
             "row": target.labels(data.rows)[data.tail],
             "col": target.labels(data.cols)[col],
-            "weight": data.cost,
+            "weight": data.cost.values,
         }
         with replacing(target.path) as file:
             write_table(file, target.extension, columns)
@@ -184,11 +195,10 @@ def _write_matching(target: _Target, problem: MatchingProblem, data: MatchingDat
         from scipy import io, sparse
 
         target.require_indices(data.rows, data.cols)
-        weight = data.cost if data.cost.dtype == np.int64 else widened(data.cost)
         with replacing(target.path) as file:
             io.mmwrite(
                 file,
-                sparse.coo_array((weight, (data.tail, col)), (rows, data.cols.count)),
+                sparse.coo_array((data.cost.values, (data.tail, col)), (rows, data.cols.count)),
                 symmetry="general",
             )
     else:
@@ -196,4 +206,4 @@ def _write_matching(target: _Target, problem: MatchingProblem, data: MatchingDat
         with replacing(target.path) as file:
             _header(file, "asn", len(data.high), len(data.tail))
             write_lines(file, "n", np.arange(1, rows + 1))
-            write_lines(file, "a", data.tail + 1, data.head + 1, data.cost)
+            write_lines(file, "a", data.tail + 1, data.head + 1, data.cost.values)

@@ -1,93 +1,110 @@
-"""Supplies, capacities and lower bounds as integers on one scale."""
+"""A flow's supplies and bounds, read together: as integers if they all are, and as floats."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..kernels.types import FLOW_LIMIT, I64, INT_MAX, Mask
-from .columns import Numbers, require_within
-from .integer import exact_sum
-from .scale import WHOLE, Scale, as_decimals, bits_for, ordinary_ceiling
+from ..kernels.types import F64, INT_MAX, U32, Mask
+from ..lazy import cached_property
+from .bounded_flow import BoundedFlow, Precision
+from .reading import LEAST_ERROR, SUM_ERROR, Reading
+from .scale import WHOLE
 
-SUPPLY_BITS, CIRCULATION_BITS = 56, 60
-OUTWARD = 16  # units: more than one float64 rounding of the largest amount
+# Larger floats count as this, so that sums stay finite. No answer may move as much.
+LARGEST_AMOUNT = 1e200
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Amounts:
-    """A shortfall of up to `slack` units is put down to the rounding of float input."""
+    """Values are 0 on the arcs marked `unlimited` in capacity, or `free` of a lower bound."""
 
-    supply: I64
-    capacity: I64
-    lower: I64 | None
+    supply: Reading
+    capacity: Reading
+    lower: Reading | None
     unlimited: Mask | None
-    scale: Scale = WHOLE
-    slack: int = 0
-    rounded: bool = False
-    rebalanced: int = 0  # the units taken off the supplies to make them sum to zero
+    free: Mask | None
+
+    @property
+    def _columns(self) -> list[Reading]:
+        return [self.supply, self.capacity, *([] if self.lower is None else [self.lower])]
+
+    @property
+    def has_floats(self) -> bool:
+        return any(part.is_float for part in self._columns)
+
+    @property
+    def are_whole(self) -> bool:
+        """Whole floats as bounds, such as those beside inf, still give an integer flow."""
+        return not self.supply.is_float and all(part.places == 0 for part in self._columns)
+
+    @property
+    def places(self) -> int:
+        """The decimal places that make all of them whole, or 0 if none do."""
+        places = [part.places for part in self._columns if part.places is not None]
+        return max(places) if len(places) == len(self._columns) else 0
+
+    def as_integers(self, tail: U32, head: U32) -> BoundedFlow:
+        """They must be whole. Infinite and larger bounds become INT_MAX in size."""
+        lower = None
+        if self.lower is not None:
+            lower = _filled(WHOLE.nearest(self.lower.values), self.free, -INT_MAX)
+        return BoundedFlow(
+            tail=tail,
+            head=head,
+            supply=self.supply.values,
+            capacity=_filled(WHOLE.nearest(self.capacity.values), self.unlimited, INT_MAX),
+            lower=lower,
+            unlimited=self.unlimited,
+        )
+
+    def as_floats(self, tail: U32, head: U32, places: int = 0) -> BoundedFlow:
+        """In units of 10^-places, in which short decimals are whole and so exact."""
+        supply, capacity, lower = (_in_units(part, places) for part in self._floats)
+        capacity = _filled(capacity, self.unlimited, np.inf)
+        lower = np.minimum(_filled(lower, self.free, -np.inf), capacity)
+        columns = (supply, lower, capacity)
+        precision = self._precision
+        if places:
+            precision = Precision(*map(_past_exact_range, columns, precision))
+        return BoundedFlow(
+            tail=tail,
+            head=head,
+            supply=supply,
+            capacity=capacity,
+            lower=None if self.lower is None else lower,
+            unlimited=self.unlimited,
+            precision=precision,
+        )
+
+    @cached_property
+    def _floats(self) -> list[Reading]:
+        lower = self.lower or Reading(np.zeros(len(self.capacity.values), np.int64))
+        return [part.as_floats for part in (self.supply, self.capacity, lower)]
+
+    @cached_property
+    def _precision(self) -> Precision:
+        supply, capacity, lower = self._floats
+        precision = Precision(
+            supply=supply.amount_precision(SUM_ERROR),
+            lower=lower.amount_precision(1),
+            capacity=capacity.amount_precision(1),
+        )
+        if not self.places:  # beside other floats, a short decimal is only its nearest float64
+            for part, shares in zip((supply, lower, capacity), precision, strict=True):
+                if part.places:
+                    shares[part.values != np.floor(part.values)] = LEAST_ERROR
+        return precision
 
 
-def scale_amounts(
-    supply: Numbers, capacity: Numbers, lower: Numbers | None, may_fill: Mask | bool
-) -> Amounts:
-    """`may_fill` marks the arcs whose capacity can draw flow beyond what the supplies send."""
-    columns = [supply.values, capacity.values, *([] if lower is None else [lower.values])]
-    scale, slack, rounded = WHOLE, 0, False
-    if any(values.dtype.kind == "f" for values in columns):
-        fixed = sum(float(np.abs(values).sum(dtype=np.float64)) for values in columns[::2])
-        drawn = _drawn(capacity.values, may_fill)
-        decimals = as_decimals(columns)
-        if decimals and (fixed + drawn) * 10.0 ** decimals[0] < FLOW_LIMIT / 2:
-            scale, whole = Scale(supply.is_float or decimals[0] > 0, decimals[0]), decimals[1]
-        else:
-            bits = min(
-                bits_for(fixed or drawn, SUPPLY_BITS), bits_for(fixed + drawn, CIRCULATION_BITS)
-            )
-            scale, rounded = Scale(True, bits=bits), True
-            whole = [scale.nearest(values) for values in columns]
-        if rounded and lower is not None:  # outward, so that rounding cannot make bounds conflict
-            whole[1] = np.minimum(whole[1], INT_MAX - OUTWARD) + (whole[1] != 0) * OUTWARD
-            whole[2] = whole[2] - (whole[2] != 0) * OUTWARD
-        slack = _slack(columns, fixed, scale, rounded)
-        columns = whole
-    for name, values in zip(("supply", "lower"), columns[::2], strict=False):
-        require_within(values, name, FLOW_LIMIT, "2^62 - 1")
-    bounded = (
-        columns[1]
-        if capacity.infinite is None
-        else np.where(capacity.infinite, INT_MAX, columns[1])
-    )
-    floor = columns[2] if lower is not None and columns[2].any() else None
-    total = exact_sum(columns[0]) if slack else 0
-    rebalanced = abs(total) if abs(total) <= slack else 0
-    balanced = _balanced(columns[0], total) if rebalanced else columns[0]
-    return Amounts(balanced, bounded, floor, capacity.infinite, scale, slack, rounded, rebalanced)
+def _filled(values: np.ndarray, where: Mask | None, infinity: float) -> np.ndarray:
+    return values if where is None else np.where(where, infinity, values)
 
 
-def _drawn(capacity: np.ndarray, may_fill: Mask | bool) -> float:
-    """Huge stand-ins are left out: they would coarsen the scale, and saturate harmlessly."""
-    sizes = np.abs(capacity.astype(np.float64))
-    counted = may_fill & (sizes < max(ordinary_ceiling(sizes), 2.0**30))
-    return float(sizes[counted].sum() if counted.any() else sizes[may_fill & (sizes > 0)].sum())
+def _in_units(reading: Reading, places: int) -> F64:
+    values = reading.values.clip(-LARGEST_AMOUNT, LARGEST_AMOUNT)
+    return np.rint(values * 10.0**places) if places else values
 
 
-def _slack(columns: list[np.ndarray], fixed: float, scale: Scale, rounded: bool) -> int:
-    if not (rounded or scale.places):
-        return 0
-    precision = max(
-        float(np.finfo(values.dtype).eps) for values in columns if values.dtype.kind == "f"
-    )
-    relative = min(max(8 * precision, 1e-13), 1e-3)
-    return int(math.ldexp(relative * fixed, scale.bits) * 10**scale.places) + rounded * sum(
-        map(len, columns)
-    )
-
-
-def _balanced(supply: I64, total: int) -> I64:
-    """Take the imbalance off the heavier side, in proportion."""
-    sign = 1 if total > 0 else -1
-    heavy = np.maximum(sign * supply, 0)
-    running = np.cumsum(heavy)
-    taken = np.diff(np.rint(running / running[-1] * abs(total)).astype(np.int64), prepend=0)
-    return supply - sign * taken
+def _past_exact_range(scaled: F64, precision: F64) -> F64:
+    is_huge = (np.abs(scaled) >= 2.0**51) & np.isfinite(scaled)
+    return np.maximum(precision, is_huge * LEAST_ERROR)

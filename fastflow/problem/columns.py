@@ -2,6 +2,7 @@
 
 import math
 from decimal import Decimal
+from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any, NamedTuple, NoReturn
 
@@ -9,20 +10,26 @@ import numpy as np
 
 from ..errors import InputError
 from ..kernels.types import INT_MAX, Mask
+from .scale import as_decimals
 
 
 class Numbers(NamedTuple):
-    """`values` are int64, or floats of the caller's precision; they are 0 where `infinite`."""
+    """`values` are int64, or floats of the caller's precision; they are 0 where `infinite`.
+
+    They are `rounded` if the caller's own numbers, such as decimals or fractions, were finer.
+    """
 
     values: np.ndarray
     infinite: Mask | None = None
+    rounded: bool = False
 
     @property
     def is_float(self) -> bool:
         return self.values.dtype.kind == "f"
 
     def take(self, index: Any) -> "Numbers":
-        return Numbers(self.values[index], None if self.infinite is None else self.infinite[index])
+        infinite = None if self.infinite is None else self.infinite[index]
+        return Numbers(self.values[index], infinite, self.rounded)
 
 
 def refuse(name: str, values: np.ndarray, bad: Any, reason: str) -> NoReturn:
@@ -33,7 +40,9 @@ def refuse(name: str, values: np.ndarray, bad: Any, reason: str) -> NoReturn:
 
 
 def plain(value: Any) -> Any:
-    return value.item() if isinstance(value, np.generic) else value
+    """A Python scalar. Times stay as they are, since NumPy would make integers of nanoseconds."""
+    is_time = isinstance(value, np.datetime64 | np.timedelta64)
+    return value.item() if isinstance(value, np.generic) and not is_time else value
 
 
 def as_array(value: Any, name: str) -> np.ndarray:
@@ -43,13 +52,24 @@ def as_array(value: Any, name: str) -> np.ndarray:
         position = ", ".join(map(str, np.argwhere(np.ma.getmaskarray(value))[0]))
         raise InputError(f"{name}[{position}] is masked; every entry needs a value")
     try:
-        array = np.asarray(value)
+        array = np.asarray(_decoded(value))
     except (ValueError, TypeError) as error:
         raise InputError(f"{name} is not a rectangular array: {error}") from None
     inexact = array.dtype.kind == "f" and not (np.abs(array) < np.float64(2**53)).all()
     if inexact and isinstance(value, list | tuple):  # NumPy makes floats of [2**53 + 1, inf]
         return np.array(value, dtype=object)
     return array
+
+
+def _decoded(value: Any) -> Any:
+    """Arrow gives NumPy some other entry's value for a null in a dictionary column."""
+    kind = getattr(value, "type", None)
+    if not (type(value).__module__.startswith("pyarrow") and hasattr(kind, "index_type")):
+        return value
+    try:
+        return value.cast(kind.value_type)  # type: ignore[union-attr]
+    except NotImplementedError:  # as for string views
+        return np.fromiter(value.to_pylist(), object, len(value))
 
 
 def as_numbers(value: Any, name: str, infinity: float | None = None) -> Numbers:
@@ -64,23 +84,34 @@ def as_numbers(value: Any, name: str, infinity: float | None = None) -> Numbers:
         if not array.size:
             return Numbers(np.zeros(array.shape, np.int64))
         refuse(name, array, True, "it must be a real number")
-    if array.dtype == np.uint64 and array.max(initial=0) > INT_MAX:
+    if kind == "u" and array.itemsize == 8 and array.max(initial=0) > INT_MAX:
         refuse(name, array, array > INT_MAX, "the limit is 2^63 - 1")
     return Numbers(array.astype(np.int64, copy=False))
 
 
-def _from_floats(array: np.ndarray, name: str, infinity: float | None) -> Numbers:
-    if not array.size:
-        return Numbers(np.zeros(array.shape, np.int64))
-    array = array.astype(f"f{min(array.itemsize, 8)}", copy=False)
+def _from_floats(given: np.ndarray, name: str, infinity: float | None) -> Numbers:
+    if not given.size:
+        return Numbers(np.zeros(given.shape, np.int64))
+    array = given
+    if given.itemsize > 8 or not given.dtype.isnative:
+        with np.errstate(over="ignore"):
+            array = given.astype(f"f{min(given.itemsize, 8)}")
+    rounded = given.itemsize > 8 and bool((array != given).any())
     finite = np.isfinite(array)
     if finite.all():
-        return Numbers(array)
+        return Numbers(array, None, rounded)
     if np.isnan(array).any():
-        refuse(name, array, np.isnan(array), "NaN and missing values are not allowed")
+        advice = "" if infinity is None else f"; {_meaning_of(infinity, name)}"
+        refuse(name, array, np.isnan(array), f"NaN and missing values are not allowed{advice}")
     if (bad := ~finite & (array != infinity)).any():
         refuse(name, array, bad, "it must be finite" + (f" or {infinity}" if infinity else ""))
-    return Numbers(np.where(finite, array, array.dtype.type(0)), ~finite)
+    return Numbers(np.where(finite, array, array.dtype.type(0)), ~finite, rounded)
+
+
+def _meaning_of(infinity: float, name: str) -> str:
+    if name.startswith(("cost", "weight", "resistance")):
+        return f"write {infinity} to forbid a pair or arc"
+    return f"write {infinity} for no limit"
 
 
 def _from_objects(array: np.ndarray, name: str, infinity: float | None) -> Numbers:
@@ -88,26 +119,62 @@ def _from_objects(array: np.ndarray, name: str, infinity: float | None) -> Numbe
     if not all(issubclass(kind, Real | Decimal | np.bool_) for kind in set(map(type, entries))):
         bad = [not isinstance(entry, Real | Decimal | np.bool_) for entry in entries]
         refuse(name, array, bad, "it must be a real number, and not missing")
-    if any(big := [isinstance(entry, Integral) and abs(int(entry)) > INT_MAX for entry in entries]):
+    if any(big := [isinstance(entry, Integral) and not _fits(int(entry)) for entry in entries]):
         refuse(name, array, big, "the limit is 2^63 - 1")
     floats = _from_floats(array.astype(np.float64), name, infinity)
-    if not all(isinstance(entry, Integral) or math.isinf(entry) for entry in entries):
-        return floats
-    whole = array if floats.infinite is None else np.where(floats.infinite, 0, array)
-    return Numbers(whole.astype(np.int64), floats.infinite)
+    if all(isinstance(entry, Integral) or math.isinf(entry) for entry in entries):
+        whole = array if floats.infinite is None else np.where(floats.infinite, 0, array)
+        return Numbers(whole.astype(np.int64), floats.infinite)
+    return floats._replace(rounded=_lost_digits(entries, floats.values.ravel()))
+
+
+def _fits(whole: int) -> bool:
+    return -INT_MAX - 1 <= whole <= INT_MAX
+
+
+def _lost_digits(entries: list[Any], values: np.ndarray) -> bool:
+    """Whether the floats, read as short decimals if they all are, differ from the entries."""
+    as_written = as_decimals([values]) is not None
+    for entry, value in zip(entries, values.tolist(), strict=True):
+        if not isinstance(entry, float | np.floating) and not math.isinf(entry):
+            is_decimal = as_written and not value.is_integer()
+            if plain(entry) != Fraction(repr(value) if is_decimal else value):
+                return True
+    return False
+
+
+def as_costs(value: Any, name: str, infinity: float = math.inf) -> Numbers:
+    """Numbers in which `infinity`, or a masked entry, forbids its pair or arc."""
+    if not np.ma.is_masked(value):
+        return as_numbers(value, name, infinity)
+    values, infinite, rounded = as_numbers(value.filled(0), name, infinity)
+    masked = np.ma.getmaskarray(value)
+    return Numbers(values, masked if infinite is None else masked | infinite, rounded)
 
 
 def column(value: Any, name: str, size: int, unit: str, infinity: float | None = None) -> Numbers:
     """One number for each of `size` things called `unit`. A scalar stands for all of them."""
-    values, infinite = as_numbers(value, name, infinity)
+    return _one_each(as_numbers(value, name, infinity), name, size, unit)
+
+
+def cost_column(
+    value: Any, name: str, size: int, unit: str = "arcs", infinity: float = math.inf
+) -> Numbers:
+    """A `column` that is read by `as_costs`."""
+    return _one_each(as_costs(value, name, infinity), name, size, unit)
+
+
+def _one_each(numbers: Numbers, name: str, size: int, unit: str) -> Numbers:
+    values, infinite, rounded = numbers
     if values.ndim == 0:
-        return Numbers(np.full(size, values), None if infinite is None else np.ones(size, np.bool_))
+        everywhere = None if infinite is None else np.ones(size, np.bool_)
+        return Numbers(np.full(size, values), everywhere, rounded)
     if values.shape != (size,):
         found = f"{len(values)} entries" if values.ndim == 1 else f"shape {values.shape}"
         raise InputError(f"{name} has {found}, but there are {size} {unit}")
     if not (values.flags.c_contiguous and values.flags.writeable and values.flags.aligned):
         values = values.copy()  # kernels are compiled for one layout only
-    return Numbers(values, infinite)
+    return Numbers(values, infinite, rounded)
 
 
 def require_within(values: np.ndarray, name: str, limit: float, written: str) -> None:
@@ -119,7 +186,7 @@ def require_within(values: np.ndarray, name: str, limit: float, written: str) ->
 
 def counts(value: Any, name: str, size: int, unit: str, infinity: float | None = None) -> Numbers:
     """A `column` of whole numbers, none negative, as int64."""
-    values, infinite = column(value, name, size, unit, infinity)
+    values, infinite, _ = column(value, name, size, unit, infinity)
     if values.dtype.kind == "f":
         if (bad := (values != np.floor(values)) | (values >= np.float64(2**63))).any():
             refuse(name, values, bad, "it must be a whole number below 2^63")

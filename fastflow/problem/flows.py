@@ -7,23 +7,26 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..kernels.types import F64, PRICE_LIMIT, U32
+from ..kernels.types import FLOW_LIMIT, U32, Mask
 from ..lazy import cached_property
-from .amounts import Amounts, scale_amounts
-from .columns import Numbers, as_array, column, refuse, require_within
-from .integer import IntegerFlow
+from .amounts import Amounts
+from .bounded_flow import BoundedFlow
+from .columns import Numbers, as_array, column, cost_column, refuse, require_within
 from .nodes import Nodes, index_ends, keys_of
+from .reading import Reading
 from .records import FlowProblem, MaxFlowProblem
 
+LARGEST_SUPPLY = 1e150
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, kw_only=True)
 class FlowData:
     """The caller's own numbers, on indexed nodes. A maximum flow has `terminals` and no supply."""
 
     nodes: Nodes
     tail: U32
     head: U32
-    cost: np.ndarray
+    given_cost: Numbers
     supply: Numbers
     capacity: Numbers
     lower: Numbers | None = None
@@ -31,61 +34,45 @@ class FlowData:
     terminals: tuple[U32, U32] | None = None
 
     @cached_property
+    def cost(self) -> Reading:
+        """0 on the forbidden arcs, which `amounts` closes."""
+        return Reading.of(self.given_cost)
+
+    @cached_property
     def amounts(self) -> Amounts:
-        return scale_amounts(
-            self.supply, self.capacity, self.lower, bool(self.terminals) or self.cost < 0
+        capacity, lower = self.capacity, self.lower
+        if (forbidden := self.given_cost.infinite) is not None:
+            capacity = _closed(capacity, forbidden)
+            lower = None if lower is None else _closed(lower, forbidden)
+        if lower is not None and lower.infinite is None and not lower.values.any():
+            lower = None
+        return Amounts(
+            supply=Reading.of(self.supply),
+            capacity=Reading.of(capacity),
+            lower=None if lower is None else Reading.of(lower),
+            unlimited=capacity.infinite,
+            free=None if lower is None else lower.infinite,
         )
 
     @cached_property
-    def integer(self) -> IntegerFlow:
-        """With zero costs, which each round of pricing replaces."""
-        amounts, cost = self.amounts, np.zeros(len(self.tail), np.int64)
-        return IntegerFlow(
-            self.tail,
-            self.head,
-            cost,
-            amounts.supply,
-            amounts.capacity,
-            amounts.lower,
-            amounts.unlimited,
-        )
+    def in_integers(self) -> BoundedFlow:
+        return self.amounts.as_integers(self.tail, self.head)
 
-    def within_bounds(self, flow: F64) -> F64:
-        """Undo the rounding of float bounds, so that the caller's own hold exactly."""
-        if not self.amounts.rounded:
-            return flow
-        ceiling = self.capacity.values.astype(np.float64)
-        ceiling[[] if self.capacity.infinite is None else self.capacity.infinite] = np.inf
-        return flow.clip(0 if self.lower is None else self.lower.values, ceiling)
-
-    def cost_of_rounding(self, flow: F64, potential: np.ndarray, unrouted: int) -> float:
-        """What the duals say that rounding and balancing the amounts can have changed."""
-        amounts, price = self.amounts, potential.astype(np.float64)
-        moved = (
-            amounts.rebalanced + unrouted + amounts.rounded * np.count_nonzero(self.supply.values)
-        )
-        total = moved * np.ptp(price) if moved else 0.0
-        if amounts.rounded:
-            total += np.abs(self.cost + price[self.tail] - price[self.head])[flow != 0].sum()
-        return float(total) * float(amounts.scale.unit)
+    @cached_property
+    def in_floats(self) -> BoundedFlow:
+        return self.amounts.as_floats(self.tail, self.head)
 
 
-def cost_column(value: Any, name: str, arcs: int) -> np.ndarray:
-    values = column(value, name, arcs, "arcs").values
-    require_costs_in_range(values, name)
-    return values
-
-
-def require_costs_in_range(values: np.ndarray, name: str) -> None:
-    if values.dtype == np.int64:
-        require_within(values, name, PRICE_LIMIT, "2^61")
-    _finite_sums(Numbers(values), name)
+def _closed(bound: Numbers, forbidden: Mask) -> Numbers:
+    values = np.where(forbidden, bound.values.dtype.type(0), bound.values)
+    infinite = None if bound.infinite is None else bound.infinite & ~forbidden
+    return Numbers(values, infinite, bound.rounded)
 
 
 def flow_data(problem: FlowProblem | MaxFlowProblem) -> FlowData:
-    return (
-        _max_flow_data(problem) if isinstance(problem, MaxFlowProblem) else _min_cost_data(problem)
-    )
+    if isinstance(problem, MaxFlowProblem):
+        return _max_flow_data(problem)
+    return _min_cost_data(problem)
 
 
 def index_with_supply(
@@ -97,70 +84,101 @@ def index_with_supply(
         supply = as_array(supply, "supply")
         count = len(supply) if supply.ndim else 0
     index, (tail, head) = index_ends({"tail": tail, "head": head}, nodes, extra=keys, count=count)
-    return index, tail, head, _finite_sums(index.values(supply, "supply"), "supply")
+    return index, tail, head, index.values(supply, "supply")
 
 
-def _finite_sums(numbers: Numbers, name: str) -> Numbers:
-    if numbers.values.dtype == np.float64:
-        require_within(numbers.values, name, 1e150, "1e150")
-    return numbers
+def require_movable(values: np.ndarray, name: str) -> None:
+    """Amounts that must move have a limit. Mere bounds have none."""
+    if values.dtype == np.int64:
+        require_within(values, name, FLOW_LIMIT, "2^62 - 1")
+    elif values.dtype == np.float64:
+        require_within(values, name, LARGEST_SUPPLY, "1e150")
 
 
 def _min_cost_data(problem: FlowProblem) -> FlowData:
     nodes, tail, head, supply = index_with_supply(
         problem.tail, problem.head, problem.supply, problem.nodes
     )
+    if not problem.partial:
+        require_movable(supply.values, "supply")
     cost = cost_column(problem.cost, "cost", len(tail))
-    capacity = _capacity(problem.capacity, len(tail))
-    lower = (
-        None
-        if problem.lower is None
-        else _finite_sums(column(problem.lower, "lower", len(tail), "arcs"), "lower")
+    capacity, lower = _capacity(problem.capacity, len(tail)), None
+    if problem.lower is None:
+        _require_no_negative(capacity)
+    else:
+        lower = column(problem.lower, "lower", len(tail), "arcs", infinity=-math.inf)
+        _require_ordered(lower, capacity)
+        _require_unforced(cost, lower, capacity)
+        require_movable(np.maximum(lower.values, 0), "lower")
+        require_movable(np.minimum(capacity.values, 0), "capacity")
+    return FlowData(
+        nodes=nodes,
+        tail=tail,
+        head=head,
+        given_cost=cost,
+        supply=supply,
+        capacity=capacity,
+        lower=lower,
+        partial=bool(problem.partial),
     )
-    _require_ordered(lower, capacity)
-    return FlowData(nodes, tail, head, cost, supply, capacity, lower, bool(problem.partial))
 
 
 def _max_flow_data(problem: MaxFlowProblem) -> FlowData:
     nodes, (tail, head) = index_ends({"tail": problem.tail, "head": problem.head}, problem.nodes)
     cost = cost_column(problem.cost, "cost", len(tail))
     capacity = _capacity(problem.capacity, len(tail))
-    _require_ordered(None, capacity)
+    _require_no_negative(capacity)
     sources = np.unique(nodes.find_any("source", problem.source, problem.sources))
     sinks = np.unique(nodes.find_any("sink", problem.sink, problem.sinks))
     if len(both := np.intersect1d(sources, sinks)):
         raise InputError(f"node {nodes.describe(both[:1])} is both a source and a sink")
-    supply = Numbers(np.zeros(nodes.count, np.int64))
-    return FlowData(nodes, tail, head, cost, supply, capacity, terminals=(sources, sinks))
+    return FlowData(
+        nodes=nodes,
+        tail=tail,
+        head=head,
+        given_cost=cost,
+        supply=Numbers(np.zeros(nodes.count, np.int64)),
+        capacity=capacity,
+        terminals=(sources, sinks),
+    )
 
 
 def _capacity(value: Any, arcs: int) -> Numbers:
     if value is None:
         return Numbers(np.zeros(arcs, np.int64), np.ones(arcs, np.bool_))
-    capacity = column(value, "capacity", arcs, "arcs", infinity=math.inf)
-    if capacity.values.dtype == np.float64:  # sums must stay finite; so much can never be used
-        return Numbers(np.minimum(capacity.values, 1e200), capacity.infinite)
-    return capacity
+    return column(value, "capacity", arcs, "arcs", infinity=math.inf)
 
 
-def _require_ordered(lower: Numbers | None, capacity: Numbers) -> None:
-    if lower is None:
-        if capacity.values.min(initial=0) < 0:
-            refuse("capacity", capacity.values, capacity.values < 0, "it must not be negative")
-        return
+def _require_no_negative(capacity: Numbers) -> None:
+    if capacity.values.min(initial=0) < 0:
+        refuse("capacity", capacity.values, capacity.values < 0, "it must not be negative")
+
+
+def _require_ordered(lower: Numbers, capacity: Numbers) -> None:
     floor, ceiling = lower.values, capacity.values
-    if lower.is_float and capacity.is_float:  # 0.1 as a float32 is not above 0.1 as a float64
-        narrow = min(floor.dtype, ceiling.dtype, key=lambda kind: kind.itemsize)
-        with np.errstate(over="ignore"):
-            floor, ceiling = floor.astype(narrow), ceiling.astype(narrow)
     bad = floor > ceiling
-    if capacity.infinite is not None:
-        bad &= ~capacity.infinite
+    if lower.is_float and capacity.is_float:  # 0.1 as a float32 is not above 0.1 as a float64
+        coarse = max(np.finfo(floor.dtype).eps, np.finfo(ceiling.dtype).eps)
+        if floor.dtype != ceiling.dtype:
+            floor, ceiling = floor.astype(np.float64), ceiling.astype(np.float64)
+            bad &= floor / 2 - ceiling / 2 > float(coarse) / 2 * np.abs(floor)
+    for infinite in (lower.infinite, capacity.infinite):
+        if infinite is not None:
+            bad &= ~infinite
     if bad.any():
         arc = int(bad.argmax())
-        refuse(
-            "lower",
-            lower.values,
-            bad,
-            f"it is above capacity[{arc}], which is {capacity.values[arc]}",
-        )
+        reason = f"it is above capacity[{arc}], which is {capacity.values[arc]}"
+        refuse("lower", lower.values, bad, reason)
+
+
+def _require_unforced(cost: Numbers, lower: Numbers, capacity: Numbers) -> None:
+    if cost.infinite is None:
+        return
+    for name, values, forces in (
+        ("lower", lower.values, lower.values > 0),
+        ("capacity", capacity.values, capacity.values < 0),
+    ):
+        if (bad := forces & cost.infinite).any():
+            refuse(
+                name, values, bad, f"it forces flow over an arc that cost[{bad.argmax()}] forbids"
+            )

@@ -1,11 +1,9 @@
-"""A flow problem in checked integer arrays: what the engines solve and the checker tests."""
-
-from dataclasses import dataclass
+"""What can go wrong in integers, and their exact sum."""
 
 import numpy as np
 
 from ..errors import InputError
-from ..kernels.types import I64, U32, Mask
+from ..kernels.types import I64
 
 
 class CycleError(Exception):
@@ -15,32 +13,21 @@ class CycleError(Exception):
         self.arcs = arcs
 
 
-class PriceRangeError(InputError):
+class TooMuchFlowError(InputError):
+    """Integer amounts are refused with this; float amounts are scaled instead."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "the flow to move (supplies, lower bounds and negative cycles together) "
+            "passes the limit of 2^62 - 1"
+        )
+
+
+class CostRangeError(InputError):
     """Integer costs are refused with this; float costs are scaled again, more coarsely."""
 
     def __init__(self) -> None:
         super().__init__("the costs along paths add up past the limit of 2^61; scale them down")
-
-
-@dataclass(frozen=True)
-class IntegerFlow:
-    """Costs are within PRICE_LIMIT, supplies and lower bounds within FLOW_LIMIT.
-
-    No `lower` means zero. An unlimited arc has capacity INT_MAX and is marked in `unlimited`.
-    """
-
-    tail: U32
-    head: U32
-    cost: I64
-    supply: I64
-    capacity: I64
-    lower: I64 | None = None
-    unlimited: Mask | None = None
-
-    def with_costs(self, cost: I64) -> "IntegerFlow":
-        return IntegerFlow(
-            self.tail, self.head, cost, self.supply, self.capacity, self.lower, self.unlimited
-        )
 
 
 def exact_sum(values: I64) -> int:

@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..kernels import numbering
 from ..kernels.types import I64, INT_MAX
 from .columns import as_array, refuse
+from .times import TIME_TYPES, time_key
 
 
 def label_column(value: Any, name: str) -> np.ndarray:
@@ -45,6 +46,8 @@ def _unboxed(array: np.ndarray) -> np.ndarray:
     if len(array) and isinstance(array[0], str):
         return array
     kinds = set(map(type, array))
+    if np.timedelta64 in kinds:  # NumPy counts it as an integer
+        return array
     try:
         if all(issubclass(kind, Integral) for kind in kinds):
             return array.astype(np.int64)
@@ -59,9 +62,9 @@ def _unboxed(array: np.ndarray) -> np.ndarray:
 def _all_whole(array: np.ndarray) -> bool:
     if array.dtype.kind == "f":
         return bool(((array == np.floor(array)) & (np.abs(array) < np.float64(2**63))).all())
-    if array.dtype == np.uint64:
-        return bool(array.max(initial=0) <= INT_MAX)
-    return array.dtype.kind in "biu" or not len(array)
+    if array.dtype.kind == "u":
+        return int(array.max(initial=0)) <= INT_MAX
+    return array.dtype.kind in "bi" or not len(array)
 
 
 def number_labels(columns: dict[str, np.ndarray]) -> tuple[np.ndarray, list[I64]]:
@@ -90,13 +93,22 @@ def _number_objects(entries: np.ndarray, columns: dict[str, np.ndarray]) -> tupl
     numbers = _number_integers(hashes)[1]
     highest = np.maximum.accumulate(numbers)
     labels = entries[np.flatnonzero(np.diff(highest, prepend=-1))]
-    if not set(map(type, labels)) <= {str, int, tuple} and any(map(_missing, labels)):
+    kinds = set(map(type, labels))
+    if not kinds <= {str, int, tuple} and any(map(_missing, labels)):
         _refuse_first(columns, _missing, "NaN and missing values are not allowed")
     if not (labels[numbers] == entries).all():  # two labels share a hash
         known: dict[Any, int] = {}
         numbers = np.array([known.setdefault(entry, len(known)) for entry in entries], np.int64)
         labels = np.fromiter(known, object, len(known))
+    if any(issubclass(kind, TIME_TYPES) for kind in kinds):
+        return _with_equal_times_merged(labels, numbers)
     return labels, numbers
+
+
+def _with_equal_times_merged(labels: np.ndarray, numbers: I64) -> tuple[np.ndarray, I64]:
+    known: dict[Any, int] = {}
+    merged = np.array([known.setdefault(time_key(label), len(known)) for label in labels])
+    return labels[np.unique(merged, return_index=True)[1]], merged[numbers]
 
 
 def _unhashable(label: Any) -> bool:

@@ -9,12 +9,12 @@ import numpy as np
 from ..errors import InputError
 from ..kernels.types import FLOW_LIMIT, I64, INT_MAX, U32, Mask
 from ..lazy import cached_property
-from .columns import Numbers, as_array, as_numbers, column, counts, refuse
-from .flows import require_costs_in_range
+from .columns import Numbers, as_array, as_costs, cost_column, counts, refuse
+from .frames import aligned_with_frame, is_frame
 from .limits import require_room
 from .nodes import Nodes, index_ends, keys_of, listed_nodes
+from .reading import Reading
 from .records import MatchingProblem
-from .scale import common_type
 
 _SIDES = np.array([1, -1], np.int64)
 
@@ -29,7 +29,7 @@ class Entries(NamedTuple):
     weight: Numbers
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class MatchingData:
     """A node's degree lies from `low` to `high`, and pays `penalty` for each unit below `high`."""
 
@@ -37,13 +37,13 @@ class MatchingData:
     cols: Nodes
     tail: U32
     head: U32
-    cost: np.ndarray  # the weights, negated if maximizing
+    cost: Reading  # the weights, negated if maximizing
     entry: I64 | None  # each edge's position among the stored entries; None if that is its own
     capacity: I64
     unlimited: Mask | None
     low: I64
     high: I64
-    penalty: np.ndarray  # of the same type as `cost`
+    penalty: np.ndarray  # of the same kind as `cost`
     sign: int  # -1 if maximizing
     partial: bool
     has_degrees: bool
@@ -56,31 +56,51 @@ class MatchingData:
 
 def matching_data(problem: MatchingProblem) -> MatchingData:
     has_degrees = _require_consistent(problem)
+    if is_frame(problem.weights):
+        problem = aligned_with_frame(problem, problem.weights)
     entries = read_entries(problem)
-    rows, cols, row, col, (weight, forbidden) = entries
+    rows, cols, row, col, weight = entries
     require_room(rows.count + cols.count, len(row))
     capacity, entry = _capacity(problem.capacity, entries), None
-    if forbidden is not None:
-        entry = np.flatnonzero(~forbidden)
-        row, col, weight, capacity = row[entry], col[entry], weight[entry], capacity.take(entry)
-    sign, head = -1 if problem.maximize else 1, col + np.uint32(rows.count)
-    cost, penalty = _with_penalties(
-        weight if sign > 0 else -weight, problem.unmatched_cost, rows, cols
-    )
-    bounded = (
-        capacity.values
-        if capacity.infinite is None
-        else np.where(capacity.infinite, INT_MAX, capacity.values)
-    )
+    if weight.infinite is not None:
+        entry = np.flatnonzero(~weight.infinite)
+        row, col = row[entry], col[entry]
+        weight, capacity = weight.take(entry), capacity.take(entry)
+    head, cost = col + np.uint32(rows.count), Reading.of(weight)
+    if problem.maximize:
+        cost = cost.with_values(_negated(cost.values))
+    bounded = capacity.values
+    if capacity.infinite is not None:
+        bounded = np.where(capacity.infinite, INT_MAX, bounded)
     if has_degrees:
         low, high = _degree_ranges(problem, rows, cols)
         high = _reachable_degrees(low, high, row, head, bounded)
     else:
         low, high = _unit_degrees(problem, rows.count, cols.count)
-    edges = row, head, cost, entry, bounded, capacity.infinite
+    penalty = np.zeros(len(high), cost.values.dtype)
+    if problem.unmatched_cost is not None:
+        cost, penalty, low = _with_penalties(cost, problem.unmatched_cost, rows, cols)
     return MatchingData(
-        rows, cols, *edges, low, high, penalty, sign, bool(problem.partial), has_degrees
+        rows=rows,
+        cols=cols,
+        tail=row,
+        head=head,
+        cost=cost,
+        entry=entry,
+        capacity=bounded,
+        unlimited=capacity.infinite,
+        low=low,
+        high=high,
+        penalty=penalty,
+        sign=-1 if problem.maximize else 1,
+        partial=bool(problem.partial),
+        has_degrees=has_degrees,
     )
+
+
+def _negated(values: np.ndarray) -> np.ndarray:
+    """The least int64 has no negative. It is past the limit on costs either way."""
+    return -np.maximum(values, -INT_MAX) if values.dtype == np.int64 else -values
 
 
 def _require_consistent(problem: MatchingProblem) -> bool:
@@ -107,26 +127,23 @@ def read_entries(problem: MatchingProblem) -> Entries:
         cols, col = _side(weights[1], "col", problem.cols, problem.col_degree)
         if len(row) != len(col):
             raise InputError(f"col has {len(col)} entries, but row has {len(row)}")
-        weight = column(weights[2], "weight", len(row), "edges", infinity)
-        require_costs_in_range(weight.values, "weight")
+        weight = cost_column(weights[2], "weight", len(row), "edges", infinity)
         return Entries(rows, cols, row, col, weight)
     if hasattr(weights, "tocoo"):
         rows, cols = _matrix_sides(problem, weights.shape)
         matrix = weights.tocoo(copy=False)
-        weight = column(matrix.data, "weights.data", len(matrix.data), "entries", infinity)
-        require_costs_in_range(weight.values, "weights.data")
+        weight = cost_column(matrix.data, "weights.data", len(matrix.data), "entries", infinity)
         return Entries(
             rows, cols, matrix.row.astype(np.uint32), matrix.col.astype(np.uint32), weight
         )
-    array = as_array(weights, "weights")
+    array = weights if np.ma.is_masked(weights) else as_array(weights, "weights")
     array = array.reshape(0, 0) if array.shape == (0,) else array
     rows, cols = _matrix_sides(problem, array.shape)
     require_room(sum(array.shape), array.size)
-    values, forbidden = as_numbers(array, "weights", infinity)
-    require_costs_in_range(values, "weights")
+    values, forbidden, rounded = as_costs(array, "weights", infinity)
     row = np.arange(rows.count, dtype=np.uint32).repeat(cols.count)
     col = np.arange(cols.count, dtype=np.uint32)[None].repeat(rows.count, 0).ravel()
-    weight = Numbers(values.flatten(), None if forbidden is None else forbidden.ravel())
+    weight = Numbers(values.flatten(), None if forbidden is None else forbidden.ravel(), rounded)
     return Entries(rows, cols, row, col, weight)
 
 
@@ -172,22 +189,23 @@ def _capacity(value: Any, entries: Entries) -> Numbers:
 
 
 def _with_penalties(
-    cost: np.ndarray, unmatched: Any, rows: Nodes, cols: Nodes
-) -> tuple[np.ndarray, np.ndarray]:
-    if unmatched is None:
-        return cost, np.zeros(rows.count + cols.count, cost.dtype)
+    cost: Reading, unmatched: Any, rows: Nodes, cols: Nodes
+) -> tuple[Reading, np.ndarray, I64]:
+    """The costs and penalties as one kind of number, and the least degrees: 1 where inf."""
     if not isinstance(unmatched, tuple) and as_array(unmatched, "unmatched_cost").ndim == 0:
         unmatched = (unmatched, unmatched)
     if not isinstance(unmatched, tuple) or len(unmatched) != 2:
         raise InputError(
             "unmatched_cost must be a scalar, or a tuple of a row value and a column value"
         )
-    parts = [cost]
+    parts, required = [cost], []
     for position, side in enumerate((rows, cols)):
-        parts.append(side.values(unmatched[position], f"unmatched_cost[{position}]").values)
-        require_costs_in_range(parts[-1], f"unmatched_cost[{position}]")
-    cost, *penalties = common_type(parts)
-    return cost, np.concatenate(penalties)
+        given = side.values(unmatched[position], f"unmatched_cost[{position}]", infinity=math.inf)
+        parts.append(Reading.of(given))
+        required.append(np.zeros(side.count) if given.infinite is None else given.infinite)
+    joined, edges = Reading.joined(parts), len(cost.values)
+    low = np.concatenate(required).astype(np.int64)
+    return joined.with_values(joined.values[:edges]), joined.values[edges:], low
 
 
 def _unit_degrees(problem: MatchingProblem, rows: int, cols: int) -> tuple[I64, I64]:
@@ -201,7 +219,7 @@ def _degree_ranges(problem: MatchingProblem, rows: Nodes, cols: Nodes) -> tuple[
     lows, highs = [], []
     for name, side in (("row", rows), ("col", cols)):
         degree, least = getattr(problem, f"{name}_degree"), getattr(problem, f"{name}_min")
-        high, endless = side.values(
+        high, endless, _ = side.values(
             degree, f"{name}_degree", counts, infinity=None if least is None else math.inf
         )
         high = high if endless is None else np.where(endless, INT_MAX, high)

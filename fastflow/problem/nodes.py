@@ -78,7 +78,8 @@ class Nodes:
             refuse(f"{name}.keys()", keys, np.bincount(indices)[indices] > 1, "it appears twice")
         entries = list(value.values()) if isinstance(value, Mapping) else value
         given = read(entries, name, len(keys), "keys", **options)
-        return Numbers(*(_scattered(part, indices, self.count) for part in given))
+        values, infinite = (_scattered(part, indices, self.count) for part in given[:2])
+        return Numbers(values, infinite, given.rounded)
 
 
 def _scattered(part: np.ndarray | None, indices: U32, count: int) -> Any:

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from ..kernels import floats
-from ..kernels.types import I64, INT_MAX, U8
+from ..kernels.types import F64, I64, INT_MAX, U8
 from ..lazy import cached_property
 
-_MANTISSA_BITS = {2: 10, 4: 23, 8: 52}
-STAND_IN_BITS = 20  # values this far above all the others stand in for infinity
+# For each float type, by its size in bytes. A decimal of more digits could match by chance.
+SHORT_DIGITS = {2: 2, 4: 6, 8: 14}
 
 
 @dataclass(frozen=True)
@@ -67,24 +67,26 @@ def _own_places(values: np.ndarray) -> tuple[int, I64, U8]:
     digits, places = np.empty(len(values), np.int64), np.zeros(len(values), np.uint8)
     if values.dtype.kind != "f":
         return 0, values.copy(), places
-    mantissa_bits = _MANTISSA_BITS[values.itemsize]
-    return (
-        floats.find_decimals(values.astype(np.float64), mantissa_bits, digits, places),
-        digits,
-        places,
-    )
+    mantissa_bits, longest = np.finfo(values.dtype).nmant, 10.0 ** SHORT_DIGITS[values.itemsize]
+    wide = np.require(values, np.float64, ["C", "W"])
+    return floats.find_decimals(wide, mantissa_bits, longest, digits, places), digits, places
+
+
+def widened(values: np.ndarray) -> tuple[F64, int | None]:
+    """Floats as float64, and their most places if they are all short decimals.
+
+    Widening keeps a float32 0.1 the decimal 0.1.
+    """
+    most, digits, places = _own_places(values)
+    wide = values.astype(np.float64, copy=False)
+    if most > 0 and values.itemsize < 8:
+        wide = np.where(places > 0, digits / 10.0 ** places.astype(np.float64), wide)
+    return wide, None if most < 0 else most
 
 
 def bits_for(magnitude: float, width: int) -> int:
     """The power of two that brings `magnitude` just below 2^width."""
     return width - math.frexp(magnitude)[1]
-
-
-def ordinary_ceiling(values: np.ndarray) -> float:
-    """A power of two above all values but the huge stand-ins, or inf if there are none."""
-    bits = values.astype(np.float64, copy=False).view(np.uint64)
-    exponent = floats.exponent_below_gap(bits, STAND_IN_BITS, np.zeros(2048, np.bool_))
-    return math.ldexp(1.0, exponent - 1022) if exponent else math.inf
 
 
 def total_of(values: np.ndarray) -> Any:
@@ -94,23 +96,20 @@ def total_of(values: np.ndarray) -> Any:
     decimals = as_decimals([values])
     if decimals and np.abs(decimals[1][0]).max(initial=0) < INT_MAX:
         return Scale(True, decimals[0]).number(sum(decimals[1][0].tolist()))
-    return math.fsum(values.tolist())
+    return float_sum(values)
+
+
+def float_sum(values: np.ndarray) -> float:
+    """Correctly rounded, and infinite only if the sum itself is past the largest float."""
+    try:
+        return math.fsum(values.tolist())
+    except OverflowError:
+        return math.fsum(np.ldexp(values, -64).tolist()) * 2.0**64
 
 
 def float_dot(cost: np.ndarray, amount: np.ndarray) -> float:
-    used = amount != 0
-    return math.fsum((cost[used].astype(np.float64) * amount[used]).tolist())
-
-
-def common_type(columns: list[np.ndarray]) -> list[np.ndarray]:
-    """Columns of one type. Widening keeps a float32 0.1 the decimal 0.1."""
-    if len({values.dtype for values in columns}) == 1:
-        return columns
-    return [widened(values) for values in columns]
-
-
-def widened(values: np.ndarray) -> np.ndarray:
-    if values.itemsize == 8:
-        return values.astype(np.float64, copy=False)
-    most, digits, places = _own_places(values)
-    return np.where((most > 0) & (places > 0), digits / 10.0 ** places.astype(np.float64), values)
+    """Infinite or NaN if a product is past the largest float."""
+    used = np.flatnonzero(amount)
+    with np.errstate(over="ignore", invalid="ignore"):
+        terms = cost[used].astype(np.float64) * amount[used]
+        return float_sum(terms) if np.isfinite(terms).all() else float(terms.sum())

@@ -4,21 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import InputError
+from ..engine.digraph import Digraph
+from ..engine.feasibility import make_feasible, tightest_cuts
+from ..engine.network import Network, NoFlowError, RangeError, Solution
+from ..engine.potentials import feasible_potentials
+from ..engine.strategy import solve_network
 from ..kernels.arcs import largest_size, sum_of_positives
-from ..kernels.types import FLOW_LIMIT, I64, PRICE_LIMIT, Mask
-from ..problem.integer import CycleError, IntegerFlow, PriceRangeError, exact_sum
-from ..run import OutOfTimeError, Run
-from .digraph import Digraph
-from .feasibility import make_feasible, tightest_cuts
-from .network import Network, NoFlowError, RangeError, Solution
-from .potentials import feasible_potentials
-from .strategy import solve_network
-
-TOO_MUCH_FLOW = (
-    "the flow to move (supplies, lower bounds and negative cycles together) "
-    "passes the limit of 2^62 - 1"
-)
+from ..kernels.types import COST_LIMIT, FLOW_LIMIT, I64, Mask
+from ..problem.bounded_flow import BoundedFlow
+from ..problem.integer import CostRangeError, CycleError, TooMuchFlowError, exact_sum
+from ..run import OutOfTimeError, Run, Start
 
 
 @dataclass(frozen=True)
@@ -26,10 +21,10 @@ class Cut:
     """Positive: the nodes supply that much more than can leave. Negative: the reverse."""
 
     nodes: Mask
-    shortfall: int
+    shortfall: float
 
 
-def solve_bounded(problem: IntegerFlow, run: Run, warm: Solution | None = None) -> Solution:
+def solve_bounded(problem: BoundedFlow, run: Run, warm: Solution | None = None) -> Solution:
     """An optimal flow with its potentials. Raises NoFlowError, or else CycleError if unbounded."""
     network, solution = without_lower_bounds(problem), None
     try:
@@ -38,21 +33,21 @@ def solve_bounded(problem: IntegerFlow, run: Run, warm: Solution | None = None) 
         network, solution = _with_finite_capacities(network, problem.unlimited, run)
         solve_network(network, solution, run, warm and _fitted(warm, network, problem))
     except RangeError:
-        raise PriceRangeError from None
+        raise CostRangeError from None
     except OutOfTimeError as stop:
-        stop.state = solution and _with_lower_bounds(solution, problem)
+        stop.state = Start(solution.potential, solution.flow + problem.floor) if solution else None
         raise
     return _with_lower_bounds(solution, problem)
 
 
-def proof_of_infeasibility(problem: IntegerFlow, run: Run) -> Cut:
+def proof_of_infeasibility(problem: BoundedFlow, run: Run) -> Cut:
     """After a NoFlowError: all nodes if the supplies do not balance, or else the smaller cut."""
     if total := exact_sum(problem.supply):
         return Cut(np.ones(len(problem.supply), np.bool_), total)
     return min(largest_shortfalls(problem, run), key=lambda cut: int(cut.nodes.sum()))
 
 
-def largest_shortfalls(problem: IntegerFlow, run: Run) -> tuple[Cut, Cut]:
+def largest_shortfalls(problem: BoundedFlow, run: Run) -> tuple[Cut, Cut]:
     """The smallest set of nodes with the largest surplus, and likewise for shortage."""
     network = without_lower_bounds(problem)
     stranded, starved = tightest_cuts(network, run)
@@ -63,26 +58,27 @@ def largest_shortfalls(problem: IntegerFlow, run: Run) -> tuple[Cut, Cut]:
     return Cut(stranded, surplus), Cut(starved, shortage)
 
 
-def without_lower_bounds(problem: IntegerFlow) -> Network:
+def without_lower_bounds(problem: BoundedFlow) -> Network:
     """Capacities are cut at FLOW_LIMIT, which is more than all the flow there is to move."""
     capacity, lower = problem.capacity, problem.lower
+    cost = np.zeros(problem.arcs, np.int64) if problem.cost is None else problem.cost
     if lower is not None:
         capacity = np.minimum(capacity, lower + FLOW_LIMIT) - lower
     elif largest_size(capacity) > FLOW_LIMIT:
         capacity = np.minimum(capacity, FLOW_LIMIT)
-    network = Network(problem.tail, problem.head, problem.cost, capacity, problem.supply)
+    network = Network(problem.tail, problem.head, cost, capacity, problem.supply)
     try:
         supply = network.supply if lower is None else network.excess(lower)
     except RangeError:
-        raise InputError(TOO_MUCH_FLOW) from None
+        raise TooMuchFlowError from None
     if largest_size(supply) * len(supply) >= FLOW_LIMIT and (
         max(exact_sum(supply[supply > 0]), -exact_sum(supply[supply < 0])) >= FLOW_LIMIT
     ):
-        raise InputError(TOO_MUCH_FLOW)
-    return Network(problem.tail, problem.head, problem.cost, capacity, supply)
+        raise TooMuchFlowError
+    return Network(problem.tail, problem.head, cost, capacity, supply)
 
 
-def _with_lower_bounds(solution: Solution, problem: IntegerFlow) -> Solution:
+def _with_lower_bounds(solution: Solution, problem: BoundedFlow) -> Solution:
     return (
         solution
         if problem.lower is None
@@ -90,13 +86,13 @@ def _with_lower_bounds(solution: Solution, problem: IntegerFlow) -> Solution:
     )
 
 
-def _fitted(warm: Solution, network: Network, problem: IntegerFlow) -> Solution:
+def _fitted(warm: Solution, network: Network, problem: BoundedFlow) -> Solution:
     flow = (
         warm.flow
         if problem.lower is None
         else warm.flow.clip(-FLOW_LIMIT, FLOW_LIMIT) - problem.lower
     )
-    return Solution(flow.clip(0, network.capacity), warm.potential.clip(-PRICE_LIMIT, PRICE_LIMIT))
+    return Solution(flow.clip(0, network.capacity), warm.potential.clip(-COST_LIMIT, COST_LIMIT))
 
 
 def _with_finite_capacities(
@@ -117,7 +113,7 @@ def _with_finite_capacities(
         bound = _flow_bound(network, solution, supplied)
     if bound > FLOW_LIMIT:
         make_feasible(network, solution.flow, run)
-        raise InputError(TOO_MUCH_FLOW)
+        raise TooMuchFlowError
     capacity = np.minimum(network.capacity, bound)
     return Network(network.tail, network.head, network.cost, capacity, network.supply), solution
 

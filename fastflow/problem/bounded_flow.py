@@ -1,0 +1,49 @@
+"""A flow problem in plain arrays, as the reductions pass it on."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..kernels.types import F64, I64, U32, Mask
+
+
+class Precision(NamedTuple):
+    """How far each float amount can be from what the caller meant, as a share of that amount."""
+
+    supply: F64
+    lower: F64
+    capacity: F64
+
+
+@dataclass(frozen=True, kw_only=True)
+class BoundedFlow:
+    """The amounts are all int64, or all float64 with a `precision`. No `lower` means zero.
+
+    An arc marked `unlimited` has capacity INT_MAX, or inf. The costs, if any, are one round's.
+    """
+
+    tail: U32
+    head: U32
+    supply: np.ndarray
+    capacity: np.ndarray
+    lower: np.ndarray | None = None
+    unlimited: Mask | None = None
+    precision: Precision | None = None
+    added_nodes: int = 0  # a reduction added the last so many; their supplies are mere sums
+    cost: I64 = None  # type: ignore[assignment]
+
+    @property
+    def nodes(self) -> int:
+        return len(self.supply)
+
+    @property
+    def arcs(self) -> int:
+        return len(self.tail)
+
+    @property
+    def floor(self) -> np.ndarray:
+        return np.zeros_like(self.capacity) if self.lower is None else self.lower
+
+    def with_costs(self, cost: I64) -> "BoundedFlow":
+        return BoundedFlow(**{**vars(self), "cost": cost})

@@ -1,0 +1,121 @@
+"""A matching as a flow from the rows to the columns, and back."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..engine.network import NoFlowError
+from ..kernels.types import I64, Mask
+from ..problem.bounded_flow import BoundedFlow
+from ..problem.matchings import MatchingData
+from ..problem.reading import Reading
+from ..problem.scale import float_dot
+from ..run import Run, Start
+from .amount_rounds import Check
+from .bounded import largest_shortfalls
+from .extension import Extension
+from .least_potentials import least_potentials
+from .most_flow import Reduction, lowered_inside, reduce_partial
+from .optimum import solve_reduction
+
+
+class UnmetDegreesError(Exception):
+    """These rows (if `shortfall` is positive) or columns want that much more than they can get."""
+
+    def __init__(self, members: I64, shortfall: int) -> None:
+        self.members, self.shortfall = members, shortfall
+
+
+@dataclass(frozen=True, kw_only=True)
+class MatchingAnswer:
+    """In terms of minimizing. For integer weights, `cost` is left to the checker."""
+
+    count: I64
+    dual: np.ndarray
+    cut: Mask | None
+    cost: float | None
+    error: float
+
+
+def optimal_matching(
+    data: MatchingData, start: Start | None, run: Run, check: Check
+) -> MatchingAnswer:
+    problem = _as_flow(data, data.high)
+    reduction, cost = _reduce(data, problem, run)
+    try:
+        optimum = solve_reduction(reduction, cost, start, run, check)
+    except NoFlowError:
+        raise _unmet_degrees(data, run) from None
+    potential, inside, total = optimum.potential, reduction.inside, None
+    if inside is not None:
+        potential = lowered_inside(problem, data.cost.values, potential, inside)
+    if optimum.exact_cost is not None:
+        total = float(optimum.exact_cost)
+    elif data.cost.is_float:
+        costs = np.concatenate((data.cost.values, data.penalty))
+        total = float_dot(
+            costs, np.concatenate((optimum.flow, data.high - _degree(data, optimum.flow)))
+        )
+    return MatchingAnswer(
+        count=optimum.flow,
+        dual=-data.side * potential,
+        cut=None if inside is None else inside[: data.rows.count],
+        cost=total,
+        error=optimum.error,
+    )
+
+
+def _degree(data: MatchingData, count: I64) -> I64:
+    degree, used = np.zeros(len(data.high), np.int64), np.flatnonzero(count)
+    for end in (data.tail, data.head):
+        np.add.at(degree, end[used], count[used])
+    return degree
+
+
+def _as_flow(data: MatchingData, degree: I64) -> BoundedFlow:
+    """Rows supply their degrees and columns demand theirs."""
+    capacity = data.capacity
+    if capacity.max(initial=0) > 1:  # never full, and so as good as unlimited
+        capacity = np.minimum(capacity, np.minimum(data.high[data.tail], data.high[data.head]) + 1)
+    return BoundedFlow(tail=data.tail, head=data.head, supply=data.side * degree, capacity=capacity)
+
+
+def _reduce(data: MatchingData, problem: BoundedFlow, run: Run) -> tuple[Reduction, Reading]:
+    """A hub takes up the degrees that may go unused, at their penalties."""
+    if data.partial:
+        return reduce_partial(problem, run), data.cost
+    if not np.count_nonzero(spare := data.high - data.low):
+        return Reduction(problem), data.cost
+    cost = np.concatenate((data.cost.values, data.penalty[spare != 0]))
+    return Reduction(problem, Extension.hub(problem, data.side * spare)), data.cost.with_values(
+        cost
+    )
+
+
+def _unmet_degrees(data: MatchingData, run: Run) -> UnmetDegreesError:
+    """The least degrees of one side must fail against the greatest of the other."""
+    rows, is_row = data.rows.count, data.side > 0
+    surplus = largest_shortfalls(_as_flow(data, np.where(is_row, data.low, data.high)), run)[0]
+    if surplus.shortfall:
+        return UnmetDegreesError(np.flatnonzero(surplus.nodes[:rows]), int(surplus.shortfall))
+    shortage = largest_shortfalls(_as_flow(data, np.where(is_row, data.high, data.low)), run)[1]
+    return UnmetDegreesError(np.flatnonzero(shortage.nodes[rows:]), int(shortage.shortfall))
+
+
+def with_least_duals(data: MatchingData, answer: MatchingAnswer, run: Run) -> MatchingAnswer:
+    """For an answer whose float duals are too coarse to prove it."""
+    nodes, cost, count = len(data.high), data.cost.values, answer.count
+    degree, is_row = _degree(data, count), data.side > 0
+    everyone = np.arange(nodes, dtype=np.uint32)
+    hub = np.where(is_row | (not data.partial), nodes, nodes + 1).astype(np.uint32)
+    start, end = np.where(is_row, everyone, hub), np.where(is_row, hub, everyone)
+    ways = (
+        (data.tail, data.head, cost, count < data.capacity),
+        (data.head, data.tail, -cost, count > 0),
+        (start, end, data.penalty, degree > data.low),
+        (end, start, -data.penalty, degree < data.high),
+    )
+    arcs = [(tail[kept], head[kept], weight[kept]) for tail, head, weight, kept in ways]
+    tail, head, weight = map(np.concatenate, zip(*arcs, strict=True))
+    potential = least_potentials(nodes + 2, tail, head, data.cost.with_values(weight), nodes, run)
+    return replace(answer, dual=-data.side * potential[:nodes])

@@ -1,0 +1,168 @@
+"""Solve a reduced flow problem at the caller's costs and amounts, in rounds if need be."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from ..engine.network import Solution
+from ..kernels.types import I64
+from ..problem.bounded_flow import BoundedFlow
+from ..problem.integer import CycleError
+from ..problem.reading import EPSILON, Reading
+from ..problem.scale import WHOLE, float_dot
+from ..run import OutOfTimeError, Run, Start
+from .amount_rounds import AmountRounds, Check
+from .bounded import solve_bounded
+from .cost_rounds import CostRound, CostRounds
+from .free_arcs import Twins
+from .most_flow import Reduction
+from .wide_arcs import solve_within_reach
+
+
+@dataclass(frozen=True, kw_only=True)
+class Optimum:
+    """`error` and `exact_cost` are in the caller's costs times the problem's amounts.
+
+    `exact_cost` is known if floats were involved and none was rounded.
+    """
+
+    flow: np.ndarray
+    potential: np.ndarray
+    error: float
+    exact_cost: Fraction | None
+
+
+def solve_reduction(
+    reduction: Reduction,
+    cost: Reading,
+    start: Start | None,
+    run: Run,
+    check: Check,
+    twins: Twins | None = None,
+) -> Optimum:
+    """The optimum on the arcs and nodes before the extension, whose first node has potential 0.
+
+    `cost` may cover the extension's arcs too, which are otherwise free. `check` sees every round
+    that involves floats; the caller must check the final answer.
+    """
+    given, extension, _ = reduction
+    problem = extension.applied_to(given) if extension else given
+    if extension and len(cost.values) < problem.arcs:
+        cost = cost.with_values(extension.padded(cost.values))
+    if extension and start:
+        start = extension.extend(start, given, cost.values[given.arcs :])
+    twins = twins or Twins.none(given.arcs)
+
+    def solve(within_reach: BoundedFlow) -> Optimum:
+        return _Rounds(within_reach, cost, start, run, check, twins).solve()
+
+    try:
+        found = solve_within_reach(problem, cost.values, solve)
+    except OutOfTimeError as stop:
+        if stop.state and stop.state.flow is not None:
+            stop.state = Start(stop.state.potential[: given.nodes], stop.state.flow[: given.arcs])
+        raise
+    return Optimum(
+        flow=found.flow[: given.arcs],
+        potential=found.potential[: given.nodes],
+        error=found.error,
+        exact_cost=found.exact_cost,
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Answer:
+    """One round of costs."""
+
+    flow: np.ndarray
+    usage: np.ndarray
+    potential: I64
+    missed: float = 0.0
+    exact_cost: Fraction | int | None = None
+
+
+class _Rounds:
+    def __init__(
+        self,
+        problem: BoundedFlow,
+        cost: Reading,
+        start: Start | None,
+        run: Run,
+        check: Check,
+        twins: Twins,
+    ) -> None:
+        self._problem, self._cost, self._start = problem, cost, start
+        self._run, self._check, self._has_twins = run, check, bool(len(twins.forward))
+        self._amounts = problem.precision and AmountRounds(problem, cost.values, twins, run, check)
+
+    def solve(self) -> Optimum:
+        problem = self._problem
+        # Rounding down would make a negative cycle of each pair of twins.
+        rounds = CostRounds(self._cost, problem.tail, problem.head, problem.nodes, self._has_twins)
+        try:
+            answer, last, error = rounds.solve(self._solve_round)
+        except CycleError:
+            if self._amounts:  # infeasible outranks unbounded, and may show only in a fine round
+                self._amounts.route(np.zeros(problem.arcs, np.int64), None)
+            raise
+        potential, exact_cost = last.potential(answer.potential), None
+        if answer.exact_cost is None and self._amounts:
+            error += self._error_of_amounts(answer, potential)
+        elif answer.exact_cost is not None and last.rest is None:
+            exact_cost = answer.exact_cost * last.scale.unit
+        return Optimum(flow=answer.flow, potential=potential, error=error, exact_cost=exact_cost)
+
+    def _error_of_amounts(self, answer: _Answer, potential: np.ndarray) -> float:
+        """What the missed amounts are worth at these potentials, and the flow's own rounding."""
+        gross = float_dot(np.abs(self._cost.values * EPSILON), np.abs(answer.flow))
+        if not answer.missed:
+            return gross
+        spread = float(potential.max()) - float(potential.min())
+        dearest = float(np.abs(self._cost.values[answer.flow != 0]).max(initial=0))
+        return gross + answer.missed * spread + answer.missed * dearest
+
+    def _solve_round(self, costs: CostRound, before: _Answer | None) -> _Answer:
+        start = None
+        if before:  # its potentials are already in this round's costs
+            start = Start(np.zeros_like(before.potential), before.flow)
+        elif self._start:
+            start = Start(costs.scale.nearest(self._start.potential), self._start.flow)
+        if costs.rest is not None:
+            self._run.counts["cost_rounds"] += 1
+        try:
+            return self._route(costs, start)
+        except OutOfTimeError as stop:
+            if reached := stop.state:
+                stop.state = Start(costs.potential(self._anchored(reached.potential)), reached.flow)
+            raise
+
+    def _route(self, costs: CostRound, start: Start | None) -> _Answer:
+        problem, missed = self._problem, 0.0
+        exact_cost: Fraction | int | None = None
+        flow: np.ndarray
+        if self._amounts:
+            routing = self._amounts.route(costs.cost, start)
+            flow, potential = routing.flow, routing.potential
+            missed, exact_cost = routing.missed, routing.exact_cost
+        else:
+            warm = None
+            if start and start.flow is not None:
+                warm = Solution(WHOLE.nearest(start.flow), start.potential)
+            problem = problem.with_costs(costs.cost)
+            solution = solve_bounded(problem, self._run, warm)
+            flow, potential = solution.flow, solution.potential
+            if self._cost.is_float:
+                exact_cost = self._check(problem, solution)
+        return _Answer(
+            flow=flow,
+            usage=flow if problem.lower is None else flow - problem.lower,
+            potential=self._anchored(potential),
+            missed=missed,
+            exact_cost=exact_cost,
+        )
+
+    def _anchored(self, potential: I64) -> I64:
+        """Done in each round's integers, since floats would lose the small differences."""
+        added = self._problem.added_nodes
+        return potential - potential[-added] if added else potential

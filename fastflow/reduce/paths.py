@@ -1,0 +1,151 @@
+"""Shortest paths and negative cycles at the caller's weights, in as many rounds as they need."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..engine.digraph import Digraph
+from ..engine.network import RangeError
+from ..engine.potentials import feasible_potentials, potentials_by_matching
+from ..engine.shortest_paths import PathFinder
+from ..kernels.dijkstra import sum_down_tree
+from ..kernels.types import COST_LIMIT, F64, I64, INT_MAX, U32
+from ..lazy import cached_property
+from ..problem.columns import column
+from ..problem.integer import CostRangeError
+from ..problem.paths import PathData, WeightedArcs
+from ..problem.reading import EPSILON, Reading
+from ..problem.scale import as_decimals
+from ..run import OutOfTimeError, Run, Start
+from .cost_rounds import CostRound, CostRounds
+from .least_potentials import Labels
+
+
+def with_tolerance(weight: Reading, tolerance: Any) -> Reading:
+    """Weights under which a cycle is negative only if it passes the tolerance for each arc."""
+    joined = Reading.joined([weight, Reading.of(column(tolerance, "tolerance", 1, "values"))])
+    values = joined.values
+    if joined.is_float and joined.places is not None and (decimals := as_decimals([values])):
+        (whole,) = decimals[1]
+        values = whole if np.abs(whole).max() <= COST_LIMIT / 2**10 else values
+    if values.dtype == np.int64:
+        return Reading(np.minimum(values[:-1], INT_MAX - values[-1]) + values[-1])
+    with np.errstate(over="ignore"):
+        raised = values[:-1] + values[-1]
+        is_short = raised - values[:-1] < values[-1]
+        raised = np.where(is_short, np.nextafter(raised, np.inf), raised)
+    # Decimals that no integers can hold keep the tolerance that being binary costs them.
+    return Reading(np.nan_to_num(raised), None, EPSILON if joined.places else 0)
+
+
+def require_no_cycle(
+    data: WeightedArcs,
+    weight: Reading,
+    start: np.ndarray | None,
+    run: Run,
+    check: Callable[[U32, U32, I64, I64], None],
+) -> None:
+    """Raises CycleError for a negative cycle. `check` sees the potentials that rule one out."""
+    nodes, tail, head = data.nodes.count, data.tail, data.head
+
+    def reweight(costs: CostRound, _: Labels | None) -> Labels:
+        graph, warm = Digraph(nodes, tail, head, costs.cost), _warm_labels(start, costs)
+        with _in_callers_terms(costs):
+            if warm is not None:
+                potential = feasible_potentials(graph, run, warm)
+            elif run.method in ("auto", "combinatorial"):
+                potential = feasible_potentials(graph, run)
+            else:
+                potential = potentials_by_matching(graph, run)
+        check(tail, head, costs.cost, potential)
+        return Labels(potential, len(tail))
+
+    CostRounds(weight, tail, head, nodes).solve(reweight)
+
+
+@dataclass(frozen=True)
+class _Tree:
+    distance: I64
+    parent_arc: I64
+    arcs: int
+
+    @cached_property
+    def flow(self) -> F64:
+        flow = np.zeros(self.arcs + 1)
+        flow[self.parent_arc] = 1
+        return flow[:-1]
+
+    @property
+    def usage(self) -> F64:
+        return self.flow
+
+    @property
+    def potential(self) -> I64:
+        return np.where(self.distance == INT_MAX, 0, self.distance)
+
+
+class Trees:
+    """A tree for each source. A first round's reweighting serves all of them.
+
+    `check` sees each tree of short decimals in its exact integers.
+    """
+
+    def __init__(
+        self, data: PathData, start: np.ndarray | None, run: Run, check: Callable[..., Any]
+    ) -> None:
+        self._data, self._start, self._run, self._check = data, start, run, check
+        self._rounds = CostRounds(data.weight, data.tail, data.head, data.nodes.count)
+        self._finders: dict[CostRound, PathFinder] = {}
+
+    def grow(self, source: int) -> tuple[np.ndarray, I64, float]:
+        """The distances in the caller's units, the parent arcs and the error bound."""
+        data = self._data
+        tree, last, error = self._rounds.solve(lambda costs, _: self._round(costs, source))
+        if not data.weight.is_float:
+            return tree.distance, tree.parent_arc, error
+        unreached = tree.distance == INT_MAX
+        if last.rest is None:
+            self._check(data, last.cost, source, tree.distance, tree.parent_arc)
+            distance = last.scale.array(tree.distance)
+        else:
+            distance, nodes = np.where(tree.parent_arc >= 0, np.nan, 0.0), data.nodes.count
+            scratch = np.zeros(nodes), np.empty(nodes, np.uint32)
+            sum_down_tree(data.tail, data.weight.values, tree.parent_arc, distance, *scratch)
+        return np.where(unreached, np.inf, distance), tree.parent_arc, error
+
+    def _round(self, costs: CostRound, source: int) -> _Tree:
+        with _in_callers_terms(costs):
+            if costs.offset is not None:
+                finder = self._finder(costs, np.array([source], np.uint32))
+            elif costs in self._finders:
+                finder = self._finders[costs]
+            else:
+                finder = self._finders[costs] = self._finder(costs, self._data.sources)
+            return _Tree(*finder.tree_from(source), len(self._data.tail))
+
+    def _finder(self, costs: CostRound, sources: U32) -> PathFinder:
+        graph = Digraph(self._data.nodes.count, self._data.tail, self._data.head, costs.cost)
+        return PathFinder(graph, sources, self._run, _warm_labels(self._start, costs))
+
+
+def _warm_labels(start: np.ndarray | None, costs: CostRound) -> I64 | None:
+    if start is None or costs.offset is not None:
+        return None
+    labels = costs.scale.nearest(start)
+    return np.where((labels > -(2**60)) & (labels < 2**60), labels, 0)
+
+
+@contextmanager
+def _in_callers_terms(costs: CostRound) -> Iterator[None]:
+    try:
+        yield
+    except RangeError:
+        raise CostRangeError from None
+    except OutOfTimeError as stop:
+        if stop.state:
+            labels = stop.state.potential
+            stop.state = Start(costs.potential(np.where(labels == INT_MAX, 0, labels)))
+        raise

@@ -7,6 +7,8 @@ on first use, since NetworkX imports this package and must not pay for Numba.
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from . import kernels
+
 if TYPE_CHECKING:
     from . import csgraph as csgraph
     from . import plot as plot
@@ -91,13 +93,18 @@ _HOMES = (
 
 def __getattr__(name: str) -> Any:
     if name in _MODULES:
-        return importlib.import_module(f".{name}", __name__)
+        return _module(name)
     for home in _HOMES if name in __all__ else ():
-        value = getattr(importlib.import_module(f".{home}", __name__), name, None)
+        value = getattr(_module(home), name, None)
         if value is not None:
             globals()[name] = value
             return value
     raise AttributeError(f"module 'fastflow' has no attribute {name!r}")
+
+
+def _module(name: str) -> Any:
+    with kernels.loading:
+        return importlib.import_module(f".{name}", __name__)
 
 
 def __dir__() -> list[str]:

@@ -9,12 +9,14 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import csgraph as scipy_csgraph
 from scipy.sparse.csgraph import NegativeCycleError
 
 from . import errors
+from .explain import FloatRangeError
 from .matching import min_weight_matching
 from .paths import find_negative_cycle, shortest_paths
+from .problem.matchings import has_padding
+from .problem.scale import widened
 
 __all__ = [
     "NegativeCycleError",
@@ -55,6 +57,8 @@ def linear_sum_assignment(
         raise ValueError(f"expected a matrix (2-D array), got a {matrix.ndim} array")
     if not np.can_cast(matrix.dtype, np.float64):
         raise TypeError(f"cannot cast array data from {matrix.dtype!r} to dtype('float64')")
+    if matrix.size and np.isfinite(first := matrix.flat[0]) and (matrix == first).all():
+        return np.arange(min(matrix.shape)), np.arange(min(matrix.shape))  # as SciPy breaks ties
     return _pairs(matrix, maximize, "cost matrix is infeasible")
 
 
@@ -66,7 +70,8 @@ def min_weight_full_bipartite_matching(
     Parameters
     ----------
     biadjacency : sparse array or matrix
-        Duplicates are added together, as in SciPy. Unlike there, a stored zero is an edge.
+        Duplicates are added together, as in SciPy. Unlike there, a stored zero is an edge,
+        unless it pads a BSR block.
     maximize : bool
 
     Returns
@@ -81,9 +86,28 @@ def min_weight_full_bipartite_matching(
     """
     if not sparse.issparse(biadjacency):
         raise TypeError("graph must be sparse")
-    matrix = biadjacency.tocsr(copy=True)
-    matrix.sum_duplicates()
+    matrix = _without_duplicates(biadjacency.tocsr(copy=True))
+    if has_padding(biadjacency):
+        matrix.eliminate_zeros()
     return _pairs(matrix, maximize, "no full matching exists")
+
+
+def _without_duplicates(matrix: Any) -> Any:
+    """A CSR matrix with its duplicates added up, in a type that has room for the sums."""
+    if matrix.has_canonical_format:
+        return matrix
+    summed = matrix.copy()
+    summed.sum_duplicates()
+    if summed.nnz == matrix.nnz:
+        return summed
+    data = matrix.data
+    if data.dtype.kind in "biu" and np.abs(data.astype(np.float64)).sum() < 2**62:
+        data = data.astype(np.int64)
+    elif data.dtype.kind != "c":
+        data = widened(data)[0] if data.dtype == np.float32 else data.astype(np.float64)
+    summed = sparse.csr_array((data, matrix.indices, matrix.indptr), matrix.shape, copy=True)
+    summed.sum_duplicates()
+    return summed
 
 
 def _exact_or_rounded(solve: Callable[[Any], Any], weights: Any) -> Any:
@@ -96,11 +120,17 @@ def _exact_or_rounded(solve: Callable[[Any], Any], weights: Any) -> Any:
     return solve(weights.astype(np.float64))
 
 
+def _match(weights: Any, maximize: bool) -> Any:
+    """Only the pairs are wanted, so their total may pass the largest float."""
+    try:
+        return min_weight_matching(weights, maximize=maximize)
+    except FloatRangeError:
+        return min_weight_matching(weights * 2.0**-64, maximize=maximize)
+
+
 def _pairs(weights: Any, maximize: bool, failure: str) -> tuple[np.ndarray, np.ndarray]:
     try:
-        result = _exact_or_rounded(
-            lambda given: min_weight_matching(given, maximize=maximize), weights
-        )
+        result = _exact_or_rounded(partial(_match, maximize=maximize), weights)
     except errors.InfeasibleError as error:
         raise ValueError(failure) from error
     return result.row, result.col
@@ -174,18 +204,35 @@ def johnson(
 def _arcs(
     graph: Any, directed: bool, unweighted: bool
 ) -> tuple[int, np.ndarray, np.ndarray, np.ndarray]:
-    if np.ma.isMaskedArray(graph):
-        graph = scipy_csgraph.csgraph_from_masked(graph)
-    elif not sparse.issparse(graph):
-        graph = scipy_csgraph.csgraph_from_dense(graph)
+    is_sparse = sparse.issparse(graph)
+    graph = graph if is_sparse or np.ma.isMaskedArray(graph) else np.asarray(graph)
     if graph.ndim != 2 or graph.shape[0] != graph.shape[1]:
         raise ValueError("compressed-sparse graph must be shape (N, N)")
-    matrix = graph.tocsr().tocoo()
-    weight = np.ones(matrix.nnz, np.int64) if unweighted else matrix.data
-    tail, head, weight = (part[weight < np.inf] for part in (matrix.row, matrix.col, weight))
+    tail, head, weight = _stored_arcs(graph) if is_sparse else _dense_arcs(graph)
+    weight = np.ones(len(tail), np.int64) if unweighted else weight
+    tail, head, weight = (part[weight < np.inf] for part in (tail, head, weight))
     if not directed:
         tail, head, weight = np.r_[tail, head], np.r_[head, tail], np.r_[weight, weight]
     return graph.shape[0], tail, head, weight
+
+
+def _stored_arcs(graph: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """SciPy adds duplicates up as it converts to float64, and otherwise takes the least."""
+    matrix = graph.tocsr()
+    matrix = (matrix if matrix.dtype == np.float64 else _without_duplicates(matrix)).tocoo()
+    return matrix.row, matrix.col, matrix.data
+
+
+def _dense_arcs(graph: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The weights keep their type, as those of a sparse matrix do."""
+    values = np.asarray(np.ma.getdata(graph))
+    if values.dtype.kind not in "biuf":
+        values = values.astype(np.float64)
+    if np.ma.isMaskedArray(graph):
+        tail, head = np.nonzero(~np.ma.getmaskarray(graph))
+    else:
+        tail, head = np.nonzero((values != 0) & np.isfinite(values))
+    return tail, head, values[tail, head]
 
 
 def _paths(

@@ -15,6 +15,10 @@ from .problem.scale import total_of
 from .reduce.bounded import Cut
 
 
+class FloatRangeError(InputError):
+    """The optimum, or a part of its proof, is no finite float."""
+
+
 def costs_out_of_range(name: str, given: np.ndarray) -> InputError:
     """Name an integer stand-in if there is one, since the answer could not do without it."""
     try:
@@ -27,7 +31,7 @@ def costs_out_of_range(name: str, given: np.ndarray) -> InputError:
 
 def require_finite(name: str, *totals: Any) -> None:
     if not all(np.isfinite(total).all() for total in totals):
-        raise InputError(
+        raise FloatRangeError(
             f"the {name} that the answer uses add up past the largest float; "
             "scale them down, or write inf for what is forbidden"
         )

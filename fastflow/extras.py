@@ -4,6 +4,7 @@ import importlib
 from typing import Any
 
 from .errors import FastflowError
+from .kernels import loading
 
 
 class MissingExtraError(FastflowError, ImportError):
@@ -12,7 +13,8 @@ class MissingExtraError(FastflowError, ImportError):
 
 def require(module: str, extra: str, feature: str) -> Any:
     try:
-        return importlib.import_module(module)
+        with loading:
+            return importlib.import_module(module)
     except ImportError as error:
         package = module.partition(".")[0]
         raise MissingExtraError(

@@ -7,9 +7,12 @@ import numpy as np
 
 from .errors import InputError
 from .extras import require
+from .kernels import loading
 from .lazy import cached_property
+from .problem.columns import plain
 from .problem.nodes import Nodes
 from .problem.records import Record
+from .problem.times import time_key
 from .stats import Stats
 
 
@@ -153,17 +156,17 @@ class PathResult(Record):
         InputError
             If `node` is unknown or unreachable.
         """
-        sources = self.sources.tolist()
+        sources = [time_key(name) for name in self.sources]
         if source is None and len(sources) != 1:
             raise InputError(f"there are {len(sources)} sources; say which with source=")
-        if source is not None and source not in sources:
+        if source is not None and time_key(source) not in sources:
             raise InputError(f"source is {source!r}; it is not among the sources")
-        row = 0 if source is None else sources.index(source)
-        if node not in self._index_of:
+        row = 0 if source is None else sources.index(time_key(source))
+        if time_key(node) not in self._index_of:
             raise InputError(f"node is {node!r}; it is not among the nodes")
-        path, parent_arc = [self._index_of[node]], np.atleast_2d(self.parent_arc)[row]
+        path, parent_arc = [self._index_of[time_key(node)]], np.atleast_2d(self.parent_arc)[row]
         if not np.atleast_2d(self.reachable)[row, path[0]]:
-            raise InputError(f"node {node!r} is not reachable from {sources[row]!r}")
+            raise InputError(f"node {node!r} is not reachable from {plain(self.sources[row])!r}")
         while (arc := parent_arc[path[-1]]) >= 0:
             path.append(self._tail[arc])
         return self.nodes[path[::-1]].tolist()
@@ -185,7 +188,7 @@ class PathResult(Record):
 
     @cached_property
     def _index_of(self) -> dict[Any, int]:
-        return {name: index for index, name in enumerate(self.nodes.tolist())}
+        return {time_key(name): index for index, name in enumerate(self.nodes.tolist())}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -227,6 +230,7 @@ def _frame(result: Result | ElectricalResult) -> Any:
 
 
 def _sparse(values: np.ndarray, row: np.ndarray, col: np.ndarray, shape: tuple[int, int]) -> Any:
-    from scipy import sparse
+    with loading:
+        from scipy import sparse
 
     return sparse.csr_array((values, (row.astype(np.int32), col.astype(np.int32))), shape=shape)

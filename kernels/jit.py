@@ -1,23 +1,22 @@
 """The project's decorators: `kernel` for entry points and `helper` for what they inline."""
 
+import contextlib
 import functools
-import hashlib
-import re
-import threading
+import logging
 import typing
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import ir
-from numba.core import caching, cgutils, types
+from numba import types
 from numba.extending import intrinsic
+
+from . import loading
+from .interpreted import interpreted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Kernels never allocate, so they run without Numba's reference counting.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
 _VECTOR_MATH = {"reassoc", "contract", "arcp", "nsz"}
 
@@ -25,37 +24,18 @@ loaders: list[Callable[[], Any]] = []  # one for each kernel defined so far
 compile_listeners: list[Callable[[str], None]] = []  # told the name of a kernel not in the cache
 
 
-@functools.cache
-def source_digest(path: Path) -> str:
-    """Hash a kernel file together with every kernel file that it imports, at any depth."""
-    source = path.read_bytes()
-    imported = re.findall(rb"^from \.(\w+) import", source, re.MULTILINE)
-    digests = [source_digest(path.with_name(f"{name.decode()}.py")) for name in imported]
-    return hashlib.sha256(source + "".join(digests).encode()).hexdigest()
+def _known(**options: Any) -> dict[str, Any]:
+    """Those of these undocumented options that this Numba has. They only save time."""
+    with contextlib.suppress(ImportError):
+        from numba.core.cpu import CPUTargetOptions
+
+        return {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
+    return {}
 
 
-class _SourceKeyedCache(caching.FunctionCache):
-    """Numba's own key ignores the files of callees, and bounds checking."""
-
-    def _index_key(self, sig: Any, codegen: Any) -> Any:
-        digest = source_digest(Path(self._py_func.__code__.co_filename))
-        return super()._index_key(sig, codegen), digest, bool(numba.config.BOUNDSCHECK)
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            compiled = super().load_overload(sig, target_context)
-        except Exception:  # a damaged cache file can fail in any way; compiling replaces it
-            compiled = None
-        if compiled is None:
-            for listener in compile_listeners:
-                listener(self._py_func.__name__)
-        return compiled
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        try:
-            super().save_overload(sig, data)
-        except Exception:  # a full disk or a damaged index costs only the next start-up
-            return
+# Kernels never allocate, so they run without Numba's reference counting.
+_OPTIONS = {"nogil": True, "error_model": "numpy", **_known(_nrt=False, no_cfunc_wrapper=True)}
+_INNER_OPTIONS = {**_OPTIONS, **_known(no_cpython_wrapper=True)}
 
 
 def _numba_type(annotation: Any) -> Any:
@@ -64,32 +44,47 @@ def _numba_type(annotation: Any) -> Any:
     if typing.get_origin(annotation) is typing.Annotated:
         return types.Array(numba.from_dtype(annotation.__metadata__[0]), 1, "C")
     fields = typing.get_type_hints(annotation, include_extras=True).values()
-    return types.containers.BaseTuple.from_types(
-        [_numba_type(field) for field in fields], annotation
-    )
+    return types.BaseTuple.from_types([_numba_type(field) for field in fields], annotation)
 
 
 def _compile(function: Callable[..., Any], fastmath: set[str] | bool) -> Any:
-    dispatcher = numba.njit(fastmath=fastmath, **_OPTIONS)(function)
-    if dispatcher is function:  # NUMBA_DISABLE_JIT
-        return function
+    if numba.config.DISABLE_JIT:
+        return interpreted(function)
+    hints = typing.get_type_hints(function, include_extras=True)
+    signature = tuple(_numba_type(hint) for name, hint in hints.items() if name != "return")
+    options = {"fastmath": fastmath, **_OPTIONS}
     try:
-        dispatcher._cache = _SourceKeyedCache(function)
-    except (RuntimeError, OSError):  # no writable cache folder
+        return _with_our_cache(function, signature, options)
+    except numba.TypingError:
+        raise
+    except Exception as error:  # this Numba's private parts are not as we knew them
+        logging.getLogger("fastflow").info("using Numba's own cache: %r", error)
+    try:
+        return numba.njit([signature], cache=True, **options)(function)
+    except RuntimeError:  # no folder can be written
+        return numba.njit([signature], **options)(function)
+
+
+def _with_our_cache(function: Callable[..., Any], signature: Any, options: dict[str, Any]) -> Any:
+    from .cache import KernelCache
+
+    def announce() -> None:
         for listener in compile_listeners:
             listener(function.__name__)
-    hints = typing.get_type_hints(function, include_extras=True)
-    dispatcher.compile(tuple(_numba_type(hint) for name, hint in hints.items() if name != "return"))
+
+    dispatcher = numba.njit(**options)(function)
+    del dispatcher._cache  # fails if Numba keeps it elsewhere
+    dispatcher._cache = KernelCache(function, announce)
+    dispatcher.compile(signature)
     dispatcher.disable_compile()
     return dispatcher
 
 
 def _lazy(function: Function, fastmath: set[str] | bool) -> Function:
     compiled: list[Any] = []
-    lock = threading.Lock()
 
     def load() -> Any:
-        with lock:
+        with loading:
             if not compiled:
                 compiled.append(_compile(function, fastmath))
         return compiled[0]
@@ -114,24 +109,27 @@ def vector_kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """A function that only kernels call, inlined into them."""
-    jit = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+    jit = numba.njit(forceinline=True, **_INNER_OPTIONS)
     return cast(Function, jit(function))
 
 
 @intrinsic
-def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
-    """Start loading array[index] into the cache. An index out of range is harmless."""
-
+def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        pointer, flag = ir.IntType(8).as_pointer(), ir.IntType(32)
         data = context.make_array(array)(context, builder, arguments[0]).data
-        address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
-        shape = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t] + [cgutils.int32_t] * 3)
-        function = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
-        builder.call(function, [address, *(cgutils.int32_t(flag) for flag in (0, 3, 1))])
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), pointer)
+        shape = ir.FunctionType(ir.VoidType(), [pointer, flag, flag, flag])
+        function = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=shape)
+        builder.call(function, [address, flag(0), flag(3), flag(1)])
 
     return types.void(array, types.int64), generate
 
 
+# prefetch(array, index) starts loading that entry into the cache. Out of range, it is harmless.
+prefetch: Callable[[Any, Any], None] = (lambda *_: None) if numba.config.DISABLE_JIT else _prefetch
+
+
 def subroutine(function: Function) -> Function:
     """A `helper` too large to inline at every use."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(**_INNER_OPTIONS)(function))

@@ -1,6 +1,8 @@
 """The benchmark families as problem records, at sizes that tests can afford."""
 
 import functools
+import subprocess
+import sys
 
 import numpy as np
 
@@ -31,3 +33,11 @@ def verified(problem, **options):
 
 def columns(arcs):
     return [np.array(column) for column in zip(*arcs, strict=True)]
+
+
+def python(code, prefix=(), **options):
+    """What a fresh interpreter prints."""
+    command = [*prefix, sys.executable, "-c", code]
+    done = subprocess.run(command, text=True, capture_output=True, timeout=240, **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip()

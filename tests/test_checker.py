@@ -120,8 +120,10 @@ def test_no_answer_leaves_unchecked(monkeypatch, cost):
 
 def test_the_checker_imports_no_solver():
     package = Path(fastflow.__file__).parent
-    for path in [*package.glob("checker/*.py"), package / "kernels" / "check.py"]:
+    for path in [*package.glob("checker/*.py"), *package.glob("kernels/check*.py")]:
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.ImportFrom) and node.level:
                 assert not node.module.startswith(("engine", "cmsv", "laplacian", "reduce"))
-                assert node.module != "kernels" or [alias.name for alias in node.names] == ["check"]
+                assert node.module != "kernels" or all(
+                    alias.name.startswith("check") for alias in node.names
+                )

@@ -243,3 +243,10 @@ def test_bad_settings():
     for name, value in (("eta", 0.5), ("c_rho", -1), ("flow_threshold", None)):
         with pytest.raises(fastflow.InputError, match=name):
             CmsvSettings(**{name: value})
+
+
+def test_running_out_of_steps_is_recorded():
+    problem, few = family("unit_grid", 200), fastflow.CmsvSettings(c_T=0.1)
+    result = fastflow.solve(problem, method="cmsv", settings=fastflow.Settings(cmsv=few))
+    assert result.cost == fastflow.solve(problem).cost
+    assert "cmsv used all its" in result.stats.breakdowns[0]

@@ -1,31 +1,19 @@
 """Living in a pipeline: threads, worker processes, Ctrl-C, and unusual installations."""
 
 import multiprocessing
-import os
 import pickle
-import shutil
 import signal
-import subprocess
 import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import fastflow
 
-from .instances import family
+from .instances import family, python
 from .oracles import outcome
 from .random_problems import random_flow, random_matching, random_paths
-
-SMALL_SOLVE = "import fastflow; print(fastflow.shortest_paths([0], [1], [7], source=0).distance)"
-
-
-def python(code, **options):
-    done = subprocess.run([sys.executable, "-c", code], text=True, capture_output=True, **options)
-    assert done.returncode == 0, done.stderr
-    return done.stdout.strip()
 
 
 def test_concurrent_calls_from_threads():
@@ -84,37 +72,6 @@ def test_ctrl_c_stops_every_engine_at_its_next_pause(name, method, engine, monke
             fastflow.solve(problem, method=method)
     finally:
         signal.signal(signal.SIGINT, before)
-
-
-def installed_copy(folder):
-    """The package in `folder`, and an environment whose only other cache folder is unusable."""
-    skip = shutil.ignore_patterns("__pycache__")
-    shutil.copytree(Path(fastflow.__file__).parent, folder / "fastflow", ignore=skip)
-    (folder / "no folder").touch()
-    places = dict.fromkeys(("HOME", "XDG_CACHE_HOME"), str(folder / "no folder"))
-    return {"cwd": folder, "env": os.environ | places | {"NUMBA_CACHE_DIR": ""}}
-
-
-def test_an_install_where_no_cache_can_be_written(tmp_path):
-    options = installed_copy(tmp_path)
-    (tmp_path / "fastflow/kernels/__pycache__").touch()  # unlike permissions, this stops root too
-    assert python(SMALL_SOLVE, **options) == "[0 7]"
-    assert not list(tmp_path.rglob("*.nbi"))
-
-
-def test_only_needed_kernels_compile_and_an_edited_callee_compiles_again(tmp_path):
-    options = installed_copy(tmp_path)
-    logged = "import logging, sys; logging.basicConfig(level='INFO', stream=sys.stdout); "
-
-    def compiled():
-        return python(logged + SMALL_SOLVE, **options).count("compiling the kernel")
-
-    first = compiled()
-    assert 0 < first < 10
-    assert compiled() == 0
-    with open(tmp_path / "fastflow/kernels/heap.py", "a") as file:
-        file.write("# edited\n")
-    assert 0 < compiled() < first
 
 
 def test_importing_networkx_does_not_load_numba():

@@ -123,7 +123,7 @@ def test_columns_can_be_named():
         ("1.25", "", "line 3: column 'cost' holds ''; it must be a number"),
         ("1.25", "n/a", "line 3: column 'cost' holds 'n/a'"),
         ("1.25", "0x10", "line 3: column 'cost' holds '0x10'"),
-        ("1.25", "inf", "line 3: .* finite"),
+        ("1.25", "-inf", "line 3: .* finite"),
         ("1.25", "1,25", "line 3: the row has 5 cells.*decimal commas"),
         (",,", ",-1,", "line 3: column 'capacity' holds '-1'"),
         (",9,", f",{2**63},", r"line 4: .* 2\^63 - 1"),

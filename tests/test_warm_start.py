@@ -115,3 +115,14 @@ def test_progress_reports_a_closing_gap(capsys):
     assert capsys.readouterr() == ("", "")
     fastflow.solve(family("unit_grid", 20_000), method="ipm", progress=True)
     assert "gap" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("method", ["ipm", "cmsv"])
+@pytest.mark.parametrize("name", ["unit_grid", "assign_random", "paths_grid"])
+def test_a_warm_start_that_skips_the_method_says_so(name, method):
+    problem = family(name, 300)
+    stats = fastflow.solve(problem, method=method, warm_start=fastflow.solve(problem)).stats
+    assert stats.methods == ("combinatorial",)
+    assert stats.breakdowns == (
+        f"warm_start is finished without {method}, unless that proves slow",
+    )

@@ -108,3 +108,16 @@ def test_a_failure_midway_keeps_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(fastflow.InputError, match="cannot be written: No space"):
         fastflow.write(tmp_path / "p.min", random_flow(0))
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize("name", ["p.min", "p.csv", "p.parquet"])
+@pytest.mark.parametrize("cheap", [1, 2**55 + 1])
+def test_forbidden_and_free_arcs_are_saved(name, cheap, tmp_path):
+    problem = fastflow.FlowProblem(
+        tail=[0, 1], head=[1, 0], cost=[np.inf, cheap], lower=[0, -np.inf], supply=[2, -2]
+    )
+    nodes = {} if name == "p.min" else {"nodes": tmp_path / f"nodes{name[1:]}"}
+    fastflow.write(tmp_path / name, problem, **nodes)
+    again = fastflow.read(tmp_path / name, **nodes)
+    assert (again.cost[0], again.lower[1]) == (np.inf, -np.inf)
+    assert fastflow.solve(again).cost == -2 * cheap

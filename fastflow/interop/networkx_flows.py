@@ -28,7 +28,10 @@ def _networkx_errors() -> Iterator[None]:
 def _costs_and_capacities(arcs: Arcs, weight: Any, capacity: Any) -> tuple[np.ndarray, np.ndarray]:
     cost, room = arcs.attribute(weight, 0), arcs.attribute(capacity, math.inf)
     if (infinite := np.abs(cost) == math.inf).any():
-        raise nx.NetworkXError(f"edge {arcs.describe(infinite.argmax())} has infinite weight")
+        if (bad := infinite & ((room != 0) | (arcs.tail == arcs.head))).any():
+            raise nx.NetworkXError(f"edge {arcs.describe(bad.argmax())} has infinite weight")
+        given = [data.get(weight, 0) for data in arcs.data]  # closed edges may weigh anything
+        cost = as_column([0 if abs(value) == math.inf else value for value in given], str(weight))
     return cost, room
 
 

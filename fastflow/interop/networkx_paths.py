@@ -1,5 +1,7 @@
 """NetworkX's Bellman-Ford family, with its signatures, results and exceptions."""
 
+import collections
+import contextlib
 import math
 from collections.abc import Iterator
 from typing import Any
@@ -9,6 +11,7 @@ import numpy as np
 
 from .. import paths
 from ..errors import NegativeCycleError
+from ..kernels.types import COST_LIMIT
 from ..problem.columns import cost_column
 from .networkx_graphs import Arcs, as_column
 
@@ -107,6 +110,14 @@ class _Weighted:
         return self.trees([self.index[source]])[0]
 
     def all_trees(self) -> Iterator[tuple[Any, _Tree]]:
+        """Refuses at once if at all: NetworkX tries the next backend only when the call fails."""
+        limit = 1e300 if self.weight.dtype.kind == "f" else COST_LIMIT / 4
+        if float(np.abs(self.weight.astype(np.float64)).max(initial=0)) * len(self.nodes) > limit:
+            with contextlib.suppress(nx.NetworkXUnbounded):
+                collections.deque(self._all_trees(), maxlen=0)
+        return self._all_trees()
+
+    def _all_trees(self) -> Iterator[tuple[Any, _Tree]]:
         step = max(CELLS_AT_ONCE // (len(self.nodes) + 1), 1)
         for start in range(0, len(self.nodes), step):
             nodes = self.nodes[start : start + step]
@@ -167,7 +178,11 @@ def bellman_ford_predecessor_and_distance(
     graph = _Weighted(G, weight).refusing_negative_loops()
     tree = graph.tree(source)
     known, lengths = np.where(tree.reachable, tree.distance, 0), tree.lengths()
-    tight = tree.reachable[graph.tail] & (known[graph.tail] + graph.weight == known[graph.head])
+    start, end = known[graph.tail], known[graph.head]
+    rounding = 0
+    if known.dtype.kind == "f":  # exact distances need not add up in floats
+        rounding = 4 * np.finfo(np.float64).eps * np.maximum(np.abs(start), np.abs(end))
+    tight = tree.reachable[graph.tail] & (np.abs(start + graph.weight - end) <= rounding)
     tight[tree.parent_arc[tree.parent_arc >= 0]] = True
     before: dict[Any, dict[Any, None]] = {node: {} for node in lengths}
     for tail, head in zip(graph.tail[tight].tolist(), graph.head[tight].tolist(), strict=True):

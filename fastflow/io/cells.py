@@ -1,5 +1,6 @@
 """Table columns as numbers or as node labels."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,15 @@ from .table import Table, arrow
 _NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 _INFINITE = r"(?i)^[-+]?(inf|infinity|∞|unlimited)$"
 _GROUPED = r"^[-+]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+([{decimal}]\d*)?$"
+_LONG_DECIMAL = r"[1-9](\.?\d){13,}\.?[1-9]|\.\d{9,}[1-9]|E-"
+# Rewritings that leave one spelling of a date or time.
+PLAIN_TIME = (
+    (r"(\d)T(\d)", r"\1 \2"),
+    (r"(:\d\d\.\d*?)0*(Z|[-+][\d:]+)?$", r"\1\2"),
+    (r"\.(Z|[-+][\d:]+)?$", r"\1"),
+    (r"[-+]00:?00$", "Z"),
+    (r" 00:00:00$", ""),
+)
 _FORMULA = r"'*[=+\-@\t\r]"
 
 
@@ -37,6 +47,8 @@ class NumberReader:
         """`empty` is what an empty cell stands for, if it may be empty."""
         table, pa = self._table, arrow()
         cells = table.columns[column]
+        if pa.types.is_decimal(cells.type) and (decimals := _long_decimals(cells)) is not None:
+            return decimals
         if not (pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type)):
             cells = self._from_text(column)
         missing = np.asarray(cells.is_null())
@@ -112,6 +124,27 @@ class NumberReader:
         return "."
 
 
+def _long_decimals(cells: Any) -> np.ndarray | None:
+    """As Python's decimals if floats would round them, so that the answer can say so."""
+    if cells.null_count or not _matches(cells.cast(arrow().string()), _LONG_DECIMAL).any():
+        return None
+    return np.fromiter(cells.to_pylist(), object, len(cells))
+
+
+def _label_text(table: Table, column: int, beside_others: bool) -> Any:
+    """A whole float is written as the integer that it is, never with an exponent."""
+    pa, cells, text = arrow(), table.columns[column], _as_text(table, column)
+    if not pa.types.is_floating(cells.type):
+        return text
+    values = np.asarray(cells)
+    if beside_others:
+        inexact = np.abs(values) >= 2 / np.finfo(values.dtype).eps
+        table.reject(inexact, column, "a float this large may have lost digits; store integers")
+    is_whole = (values == np.floor(values)) & (np.abs(values) < np.float64(2**63))
+    whole = pa.array(np.where(is_whole, values, 0).astype(np.int64)).cast(pa.string())
+    return arrow(".compute").if_else(is_whole, whole, text)
+
+
 def _as_text(table: Table, column: int) -> Any:
     pa = arrow()
     try:
@@ -126,12 +159,13 @@ def _as_text(table: Table, column: int) -> Any:
 def label_columns(*places: tuple[Table, int]) -> list[np.ndarray]:
     """Columns that name the same nodes: all integers if they are written so, or else all text."""
     pa, texts = arrow(), []
+    kinds = {table.columns[column].type for table, column in places}
     for table, column in places:
         table.reject(table.columns[column].is_null(nan_is_null=True), column, "a node needs a name")
     if all(pa.types.is_signed_integer(table.columns[column].type) for table, column in places):
         return [np.asarray(table.columns[column]).astype(np.int64) for table, column in places]
     for table, column in places:
-        texts.append(_as_text(table, column))
+        texts.append(_label_text(table, column, beside_others=len(kinds) > 1))
         if table.delimiter:
             table.reject(arrow(".compute").equal(texts[-1], ""), column, "a node needs a name")
             texts[-1] = _replaced(texts[-1], f"^'({_FORMULA})", r"\1")
@@ -140,16 +174,30 @@ def label_columns(*places: tuple[Table, int]) -> list[np.ndarray]:
     )
     if typed_text:
         return [np.asarray(text) for text in texts]
+    if any(pa.types.is_temporal(kind) for kind in kinds):
+        return [np.asarray(text) for text in _first_spelling_by(_plain_times, texts)]
     return integer_labels(texts) or [np.asarray(text) for text in in_first_spelling(texts)]
+
+
+def _plain_times(text: Any) -> Any:
+    """Arrow writes one time with as many zeros as the unit of its column has."""
+    for pattern, replacement in PLAIN_TIME:
+        text = _replaced(text, pattern, replacement)
+    return text
 
 
 def in_first_spelling(texts: list[Any]) -> list[Any]:
     """Unicode has two ways to store an accented letter, and two files may differ in that alone."""
-    pa, compute = arrow(), arrow(".compute")
+    compute = arrow(".compute")
     if all(np.all(compute.string_is_ascii(text)) for text in texts):
         return texts
+    return _first_spelling_by(lambda text: compute.utf8_normalize(text, "NFD"), texts)
+
+
+def _first_spelling_by(key: Callable[[Any], Any], texts: list[Any]) -> list[Any]:
+    pa, compute = arrow(), arrow(".compute")
     spellings = pa.chunked_array([compute.unique(text) for text in texts]).unique()
-    keys = compute.utf8_normalize(spellings, "NFD")
+    keys = key(spellings)
     first = spellings.take(compute.index_in(keys, keys))
     return [first.take(compute.index_in(text, spellings)) for text in texts]
 

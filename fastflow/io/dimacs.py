@@ -99,12 +99,12 @@ def _min_cost(lines: DimacsLines, arcs: I64, ends: dict[str, Any]) -> FlowProble
     given = lines.numbers(rows, 1, "supply")
     supply = np.zeros(ends["nodes"], given.dtype)
     supply[nodes] = given
-    lower = lines.numbers(arcs, 2, "lower bound")
-    capacity = lines.numbers(arcs, 3, "capacity", infinite=True)
+    lower = lines.numbers(arcs, 2, "lower bound", infinity=-np.inf)
+    capacity = lines.numbers(arcs, 3, "capacity", infinity=np.inf)
     lines.reject(
         arcs, lower > capacity, "the lower bound is above the capacity (write inf for no limit)"
     )
-    cost = lines.numbers(arcs, 4, "cost")
+    cost = lines.numbers(arcs, 4, "cost", infinity=np.inf)
     return FlowProblem(
         cost=cost, supply=supply, capacity=capacity, lower=lower if lower.any() else None, **ends
     )
@@ -120,7 +120,7 @@ def _max_flow(lines: DimacsLines, arcs: I64, ends: dict[str, Any]) -> MaxFlowPro
         if not len(chosen):
             raise lines.source.error(f"there is no {name}: add a line 'n NODE {letter}'")
         terminals.update({name: int(chosen[0])} if len(chosen) == 1 else {f"{name}s": chosen})
-    capacity = lines.numbers(arcs, 2, "capacity", infinite=True)
+    capacity = lines.numbers(arcs, 2, "capacity", infinity=np.inf)
     lines.reject(arcs, capacity < 0, "the capacity is negative")
     return MaxFlowProblem(
         cost=np.zeros(len(arcs), np.int64), capacity=capacity, **ends, **terminals
@@ -139,7 +139,7 @@ def _assignment(
         ~is_row[ends["tail"]] | is_row[ends["head"]],
         "an arc must lead from a node with an n line to one without",
     )
-    weight = lines.numbers(arcs, 2, "weight")
+    weight = lines.numbers(arcs, 2, "weight", infinity=np.inf)
     rows = np.flatnonzero(is_row)
     cols = np.flatnonzero(~is_row)
     if as_numbered:
@@ -156,4 +156,4 @@ def _paths(lines: DimacsLines, arcs: I64, ends: dict[str, Any]) -> PathProblem:
     """Some generators name the source on an n line; otherwise it is the first node."""
     sources = _listed_nodes(lines, "SOURCE", ends["nodes"])[1]
     start = {"sources": sources} if len(sources) > 1 else {"source": int(sources.sum())}
-    return PathProblem(weight=lines.numbers(arcs, 2, "weight"), **ends, **start)
+    return PathProblem(weight=lines.numbers(arcs, 2, "weight", infinity=np.inf), **ends, **start)

@@ -61,7 +61,9 @@ class DimacsLines:
             ]
         )
 
-    def numbers(self, rows: I64, field: int, name: str, infinite: bool = False) -> np.ndarray:
+    def numbers(
+        self, rows: I64, field: int, name: str, infinity: float | None = None
+    ) -> np.ndarray:
         """int64 if all are written as integers; else floats, or objects to keep large integers."""
         values, unparsed = self._fields[rows, field], self._is_word(rows, field)
         if not unparsed.any():
@@ -76,9 +78,7 @@ class DimacsLines:
         huge = np.flatnonzero(np.abs(floats) >= INT_MAX)
         whole = np.array([word.lstrip(b"+-").isdigit() for word in words[huge]], np.bool_)
         self.reject(places[huge], whole, f"the {name} is past the limit of 2^63 - 1")
-        self.reject(
-            places, np.isinf(floats) & ~(infinite & (floats > 0)), f"the {name} must be finite"
-        )
+        self.reject(places, np.isinf(floats) & (floats != infinity), f"the {name} must be finite")
         result = values.astype(object if np.abs(values).max() > 2**53 else np.float64)
         result[unparsed] = floats
         return result

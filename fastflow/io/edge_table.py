@@ -142,9 +142,9 @@ def _kind(table: Table, tail: int, options: ReadOptions) -> str:
 def _arc_values(table: Table, columns: dict[str, int], options: ReadOptions) -> dict[str, Any]:
     read = NumberReader(table, list(columns.values()), options.decimal)
     rules: dict[str, dict[str, Any]] = {
-        "cost": {},
+        "cost": {"infinity": -math.inf if options.maximize else math.inf},
         "capacity": {"empty": math.inf, "infinity": math.inf},
-        "lower": {"empty": 0},
+        "lower": {"empty": 0, "infinity": -math.inf},
     }
     values = {role: read(column, **rules[role]) for role, column in columns.items()}
     if "capacity" in values:

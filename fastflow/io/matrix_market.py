@@ -2,10 +2,12 @@
 
 import io
 import re
+from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
+from ..kernels import loading
 from ..problem.limits import require_room
 from ..problem.records import MatchingProblem
 from .source import Source
@@ -19,38 +21,55 @@ def is_matrix_market(source: Source) -> bool:
 
 
 def read_matrix_market(source: Source, as_numbered: bool) -> MatchingProblem:
-    from scipy.io import mminfo, mmread
-
-    content = _BANNER.sub(b"%%MatrixMarket", source.content, count=1)
     try:
-        rows, cols, entries, layout, field, _ = mminfo(io.BytesIO(content))
-        if field == "complex":
-            raise ValueError("its entries are complex, and complex numbers have no order")
-        require_room(rows + cols, entries)
-        _require_clean_entries(source, layout, field, entries)
-        matrix = mmread(io.BytesIO(content))
+        matrix = _read_matrix(source)
     except InputError as error:
         raise (error if str(error).startswith(source.name) else source.error(str(error))) from None
     except (ValueError, OverflowError, RuntimeError, IndexError) as error:
         raise source.error(str(error)) from None
     if not as_numbered:
         return MatchingProblem(weights=matrix)
-    return MatchingProblem(weights=matrix, rows=np.arange(1, rows + 1), cols=np.arange(1, cols + 1))
+    rows, cols = (np.arange(1, size + 1) for size in matrix.shape)
+    return MatchingProblem(weights=matrix, rows=rows, cols=cols)
+
+
+def _read_matrix(source: Source) -> Any:
+    """SciPy trusts the header, so all that it implies is checked first."""
+    with loading:
+        from scipy.io import mminfo, mmread
+
+    content = _BANNER.sub(b"%%MatrixMarket", source.content, count=1)
+    if b"+" in content:  # SciPy takes no plus sign before a number
+        content = re.sub(rb"(?<=\s)\+(?=[\d.iI])", b"", content)
+    rows, cols, entries, layout, field, symmetry = mminfo(io.BytesIO(content))
+    if field == "complex":
+        raise ValueError("its entries are complex, and complex numbers have no order")
+    if symmetry != "general" and rows != cols:
+        raise ValueError(f"a {symmetry} matrix must be square, not {rows} x {cols}")
+    if layout == "array":
+        entries = rows * cols
+    require_room(rows + cols, entries)
+    if layout == "array" and symmetry != "general":
+        entries = rows * (rows - 1 if symmetry == "skew-symmetric" else rows + 1) // 2
+    _require_clean_entries(source, layout, field, entries)
+    if layout == "array" and not entries:
+        return np.zeros((rows, cols), np.int64)
+    return mmread(io.BytesIO(content))
 
 
 def _require_clean_entries(source: Source, layout: str, field: str, entries: int) -> None:
     """SciPy reads a number up to its first stray character, so that 1,5 would pass as 1."""
     content = source.content
-    size_line = re.search(rb"^[ \t]*[^%\s].*\n", content, re.MULTILINE)
+    if not (size_line := re.search(rb"^[ \t]*[^%\s].*\n", content, re.MULTILINE)):
+        raise source.error("there is no line with the matrix's size")
     words = [_INTEGER] * 2 * (layout == "coordinate")
     words += [] if field == "pattern" else [_INTEGER if "integer" in field else _REAL]
     stray = re.compile(rb"\n(?![ \t]*(?:" + rb"[ \t]+".join(words) + rb"[ \t]*)?(?:\n|\Z))")
-    if size_line and (bad := stray.search(content, size_line.end() - 1)):
+    if bad := stray.search(content, size_line.end() - 1):
         text = content[bad.end() : bad.end() + 80].split(b"\n")[0].decode(errors="replace")
-        raise source.error(
-            f"{text!r} is no {field} {layout} entry", content.count(b"\n", 0, bad.end()) + 1
-        )
-    if layout == "coordinate" and entries > content.count(b"\n"):
-        raise source.error(
-            f"it declares {entries} entries but has fewer lines: the file was cut short"
-        )
+        line = content.count(b"\n", 0, bad.end()) + 1
+        raise source.error(f"{text!r} is no {field} {layout} entry", line)
+    blank = len(re.compile(rb"\n(?=[ \t]*\n)").findall(content, size_line.end() - 1))
+    if (found := content.count(b"\n", size_line.end()) - blank) != entries:
+        reason = "the file was cut short" if found < entries else "correct the header"
+        raise source.error(f"its header calls for {entries} entries, but it has {found}: {reason}")

@@ -1,11 +1,13 @@
 """Recognise a file by its content, read it, and apply the caller's options."""
 
+import re
 from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
 
 from ..problem.records import FlowProblem, MatchingProblem, MaxFlowProblem, PathProblem, Problem
+from .cells import PLAIN_TIME
 from .dimacs import is_dimacs, read_dimacs
 from .edge_table import read_edge_table
 from .matrix_market import is_matrix_market, read_matrix_market
@@ -91,12 +93,27 @@ def _terminals(name: str, value: Any, nodes: Any) -> dict[str, Any]:
     """Text from the command line names an integer node if the nodes are integers."""
     is_text = getattr(nodes, "dtype", None) == np.dtype(object)
     given = list(value) if isinstance(value, list | tuple | np.ndarray) else [value]
-    given = [
-        str(node) if is_text else _number(node) if isinstance(node, str) else node for node in given
-    ]
+    if is_text:
+        given = [_as_spelt(str(node), nodes) for node in given]
+    else:
+        given = [_number(node) if isinstance(node, str) else node for node in given]
     return (
         {name: given[0], f"{name}s": None} if len(given) == 1 else {name: None, f"{name}s": given}
     )
+
+
+def _as_spelt(name: str, nodes: np.ndarray) -> str:
+    """A date or time names the node that writes it with more or fewer zeros."""
+    if not re.match(r"\d+[-:]\d\d[-:]\d\d", name) or name in nodes:
+        return name
+    wanted = _plain_time(name)
+    return next((node for node in nodes if _plain_time(node) == wanted), name)
+
+
+def _plain_time(text: str) -> str:
+    for pattern, replacement in PLAIN_TIME:
+        text = re.sub(pattern, replacement, text)
+    return text
 
 
 def _number(text: str) -> Any:

@@ -79,11 +79,39 @@ def _parquet(source: Source) -> Table:
         names = table.column_names
     except (pa.ArrowException, OSError, UnicodeError) as error:
         raise source.error(f"the Parquet file is damaged or cut short ({error})") from None
-    columns = [
-        part.cast(part.type.value_type) if pa.types.is_dictionary(part.type) else part
-        for part in table.columns
-    ]
+    columns = [_plainly_typed(column) for column in table.columns]
+    for name, values in _range_indexes(table):
+        names, columns = [*names, name], [*columns, pa.chunked_array([values])]
     return Table(source, names, columns)
+
+
+def _plainly_typed(column: Any) -> Any:
+    """Without dictionaries and views, which few of Arrow's functions take."""
+    pa = arrow()
+    kind = column.type.value_type if pa.types.is_dictionary(column.type) else column.type
+    kind = pa.large_string() if str(kind) == "string_view" else kind
+    try:
+        return column.cast(kind)
+    except pa.ArrowNotImplementedError:
+        return pa.chunked_array([column.to_pylist()], kind)
+
+
+def _range_indexes(table: Any) -> list[tuple[str, np.ndarray]]:
+    """pandas stores an evenly spaced index as three numbers in the metadata, not as a column."""
+    try:
+        indexes = (table.schema.pandas_metadata or {}).get("index_columns", [])
+        ranges = [
+            (index["name"], range(index["start"], index["stop"], index["step"]))
+            for index in indexes
+            if isinstance(index, dict)
+        ]
+        return [
+            (str(name or "__index_level_0__"), np.arange(steps.start, steps.stop, steps.step))
+            for name, steps in ranges
+            if len(steps) == table.num_rows and (name or steps != range(len(steps)))
+        ]
+    except (ValueError, KeyError, TypeError, AttributeError, OverflowError):  # it is not pandas'
+        return []
 
 
 def _text(source: Source, options: ReadOptions, wanted: Collection[str]) -> Table:

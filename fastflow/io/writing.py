@@ -6,6 +6,7 @@ from typing import IO, Any, NoReturn
 import numpy as np
 
 from ..errors import InputError
+from ..kernels import loading
 from ..problem.columns import Numbers
 from ..problem.flows import FlowData, flow_data
 from ..problem.matchings import MatchingData, matching_data
@@ -106,6 +107,15 @@ def _with_infinity(numbers: Numbers, infinity: str = "inf") -> np.ndarray:
     return np.where(numbers.infinite, infinity, numbers.values.astype(str))
 
 
+def _table_column(numbers: Numbers, infinity: float) -> np.ndarray:
+    """Numbers if floats hold them all, or else text."""
+    if numbers.infinite is None:
+        return numbers.values
+    if numbers.is_float or not (np.abs(numbers.values) > 2**53).any():
+        return np.where(numbers.infinite, infinity, numbers.values)
+    return _with_infinity(numbers, str(infinity))
+
+
 def _header(file: IO[bytes], kind: str, nodes: int, arcs: int) -> None:
     file.write(f"p {kind} {nodes} {arcs}\n".encode())
 
@@ -145,13 +155,13 @@ def _write_flow_tables(target: _Target, nodes: Any, data: FlowData) -> None:
     edges = {
         "tail": names[data.tail],
         "head": names[data.head],
-        "cost": _with_infinity(data.given_cost),
+        "cost": _table_column(data.given_cost, np.inf),
     }
     edges["capacity"] = np.ma.masked_array(
         data.capacity.values, False if unlimited is None else unlimited
     )
     if data.lower is not None:
-        edges["lower"] = _with_infinity(data.lower, "-inf")
+        edges["lower"] = _table_column(data.lower, -np.inf)
     with replacing(target.path) as edge_file, replacing(nodes) as node_file:
         write_table(edge_file, target.extension, edges)
         write_table(
@@ -192,7 +202,8 @@ def _write_matching(target: _Target, problem: MatchingProblem, data: MatchingDat
         with replacing(target.path) as file:
             write_table(file, target.extension, columns)
     elif target.extension == ".mtx":
-        from scipy import io, sparse
+        with loading:
+            from scipy import io, sparse
 
         target.require_indices(data.rows, data.cols)
         with replacing(target.path) as file:

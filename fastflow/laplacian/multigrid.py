@@ -1,10 +1,11 @@
 """PyAMG builds the hierarchy; the V-cycle over its levels runs in our kernels."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..kernels import multigrid
+from ..kernels import loading, multigrid
 from ..kernels.multigrid import Csr
 from ..kernels.types import F64
 from .system import System, reciprocal
@@ -26,6 +27,9 @@ class Multigrid:
 
     def __init__(self, system: System) -> None:
         matrix = _assemble(system)
+        # PyAMG tests a sum of entries against a product of two, and prints if they are large.
+        self._scale = math.ldexp(1.0, -max(math.frexp(matrix.data.max(initial=0))[1], 0))
+        matrix.data *= self._scale
         self.name, levels = _hierarchy(matrix)
         self.depth = len(levels)
         self._levels = [_level(level.A, level.P) for level in levels[:-1]]
@@ -36,18 +40,23 @@ class Multigrid:
         else:  # coarsening stalled on a nearly diagonal matrix, which smoothing solves
             self._levels.append(_level(coarsest, coarsest[:, :0]))
 
-    def __call__(self, rhs: F64, depth: int = 0) -> F64:
+    def __call__(self, rhs: F64) -> F64:
+        return self._cycle(rhs * self._scale, 0)
+
+    def _cycle(self, rhs: F64, depth: int) -> F64:
         if depth == len(self._levels):
             return np.einsum("ij,j->i", self._inverse, rhs)
         matrix, inverse, spread, coarse_size = self._levels[depth]
         x, coarse = np.zeros(len(rhs)), np.zeros(coarse_size)
         multigrid.smooth_and_restrict(matrix, inverse, spread, rhs, x, coarse)
-        multigrid.prolong_and_smooth(matrix, inverse, spread, rhs, x, self(coarse, depth + 1))
+        correction = self._cycle(coarse, depth + 1)
+        multigrid.prolong_and_smooth(matrix, inverse, spread, rhs, x, correction)
         return x
 
 
 def _assemble(system: System) -> Any:
-    from scipy import sparse
+    with loading:
+        from scipy import sparse
 
     (_, low, high), weight, size = system.edges, system.weight, len(system.ground)
     nodes = np.arange(size, dtype=np.uint32)
@@ -58,7 +67,8 @@ def _assemble(system: System) -> Any:
 
 def _hierarchy(matrix: Any) -> tuple[str, list[Any]]:
     """Neither method draws from NumPy's global random generator."""
-    import pyamg
+    with loading:
+        import pyamg
 
     options = {"max_coarse": COARSEST, "max_levels": 30, "presmoother": None, "postsmoother": None}
     if matrix.nnz > (DENSE_DEGREE + 1) * matrix.shape[0]:

@@ -133,6 +133,11 @@ def read_entries(problem: MatchingProblem) -> Entries:
         rows, cols = _matrix_sides(problem, weights.shape)
         matrix = weights.tocoo(copy=False)
         weight = cost_column(matrix.data, "weights.data", len(matrix.data), "entries", infinity)
+        if has_padding(weights):
+            padding = matrix.data == 0
+            weight = weight._replace(
+                infinite=padding if weight.infinite is None else padding | weight.infinite
+            )
         return Entries(
             rows, cols, matrix.row.astype(np.uint32), matrix.col.astype(np.uint32), weight
         )
@@ -145,6 +150,11 @@ def read_entries(problem: MatchingProblem) -> Entries:
     col = np.arange(cols.count, dtype=np.uint32)[None].repeat(rows.count, 0).ravel()
     weight = Numbers(values.flatten(), None if forbidden is None else forbidden.ravel(), rounded)
     return Entries(rows, cols, row, col, weight)
+
+
+def has_padding(matrix: Any) -> bool:
+    """Whether it stores zeros only to fill its blocks. Those are no edges."""
+    return getattr(matrix, "blocksize", (1, 1)) != (1, 1)
 
 
 def _side(ends: Any, name: str, listed: Any, degree: Any) -> tuple[Nodes, U32]:

@@ -55,6 +55,7 @@ def require_no_cycle(
         graph, warm = Digraph(nodes, tail, head, costs.cost), _warm_labels(start, costs)
         with _in_callers_terms(costs):
             if warm is not None:
+                run.note_warm_start()
                 potential = feasible_potentials(graph, run, warm)
             elif run.method in ("auto", "combinatorial"):
                 potential = feasible_potentials(graph, run)

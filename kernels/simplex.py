@@ -17,9 +17,16 @@ from .types import COST_LIMIT, DONE, I64, INT_MAX, NONE, OVERFLOW, PAUSED, U8, U
 PIVOTS, CURSOR = 1, 2  # entries of `counters`
 CAN_RISE, CAN_FALL = 1, 2  # bits of `freedom`
 
-# `up` and `down` are the room towards and from the parent; `size` counts the subtree.
+# `up` and `down` are the room towards and from the parent; `subtree` counts its nodes.
 LINK = np.dtype(
-    [("up", "i8"), ("down", "i8"), ("parent", "u4"), ("size", "u4"), ("arc", "u4"), ("back", "u4")],
+    [
+        ("up", "i8"),
+        ("down", "i8"),
+        ("parent", "u4"),
+        ("subtree", "u4"),
+        ("arc", "u4"),
+        ("back", "u4"),
+    ],
     align=True,
 )
 Links = Annotated[NDArray[np.void], LINK]
@@ -95,14 +102,14 @@ def plant_basis(arcs: Arcs, forest: Forest, basis: Basis) -> None:
     for arc in range(len(arcs.flow)):
         _set_flow(arcs, basis, arc, arcs.flow[arc])
     for node in range(root + 1):
-        links[node].size = 1
+        links[node].subtree = 1
     for position in range(root):
         node = np.int64(forest.order[position])
         link, arc = links[node], np.int64(forest.parent_arc[node])
         link.arc = arc
         link.up, link.down = (INT_MAX, 0) if arc == NONE else _rooms(arcs, arc, node)
         _attach(basis, node, root if arc == NONE else np.int64(forest.parent[node]))
-        links[link.parent].size += link.size
+        links[link.parent].subtree += link.subtree
 
 
 @helper
@@ -133,7 +140,7 @@ def _ratio_test(links: Links, start: int, end: int, room: int) -> tuple[int, int
     """
     down, up, down_node, up_node = INT_MAX, INT_MAX, -1, -1
     while start != end:
-        if links[start].size < links[end].size:
+        if links[start].subtree < links[end].subtree:
             if links[start].down < down:
                 down, down_node = links[start].down, start
             start = links[start].parent
@@ -156,7 +163,7 @@ def _climb(links: Links, node: int, apex: int, amount: int, growth: int) -> int:
         link = links[node]
         link.up -= amount
         link.down += amount
-        link.size += growth
+        link.subtree += growth
         node = link.parent
         steps += 1
     return steps
@@ -170,14 +177,14 @@ def _rehang(arcs: Arcs, basis: Basis, node: int, parent: int, arc: int, leaving:
     """
     links = basis.links
     up, down = _rooms(arcs, arc, node)
-    size = np.int64(links[leaving].size)
+    size = np.int64(links[leaving].subtree)
     while True:
         link = links[node]
         old = np.int64(link.parent), np.int64(link.arc), link.down, link.up
-        rest = np.int64(link.size)
+        rest = np.int64(link.subtree)
         _detach(basis, node)
         _attach(basis, node, parent)
-        link.arc, link.up, link.down, link.size = arc, up, down, size
+        link.arc, link.up, link.down, link.subtree = arc, up, down, size
         if node == leaving:
             return
         parent, size = node, rest
@@ -216,7 +223,7 @@ def _pivot(arcs: Arcs, basis: Basis, potential: I64, arc: int, counters: I64) ->
     apex, amount, leaving, start_side = _ratio_test(links, start, end, room)
     _set_flow(arcs, basis, arc, arcs.flow[arc] + (amount if reduced < 0 else -amount))
     inner, outer, sign = (start, end, 1) if start_side else (end, start, -1)
-    moved = np.int64(links[leaving].size) if leaving >= 0 else 0
+    moved = np.int64(links[leaving].subtree) if leaving >= 0 else 0
     steps = _climb(links, outer, apex, sign * amount, moved)
     if leaving < 0:
         counters[WORK] += 4 * (steps + _climb(links, inner, apex, -sign * amount, 0))
@@ -225,7 +232,7 @@ def _pivot(arcs: Arcs, basis: Basis, potential: I64, arc: int, counters: I64) ->
     steps += _climb(links, inner, above, -sign * amount, 0)
     steps += _climb(links, above, apex, -sign * amount, -moved)
     while node != leaving:
-        links[node].size = moved - links[node].size
+        links[node].subtree = moved - links[node].subtree
         node = links[node].parent
     _store_flow(arcs, basis, leaving)
     _rehang(arcs, basis, inner, outer, arc, leaving)

@@ -83,12 +83,11 @@ def test_a_damaged_cache_heals(files, tmp_path):
     "change",
     [
         "del caching.CompileResultCacheImpl",
-        "del caching.NullCache",
-        "del cpu.CPUTargetOptions._nrt, caching.FunctionCache",
+        "del caching.CacheImpl",
     ],
 )
 def test_numbas_public_cache_serves_if_its_private_parts_change(change, tmp_path):
-    code = f"from numba.core import caching, cpu; {change}; {SMALL_SOLVE}"
+    code = f"from numba.core import caching; {change}; {SMALL_SOLVE}"
     assert python(code, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}) == "[0 7]"
     assert list(tmp_path.rglob("*.nbi"))
 
@@ -101,7 +100,7 @@ import fastflow, multiprocessing, threading, time
 def job(): fastflow.min_cost_flow([0, 0, 1], [1, 2, 2], [1, 5, 1], capacity=2, supply=[3, 0, -3])
 thread = threading.Thread(target=job); thread.start(); time.sleep({delay})
 child = multiprocessing.get_context("fork").Process(target=job); child.start()
-thread.join(); child.join(200); print(child.exitcode); child.kill()
+thread.join(); child.join(100); print(child.exitcode); child.kill()
 """
     assert python(code) == "0"
 

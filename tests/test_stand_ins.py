@@ -123,7 +123,7 @@ def test_residue_is_dropped_and_real_demand_is_not(dear, kind):
     for _ in range(20):
         halves = [rng.random(size).astype(kind) for size in (3, 3, 2, 2)]
         give, take = np.split(np.concatenate([part / part.sum() / 2 for part in halves]), [6])
-        assert transport(give, take, cost).cost == approx(1, rel=8 * np.finfo(kind).eps)
+        assert transport(give, take, cost).cost == approx(1, rel=8 * float(np.finfo(kind).eps))
     if dear < 1e100:
         tiny = transport([1 / 3, 2 / 3, 1e-25], [1], [1, 1, dear])
         assert tiny.flow[2] == approx(1e-25, rel=1e-12, abs=0)
@@ -140,7 +140,9 @@ def test_rounding_noise_is_no_negative_cycle(kind):
     for divisor in (3, 7, 9, 11, 13, 3e-3):
         weight = (np.array([1, 2, 4, -7]) / divisor).astype(kind)
         problem = PathProblem(tail=[0, 1, 2, 3], head=[1, 2, 3, 0], weight=weight, source=0)
-        assert verified(problem).distance[3] == approx(7 / divisor, rel=4 * np.finfo(kind).eps)
+        assert verified(problem).distance[3] == approx(
+            7 / divisor, rel=4 * float(np.finfo(kind).eps)
+        )
         assert find_negative_cycle(problem.tail, problem.head, weight) is None
         circulation = FlowProblem(tail=problem.tail, head=problem.head, cost=weight)
         assert verified(circulation).cost == 0

@@ -59,8 +59,10 @@ class NumberReader:
             table.reject(
                 ~np.isfinite(values) & (values != infinity), column, "it must be a finite number"
             )
+            if _is_text(table.columns[column]):
+                values = _with_long_integers(values, table.columns[column])
         if empty and missing.any():
-            exact = values.dtype.kind != "f" and np.abs(values).max() > 2**53
+            exact = values.dtype.kind in "iu" and np.abs(values).max() > 2**53
             values = np.where(missing, empty, values.astype(object) if exact else values)
         return values
 
@@ -122,6 +124,19 @@ class NumberReader:
                 f"give the decimal mark with {flag('decimal')}",
             )
         return "."
+
+
+def _with_long_integers(floats: np.ndarray, text: Any) -> np.ndarray:
+    """Integers past 2^53 stay exact beside inf, as objects."""
+    finite = np.isfinite(floats)
+    if not (np.abs(floats[finite]) > 2**53).any():
+        return floats
+    written = _matches(text.fill_null("0"), r"^(-?\d{1,19})?$")
+    if (written != finite).any():
+        return floats
+    exact = floats.astype(object)
+    exact[finite] = [int(cell or 0) for cell in text.filter(finite).to_pylist()]
+    return exact
 
 
 def _long_decimals(cells: Any) -> np.ndarray | None:

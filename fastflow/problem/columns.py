@@ -7,6 +7,7 @@ from numbers import Integral, Real
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
+import numpy.ma  # NumPy would load it during a first solve, which a fork might interrupt
 
 from ..errors import InputError
 from ..kernels.types import INT_MAX, Mask

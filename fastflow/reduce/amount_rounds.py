@@ -62,7 +62,7 @@ class AmountRounds:
     def route(self, cost: I64, start: Start | None) -> Routing:
         """Raises ShortCutError if there is no flow, or CycleError if the cost is unbounded."""
         routing = self._in_rounds(cost, start)
-        if self._penalty is None and routing.exact_cost is None:
+        if self._penalty is None:
             self._penalty = penalties_for_residue(self._problem, self._cost, routing.flow)
             if self._penalty is not None:
                 self._first_round = None

@@ -7,7 +7,7 @@ from ..problem.bounded_flow import BoundedFlow
 from .ledger import SETTLED
 
 DEAR = 4  # times the mean cost of a unit of supply
-OWN_SHARE = 2.0**-20  # a flow above this share of a supply at its end is that node's business
+OWN_SHARE = 0.5  # a flow above this share of a supply at its end is that node's business
 LEAST_PENALTY = 4  # dropping a unit at both ends of an arc costs less
 
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 import fastflow
-from asv_benchmarks.problems import optimum
 
 from . import mixed_magnitudes, samples
 from .instances import family
@@ -37,7 +36,9 @@ def tour():
         if isinstance(result, Exception):
             found.append(type(result).__name__)
         else:
-            found.append(f"{optimum(result):.9g}")
+            is_tree = isinstance(result, fastflow.PathResult)
+            total = sum(result.distance[result.reachable].tolist()) if is_tree else result.cost
+            found.append(f"{total:.9g}")
             engines.update(result.stats.engines)
     rounded = fastflow.round_flow([0, 0, 1, 2], [1, 2, 3, 3], np.full(4, 0.5), [1, 2, 1, 2])
     return found, sorted(engines), rounded.tolist()

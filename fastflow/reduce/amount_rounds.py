@@ -91,9 +91,10 @@ class AmountRounds:
             )
             if not owed:
                 break
+            was_full = (ledger.capacity.left < unit.number(1)) & (flow > 0)
             if not ledger.refine(WINDOW * owed):
                 raise TooFineError
-            warm = Solution(np.zeros_like(solution.flow), potential)
+            warm = Solution(ledger.capacity.target(ledger.window) * was_full, potential)
         flow, missed = _on_bounds(self._twins.parted(flow), ledger)
         is_exact = ledger.is_first and not missed
         exact_cost = total * unit.unit if is_exact else None

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 import fastflow
-from fastflow.warm_up import compile_all
+from fastflow.runtime.warm_up import compile_all
 
 from .problems import as_problem, make
 

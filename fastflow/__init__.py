@@ -12,8 +12,12 @@ from . import kernels
 if TYPE_CHECKING:
     from . import csgraph as csgraph
     from . import plot as plot
-    from .batch import solve_many
-    from .electrical import electrical_flow
+    from .api.electrical import electrical_flow
+    from .api.flow import min_cost_flow, min_cost_max_flow
+    from .api.matching import min_weight_b_matching, min_weight_matching
+    from .api.paths import find_negative_cycle, shortest_paths
+    from .api.round_flow import round_flow
+    from .api.solve import solve, verify
     from .errors import (
         FastflowError,
         InfeasibleError,
@@ -23,16 +27,12 @@ if TYPE_CHECKING:
         UnboundedError,
         VerificationError,
     )
-    from .flow import min_cost_flow, min_cost_max_flow
+    from .io.batch import solve_many
     from .io.reading import read
     from .io.writing import write
-    from .matching import min_weight_b_matching, min_weight_matching
-    from .paths import find_negative_cycle, shortest_paths
     from .problem.records import FlowProblem, MatchingProblem, MaxFlowProblem, PathProblem
     from .results import ElectricalResult, FlowResult, MatchingResult, PathResult
-    from .rounding import round_flow
     from .settings import CmsvSettings, Settings
-    from .solving import solve, verify
     from .stats import Progress, Stats
 
 __version__ = "0.1.0"
@@ -79,13 +79,13 @@ _HOMES = (
     "results",
     "settings",
     "stats",
-    "flow",
-    "matching",
-    "paths",
-    "electrical",
-    "rounding",
-    "solving",
-    "batch",
+    "api.flow",
+    "api.matching",
+    "api.paths",
+    "api.electrical",
+    "api.round_flow",
+    "api.solve",
+    "io.batch",
     "io.reading",
     "io.writing",
 )

@@ -12,9 +12,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import NegativeCycleError
 
 from . import errors
-from .explain import FloatRangeError
-from .matching import min_weight_matching
-from .paths import find_negative_cycle, shortest_paths
+from .api.explain import FloatRangeError
+from .api.matching import min_weight_matching
+from .api.paths import find_negative_cycle, shortest_paths
 from .problem.matchings import has_padding
 from .problem.scale import widened
 

@@ -8,12 +8,12 @@ import numpy as np
 from .errors import InputError
 from .extras import require
 from .kernels import loading
-from .lazy import cached_property
 from .problem.columns import plain
 from .problem.nodes import Nodes
 from .problem.records import Record
-from .problem.times import time_key
 from .stats import Stats
+from .support.lazy import cached_property
+from .support.times import time_key
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

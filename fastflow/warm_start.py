@@ -9,7 +9,7 @@ import numpy as np
 
 from .errors import InputError, TimeLimitError
 from .problem.records import Record
-from .run import OutOfTimeError, Run, Start
+from .runtime.run import OutOfTimeError, Run, Start
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

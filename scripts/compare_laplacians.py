@@ -11,9 +11,9 @@ from unittest import mock
 
 import fastflow
 from asv_benchmarks.problems import as_problem, make
-from fastflow.engine import long_step
+from fastflow.engines.ipm import long_step
 from fastflow.laplacian import solver, stack
-from fastflow.warm_up import compile_all
+from fastflow.runtime.warm_up import compile_all
 
 FAMILIES = (
     "unit_grid",

@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 import fastflow
 from asv_benchmarks.problems import AWKWARD, FAMILIES, as_problem, make, optimum
-from fastflow.warm_up import compile_all
+from fastflow.runtime.warm_up import compile_all
 
 from .peers import lemon_library, peers_for
 

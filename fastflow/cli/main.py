@@ -9,15 +9,15 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from ..batch import in_threads
+from ..api.solve import solve, verify
 from ..errors import FastflowError, InputError
+from ..io.batch import in_threads
 from ..io.options import NAMES, ReadOptions
 from ..io.reading import read_problem
 from ..io.solution_reading import read_solution
 from ..io.solution_writing import require_format, write_solution
+from ..runtime.warm_up import compile_all
 from ..settings import Settings
-from ..solving import solve, verify
-from ..warm_up import compile_all
 from . import summary
 from .arguments import parser
 

@@ -8,7 +8,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from .. import flow, matching
+from ..api import flow, matching
 from ..errors import InfeasibleError, InputError, UnboundedError
 from .networkx_graphs import Arcs, as_column
 

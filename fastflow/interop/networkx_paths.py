@@ -9,7 +9,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from .. import paths
+from ..api import paths
 from ..errors import NegativeCycleError
 from ..kernels.types import COST_LIMIT
 from ..problem.columns import cost_column

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..api.solve import solve
 from ..errors import InfeasibleError, InputError, NegativeCycleError, VerificationError
 from ..kernels.types import INT_MAX, U32
 from ..problem.flows import flow_data
@@ -22,7 +23,6 @@ from ..problem.nodes import Nodes
 from ..problem.paths import path_data
 from ..problem.records import MatchingProblem, PathProblem, Problem
 from ..results import FlowResult, MatchingResult, PathResult, Result
-from ..solving import solve
 from .cells import NumberReader, label_columns
 from .dimacs_lines import DimacsLines
 from .options import ReadOptions

@@ -5,7 +5,7 @@ import numpy as np
 from ..kernels import elimination, forest
 from ..kernels.elimination import ENTRIES, LIVE_EDGES, PIVOTS, RANDOM, Factor, Multigraph, Star
 from ..kernels.types import F64, I64, NONE, U32, Mask
-from ..run import Run
+from ..runtime.run import Run
 from .system import Builder, Circuit, System
 
 SMALL_REST = 1000  # PyAMG's set-up costs more than elimination for each node above this

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..kernels.laplacian import advance, dot, turn
 from ..kernels.types import F64
-from ..run import Run
+from ..runtime.run import Run
 from .system import Preconditioner, System
 
 

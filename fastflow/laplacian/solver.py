@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..kernels.types import F64
-from ..run import Run
+from ..runtime.run import Run
 from .direct import TINY
 from .pcg import Outcome, conjugate_gradients
 from .stack import Stack

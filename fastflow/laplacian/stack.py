@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..run import Run
+from ..runtime.run import Run
 from .aggregation import Aggregation
 from .direct import TINY, Direct
 from .elimination import SMALL_REST, Elimination, sparsify

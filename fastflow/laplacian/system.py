@@ -8,8 +8,8 @@ import numpy as np
 from ..kernels import forest, laplacian
 from ..kernels.laplacian import Edges
 from ..kernels.types import F64, U32
-from ..lazy import cached_property
-from ..team import Team, blocks
+from ..runtime.team import Team, blocks
+from ..support.lazy import cached_property
 
 
 class System:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..kernels.types import F64, INT_MAX, U32, Mask
-from ..lazy import cached_property
+from ..support.lazy import cached_property
 from .bounded_flow import BoundedFlow, Precision
 from .reading import LEAST_ERROR, SUM_ERROR, Reading
 from .scale import WHOLE

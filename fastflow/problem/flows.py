@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..kernels.types import FLOW_LIMIT, U32, Mask
-from ..lazy import cached_property
+from ..support.lazy import cached_property
 from .amounts import Amounts
 from .bounded_flow import BoundedFlow
 from .columns import Numbers, as_array, column, cost_column, refuse, require_within

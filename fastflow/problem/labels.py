@@ -9,8 +9,8 @@ import numpy as np
 from ..errors import InputError
 from ..kernels import numbering
 from ..kernels.types import I64, INT_MAX
+from ..support.times import TIME_TYPES, time_key
 from .columns import as_array, refuse
-from .times import TIME_TYPES, time_key
 
 
 def label_column(value: Any, name: str) -> np.ndarray:

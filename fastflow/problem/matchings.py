@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..kernels.types import FLOW_LIMIT, I64, INT_MAX, U32, Mask
-from ..lazy import cached_property
+from ..support.lazy import cached_property
 from .columns import Numbers, as_array, as_costs, cost_column, counts, refuse
 from .frames import aligned_with_frame, is_frame
 from .limits import require_room

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..kernels.types import U32
-from ..lazy import cached_property
+from ..support.lazy import cached_property
 from .columns import Numbers, cost_column
 from .limits import require_memory
 from .nodes import Nodes, index_ends

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..kernels.types import F64, Mask
-from ..lazy import cached_property
+from ..support.lazy import cached_property
 from .columns import Numbers
 from .scale import SHORT_DIGITS, widened
 

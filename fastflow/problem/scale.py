@@ -9,7 +9,7 @@ import numpy as np
 
 from ..kernels import floats
 from ..kernels.types import F64, I64, INT_MAX, U8
-from ..lazy import cached_property
+from ..support.lazy import cached_property
 
 # For each float type, by its size in bytes. A decimal of more digits could match by chance.
 SHORT_DIGITS = {2: 2, 4: 6, 8: 14}

@@ -10,13 +10,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..engine.network import NoFlowError, Solution
 from ..errors import InputError
+from ..graph.network import NoFlowError, Solution
 from ..kernels.types import F64, I64
 from ..problem.bounded_flow import BoundedFlow
 from ..problem.reading import EPSILON
 from ..problem.scale import Scale, float_sum
-from ..run import OutOfTimeError, Run, Start
+from ..runtime.run import OutOfTimeError, Run, Start
 from .bounded import solve_bounded
 from .free_arcs import Twins
 from .ledger import SETTLED, Ledger

@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..engine.digraph import Digraph
-from ..engine.feasibility import make_feasible, tightest_cuts
-from ..engine.network import Network, NoFlowError, RangeError, Solution
-from ..engine.potentials import feasible_potentials
-from ..engine.strategy import solve_network
+from ..dispatch.flows import solve_network
+from ..dispatch.potentials import feasible_potentials
+from ..engines.max_flow import make_feasible, tightest_cuts
+from ..graph.digraph import Digraph
+from ..graph.network import Network, NoFlowError, RangeError, Solution
 from ..kernels.arcs import largest_size, sum_of_positives
 from ..kernels.types import COST_LIMIT, FLOW_LIMIT, I64, Mask
 from ..problem.bounded_flow import BoundedFlow
 from ..problem.integer import CostRangeError, CycleError, TooMuchFlowError, exact_sum
-from ..run import OutOfTimeError, Run, Start
+from ..runtime.run import OutOfTimeError, Run, Start
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from ..problem.bounded_flow import BoundedFlow, Precision
 from ..problem.integer import TooMuchFlowError, exact_sum
 from ..problem.reading import EPSILON
 from ..problem.scale import float_sum
-from ..run import Start
+from ..runtime.run import Start
 
 
 def sum_of(amounts: np.ndarray) -> Any:

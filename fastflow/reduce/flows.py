@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.network import NoFlowError
 from ..errors import InputError
+from ..graph.network import NoFlowError
 from ..kernels.types import F64, I64, INT_MAX, Mask
 from ..problem.amounts import LARGEST_AMOUNT
 from ..problem.bounded_flow import BoundedFlow
@@ -14,7 +14,7 @@ from ..problem.flows import FlowData
 from ..problem.integer import CycleError, TooMuchFlowError
 from ..problem.reading import EPSILON, LEAST_ERROR
 from ..problem.scale import float_dot
-from ..run import OutOfTimeError, Run, Start
+from ..runtime.run import OutOfTimeError, Run, Start
 from .amount_rounds import AmountRounds, Check, TooFineError
 from .bounded import Cut, largest_shortfalls, proof_of_infeasibility
 from .extension import Extension, sum_of

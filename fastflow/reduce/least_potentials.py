@@ -5,13 +5,13 @@ Rounds of float costs can leave potentials far larger than the costs that they m
 
 import numpy as np
 
-from ..engine.digraph import Digraph
-from ..engine.network import RangeError
-from ..engine.potentials import feasible_potentials
+from ..dispatch.potentials import feasible_potentials
+from ..graph.digraph import Digraph
+from ..graph.network import RangeError
 from ..kernels.types import F64, I64, U32
 from ..problem.integer import CostRangeError
 from ..problem.reading import EPSILON, Reading
-from ..run import OutOfTimeError, Run
+from ..runtime.run import OutOfTimeError, Run
 from .cost_rounds import FINEST_SHARE, CostRound, CostRounds
 
 

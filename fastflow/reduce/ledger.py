@@ -6,7 +6,7 @@ change. Amounts are cut towards zero, so a coarse round makes up no flow for the
 
 import numpy as np
 
-from ..engine.network import Network
+from ..graph.network import Network
 from ..kernels import floats
 from ..kernels.types import F64, I64, INT_MAX, Mask
 from ..problem.bounded_flow import BoundedFlow

@@ -8,12 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..engine.feasibility import push_excess
-from ..engine.network import NoFlowError, Solution
+from ..engines.max_flow import push_excess
+from ..graph.network import NoFlowError, Solution
 from ..kernels.types import I64, U32, Mask
 from ..problem.bounded_flow import BoundedFlow
 from ..problem.integer import exact_sum
-from ..run import OutOfTimeError, Run
+from ..runtime.run import OutOfTimeError, Run
 from .bounded import largest_shortfalls, solve_bounded, without_lower_bounds
 from .ledger import Ledger
 

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..engine.network import NoFlowError
+from ..graph.network import NoFlowError
 from ..kernels.types import I64, Mask
 from ..problem.bounded_flow import BoundedFlow
 from ..problem.matchings import MatchingData
 from ..problem.reading import Reading
 from ..problem.scale import float_dot
-from ..run import Run, Start
+from ..runtime.run import Run, Start
 from .amount_rounds import Check
 from .bounded import largest_shortfalls
 from .extension import Extension

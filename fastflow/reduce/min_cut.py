@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..engine.feasibility import push_excess
+from ..engines.max_flow import push_excess
 from ..kernels.types import FLOW_LIMIT, INT_MAX, U32, Mask
 from ..problem.bounded_flow import BoundedFlow
 from ..problem.integer import TooMuchFlowError, exact_sum
-from ..run import Run
+from ..runtime.run import Run
 from .amount_rounds import TooFineError
 from .bounded import largest_shortfalls, without_lower_bounds
 from .extension import Extension

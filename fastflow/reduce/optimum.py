@@ -5,13 +5,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..engine.network import Solution
+from ..graph.network import Solution
 from ..kernels.types import I64
 from ..problem.bounded_flow import BoundedFlow
 from ..problem.integer import CycleError
 from ..problem.reading import EPSILON, Reading
 from ..problem.scale import WHOLE, float_dot
-from ..run import OutOfTimeError, Run, Start
+from ..runtime.run import OutOfTimeError, Run, Start
 from .amount_rounds import AmountRounds, Check
 from .bounded import solve_bounded
 from .cost_rounds import CostRound, CostRounds

@@ -7,19 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.digraph import Digraph
-from ..engine.network import RangeError
-from ..engine.potentials import feasible_potentials, potentials_by_matching
-from ..engine.shortest_paths import PathFinder
+from ..dispatch.paths import PathFinder
+from ..dispatch.potentials import feasible_potentials, potentials_by_matching
+from ..graph.digraph import Digraph
+from ..graph.network import RangeError
 from ..kernels.dijkstra import sum_down_tree
 from ..kernels.types import COST_LIMIT, F64, I64, INT_MAX, U32
-from ..lazy import cached_property
 from ..problem.columns import column
 from ..problem.integer import CostRangeError
 from ..problem.paths import PathData, WeightedArcs
 from ..problem.reading import EPSILON, Reading
 from ..problem.scale import as_decimals
-from ..run import OutOfTimeError, Run, Start
+from ..runtime.run import OutOfTimeError, Run, Start
+from ..support.lazy import cached_property
 from .cost_rounds import CostRound, CostRounds
 from .least_potentials import Labels
 

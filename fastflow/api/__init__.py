@@ -1,0 +1,1 @@
+"""One file for each public call: check the input, order the steps, and build the result."""

@@ -1,0 +1,106 @@
+"""Turn the engines' proofs of failure into errors in the caller's own terms."""
+
+from typing import Any
+
+import numpy as np
+
+from ..checker.paths import check_cycle
+from ..errors import InfeasibleError, InputError, NegativeCycleError, UnboundedError
+from ..kernels.types import COST_LIMIT, I64, U32
+from ..problem.columns import require_within
+from ..problem.flows import FlowData
+from ..problem.integer import CostRangeError
+from ..problem.nodes import Nodes
+from ..problem.scale import total_of
+from ..reduce.bounded import Cut
+
+
+class FloatRangeError(InputError):
+    """The optimum, or a part of its proof, is no finite float."""
+
+
+def costs_out_of_range(name: str, given: np.ndarray) -> InputError:
+    """Name an integer stand-in if there is one, since the answer could not do without it."""
+    try:
+        if given.dtype == np.int64:
+            require_within(given, name, COST_LIMIT, "2^61")
+    except InputError as error:
+        return InputError(f"{error}, unless the answer can leave it unused; or pass floats")
+    return CostRangeError()
+
+
+def require_finite(name: str, *totals: Any) -> None:
+    if not all(np.isfinite(total).all() for total in totals):
+        raise FloatRangeError(
+            f"the {name} that the answer uses add up past the largest float; "
+            "scale them down, or write inf for what is forbidden"
+        )
+
+
+def infeasible_flow(data: FlowData, cut: Cut) -> InfeasibleError:
+    members, shortfall = np.flatnonzero(cut.nodes), cut.shortfall
+    who = f"node{'s' * (len(members) > 1)} {data.nodes.describe(members)}"
+    if data.partial:
+        way = "into" if shortfall > 0 else "out of"
+        message = (
+            f"lower bounds force {abs(shortfall)} more {way} {who} than arcs and supplies allow"
+        )
+    elif cut.nodes.all():
+        message = f"the supplies sum to {shortfall}, not 0"
+    elif shortfall > 0:
+        message = f"{who} must send {shortfall} more than can leave"
+    else:
+        message = f"{who} must receive {-shortfall} more than can enter"
+    hint = "" if data.partial else "; pass partial=True to route as much as possible"
+    return InfeasibleError(
+        f"infeasible: {message}{hint}", cut=data.nodes.names(members), shortfall=shortfall
+    )
+
+
+def infeasible_matching(side: Nodes, members: I64, shortfall: int, hint: str) -> InfeasibleError:
+    who, others = ("row", "columns") if shortfall > 0 else ("column", "rows")
+    subject = (
+        f"{who}s {side.describe(members)} want"
+        if len(members) > 1
+        else f"{who} {side.describe(members)} wants"
+    )
+    message = (
+        f"no matching exists: {subject} {abs(shortfall)} more than the neighbouring {others} "
+        f"offer; {hint}"
+    )
+    return InfeasibleError(message, cut=side.names(members), shortfall=shortfall)
+
+
+def negative_cycle(
+    kind: type[NegativeCycleError], nodes: Nodes, arcs: I64, start: U32, end: U32, cost: np.ndarray
+) -> NegativeCycleError:
+    """Each of the cycle's `arcs` is crossed from `start` to `end`, at `cost`."""
+    check_cycle(start, end, cost)
+    first, weight = int(start.argmin()), total_of(cost)
+    arcs, start = np.roll(arcs, -first), np.roll(start, -first)
+    what = "there is a negative cycle"
+    if kind is UnboundedError:
+        what = "unbounded: unlimited arcs form a cycle"
+    message = f"{what} of weight {weight} through nodes {nodes.describe(start)}"
+    return kind(message, arcs=arcs, nodes=nodes.names(start), weight=weight)
+
+
+def unbounded_flow(data: FlowData, arcs: I64, signs: I64) -> NegativeCycleError:
+    tail, head = data.tail[arcs], data.head[arcs]
+    start, end = np.where(signs > 0, tail, head), np.where(signs > 0, head, tail)
+    cost = signs * data.cost.values[arcs]
+    return negative_cycle(UnboundedError, data.nodes, arcs, start, end, cost)
+
+
+def open_path(data: FlowData, arcs: I64) -> UnboundedError:
+    through = data.nodes.describe(np.append(data.tail[arcs], data.head[arcs[-1]]))
+    message = (
+        f"unbounded: unlimited arcs lead from a source to a sink, through nodes {through}; "
+        "give them a capacity"
+    )
+    return UnboundedError(
+        message,
+        arcs=arcs,
+        nodes=data.nodes.names(data.tail[arcs]),
+        weight=total_of(data.cost.values[arcs]),
+    )

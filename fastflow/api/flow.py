@@ -1,0 +1,196 @@
+"""Min-cost flow: plain, partial and maximum."""
+
+from typing import Any
+
+import numpy as np
+
+from ..checker.flows import FlowClaim, Worth, check_flow, check_round
+from ..errors import VerificationError
+from ..problem.flows import FlowData, flow_data
+from ..problem.integer import CostRangeError, CycleError
+from ..problem.records import FlowProblem, MaxFlowProblem
+from ..reduce.flows import (
+    CutError,
+    FlowAnswer,
+    SignedCycleError,
+    optimal_flow,
+    with_least_potentials,
+)
+from ..reduce.most_flow import OpenPathError
+from ..results import FlowResult
+from ..runtime.run import ProgressOption, Run, Start
+from ..settings import Settings
+from ..warm_start import State, as_state, resumable
+from . import explain
+
+
+def min_cost_flow(
+    tail: Any,
+    head: Any,
+    cost: Any,
+    *,
+    supply: Any = None,
+    capacity: Any = None,
+    lower: Any = None,
+    nodes: Any = None,
+    partial: bool = False,
+    method: str = "auto",
+    time_limit: float | None = None,
+    progress: ProgressOption = False,
+    warm_start: Any = None,
+    settings: Settings | None = None,
+) -> FlowResult:
+    """Find the cheapest flow that meets the supplies.
+
+    Parameters
+    ----------
+    tail, head : array_like
+        Each arc's ends: indices from 0, or labels.
+    cost : array_like or scalar
+        The cost of one unit on each arc. It may be negative. ``inf`` or a masked entry forbids it.
+    supply : array_like, mapping or scalar, optional
+        Each node's out-flow minus in-flow, so a source is positive. By default, a circulation.
+    capacity, lower : array_like or scalar, optional
+        The bounds on each arc's flow: by default unlimited (``inf``) and 0. With a lower bound
+        of ``-inf``, any amount may flow backward.
+    nodes : int or array_like, optional
+        The number of nodes, or their labels in order.
+    partial : bool
+        Route as much of the supplies as possible, at the least cost for that amount.
+    method, time_limit, progress, warm_start, settings
+        See `solve`.
+
+    Returns
+    -------
+    FlowResult
+
+    Raises
+    ------
+    InfeasibleError
+        If the supplies cannot be met.
+    UnboundedError
+        If unlimited arcs form a negative cycle.
+
+    Examples
+    --------
+    >>> min_cost_flow([0, 0, 1], [1, 2, 2], [1, 5, 1], supply=[3, 0, -3], capacity=2).cost
+    9
+    """
+    problem = FlowProblem(
+        tail=tail,
+        head=head,
+        cost=cost,
+        supply=supply,
+        capacity=capacity,
+        lower=lower,
+        nodes=nodes,
+        partial=partial,
+    )
+    with Run(method, time_limit, progress, settings) as run:
+        return solve_flow(problem, run, warm_start)
+
+
+def min_cost_max_flow(
+    tail: Any,
+    head: Any,
+    cost: Any,
+    *,
+    source: Any = None,
+    sources: Any = None,
+    sink: Any = None,
+    sinks: Any = None,
+    capacity: Any = None,
+    nodes: Any = None,
+    method: str = "auto",
+    time_limit: float | None = None,
+    progress: ProgressOption = False,
+    warm_start: Any = None,
+    settings: Settings | None = None,
+) -> FlowResult:
+    """Send as much as possible from the sources to the sinks, at the least cost.
+
+    Parameters
+    ----------
+    tail, head, cost, capacity, nodes
+        See `min_cost_flow`.
+    source, sources
+        One node, or several. Give one of the two.
+    sink, sinks
+        Likewise.
+    method, time_limit, progress, warm_start, settings
+        See `solve`.
+
+    Returns
+    -------
+    FlowResult
+        `value` is the maximum, and `cut` the source side of a minimum cut.
+
+    Raises
+    ------
+    UnboundedError
+        If unlimited arcs lead from a source to a sink, or form a negative cycle.
+
+    Examples
+    --------
+    >>> result = min_cost_max_flow([0, 0], [1, 1], [1, 5], source=0, sink=1, capacity=1)
+    >>> result.value, result.cost
+    (2, 6)
+    """
+    ends = {"source": source, "sources": sources, "sink": sink, "sinks": sinks}
+    problem = MaxFlowProblem(
+        tail=tail, head=head, cost=cost, capacity=capacity, nodes=nodes, **ends
+    )
+    with Run(method, time_limit, progress, settings) as run:
+        return solve_flow(problem, run, warm_start)
+
+
+def solve_flow(problem: FlowProblem | MaxFlowProblem, run: Run, warm_start: Any) -> FlowResult:
+    data = flow_data(problem)
+    if isinstance(warm_start, FlowResult):
+        warm_start = State(kind="flow", flow=warm_start.flow, potential=warm_start.potential)
+    shape = "flow", len(data.tail), data.nodes.count
+    state = as_state(warm_start, *shape)
+    start = Start(state.potential, state.flow) if state else None
+    try:
+        with resumable(run, *shape, state):
+            answer, worth = _proven(data, optimal_flow(data, start, run, check_round), run)
+    except CutError as error:
+        raise explain.infeasible_flow(data, error.cut) from None
+    except SignedCycleError as cycle:
+        raise explain.unbounded_flow(data, cycle.arcs, cycle.signs) from None
+    except OpenPathError as path:
+        raise explain.open_path(data, path.arcs) from None
+    except CostRangeError:
+        raise explain.costs_out_of_range("cost", data.cost.values) from None
+    cost = worth.cost if answer.cost is None else answer.cost
+    value = worth.value if answer.value is None else answer.value
+    worth.confirm(cost, value)
+    return FlowResult(
+        flow=answer.flow,
+        cost=cost,
+        value=value,
+        potential=answer.potential,
+        cut=None if answer.cut is None else data.nodes.names(np.flatnonzero(answer.cut)),
+        nodes=data.nodes.names(),
+        stats=run.stats(error_bound=answer.error),
+        _tail=data.tail,
+        _head=data.head,
+    )
+
+
+def _proven(data: FlowData, answer: FlowAnswer, run: Run) -> tuple[FlowAnswer, Worth]:
+    """Float potentials that have lost the digits to prove the flow are found again, smaller."""
+    run.phase("check")
+    explain.require_finite("costs", answer.cost or 0.0)
+    try:
+        return answer, check_flow(data, FlowClaim(answer.flow, answer.potential, answer.cut))
+    except VerificationError as failure:
+        if not data.cost.is_float:
+            raise
+        try:
+            answer = with_least_potentials(data, answer, run)
+        except CycleError:
+            raise failure from None
+    run.phase("check")
+    explain.require_finite("costs", answer.potential)
+    return answer, check_flow(data, FlowClaim(answer.flow, answer.potential, answer.cut))

@@ -1,0 +1,175 @@
+"""Shortest paths with negative weights, and negative cycles."""
+
+import math
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from ..checker.paths import check_integer_tree, check_potentials, check_tree
+from ..errors import InputError, NegativeCycleError
+from ..kernels.types import I64, INT_MAX
+from ..problem.integer import CostRangeError, CycleError
+from ..problem.paths import WeightedArcs, path_data, weighted_arcs
+from ..problem.records import PathProblem
+from ..reduce.paths import Trees, require_no_cycle, with_tolerance
+from ..results import PathResult
+from ..runtime.run import ProgressOption, Run
+from ..settings import Settings
+from ..warm_start import State, as_state, resumable
+from . import explain
+
+
+def shortest_paths(
+    tail: Any,
+    head: Any,
+    weight: Any,
+    *,
+    source: Any = None,
+    sources: Any = None,
+    nodes: Any = None,
+    method: str = "auto",
+    time_limit: float | None = None,
+    progress: ProgressOption = False,
+    warm_start: Any = None,
+    settings: Settings | None = None,
+) -> PathResult:
+    """Find the shortest paths to every node. Weights may be negative.
+
+    Parameters
+    ----------
+    tail, head, nodes
+        See `min_cost_flow`.
+    weight : array_like or scalar
+        ``inf`` or a masked entry forbids an arc.
+    source, sources
+        One node, or several that share one reweighting. Give one of the two.
+    method, time_limit, progress, warm_start, settings
+        See `solve`.
+
+    Returns
+    -------
+    PathResult
+
+    Raises
+    ------
+    NegativeCycleError
+        If a source reaches a cycle that is negative by more than its weights' rounding error.
+
+    Examples
+    --------
+    >>> result = shortest_paths([0, 0, 2], [1, 2, 1], [2, 3, -2], source=0)
+    >>> result.distance, result.path_to(1)
+    (array([0, 1, 3]), [0, 2, 1])
+    """
+    problem = PathProblem(
+        tail=tail, head=head, weight=weight, source=source, sources=sources, nodes=nodes
+    )
+    with Run(method, time_limit, progress, settings) as run:
+        return solve_paths(problem, run, warm_start)
+
+
+def find_negative_cycle(
+    tail: Any,
+    head: Any,
+    weight: Any,
+    *,
+    nodes: Any = None,
+    tolerance: float | None = None,
+    method: str = "auto",
+    time_limit: float | None = None,
+    progress: ProgressOption = False,
+    warm_start: Any = None,
+    settings: Settings | None = None,
+) -> np.ndarray | None:
+    """Find a cycle of negative weight anywhere in the graph.
+
+    Parameters
+    ----------
+    tail, head, weight, nodes
+        See `shortest_paths`.
+    tolerance : float, optional
+        A cycle counts only if its weight is below ``-tolerance`` for each of its arcs. By default
+        this is 0 for integers and short decimals, and otherwise each weight's rounding error.
+    method, time_limit, progress, warm_start, settings
+        See `solve`.
+
+    Returns
+    -------
+    ndarray or None
+        The indices of the cycle's arcs in order, or None if there is no such cycle.
+
+    Examples
+    --------
+    >>> find_negative_cycle([0, 1, 2], [1, 2, 1], [1, -2, 1])
+    array([1, 2])
+    """
+    with Run(method, time_limit, progress, settings) as run:
+        arcs = weighted_arcs(tail, head, weight, nodes)
+        weights = arcs.weight
+        if tolerance is not None:
+            if not (isinstance(tolerance, Real) and 0 <= float(tolerance) < math.inf):
+                raise InputError(f"tolerance is {tolerance!r}; it must be finite and at least 0")
+            weights = with_tolerance(weights, tolerance)
+        shape = len(arcs.tail), arcs.nodes.count
+        state = _state(warm_start, *shape)
+        try:
+            with resumable(run, "path", *shape, state):
+                require_no_cycle(
+                    arcs, weights, state.potential if state else None, run, check_potentials
+                )
+        except CycleError as cycle:
+            return _negative_cycle(arcs, cycle.arcs).arcs
+        except CostRangeError:
+            raise explain.costs_out_of_range("weight", arcs.weight.values) from None
+        return None
+
+
+def _negative_cycle(data: WeightedArcs, arcs: I64) -> NegativeCycleError:
+    own = data.tail[arcs], data.head[arcs], data.weight.values[arcs]
+    return explain.negative_cycle(NegativeCycleError, data.nodes, arcs, *own)
+
+
+def solve_paths(problem: PathProblem, run: Run, warm_start: Any) -> PathResult:
+    data = path_data(problem)
+    arcs, nodes = len(data.tail), data.nodes.count
+    state = _state(warm_start, arcs, nodes)
+    trees = Trees(data, state.potential if state else None, run, check_integer_tree)
+    shape, is_float = (len(data.sources), nodes), data.weight.is_float
+    distance = np.empty(shape, np.float64 if is_float else np.int64)
+    parent_arc, error = np.empty(shape, np.int64), 0.0
+    try:
+        with resumable(run, "path", arcs, nodes, state):
+            for row, source in enumerate(data.sources.tolist()):
+                run.report("sources left", shape[0] - row, row / shape[0])
+                distance[row], parent_arc[row], bound = trees.grow(source)
+                run.phase("check")
+                if is_float:
+                    explain.require_finite("weights", distance[row][parent_arc[row] >= 0])
+                check_tree(data, source, distance[row], parent_arc[row])
+                error = max(error, bound)
+    except CycleError as cycle:
+        raise _negative_cycle(data, cycle.arcs) from None
+    except CostRangeError:
+        raise explain.costs_out_of_range("weight", data.weight.values) from None
+    rows = slice(None) if data.many else 0
+    return PathResult(
+        distance=distance[rows],
+        reachable=distance[rows] != (np.inf if is_float else INT_MAX),
+        parent_arc=parent_arc[rows],
+        nodes=data.nodes.names(),
+        sources=data.nodes.names(data.sources),
+        stats=run.stats(error_bound=error),
+        _tail=data.tail,
+    )
+
+
+def _state(warm_start: Any, arcs: int, nodes: int) -> State | None:
+    if isinstance(warm_start, PathResult):
+        known = np.atleast_2d(np.where(warm_start.reachable, warm_start.distance, 0))
+        warm_start = State(
+            kind="path",
+            flow=np.zeros(len(warm_start._tail), np.int8),
+            potential=known[:1].sum(axis=0),
+        )
+    return as_state(warm_start, "path", arcs, nodes)

@@ -1,0 +1,95 @@
+"""Solve or verify a problem record of any kind."""
+
+from typing import Any
+
+from ..checker.flows import verify_flow
+from ..checker.matchings import verify_matching
+from ..checker.paths import verify_paths
+from ..errors import VerificationError
+from ..problem.flows import flow_data
+from ..problem.matchings import matching_data
+from ..problem.paths import path_data
+from ..problem.records import (
+    FlowProblem,
+    MatchingProblem,
+    MaxFlowProblem,
+    PathProblem,
+    Problem,
+    require_problem,
+)
+from ..results import FlowResult, MatchingResult, PathResult, Result
+from ..runtime.run import ProgressOption, Run
+from ..settings import Settings
+from .flow import solve_flow
+from .matching import solve_matching
+from .paths import solve_paths
+
+
+def solve(
+    problem: Problem,
+    *,
+    method: str = "auto",
+    time_limit: float | None = None,
+    progress: ProgressOption = False,
+    warm_start: Any = None,
+    settings: Settings | None = None,
+    executor: Any = None,
+) -> Any:
+    """Solve a problem, such as one from `read`.
+
+    Parameters
+    ----------
+    problem : FlowProblem, MaxFlowProblem, MatchingProblem or PathProblem
+    method : {"auto", "ipm", "combinatorial", "cmsv"}
+        "ipm" is the long-step interior point, "combinatorial" uses no linear algebra, and "cmsv"
+        is the paper's algorithm, which is slow. "auto" chooses by counted work.
+    time_limit : float, optional
+        Seconds, after which `TimeLimitError` is raised.
+    progress : bool or callable
+        True shows a bar. A function is called with a `Progress` record now and then.
+    warm_start : optional
+        The result of a problem of the same shape, or the `state` of a `TimeLimitError`.
+    settings : Settings, optional
+    executor : concurrent.futures.Executor or distributed.Client, optional
+        Spreads the graph's independent components over its workers.
+
+    Returns
+    -------
+    FlowResult, MatchingResult or PathResult
+    """
+    require_problem(problem)
+    with Run(method, time_limit, progress, settings, executor) as run:
+        if isinstance(problem, MatchingProblem):
+            return solve_matching(problem, run, warm_start)
+        if isinstance(problem, PathProblem):
+            return solve_paths(problem, run, warm_start)
+        return solve_flow(problem, run, warm_start)
+
+
+def verify(problem: Problem, result: Result) -> None:
+    """Test that a result is an optimal answer to a problem, from its certificate alone.
+
+    Integer answers are tested exactly. Float answers are tested to one part in 10^9, or to the
+    precision of the input if that is coarser.
+
+    Parameters
+    ----------
+    problem : FlowProblem, MaxFlowProblem, MatchingProblem or PathProblem
+    result : FlowResult, MatchingResult or PathResult
+
+    Raises
+    ------
+    VerificationError
+        If it is not. The message names the condition and the place.
+    """
+    require_problem(problem)
+    if isinstance(problem, FlowProblem | MaxFlowProblem) and isinstance(result, FlowResult):
+        verify_flow(flow_data(problem), result)
+    elif isinstance(problem, MatchingProblem) and isinstance(result, MatchingResult):
+        verify_matching(matching_data(problem), result)
+    elif isinstance(problem, PathProblem) and isinstance(result, PathResult):
+        verify_paths(path_data(problem), result)
+    else:
+        raise VerificationError(
+            f"a {type(result).__name__} does not answer a {type(problem).__name__}"
+        )

@@ -1,0 +1,1 @@
+"""Every choice of engine: named traits, and one table for each kind of problem."""

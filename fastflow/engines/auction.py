@@ -1,0 +1,143 @@
+"""The epsilon-scaling auction. It stops as soon as Dijkstra repair can finish cheaply.
+
+Where goods may stay unsold, each phase ends with a reverse auction, in which the unsold goods bid
+for the bidders (Bertsekas and Castañon): an unsold good must end at price 0.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from ..graph.assignment import Assignment
+from ..graph.digraph import Digraph
+from ..graph.network import NoFlowError, RangeError, Solution
+from ..kernels import auction
+from ..kernels.auction import Market
+from ..kernels.types import DONE, I64, INT_MAX, NONE, PAUSED, STUCK, U32, WORK
+from ..primitives.working_set import finish_by_repair
+from ..runtime.run import Run
+from .cost_scaling import fine_bits
+from .max_flow import make_feasible
+
+PHASE_BITS, GENTLE_BITS = 3, 2  # by which epsilon falls
+LONG_PHASE = 12  # passes; prices then spread over long distances, and gentler steps cost less
+PHASE_PASSES = 300  # or the diameter of a planar graph; a longer phase is a price war
+FIRST_PHASE_SHARE = 0.2  # of that; a longer first phase suggests that no matching exists
+REPAIR_PASSES = 12
+SETTLED = 0.15  # of the bidders: with this few changing, the matching is nearly optimal
+
+
+def run_auction(assignment: Assignment, solution: Solution, run: Run) -> bool:
+    """Returns whether `solution` is optimal; if not, it is a start for another engine."""
+    run.enter("auction")
+    network, sale, next_try = assignment.network, _Sale(assignment, run), 0
+    for phase, epsilon in enumerate(sale.epsilons()):
+        run.phase("auction")
+        left = epsilon.bit_length() / (sale.spread.bit_length() + 1)
+        run.report("epsilon", epsilon / 2**sale.fine, 1 - left)
+        before = sale.bidders.choice.copy()
+        if not sale.run_phase(epsilon, test_feasibility=not phase):
+            return False
+        settled = np.count_nonzero(sale.bidders.choice != before) <= SETTLED * len(before)
+        if epsilon == 1 or (settled and phase >= next_try):
+            solution.become(sale.solution())
+            with suppress(RangeError):
+                if finish_by_repair(network, solution, run, REPAIR_PASSES * (network.arcs + 1e4)):
+                    return True
+            next_try = phase + 3
+    return False
+
+
+class _Side:
+    """Rows or columns as bidders, with the prices and owners of the other side."""
+
+    def __init__(self, graph: Digraph, goods: int, optional: bool) -> None:
+        self.graph, self.reserve = graph, 0 if optional else INT_MAX
+        self.market = Market(np.zeros(goods, auction.GOOD), np.zeros(graph.nodes + 1, np.int64))
+        self.cheapest = np.zeros(graph.nodes, np.int64)
+        self.choice: U32 = np.full(graph.nodes, NONE, np.uint32)
+
+    @property
+    def chosen(self) -> I64:
+        return self.graph.arcs_at(self.choice[self.choice != NONE])
+
+    def survey(self) -> None:
+        auction.survey_bidders(self.graph.adjacency, self.market.goods, self.cheapest, self.choice)
+        np.minimum(self.cheapest, self.reserve, out=self.cheapest)
+
+    def take_over(self, other: "_Side") -> None:
+        """The same pairs seen from this side, at prices that make each pair's sum 0."""
+        state = other.graph.adjacency, other.market.goods, other.choice
+        auction.swap_roles(*state, self.graph.adjacency.first, self.market.goods)
+        self.survey()
+
+
+class _Sale:
+    """A side that must be matched bids first. Weights are shifted left by `fine` bits."""
+
+    def __init__(self, assignment: Assignment, run: Run) -> None:
+        self._assignment, self._run = assignment, run
+        network, edges, optional = assignment.network, slice(assignment.edges), assignment.optional
+        self.fine = fine_bits(network)
+        weight, sizes = assignment.weight << self.fine, (assignment.rows, assignment.cols)
+        ends = network.tail[edges], network.head[edges] - np.uint32(assignment.rows)
+        self._order = (1, 0) if optional == (True, False) else (0, 1)
+        self.bidders, self._goods = (
+            _Side(
+                Digraph(sizes[own], ends[own], ends[1 - own], weight), sizes[1 - own], optional[own]
+            )
+            for own in self._order
+        )
+        self.spread = int(np.ptp(weight))
+        if all(optional):  # no edge of positive weight is used
+            self.spread = max(-int(weight.min()), 0)
+        self._patience = max(PHASE_PASSES, min(sizes) ** 0.5) * (network.arcs + 1e3)
+        self._work = 0
+
+    def epsilons(self) -> Iterator[int]:
+        """One for each phase, down to 1. Each step depends on the work of the phase before."""
+        epsilon = self.spread >> PHASE_BITS
+        while epsilon > 1:
+            self._work = 0
+            yield epsilon
+            is_long = self._work > LONG_PHASE * self._assignment.edges
+            epsilon >>= GENTLE_BITS if is_long else PHASE_BITS
+        yield 1
+
+    def run_phase(self, epsilon: int, test_feasibility: bool) -> bool:
+        """Returns False if it turns into a price war, or prices leave their range."""
+        if not self._bid(self.bidders, epsilon, test_feasibility):
+            return False
+        if self._goods.reserve == 0:
+            self._goods.take_over(self.bidders)
+            if not self._bid(self._goods, epsilon, False):
+                return False
+            self.bidders.take_over(self._goods)
+        return True
+
+    def _bid(self, side: _Side, epsilon: int, test_feasibility: bool) -> bool:
+        run, counters, status = self._run, np.zeros(3, np.int64), PAUSED
+        state = side.graph.adjacency, side.market, epsilon
+        auction.release_unhappy(*state, side.cheapest, side.choice, counters)
+        resume = partial(auction.bid, *state, self.spread, side.reserve, counters)
+        if test_feasibility and side.reserve:
+            status = run.drive(resume, counters, FIRST_PHASE_SHARE * self._patience)
+            if status == PAUSED:
+                side.survey()
+                make_feasible(self._assignment.network, self._assignment.flow(side.chosen), run)
+                run.phase("auction")
+        if status == PAUSED:
+            status = run.drive(resume, counters, self._patience)
+        self._work += int(counters[WORK])
+        if status == STUCK:
+            raise NoFlowError
+        side.survey()
+        return status == DONE
+
+    def solution(self) -> Solution:
+        """Prices go to the nearest unit: ties leave them near 0, where a floor would part them."""
+        side, fine, half = self.bidders, self.fine, 2**self.fine // 2
+        duals = -(half - side.cheapest >> fine), half - side.market.goods["price"] >> fine
+        return self._assignment.solution(side.chosen, *(duals[own] for own in self._order))

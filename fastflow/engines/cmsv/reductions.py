@@ -1,0 +1,73 @@
+"""Section 3: from a flow problem to a b-matching with no capacities."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...graph.network import Network, RangeError
+from ...kernels.types import COST_LIMIT, F64, FLOW_LIMIT, U32, Mask
+from ...problem.integer import exact_sum
+
+
+def reverse_negative_arcs(network: Network) -> tuple[Network, Mask]:
+    """Fill each arc of negative cost and offer its reverse instead, so that no cost is negative."""
+    flipped = network.cost < 0
+    tail = np.where(flipped, network.head, network.tail)
+    head = np.where(flipped, network.tail, network.head)
+    supply = network.excess(network.capacity * flipped)
+    return Network(tail, head, np.abs(network.cost), network.capacity, supply), flipped
+
+
+def balance(network: Network) -> Network:
+    """Step 1 (section 3): add a node and dear arcs, so that half of every capacity is a flow.
+
+    With unit capacities the dear arcs are unit arcs too; otherwise each node gets one wide arc.
+    A dear arc costs more than any path, so an optimum uses one only if nothing else is feasible.
+    """
+    dear = min(exact_sum(network.cost), network.nodes * int(network.cost.max(initial=0))) + 1
+    if (
+        dear > COST_LIMIT / 4
+        or exact_sum(network.capacity) + exact_sum(np.abs(network.supply)) > FLOW_LIMIT / 4
+    ):
+        raise RangeError
+    twice_over = network.excess(network.capacity) + network.supply
+    nodes = np.flatnonzero(twice_over).astype(np.uint32)
+    capacity = np.abs(twice_over[nodes])
+    if network.capacity.max(initial=0) <= 1 and capacity.sum() <= 4 * network.arcs:
+        nodes, capacity = np.repeat(nodes, capacity), np.ones(capacity.sum(), np.int64)
+    hub, outward = np.uint32(network.nodes), twice_over[nodes] > 0
+    return Network(
+        tail=np.concatenate((network.tail, np.where(outward, nodes, hub))),
+        head=np.concatenate((network.head, np.where(outward, hub, nodes))),
+        cost=np.concatenate((network.cost, np.full(len(nodes), dear))),
+        capacity=np.concatenate((network.capacity, capacity)),
+        supply=np.append(network.supply, 0),
+    )
+
+
+@dataclass(frozen=True)
+class BMatching:
+    """Arc node a demands `demand[a]`, by arc 2a from `tail[a]` and arc 2a + 1 from `head[a]`."""
+
+    tail: U32
+    head: U32
+    cost: F64  # for each of the m arcs
+    demand: F64
+    supply: F64  # for each original node
+
+    @property
+    def m(self) -> int:
+        return len(self.cost)
+
+    def outflow(self, flow: F64) -> F64:
+        """What each original node sends."""
+        nodes = len(self.supply)
+        return np.bincount(self.tail, flow[::2], nodes) + np.bincount(self.head, flow[1::2], nodes)  # type: ignore[return-value]
+
+
+def to_b_matching(network: Network) -> BMatching:
+    """Step 2 (section 3): an arc becomes a node fed by its tail at its cost, and its head free."""
+    cost, demand = np.zeros(2 * network.arcs), network.capacity.astype(np.float64)
+    cost[::2] = network.cost
+    supply = network.supply + np.bincount(network.head, demand, network.nodes)
+    return BMatching(network.tail, network.head, cost, demand, supply.astype(np.float64))

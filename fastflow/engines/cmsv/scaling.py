@@ -1,0 +1,35 @@
+"""Step 10 (section 7): Gabow's scaling, which keeps each solve's costs within the total demand."""
+
+import numpy as np
+
+from ...graph.network import Network, RangeError, Solution
+from ...kernels.types import COST_LIMIT
+from ...problem.integer import exact_sum
+from ...runtime.run import Run
+from .algorithm import solve_unscaled
+from .reductions import reverse_negative_arcs
+
+
+def solve_scaled(network: Network, solution: Solution, run: Run) -> bool:
+    """Make `solution` optimal, on a network whose capacities are all positive."""
+    demand = exact_sum(network.capacity)  # of the b-matching
+    halvings = (int(np.abs(network.cost).max()) // (demand + 1)).bit_length()
+    if not run.settings.cmsv.scaling or not halvings:
+        solution.become(solve_unscaled(network, run))
+        return True
+    positive, flipped = reverse_negative_arcs(network)
+    potential = np.zeros(network.nodes, np.int64)
+    for shift in range(halvings, -1, -1):
+        if np.abs(potential).max() > COST_LIMIT // 4:
+            raise RangeError
+        potential *= 2
+        # The last optimum now costs at most `demand` more than the duals: a dearer arc is unused.
+        reduced = positive.with_costs(positive.cost >> shift).reduced_cost(potential)
+        refined = solve_unscaled(positive.with_costs(reduced.clip(-demand - 1, demand + 1)), run)
+        potential += refined.potential
+        run.counts["scaling_rounds"] += 1
+        solution.flow = np.where(flipped, network.capacity - refined.flow, refined.flow)
+    if np.abs(potential).max() > COST_LIMIT:
+        raise RangeError
+    solution.potential = potential
+    return True

@@ -1,0 +1,1 @@
+"""The long-step interior point of method "ipm"."""

@@ -1,0 +1,111 @@
+"""When and how the long-step iterate becomes an exact answer.
+
+Dijkstra repair finishes from the prices, and suits flows that are small or sparse. The simplex
+finishes from the flows, and suits wide arcs that span the graph. Each attempt has a budget.
+"""
+
+import math
+
+import numpy as np
+
+from ...graph.network import RangeError, Solution
+from ...kernels import forest, snapping
+from ...primitives.rounding import floor_potentials, round_by_price
+from ...primitives.working_set import finish_by_repair
+from ...runtime.run import Run
+from ..simplex import network_simplex, suits_simplex
+from .long_step import LongStep
+
+FIRST_LOOK = 30  # look at the iterate once mu has fallen by this factor; on wide arcs, its square
+RESOLVED_MU = 0.1  # below this, integer prices gain nothing from more iterations
+UNBALANCED = 0.2  # of the nodes: with fewer, repair costs less than another iteration
+CLIPPED = 20  # times the arcs a node: with fewer forest arcs out of bounds, so does the simplex
+REPAIR_PASSES, SIMPLEX_PASSES = 40, 120
+
+
+class HandOver:
+    def __init__(self, path: LongStep, solution: Solution, run: Run) -> None:
+        self._path, self._network, self._solution, self._run = path, path.network, solution, run
+        self._next_mu = math.inf
+        self._pass = path.network.arcs + 300.0  # the unit of the budgets, doubled by each failure
+
+    @property
+    def _due_mu(self) -> float:
+        return min(
+            self._next_mu, self._path.first_mu / FIRST_LOOK ** (1 if self._network.is_narrow else 2)
+        )
+
+    @property
+    def closeness(self) -> float:
+        return math.log(self._path.first_mu / self._path.mu) / math.log(
+            4 * self._path.first_mu / self._due_mu
+        )
+
+    def try_to_finish(self) -> bool:
+        if self._path.mu > self._due_mu:
+            return False
+        self._run.phase("rounding")
+        try:
+            if not self._network.is_narrow:
+                rounded, clipped = self._round_by_flow()
+                if suits_simplex(self._network, rounded.flow):
+                    return self._by_simplex(rounded, clipped)
+                del rounded
+            return self._by_repair()
+        except RangeError:
+            return self._wait(4)
+
+    def keep_as_start(self) -> None:
+        self._run.phase("rounding")
+        self._solution.become(self._round_by_flow()[0])
+
+    def _by_repair(self) -> bool:
+        rounded, unbalanced = round_by_price(
+            self._network, self._path.fractional, self._run, REPAIR_PASSES * self._pass
+        )
+        too_many = unbalanced / (
+            UNBALANCED * self._network.nodes / (1 if self._network.is_narrow else 4)
+        )
+        if too_many > 1 and self._path.mu > RESOLVED_MU:
+            return self._wait(too_many)
+        self._path.release_workspace()
+        if not finish_by_repair(self._network, rounded, self._run, REPAIR_PASSES * self._pass):
+            return self._back_off()
+        self._solution.become(rounded)
+        return True
+
+    def _by_simplex(self, rounded: Solution, clipped: int) -> bool:
+        too_many = clipped / (CLIPPED * self._network.arcs / self._network.nodes)
+        if too_many > 1 and self._path.mu > RESOLVED_MU:
+            return self._wait(too_many / 2)
+        self._path.release_workspace()
+        if not network_simplex(self._network, rounded, self._run, SIMPLEX_PASSES * self._pass):
+            return self._back_off()
+        self._solution.become(rounded)
+        return True
+
+    def _wait(self, factor: float) -> bool:
+        self._next_mu = self._path.mu / min(factor, 10)
+        return False
+
+    def _back_off(self) -> bool:
+        self._pass *= 2
+        return self._wait(5)
+
+    def _round_by_flow(self) -> tuple[Solution, int]:
+        """Put settled arcs at their bounds, and balance along a forest of the freest ones."""
+        path, network, freedom = self._path, self._network, np.empty(self._network.arcs)
+        solution = Solution(
+            np.empty(network.arcs, np.int64), floor_potentials(network, path.fractional)
+        )
+        settled = (
+            path.unsettled
+            / network.nodes
+            / (float(np.abs(path.point.reduced, out=freedom).mean()) + 1)
+        )
+        snapping.snap_flows(*path.point[:4], network.capacity, settled, solution.flow, freedom)
+        tree = forest.heaviest_forest(network.nodes, network.tail, network.head, freedom)
+        excess = network.excess(solution.flow)
+        return solution, forest.solve_on_forest(
+            network.tail, network.capacity, tree, solution.flow, excess
+        )

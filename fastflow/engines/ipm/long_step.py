@@ -1,0 +1,187 @@
+"""One iteration of the long-step primal-dual interior point.
+
+It starts infeasible and lets demands drift: solves are loose, and steps go past the worst arcs,
+which are clipped one by one. The guard is the 8-norm of the congestion. While that is small, a
+Newton step is taken whole. Once it is not, every step gets a corrector, a tighter solve, and a
+length that the norm allows.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...graph.network import Network
+from ...kernels import interior, laplacian
+from ...kernels.interior import Aim, Point
+from ...kernels.types import F64, U32
+from ...laplacian.solver import BreakdownError, LaplacianSolver
+from ...laplacian.system import Circuit
+from ...primitives.rounding import Fractional
+from ...runtime.run import Run
+from ...runtime.team import blocks
+
+GROUND = 1e-12  # of a typical conductance, for each arc at a node: makes the system definite
+EASY_NORM, STEP_NORM, GUARD_NORM = 0.9, 1.2, 2.0
+SHORT_STEP = 0.3
+# The share of mu to aim at: after an easy, a whole, a guarded and a short step.
+EASY_AIM, WHOLE_AIM, GUARDED_AIM, SHORT_AIM = 0.1, 0.3, 0.15, 0.5
+LOOSEST, TIGHTEST = 0.045, 0.002  # a solve's error is congestion too, so short steps need less
+MOST_CORRECTION = 20  # times mu
+
+
+class _Block(NamedTuple):
+    """Views of a range of arcs, which one thread sweeps."""
+
+    tail: U32
+    head: U32
+    point: Point
+    drop: F64
+    predicted_drop: F64
+
+
+class LongStep:
+    """The iterate on a network whose capacities are all positive."""
+
+    def __init__(self, network: Network, run: Run) -> None:
+        self.network, self._run = network, run
+        self._circuit = Circuit(network.nodes, network.tail, network.head)
+        self._solver = LaplacianSolver(run)
+        self._degree = network.degree + 1.0
+        self.point = Point(*(np.empty(network.arcs) for _ in Point._fields))
+        self.release_workspace()
+        self._start(max(0.5, float(np.abs(network.supply).mean(dtype=np.float64))))
+        self._may_restart = not network.is_narrow
+
+    def release_workspace(self) -> None:
+        """Give back the memory that only an iteration needs: fresh arrays take none until used."""
+        self._solver.unload()
+        self._set_drops(np.empty(self.network.arcs), np.empty(self.network.arcs))
+
+    def _set_drops(self, drop: F64, predicted_drop: F64) -> None:
+        self._drop, self._predicted_drop = drop, predicted_drop
+        self._blocks = [self._block(arcs) for arcs in blocks(self.network.arcs)]
+
+    def _start(self, typical_flow: float) -> None:
+        network = self.network
+        mu = max(
+            interior.cost_of_start(network.cost, network.capacity, typical_flow) / network.arcs, 0.5
+        )
+        interior.start_point(network.cost, network.capacity, typical_flow, mu, self.point)
+        self.potential, self._typical_flow = np.zeros(network.nodes), typical_flow
+        self.mu = self.first_mu = 1.5 * mu
+        self.unsettled = typical_flow * network.arcs
+        self._guarded, self._share, self._step_length = False, WHOLE_AIM, 1.0
+
+    @property
+    def gap(self) -> float:
+        return 2 * self.network.arcs * self.mu
+
+    @property
+    def fractional(self) -> Fractional:
+        return Fractional(self.point.flow, self.point.room, self.point.reduced, self.potential)
+
+    def iterate(self) -> dict[str, float]:
+        """Take one step, and return its record for the history."""
+        target, correction, change = self._share * self.mu, 0.0, np.zeros(self.network.nodes)
+        self._load_conductances()
+        steps = self._solve(target, correction, change)
+        if self._restarted_at_the_flows_scale():
+            return self.iterate()
+        if not self._guarded:
+            norms = self._congestion(target, correction)
+            self._guarded, self._step_length = max(norms) > GUARD_NORM, _allowed_step(max(norms))
+        if self._guarded:
+            self._set_drops(self._predicted_drop, self._drop)
+            correction = MOST_CORRECTION * self.mu
+            steps += self._solve(target, correction, change)
+            norms = self._congestion(target, correction)
+        primal, dual = map(_allowed_step, norms) if self._guarded else (1.0, 1.0)
+        self._step(target, correction, change, primal, dual)
+        self._choose_next_aim(max(norms), min(primal, dual))
+        lengths = {"step": min(primal, dual), "congestion": max(norms), "guarded": self._guarded}
+        return {"mu": self.mu, "gap": self.gap, **lengths, "pcg_steps": steps}
+
+    def _block(self, arcs: slice) -> _Block:
+        ends = (self.network.tail[arcs], self.network.head[arcs])
+        point = Point(*(part[arcs] for part in self.point))
+        return _Block(*ends, point, self._drop[arcs], self._predicted_drop[arcs])
+
+    def _sweep(self, task: Callable[[_Block], Any]) -> list[Any]:
+        return self._run.team.map(task, self._blocks)
+
+    def _load_conductances(self) -> None:
+        self._sweep(lambda block: interior.conductances(block.point, block.drop))
+        ground = GROUND * self._typical_flow**2 / self.mu * self._degree
+        self._solver.load(self._circuit.system(self._drop, ground))
+
+    def _solve(self, target: float, correction: float, change: F64) -> int:
+        """Find the change in potentials that would meet the supplies, and each arc's drop."""
+
+        def outflow(block: _Block) -> F64:
+            total = np.zeros(self.network.nodes)
+            interior.unpriced_flows(
+                block.point, Aim(target, correction, block.predicted_drop), block.drop
+            )
+            laplacian.add_outflow(block.tail, block.head, block.drop, total)
+            return total
+
+        tolerance = max(LOOSEST * self._step_length, TIGHTEST)
+        imbalance = sum(self._sweep(outflow), np.negative(self.network.supply, dtype=np.float64))
+        outcome = self._solver.solve(imbalance, change, tolerance)
+        if outcome.error > 0.5:
+            raise BreakdownError(f"conjugate gradients stalled at an error of {outcome.error:.2g}")
+        self._sweep(
+            lambda block: laplacian.potential_drops(block.tail, block.head, change, block.drop)
+        )
+        return outcome.steps
+
+    def _restarted_at_the_flows_scale(self) -> bool:
+        """The first electrical flow tells how large flows are, which the supplies cannot."""
+        if not self._may_restart:
+            return False
+        self._may_restart = False
+        typical_flow = 3 * interior.sum_of_currents(self.point, self._drop) / self.network.arcs
+        if restarts := 3 * self._typical_flow < typical_flow < math.inf:
+            self._start(typical_flow)
+        return restarts
+
+    def _congestion(self, target: float, correction: float) -> list[float]:
+        """The primal and the dual 8-norm, as means over the arcs."""
+        sums = self._sweep(
+            lambda block: interior.congestion_sums(
+                block.point, Aim(target, correction, block.predicted_drop), block.drop
+            )
+        )
+        return [(sum(side) / self.network.arcs) ** 0.125 for side in zip(*sums, strict=True)]
+
+    def _step(
+        self, target: float, correction: float, change: F64, primal: float, dual: float
+    ) -> None:
+        def step(block: _Block) -> tuple[float, float]:
+            return interior.take_step(
+                block.point,
+                Aim(target, correction, block.predicted_drop),
+                block.drop,
+                primal,
+                dual,
+                self.mu,
+            )
+
+        gap, unsettled = map(sum, zip(*self._sweep(step), strict=True))
+        if not (0 < gap < math.inf and unsettled < math.inf):
+            raise BreakdownError("the Newton step is not finite")
+        self.potential += dual * change
+        self.mu, self.unsettled = gap / (2 * self.network.arcs), unsettled
+
+    def _choose_next_aim(self, norm: float, step: float) -> None:
+        self._step_length = step
+        if self._guarded:
+            self._share = GUARDED_AIM if step > SHORT_STEP else SHORT_AIM
+        else:
+            self._share = EASY_AIM if norm < EASY_NORM else WHOLE_AIM
+
+
+def _allowed_step(norm: float) -> float:
+    return STEP_NORM / max(norm, STEP_NORM)

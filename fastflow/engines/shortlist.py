@@ -1,0 +1,59 @@
+"""The simplex for dense networks: pivot on a shortlist of arcs, price the rest, and extend it.
+
+Arcs off the list are empty. The list only grows, so the rounds cannot cycle.
+"""
+
+import numpy as np
+
+from ..graph.network import Network, Solution
+from ..kernels import shortlist
+from ..kernels.types import I64, NONE, U32, Mask
+from ..runtime.run import Run
+from .max_flow import make_feasible
+from .simplex import network_simplex
+
+MOST_ROUNDS, LARGEST_SHARE = 40, 0.3  # of the arcs
+
+
+def simplex_on_shortlist(network: Network, solution: Solution, run: Run) -> bool:
+    """Returns whether `solution` is optimal. If not, it is feasible."""
+    run.enter("simplex")
+    closed = network.capacity == 0
+    nominated = _nominate(network, solution, closed)[0]
+    _start_greedily(network, solution, nominated, run)
+    listed = np.union1d(nominated, np.flatnonzero(solution.flow != 0))
+    for _ in range(MOST_ROUNDS):
+        if len(listed) > LARGEST_SHARE * network.arcs:
+            break
+        _solve_on(listed, network, solution, run)
+        closed[listed] = True
+        nominated, is_optimal = _nominate(network, solution, closed)
+        if is_optimal:
+            return True
+        listed = np.concatenate((nominated, listed))
+    return False
+
+
+def _nominate(network: Network, solution: Solution, closed: Mask) -> tuple[U32, bool]:
+    """Each node's best arcs among those not closed, and whether none of them is worth using."""
+    entries = shortlist.CLASSES * network.nodes
+    least, best = np.empty(entries, np.int64), np.empty(entries, np.uint32)
+    parts = network.tail, network.head, network.cost, solution.potential
+    lowest = shortlist.nominate_arcs(*parts, closed, least, best)
+    return np.unique(best[best != NONE]), lowest >= 0
+
+
+def _start_greedily(network: Network, solution: Solution, nominated: U32, run: Run) -> None:
+    """Cheap arcs first. On a complete transport problem, this leaves no maximum flow to find."""
+    flow, excess = solution.flow, network.excess(solution.flow)
+    by_cost = nominated[network.cost[nominated].argsort(kind="stable")]
+    for order in (by_cost, np.arange(network.arcs, dtype=np.uint32)):
+        shortlist.send_directly(network.tail, network.head, network.capacity, order, flow, excess)
+    make_feasible(network, flow, run)
+
+
+def _solve_on(listed: I64, network: Network, solution: Solution, run: Run) -> None:
+    run.counts["working_sets"] += 1
+    inner = Solution(solution.flow[listed], solution.potential)
+    network_simplex(network.restricted(listed, solution.flow), inner, run)
+    solution.flow[listed], solution.potential = inner.flow, inner.potential

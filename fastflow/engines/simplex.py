@@ -1,0 +1,84 @@
+"""Network simplex, from any start. Its pace does not depend on how large the numbers are."""
+
+import numpy as np
+
+from ..graph.network import Network, RangeError, Solution
+from ..kernels import forest, simplex
+from ..kernels.forest import Forest
+from ..kernels.types import COST_LIMIT, DONE, I64, NONE, OVERFLOW
+from ..primitives.working_set import try_repair
+from ..runtime.run import UNLIMITED, Run
+from .max_flow import make_feasible
+
+REPAIR_PASSES = 60  # over the arcs
+
+
+def suits_simplex(network: Network, flow: I64) -> bool:
+    """Whether wide arcs at neither bound span much of the graph, which makes Dijkstra slow."""
+    return not network.is_narrow and bool(
+        np.count_nonzero((flow > 0) & (flow < network.capacity)) > network.nodes / 3
+    )
+
+
+def _free_forest(network: Network, flow: I64) -> Forest:
+    free = np.flatnonzero((flow > 0) & (flow < network.capacity))
+    width = np.minimum(flow[free], network.capacity[free] - flow[free]).astype(np.float64)
+    tree = forest.heaviest_forest(network.nodes, network.tail[free], network.head[free], width)
+    tree.parent_arc[:] = np.append(free, NONE).take(tree.parent_arc, mode="clip")
+    return tree
+
+
+def balance_on_free_arcs(network: Network, flow: I64) -> None:
+    """Let the old basis carry changed supplies, as far as its bounds allow."""
+    forest.solve_on_forest(
+        network.tail, network.capacity, _free_forest(network, flow), flow, network.excess(flow)
+    )
+
+
+def _priced_forest(network: Network, solution: Solution) -> Forest:
+    tree = _free_forest(network, solution.flow)
+    if not forest.price_from_roots(network.tail, network.cost, tree, solution.potential):
+        raise RangeError
+    return tree
+
+
+def _make_feasible_cheaply(network: Network, solution: Solution, run: Run) -> None:
+    """A maximum flow would scatter a few imbalances over arcs that pivots must then empty.
+
+    So repair them at the reduced costs, with those that the flow contradicts taken as zero.
+    """
+    unbalanced, flow = np.count_nonzero(network.excess(solution.flow)), solution.flow
+    if 0 < unbalanced < network.nodes / 100:
+        _priced_forest(network, solution)
+        reduced = network.reduced_cost(solution.potential).clip(-COST_LIMIT, COST_LIMIT)
+        reduced[np.where(reduced > 0, flow > 0, flow < network.capacity)] = 0
+        change = Solution(flow, np.zeros(network.nodes, np.int64))
+        if try_repair(network.with_costs(reduced), change, run, REPAIR_PASSES * network.arcs):
+            solution.become(
+                Solution(
+                    change.flow,
+                    (solution.potential + change.potential).clip(-COST_LIMIT, COST_LIMIT),
+                )
+            )
+    make_feasible(network, solution.flow, run)
+
+
+def network_simplex(
+    network: Network, solution: Solution, run: Run, budget: float = UNLIMITED
+) -> bool:
+    """Make `solution` feasible, then pivot. Returns whether it is optimal within `budget`."""
+    _make_feasible_cheaply(network, solution, run)
+    run.enter("simplex")
+    tree, flow, potential = _priced_forest(network, solution), solution.flow, solution.potential
+    arcs = simplex.Arcs(network.tail, network.head, network.cost, network.capacity, flow)
+    basis, counters = simplex.empty_basis(network.nodes, network.arcs), np.zeros(3, np.int64)
+    simplex.plant_basis(arcs, tree, basis)
+    status = run.drive(
+        lambda until: simplex.pivot_to_optimum(arcs, basis, potential, counters, until),
+        counters,
+        budget,
+    )
+    run.counts["pivots"] += int(counters[simplex.PIVOTS])
+    if status == OVERFLOW:
+        raise RangeError
+    return status == DONE

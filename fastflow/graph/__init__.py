@@ -1,0 +1,1 @@
+"""The integer graphs that engines work on, and their answers."""

@@ -1,0 +1,73 @@
+"""The weighted digraph that the path engines work on, and Dijkstra's algorithm on it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..kernels import adjacency, dijkstra
+from ..kernels.adjacency import Adjacency
+from ..kernels.heap import empty_heap
+from ..kernels.types import I64, INT_MAX, NONE, OVERFLOW, U32
+from ..runtime.run import Run
+from ..support.lazy import cached_property
+from .network import RangeError
+
+
+@dataclass(frozen=True)
+class Digraph:
+    """Weights are within COST_LIMIT."""
+
+    nodes: int
+    tail: U32
+    head: U32
+    weight: I64
+
+    @cached_property
+    def _indexed(self) -> tuple[Adjacency, U32 | None]:
+        return adjacency.adjacency(self.nodes, self.tail, self.head, self.weight)
+
+    @property
+    def adjacency(self) -> Adjacency:
+        return self._indexed[0]
+
+    def arcs_at(self, slots: U32) -> I64:
+        """The arcs at these slots of the adjacency, with -1 for NONE."""
+        order, missing = self._indexed[1], slots == NONE
+        arcs = (slots if order is None else order.take(slots, mode="clip")).astype(np.int64)
+        arcs[missing] = -1
+        return arcs
+
+    def unreached(self) -> tuple[I64, U32]:
+        """Each node's distance and parent slot, before any search."""
+        return np.full(self.nodes, INT_MAX, np.int64), np.full(self.nodes, NONE, np.uint32)
+
+    def subgraph(self, arcs: I64) -> "Digraph":
+        return Digraph(self.nodes, self.tail[arcs], self.head[arcs], self.weight[arcs])
+
+    def path(self, entering: I64, end: int, start: int = -1) -> I64:
+        """The arcs to `end` in the tree `entering`, from `start` or else from the root."""
+        arcs = np.empty(self.nodes, np.int64)
+        return arcs[: adjacency.trace_back(self.tail, entering, end, start, arcs)][::-1].copy()
+
+    def require_closed(self, distance: I64) -> None:
+        """Raise if a node went unreached only because it is too far."""
+        reached = distance != INT_MAX
+        if (reached[self.tail] & ~reached[self.head]).any():
+            raise RangeError
+
+
+def shortest_tree(graph: Digraph, source: int, potential: I64, run: Run) -> tuple[I64, I64]:
+    """Distances (INT_MAX if unreached) and parent arcs. No reduced weight may be negative."""
+    run.enter("dijkstra")
+    distance, slot_to = graph.unreached()
+    heap, counters = empty_heap(len(graph.tail) + 1), np.zeros(3, np.int64)
+    distance[source] = 0
+    heap.key[1] = -potential[source]
+    heap.node[1] = source
+    counters[dijkstra.SIZE] = 1
+    state = graph.adjacency, potential, distance, slot_to, heap, counters
+    if run.drive(lambda until: dijkstra.settle_nodes(*state, until), counters) == OVERFLOW:
+        raise RangeError
+    if counters[dijkstra.TOO_FAR]:
+        graph.require_closed(distance)
+    return distance, graph.arcs_at(slot_to)

@@ -1,0 +1,144 @@
+"""The one problem that the engines solve.
+
+Minimize cost . flow, where 0 <= flow <= capacity and each node's out-flow minus in-flow is its
+supply. A flow is optimal when potentials exist whose reduced costs, cost + potential[tail] -
+potential[head], are non-negative on arcs with room and non-positive on arcs with flow.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..kernels import arcs, residual
+from ..kernels.residual import Residual
+from ..kernels.types import FLOW_LIMIT, I64, U32
+from ..support.lazy import cached_property
+
+NARROW = 8
+HUB_DEGREE = 32  # times the mean degree
+
+
+class NoFlowError(Exception):
+    """An engine found that the supplies cannot be met. The caller works out the proof."""
+
+
+class RangeError(Exception):
+    """From this start, potentials or excesses would leave the proven range."""
+
+
+@dataclass(frozen=True)
+class Network:
+    """Supplies sum to zero. Costs are within COST_LIMIT; capacities are within FLOW_LIMIT."""
+
+    tail: U32
+    head: U32
+    cost: I64
+    capacity: I64
+    supply: I64
+
+    @property
+    def nodes(self) -> int:
+        return len(self.supply)
+
+    @property
+    def arcs(self) -> int:
+        return len(self.tail)
+
+    @cached_property
+    def dearest(self) -> int:
+        return arcs.largest_size(self.cost)
+
+    @cached_property
+    def degree(self) -> U32:
+        degree = np.zeros(self.nodes, np.uint32)
+        arcs.count_ends(self.tail, self.head, degree)
+        return degree
+
+    @cached_property
+    def hubs(self) -> tuple[int, int]:
+        """The two busiest nodes, or -1 unless far busier than most. Reductions add theirs last."""
+        degree, last = self.degree, self.nodes - 1
+        if self.nodes < 2 * int(degree[last]) <= 2 * last and degree[last] == degree.max():
+            return last, -1
+        if self.nodes < 2 * HUB_DEGREE:
+            return -1, -1
+        busy = np.flatnonzero(degree > HUB_DEGREE * 2 * self.arcs // self.nodes)
+        ranked = np.append([-1, -1], busy[np.argsort(degree[busy], kind="stable")])
+        return int(ranked[-1]), int(ranked[-2])
+
+    @property
+    def hub(self) -> int:
+        return self.hubs[0]
+
+    @cached_property
+    def is_narrow(self) -> bool:
+        """Whether an arc pinned to the wrong bound is cheap for Dijkstra to repair."""
+        return arcs.largest_size(self.capacity) <= NARROW
+
+    def excess(self, flow: I64) -> I64:
+        """What each node has still to send."""
+        excess = self.supply.copy()
+        wrapping = flow.view(np.uint64), excess.view(np.uint64)
+        if arcs.subtract_outflow(self.tail, self.head, *wrapping) > FLOW_LIMIT / 2:
+            rough = np.bincount(self.head, flow, self.nodes) - np.bincount(
+                self.tail, flow, self.nodes
+            )
+            if np.abs(rough + self.supply).sum() > 2.001 * FLOW_LIMIT:
+                raise RangeError
+        return excess
+
+    def reduced_cost(self, potential: I64) -> I64:
+        reduced = np.empty_like(self.cost)
+        arcs.reduce_costs(self.tail, self.head, self.cost, potential, reduced)
+        return reduced
+
+    def residual(self, flow: I64) -> Residual:
+        first, slot_of = np.empty(self.nodes + 1, np.uint32), np.empty(self.arcs, np.uint32)
+        graph = Residual(first, np.empty(2 * self.arcs, residual.SLOT), slot_of)
+        residual.fill_residual(
+            self.tail, self.head, self.cost, self.capacity, flow, self.degree, graph
+        )
+        return graph
+
+    def restricted(self, kept: I64 | U32, flow: I64) -> "Network":
+        """The network on the arcs `kept`, with the others held at `flow`."""
+        index = kept.astype(np.intp, copy=False)
+        tail, head = self.tail.take(index), self.head.take(index)
+        part = Network(
+            tail, head, self.cost.take(index), self.capacity.take(index), self.excess(flow)
+        )
+        return replace(part, supply=part.excess(-flow.take(index)))
+
+    def with_costs(self, cost: I64) -> "Network":
+        return replace(self, cost=cost)
+
+
+@dataclass
+class Solution:
+    """A flow within its bounds and potentials within COST_LIMIT, optimal or not."""
+
+    flow: I64
+    potential: I64
+
+    @classmethod
+    def cold(cls, network: Network) -> "Solution":
+        potential = np.empty(network.nodes, np.int64)
+        arcs.lift_pure_sources(network.tail, network.head, network.cost, potential)
+        return cls(np.zeros(network.arcs, np.int64), potential)
+
+    def become(self, other: "Solution") -> None:
+        self.flow, self.potential = other.flow, other.potential
+
+    def copy(self) -> "Solution":
+        return Solution(self.flow.copy(), self.potential.copy())
+
+    def pin(self, network: Network) -> None:
+        """Meet the optimality conditions by giving up balance."""
+        parts = network.tail, network.head, network.cost, network.capacity
+        arcs.pin_by_sign(*parts, self.potential, self.flow)
+
+    def pin_and_list_near(self, network: Network, width: int) -> U32:
+        """Also gives the arcs whose reduced cost is within `width` of zero."""
+        parts = network.tail, network.head, network.cost, network.capacity
+        near = np.empty(network.arcs + 1, np.uint32)
+        return near[: arcs.pin_and_list_near(*parts, self.potential, self.flow, width, near)]

@@ -1,0 +1,1 @@
+"""Exact pieces that several engines use."""

@@ -1,0 +1,68 @@
+"""Dijkstra repair: exact from any start, and fast from a good one."""
+
+import numpy as np
+
+from ..graph.network import Network, NoFlowError, RangeError, Solution
+from ..kernels import arcs, repair, residual
+from ..kernels.types import DONE, OVERFLOW, PAUSED, STUCK, WORK
+from ..runtime.run import UNLIMITED, Run
+
+FIRST_PATIENCE = 200
+
+
+class Repair:
+    """Pins `solution`, then removes its imbalances in as many instalments as the caller likes."""
+
+    def __init__(self, network: Network, solution: Solution, run: Run) -> None:
+        run.enter("dijkstra")
+        solution.pin(network)
+        self._solution, self._run = solution, run
+        self.excess = network.excess(solution.flow)
+        self._counters = np.zeros(repair.COUNTERS, np.int64)
+        self._counters[repair.PATIENCE] = FIRST_PATIENCE
+        self.initial = self.imbalance
+        if self.initial:
+            self._graph, self._hub = network.residual(solution.flow), network.hub
+            self._counters[repair.SECOND_HUB] = network.hubs[1]
+            self._search = repair.empty_search(network.nodes, network.arcs)
+
+    @property
+    def imbalance(self) -> int:
+        return arcs.sum_of_positives(self.excess)
+
+    @property
+    def work(self) -> int:
+        return int(self._counters[WORK])
+
+    @property
+    def next_sweep(self) -> int:
+        """The most work that one search from each unbalanced node may take at present."""
+        return int(np.count_nonzero(self.excess)) * int(self._counters[repair.PATIENCE])
+
+    def advance(self, budget: float = UNLIMITED) -> bool:
+        """Spend up to `budget` work. Returns whether the solution is now optimal.
+
+        Its flow is brought up to date unless the budget merely ran out.
+        """
+        if not self.initial:
+            return True
+        self._run.phase("dijkstra")
+        status = None
+        try:
+            status = self._run.drive(self._resume, self._counters, budget)
+        finally:
+            self._run.counts["repair_paths"] += int(self._counters[repair.PATHS])
+            self._counters[repair.PATHS] = 0
+            if status != PAUSED:
+                residual.read_flow(self._graph, self._solution.flow)
+        if status == STUCK:
+            raise NoFlowError
+        if status == OVERFLOW:
+            raise RangeError
+        return status == DONE
+
+    def _resume(self, until: int) -> int:
+        if self._run.watched:
+            self._run.report("imbalance", self.imbalance, 1 - self.imbalance / self.initial)
+        state = self._solution.potential, self.excess, self._search
+        return repair.repair_imbalances(self._graph, *state, self._hub, self._counters, until)

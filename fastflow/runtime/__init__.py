@@ -1,0 +1,1 @@
+"""One call's clock, threads, progress and statistics."""

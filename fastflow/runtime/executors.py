@@ -1,0 +1,41 @@
+"""One way to use a `concurrent.futures` executor or a Dask client, without importing Dask."""
+
+import uuid
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import InputError
+from ..settings import usable_cores
+
+
+@dataclass(frozen=True, eq=False)
+class _Call:
+    task: Callable[..., Any]
+    arguments: tuple[Any, ...]
+
+    def __call__(self) -> Any:
+        return self.task(*self.arguments)
+
+
+def _is_dask(executor: Any) -> bool:
+    return hasattr(executor, "nthreads") and hasattr(executor, "gather")
+
+
+def require_executor(executor: Any) -> None:
+    if executor is not None and not callable(getattr(executor, "submit", None)):
+        raise InputError(
+            f"executor is {executor!r}; it must be a concurrent.futures executor or a Dask client"
+        )
+
+
+def worker_count(executor: Any) -> int:
+    if _is_dask(executor):
+        return max(sum(executor.nthreads().values()), usable_cores())
+    return getattr(executor, "_max_workers", None) or usable_cores()
+
+
+def submit(executor: Any, task: Callable[..., Any], *arguments: Any) -> Any:
+    if _is_dask(executor):  # as arguments, Dask would hash the data and take tuples for tasks
+        return executor.submit(_Call(task, arguments), key=f"fastflow-{uuid.uuid4().hex}")
+    return executor.submit(task, *arguments)

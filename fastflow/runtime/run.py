@@ -1,0 +1,171 @@
+"""The state of one call: its options, its clock and its statistics."""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from contextvars import ContextVar
+from numbers import Real
+from threading import Event
+from time import perf_counter
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..errors import InputError
+from ..kernels.jit import compile_listeners
+from ..kernels.types import I64, PAUSED, WORK
+from ..settings import METHODS, Settings
+from ..stats import Progress, Stats
+from .executors import require_executor
+from .team import Team
+from .terminal import Bar, announce_compiling, logger
+
+SLICE = 4_000_000  # units of work between looks at the clock: well under a second
+UNLIMITED = 2**62
+
+_DEFAULT_SETTINGS = Settings()
+_COUNTS = ("pcg_steps", "repair_paths", "pivots", "working_sets", "perturbations", "scaling_rounds")
+compile_listeners.append(announce_compiling)
+
+# Set in a worker thread, which Ctrl-C cannot reach: once the event is set, its solves stop.
+abandoned: ContextVar[Event | None] = ContextVar("abandoned", default=None)
+
+ProgressOption = bool | Callable[[Progress], object]
+
+
+class Start(NamedTuple):
+    """Potentials to begin from, and a flow if there is one, in the terms of whoever holds them."""
+
+    potential: np.ndarray
+    flow: np.ndarray | None = None
+
+
+class OutOfTimeError(Exception):
+    """Unwinds the engines. Each layer on the way up puts `state` into its own terms."""
+
+    state: Start | None = None
+
+
+class Run:
+    """Use as a context manager, so that its threads and progress bar close."""
+
+    def __init__(
+        self,
+        method: str = "auto",
+        time_limit: float | None = None,
+        progress: ProgressOption = False,
+        settings: Settings | None = None,
+        executor: Any = None,
+    ) -> None:
+        _check_options(method, time_limit, progress, settings)
+        require_executor(executor)
+        self.method, self.time_limit, self.executor = method, time_limit, executor
+        self.settings = settings or _DEFAULT_SETTINGS
+        self.team = Team(self.settings.threads)
+        self.counts: Counter[str] = Counter()
+        self.history: list[dict[str, float]] = []
+        self.breakdowns: list[str] = []
+        self._names: dict[str, dict[str, None]] = {
+            "methods": {},
+            "engines": {},
+            "preconditioners": {},
+        }
+        self._seconds: dict[str, float] = {}
+        self._phase, self._since = "input", perf_counter()
+        self._deadline = math.inf if time_limit is None else self._since + time_limit
+        self._listener = progress if callable(progress) else Bar() if progress else None
+        self._abandoned = abandoned.get()
+
+    def __enter__(self) -> "Run":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.team.close()
+        if isinstance(self._listener, Bar):
+            self._listener.close()
+
+    def phase(self, name: str) -> None:
+        """Charge the time from now on to `name`."""
+        now = perf_counter()
+        self._seconds[self._phase] = self._seconds.get(self._phase, 0.0) + now - self._since
+        self._phase, self._since = name, now
+
+    def note(self, kind: str, name: str) -> None:
+        """Record that one of the "methods", "engines" or "preconditioners" ran."""
+        if name not in self._names[kind]:
+            self._names[kind][name] = None
+            logger.debug("%s: %s starts", kind, name)
+
+    def enter(self, engine: str) -> None:
+        self.note("engines", engine)
+        self.phase(engine)
+
+    def breakdown(self, reason: str) -> None:
+        self.breakdowns.append(reason)
+        logger.info("breakdown: %s", reason)
+
+    def note_warm_start(self) -> None:
+        """A warm start is finished by combinatorial engines, whichever method was asked for."""
+        if self.method in ("ipm", "cmsv") and not self._names["methods"]:
+            self.breakdown(f"warm_start is finished without {self.method}, unless that proves slow")
+        self.note("methods", "combinatorial")
+
+    def pause(self) -> None:
+        if perf_counter() > self._deadline or (self._abandoned and self._abandoned.is_set()):
+            raise OutOfTimeError
+
+    @property
+    def seconds_left(self) -> float | None:
+        return None if self.time_limit is None else max(self._deadline - perf_counter(), 0.0)
+
+    @property
+    def watched(self) -> bool:
+        return self._listener is not None
+
+    def report(self, measure: str, value: float, fraction: float) -> None:
+        if self._listener:
+            fraction = min(max(float(fraction), 0.0), 1.0)
+            self._listener(
+                Progress(stage=self._phase, measure=measure, value=float(value), fraction=fraction)
+            )
+
+    def drive(self, resume: Callable[[int], int], counters: I64, budget: float = UNLIMITED) -> int:
+        """Call a resumable kernel in slices, until it ends or has done `budget` more work."""
+        end, status = int(counters[WORK]) + int(budget), PAUSED
+        while status == PAUSED and counters[WORK] < end:
+            self.pause()
+            status = resume(min(int(counters[WORK]) + SLICE, end))
+        return status
+
+    def absorb(self, stats: Stats) -> None:
+        """Count the work of a solve that ran elsewhere."""
+        for kind in self._names:
+            self._names[kind] |= dict.fromkeys(getattr(stats, kind))
+        for name in _COUNTS:
+            self.counts[name] += getattr(stats, name)
+        self.counts["amg_levels"] = max(self.counts["amg_levels"], stats.amg_levels)
+        self.history += stats.history
+        self.breakdowns += stats.breakdowns
+
+    def stats(self, **more: Any) -> Stats:
+        self.phase(self._phase)
+        more |= {kind: tuple(names) for kind, names in self._names.items()}
+        more |= self.counts
+        return Stats(
+            seconds=dict(self._seconds),
+            threads=self.team.most_used,
+            history=tuple(self.history),
+            breakdowns=tuple(self.breakdowns),
+            **more,
+        )
+
+
+def _check_options(method: Any, time_limit: Any, progress: Any, settings: Any) -> None:
+    if not isinstance(method, str) or method not in METHODS:
+        raise InputError(f"method is {method!r}; choose from {METHODS}")
+    if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) >= 0):
+        raise InputError(f"time_limit is {time_limit!r}; it must be None or at least 0 seconds")
+    if not (callable(progress) or progress in (True, False, None)):
+        raise InputError(f"progress is {progress!r}; it must be True, False or a function")
+    if settings is not None and not isinstance(settings, Settings):
+        raise InputError(f"settings is {settings!r}; it must be a fastflow.Settings")

@@ -1,0 +1,1 @@
+"""Small helpers that even the public records need."""

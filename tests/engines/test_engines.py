@@ -1,0 +1,174 @@
+"""Mid-size problems. Repair would hide a broken engine, so these assert who did the work."""
+
+import functools
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import fastflow
+from asv_benchmarks.problems import ALL, make, optimum
+from fastflow import Settings
+from fastflow.engines.ipm import long_step
+from fastflow.engines.simplex import network_simplex
+from fastflow.graph.network import Network, Solution
+from fastflow.laplacian import multigrid
+from fastflow.primitives.rounding import round_by_price
+from fastflow.runtime.run import Run
+
+from ..instances import family, verified
+from ..oracles import METHODS, exact_flow_cost
+
+
+@pytest.mark.parametrize("name", ALL)
+def test_all_methods_agree_on_every_family(name):
+    results = [verified(family(name, 40_000), method=method) for method in METHODS]
+    assert len({optimum(result) for result in results}) == 1
+    assert not any(result.stats.breakdowns for result in results)
+    assert results[1].stats.methods == ("ipm",)
+    assert results[2].stats.methods == ("combinatorial",)
+    assert results[2].stats.pcg_steps == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "most_iterations"),
+    [
+        ("unit_random", 8),
+        ("unit_grid", 8),
+        ("tracking", 9),
+        ("terrain_transport", 22),
+        ("capacitated_random", 22),
+        ("long_grid", 22),
+    ],
+)
+def test_the_interior_point_leaves_little_to_repair(name, most_iterations):
+    problem = family(name, 100_000)
+    stats = verified(problem, method="ipm").stats
+    assert 2 <= stats.iterations <= most_iterations
+    assert stats.history[-1]["gap"] < stats.history[0]["gap"] / 10
+    assert stats.repair_paths + stats.pivots < 0.2 * len(problem.supply)
+    assert stats.pcg_steps < 25 * stats.iterations
+
+
+@pytest.mark.parametrize("laplacian", ["auto", "amg"])
+def test_pyamg_builds_several_levels(laplacian):
+    stats = verified(
+        family("unit_grid", 100_000), method="ipm", settings=Settings(laplacian=laplacian)
+    ).stats
+    assert stats.amg_levels >= 3
+    assert "pyamg ruge-stuben" in stats.preconditioners
+    assert (len(stats.preconditioners) == 1) == (laplacian == "amg")
+
+
+@pytest.mark.parametrize(
+    ("name", "engine"),
+    [
+        ("unit_random", "interior_point"),
+        ("terrain_transport", "interior_point"),
+        ("capacitated_random", "cost_scaling"),
+        ("dense_transport", "simplex"),
+        ("capped_transport", "cost_scaling"),
+        ("assign_geometric", "auction"),
+        ("tracking", "dijkstra"),
+        ("few_paths", "dijkstra"),
+    ],
+)
+def test_auto_picks_the_engine(name, engine):
+    engines = fastflow.solve(family(name, 100_000)).stats.engines
+    assert engine in engines
+    assert not {"interior_point", "cost_scaling", "auction"} & set(engines) - {engine}
+
+
+def test_ties_are_rounded_by_cancelling_cycles():
+    tail, head, cost, capacity, supply = make("unit_random", 8000)
+    network = Network(tail.astype(np.uint32), head.astype(np.uint32), 0 * cost, capacity, supply)
+    path = long_step.LongStep(network, Run())
+    for _ in range(5):
+        path.iterate()
+    nearest, cancelled = (
+        round_by_price(network, path.fractional, Run(), budget)[1] for budget in (0, 1e9)
+    )
+    assert cancelled < nearest / 3
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_simplex_alone_from_any_start(seed):
+    rng = np.random.default_rng(seed)
+    tail, head = rng.integers(0, 30, (2, 150), np.uint32)
+    cost, capacity = rng.integers(-3, 9, 150), rng.integers(0, rng.choice([2, 50]), 150)
+    supply = -Network(tail, head, cost, capacity, np.zeros(30, np.int64)).excess(
+        rng.integers(0, capacity + 1)
+    )
+    solution = Solution(rng.integers(0, capacity + 1), rng.integers(-9, 9, 30))
+    assert network_simplex(Network(tail, head, cost, capacity, supply), solution, Run())
+    assert solution.flow @ cost == exact_flow_cost(
+        30, *(part.tolist() for part in (tail, head, cost, capacity, supply))
+    )
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    "name", ["unit_grid", "unit_random", "capacitated_random", "terrain_transport"]
+)
+def test_infeasibility_by_one_unit_is_found_early(name, method, monkeypatch):
+    problem, steps = family(name, 60_000), []
+    supply, starved = problem.supply.copy(), len(problem.supply) - 1
+    capacity = np.where(problem.head == starved, 1, problem.capacity)
+    supply[starved] = -np.count_nonzero(problem.head == starved) - 1
+    spare = np.bincount(problem.tail, capacity, len(supply)) - supply
+    supply[spare[:-1].argmax()] -= supply.sum()
+    with pytest.raises(fastflow.InfeasibleError):
+        fastflow.solve(
+            replace(problem, supply=supply, capacity=capacity), method=method, progress=steps.append
+        )
+    assert sum(step.measure == "gap" for step in steps) <= 20
+
+
+def test_a_breakdown_costs_only_time(monkeypatch):
+    problem = family("unit_grid", 20_000)
+    expected = fastflow.solve(problem).cost
+
+    def singular(matrix):
+        raise np.linalg.LinAlgError("singular")
+
+    monkeypatch.setattr(multigrid, "_pseudo_inverse", singular)
+    result = verified(problem, method="ipm")
+    assert (result.cost, result.stats.breakdowns) == (
+        expected,
+        ("the multigrid set-up failed: singular",),
+    )
+
+
+def test_an_iterate_of_nans_costs_only_time(monkeypatch):
+    problem = family("terrain_transport", 5000)
+    expected = fastflow.solve(problem).cost
+    monkeypatch.setattr(
+        long_step.laplacian, "potential_drops", lambda *arguments: arguments[-1].fill(np.nan)
+    )
+    result = verified(problem, method="ipm")
+    assert result.cost == expected
+    assert result.stats.breakdowns
+
+
+def test_the_answer_does_not_depend_on_threads_or_global_state():
+    solve = functools.partial(fastflow.solve, family("unit_grid", 400_000), method="ipm")
+    state = np.random.get_state()[1].copy()  # noqa: NPY002
+    one, two = (solve(settings=Settings(threads=threads)) for threads in (1, 2))
+    assert (one.stats.threads, two.stats.threads) == (1, 2)
+    assert one.stats.history == two.stats.history
+    assert (one.flow == two.flow).all() and (one.potential == two.potential).all()
+    assert (np.random.get_state()[1] == state).all()  # noqa: NPY002
+
+
+def test_a_source_and_a_sink_both_serve_as_hubs():
+    rng, count = np.random.default_rng(0), 20_000
+    enter, source, sink = np.arange(count), 2 * count, 2 * count + 1
+    problem = fastflow.FlowProblem(
+        tail=np.r_[np.full(count, source), enter, count + enter, sink],
+        head=np.r_[enter, count + enter, np.full(count, sink), source],
+        cost=np.r_[np.full(count, 5), rng.integers(-20, 0, count), np.full(count, 5), 0],
+        capacity=np.r_[np.ones(3 * count, int), count],
+    )
+    result = verified(problem)
+    assert result.cost == np.minimum(problem.cost[count : 2 * count] + 10, 0).sum()
+    assert result.stats.engines == ("dijkstra",)

@@ -1,0 +1,111 @@
+"""The kernels' cache in unusual installations, forks during loading, and no compiler at all."""
+
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+import fastflow
+
+from ..instances import python
+
+SMALL_SOLVE = "import fastflow; print(fastflow.shortest_paths([0], [1], [7], source=0).distance)"
+COUNT_COMPILES = """
+import numpy as np
+from fastflow.kernels import jit, laplacian
+compiled = []
+jit.compile_listeners.append(compiled.append)
+assert laplacian.dot(np.ones(2), np.ones(2)) == 2
+print(len(compiled))
+"""
+
+
+def installed_copy(folder):
+    """The package in `folder`, and an environment whose only other cache folder is unusable."""
+    skip = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(Path(fastflow.__file__).parent, folder / "fastflow", ignore=skip)
+    (folder / "no folder").touch()
+    places = dict.fromkeys(("HOME", "XDG_CACHE_HOME"), str(folder / "no folder"))
+    return {"cwd": folder, "env": os.environ | places | {"NUMBA_CACHE_DIR": ""}}
+
+
+def test_an_install_where_no_cache_can_be_written(tmp_path):
+    options = installed_copy(tmp_path)
+    (tmp_path / "fastflow/kernels/__pycache__").touch()  # unlike permissions, this stops root too
+    assert python(SMALL_SOLVE, **options) == "[0 7]"
+    assert not list(tmp_path.rglob("*.nbi"))
+
+
+def test_only_needed_kernels_compile_and_an_edited_callee_compiles_again(tmp_path):
+    options = installed_copy(tmp_path)
+    logged = "import logging, sys; logging.basicConfig(level='INFO', stream=sys.stdout); "
+
+    def compiled():
+        return python(logged + SMALL_SOLVE, **options).count("compiling the kernel")
+
+    first = compiled()
+    assert 0 < first < 10
+    assert compiled() == 0
+    with open(tmp_path / "fastflow/kernels/heap.py", "a") as file:
+        file.write("# edited\n")
+    assert 0 < compiled() < first
+
+
+def test_a_warmed_cache_serves_when_it_is_read_only_and_its_times_have_changed(tmp_path):
+    options = installed_copy(tmp_path)
+    assert python(COUNT_COMPILES, **options) == "1"
+    for path in tmp_path.rglob("*.py"):
+        os.utime(path, (0, 0))
+    as_user = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"]
+    subprocess.run(["chmod", "-R", "a-w", tmp_path / "fastflow"], check=True)
+    try:
+        assert python(COUNT_COMPILES, as_user * (os.getuid() == 0), **options) == "0"
+    finally:
+        subprocess.run(["chmod", "-R", "u+w", tmp_path / "fastflow"], check=True)
+
+
+@pytest.mark.parametrize("files", ["*.nbi", "*.nbc"])
+def test_a_damaged_cache_heals(files, tmp_path):
+    options = {"env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}}
+    python(COUNT_COMPILES, **options)
+    (path,) = tmp_path.rglob(files)
+    content = path.read_bytes()
+    middle = len(content) // 2
+    path.write_bytes(
+        content[:middle] + bytes(64) + content[middle + 64 :] if files == "*.nbc" else b""
+    )
+    assert [python(COUNT_COMPILES, **options) for _ in range(2)] == ["1", "0"]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "del caching.CompileResultCacheImpl",
+        "del caching.CacheImpl",
+    ],
+)
+def test_numbas_public_cache_serves_if_its_private_parts_change(change, tmp_path):
+    code = f"from numba.core import caching; {change}; {SMALL_SOLVE}"
+    assert python(code, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}) == "[0 7]"
+    assert list(tmp_path.rglob("*.nbi"))
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.parametrize("delay", [0.02, 0.2, 0.5])
+def test_a_child_forked_while_a_thread_is_loading(delay):
+    code = f"""
+import fastflow, multiprocessing, threading, time
+def job(): fastflow.min_cost_flow([0, 0, 1], [1, 2, 2], [1, 5, 1], capacity=2, supply=[3, 0, -3])
+thread = threading.Thread(target=job); thread.start(); time.sleep({delay})
+child = multiprocessing.get_context("fork").Process(target=job); child.start()
+thread.join(); child.join(100); print(child.exitcode); child.kill()
+"""
+    assert python(code) == "0"
+
+
+def test_every_engine_runs_without_the_compiler():
+    options = {"env": os.environ | {"NUMBA_DISABLE_JIT": "1"}, "cwd": Path(__file__).parents[2]}
+    code = "from tests.engine_tour import tour; print(tour())"
+    assert python(code, **options) == python(code, cwd=options["cwd"])

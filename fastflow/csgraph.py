@@ -12,9 +12,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import NegativeCycleError
 
 from . import errors
-from .api.explain import FloatRangeError
 from .api.matching import min_weight_matching
 from .api.paths import find_negative_cycle, shortest_paths
+from .errors import FloatRangeError
 from .problem.matchings import has_padding
 from .problem.scale import widened
 
@@ -192,12 +192,10 @@ def johnson(
         See `bellman_ford`.
     """
     nodes, tail, head, weight = _arcs(csgraph, directed, unweighted)
-    if (
-        indices is not None
-        and (cycle := _exact_or_rounded(partial(find_negative_cycle, tail, head), weight))
-        is not None
-    ):
-        raise NegativeCycleError(f"Negative cycle detected on node {tail[cycle[0]]}")
+    if indices is not None:
+        cycle = _exact_or_rounded(partial(find_negative_cycle, tail, head), weight)
+        if cycle is not None:
+            raise NegativeCycleError(f"Negative cycle detected on node {tail[cycle[0]]}")
     return _paths(nodes, tail, head, weight, indices, return_predecessors)
 
 

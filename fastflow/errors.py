@@ -15,6 +15,35 @@ class InputError(FastflowError, ValueError):
     """The input is malformed or past a limit. The message names the argument and position."""
 
 
+class TooMuchFlowError(InputError):
+    """Integer amounts are refused with this; float amounts are scaled instead."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "the flow to move (supplies, lower bounds and negative cycles together) "
+            "passes the limit of 2^62 - 1"
+        )
+
+
+class CostRangeError(InputError):
+    """Integer costs are refused with this; float costs are scaled again, more coarsely."""
+
+    def __init__(self) -> None:
+        super().__init__("the costs along paths add up past the limit of 2^61; scale them down")
+
+
+class FloatRangeError(InputError):
+    """The optimum, or a part of its proof, is no finite float."""
+
+
+class TooFineError(InputError):
+    def __init__(self) -> None:
+        super().__init__(
+            "supply, capacity and lower cannot be met to their own precision in a graph this "
+            "large; round them to fewer digits"
+        )
+
+
 class InfeasibleError(FastflowError):
     """No answer meets the supplies, bounds or degrees.
 

@@ -8,11 +8,9 @@ import numpy as np
 from .errors import InputError
 from .extras import require
 from .kernels import loading
-from .problem.columns import plain
-from .problem.nodes import Nodes
-from .problem.records import Record
 from .stats import Stats
 from .support.lazy import cached_property
+from .support.record import Record
 from .support.times import time_key
 
 
@@ -107,8 +105,7 @@ class MatchingResult(Record):
 
     def to_sparse(self) -> Any:
         """The counts as a SciPy CSR array of `rows` by `cols`."""
-        row = Nodes(len(self.rows), self.rows).find(self.row, "row")
-        col = Nodes(len(self.cols), self.cols).find(self.col, "col")
+        row, col = _positions(self.row, self.rows), _positions(self.col, self.cols)
         return _sparse(self.count, row, col, (len(self.rows), len(self.cols)))
 
     def _columns(self) -> dict[str, np.ndarray]:
@@ -166,7 +163,7 @@ class PathResult(Record):
             raise InputError(f"node is {node!r}; it is not among the nodes")
         path, parent_arc = [self._index_of[time_key(node)]], np.atleast_2d(self.parent_arc)[row]
         if not np.atleast_2d(self.reachable)[row, path[0]]:
-            raise InputError(f"node {node!r} is not reachable from {plain(self.sources[row])!r}")
+            raise InputError(f"node {node!r} is not reachable from {self.sources.tolist()[row]!r}")
         while (arc := parent_arc[path[-1]]) >= 0:
             path.append(self._tail[arc])
         return self.nodes[path[::-1]].tolist()
@@ -227,6 +224,14 @@ Result = FlowResult | MatchingResult | PathResult
 
 def _frame(result: Result | ElectricalResult) -> Any:
     return require("pandas", "pandas", "to_frame()").DataFrame(result._columns())
+
+
+def _positions(names: np.ndarray, among: np.ndarray) -> np.ndarray:
+    if among.dtype != object:
+        order = np.argsort(among)
+        return order[np.searchsorted(among, names, sorter=order)]
+    index_of = {name: index for index, name in enumerate(among)}
+    return np.array([index_of[name] for name in names], np.int64)
 
 
 def _sparse(values: np.ndarray, row: np.ndarray, col: np.ndarray, shape: tuple[int, int]) -> Any:

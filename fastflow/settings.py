@@ -60,11 +60,8 @@ class CmsvSettings:
         by_formula = ("c_rho", "c_T", "congestion_threshold")
         for name in (*by_formula, "flow_threshold", "measure_budget"):
             value = getattr(self, name)
-            if not (
-                0 < float(value) < 1e100
-                if isinstance(value, Real)
-                else value is None and name in by_formula
-            ):
+            is_positive = isinstance(value, Real) and 0 < float(value) < 1e100
+            if not is_positive and not (value is None and name in by_formula):
                 raise InputError(f"{name} is {value!r}; it must be a positive number")
 
 

@@ -40,6 +40,8 @@ class Stats:
         rounded. It is 0 for integers and short decimals.
     engines : tuple of str
         The algorithms that ran, in order of first use.
+    attempts : tuple of (str, str or None)
+        Each row of a dispatch table that was tried, and why it gave up, or None if it finished.
     history : tuple of dict
         One record for each interior-point iteration.
     pcg_steps, repair_paths, pivots : int
@@ -66,6 +68,7 @@ class Stats:
     seconds: dict[str, float] = field(default_factory=dict)
     error_bound: float = 0.0
     engines: tuple[str, ...] = ()
+    attempts: tuple[tuple[str, str | None], ...] = ()
     history: tuple[dict[str, float], ...] = ()
     pcg_steps: int = 0
     repair_paths: int = 0

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .jit import helper, kernel, prefetch
-from .types import I64, U8, U32
+from .types import I64, U32
 
 
 class Adjacency(NamedTuple):
@@ -61,21 +61,3 @@ def trace_back(tail: U32, entering: I64, node: int, stop: int, arcs: I64) -> int
         node = tail[entering[node]]
         count += 1
     return count
-
-
-@kernel
-def hops_to_fill_ball(graph: Adjacency, start: int, avoided: int, seen: U8, queue: U32) -> int:
-    """The hops from `start` that fill `queue` with nodes, or 255 if more. `seen` stays zero."""
-    seen[start], queue[0] = 1, start
-    front, back = 0, 1
-    while front < back < len(queue):
-        node = queue[front]
-        front += 1
-        for other in graph.head[graph.first[node] : graph.first[node + 1]]:
-            if not seen[other] and other != avoided and back < len(queue):
-                seen[other], queue[back] = min(seen[node] + 1, 255), other
-                back += 1
-    hops = np.int64(seen[queue[back - 1]]) - 1 if back == len(queue) else 255
-    for node in queue[:back]:
-        seen[node] = 0
-    return hops

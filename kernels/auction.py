@@ -25,6 +25,10 @@ class Market(NamedTuple):
     queue: I64  # a ring of the bidders without a good
 
 
+def new_counters() -> I64:
+    return np.zeros(BACK + 1, np.int64)
+
+
 @helper
 def _span(first: U32, bidder: int) -> int:
     return np.int64(first[bidder]) << 32 | np.int64(first[bidder + 1])

@@ -14,6 +14,11 @@ LOW = 2**32 - 1
 AHEAD = 24  # arcs to prefetch
 
 
+def new_digits() -> I64:
+    """A total of 128 bits, in digits to the base 2^16."""
+    return np.zeros(8, np.int64)
+
+
 @helper
 def _sign(a: int, b: int, c: int) -> int:
     """The sign of a + b - c."""

@@ -1,4 +1,4 @@
-"""One phase of Goldberg's cost scaling: partial augment-relabel with global price updates.
+"""One phase of Goldberg's cost scaling: partial augment-relabel with global potential updates.
 
 Invariant: every slot with room has a reduced cost of at least -epsilon, a power of two. Flow moves
 only along slots of negative reduced cost, and potentials only fall.
@@ -25,6 +25,10 @@ class Workspace(NamedTuple):
     entry_node: U32
     entry_next: U32
     queued: Mask
+
+
+def new_counters() -> I64:
+    return np.zeros(RELABELS + 1, np.int64)
 
 
 def empty_workspace(nodes: int, arcs: int) -> Workspace:
@@ -70,12 +74,12 @@ def _rank_nodes(
         if rank[node] != level:
             continue
         wanted -= excess[node] > 0
-        price, begin, end = potential[node], np.int64(first[node]), np.int64(first[node + 1])
+        level, begin, end = potential[node], np.int64(first[node]), np.int64(first[node + 1])
         work += end - begin
         for index in range(begin, end):
             slot = slots[index]
             if slot.room < slot.capacity and rank[slot.head] > level:
-                steps = ((potential[slot.head] - slot.cost - price) >> bits) + 1
+                steps = ((potential[slot.head] - slot.cost - level) >> bits) + 1
                 offer = min(level + max(steps, 0), len(bucket) - 1)
                 if offer < rank[slot.head]:
                     while cleared < offer:
@@ -88,7 +92,7 @@ def _rank_nodes(
 
 
 @helper
-def _update_prices(
+def _update_potentials(
     graph: Residual, potential: I64, excess: I64, space: Workspace, bits: int, counters: I64
 ) -> int:
     level, work = _rank_nodes(graph, potential, excess, space, bits)
@@ -112,17 +116,17 @@ def _advance(
     graph: Residual, potential: I64, current: U32, node: int, least: int
 ) -> tuple[int, int]:
     """An admissible slot, or else -1 and the least reduced cost with room (at most `least`)."""
-    slots, price, resume = graph.slots, potential[node], np.int64(current[node])
+    slots, level, resume = graph.slots, potential[node], np.int64(current[node])
     for index in range(resume, np.int64(graph.first[node + 1])):
         slot = slots[index]
-        reduced = slot.cost + price - potential[slot.head] if slot.room > 0 else INT_MAX
+        reduced = slot.cost + level - potential[slot.head] if slot.room > 0 else INT_MAX
         if reduced < 0:
             current[node] = index
             return index, 0
         least = min(least, reduced)
     for index in range(np.int64(graph.first[node]), resume):
         slot = slots[index]
-        least = min(least, slot.cost + price - potential[slot.head] if slot.room > 0 else INT_MAX)
+        least = min(least, slot.cost + level - potential[slot.head] if slot.room > 0 else INT_MAX)
     current[node] = graph.first[node]
     return -1, least
 
@@ -185,7 +189,7 @@ def refine(
     slots, queue = graph.slots, space.queue
     while counters[WORK] < until:
         if counters[RELABELS] >= period:
-            status = _update_prices(graph, potential, excess, space, bits, counters)
+            status = _update_potentials(graph, potential, excess, space, bits, counters)
             if status != PAUSED:
                 return status
         if counters[FRONT] == counters[BACK]:

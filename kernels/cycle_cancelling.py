@@ -21,6 +21,10 @@ class Fractions(NamedTuple):
     part: I64  # of ONE
 
 
+def new_counters() -> I64:
+    return np.zeros(CURSOR + 1, np.int64)
+
+
 @kernel
 def cancel_cycles(arcs: Fractions, entries: Entries, leader: U32, counters: I64, until: int) -> int:
     """Arc a is entry len(leader) + a. A cut is always followed by a link, so trees never split."""

@@ -10,6 +10,10 @@ from .types import COST_LIMIT, DONE, F64, I64, OVERFLOW, PAUSED, U32, WORK, Mask
 SIZE, TOO_FAR = 1, 2  # entries of `counters`
 
 
+def new_counters() -> I64:
+    return np.zeros(TOO_FAR + 1, np.int64)
+
+
 @kernel
 def settle_nodes(
     graph: Adjacency,

@@ -48,6 +48,10 @@ class Star(NamedTuple):
     heavier: F64  # the weight of all that follow
 
 
+def new_counters() -> I64:
+    return np.zeros(RANDOM + 1, np.int64)
+
+
 @helper
 def _link(graph: Multigraph, half: int, node: int, other: int, weight: float) -> None:
     entry = graph.halves[half]

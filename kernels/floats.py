@@ -14,7 +14,9 @@ MOST_PLACES = 9
 def _saturated(whole: float) -> int:
     if abs(whole) < 2.0**63:
         return np.int64(whole)
-    return INT_MAX if whole > 0 else -INT_MAX if whole < 0 else 0
+    if np.isnan(whole):
+        return 0
+    return INT_MAX if whole > 0 else -INT_MAX
 
 
 @kernel

@@ -138,18 +138,18 @@ def solve_on_forest(tail: U32, capacity: I64, forest: Forest, flow: I64, excess:
 
 
 @kernel
-def price_from_roots(tail: U32, cost: I64, forest: Forest, potential: I64) -> bool:
+def potentials_from_roots(tail: U32, cost: I64, forest: Forest, potential: I64) -> bool:
     """Make every forest arc tight, keeping the roots' potentials. False if out of range."""
     for position in range(len(forest.order) - 1, -1, -1):
         node = forest.order[position]
         arc = forest.parent_arc[node]
         if arc != NONE:
-            price = potential[forest.parent[node]] + (
+            level = potential[forest.parent[node]] + (
                 -cost[arc] if tail[arc] == node else cost[arc]
             )
-            if abs(price) > COST_LIMIT:
+            if abs(level) > COST_LIMIT:
                 return False
-            potential[node] = price
+            potential[node] = level
     return True
 
 

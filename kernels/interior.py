@@ -19,8 +19,8 @@ WORST_CONGESTION = 40.0  # one arc counts for no more, since it is clipped anywa
 class Point(NamedTuple):
     flow: F64
     room: F64
-    floor_price: F64  # z
-    ceiling_price: F64  # w
+    floor_dual: F64  # z
+    ceiling_dual: F64  # w
     reduced: F64
 
 
@@ -35,7 +35,7 @@ class Aim(NamedTuple):
 @helper
 def _changes(point: Point, arc: int, aim_z: float, aim_w: float, drop: float) -> tuple[float, ...]:
     """The conductance, then df, dz and dw."""
-    z, w = point.floor_price[arc], point.ceiling_price[arc]
+    z, w = point.floor_dual[arc], point.ceiling_dual[arc]
     per_flow, per_room = 1.0 / point.flow[arc], 1.0 / point.room[arc]
     conductance = 1.0 / (z * per_flow + w * per_room)
     df = conductance * (aim_z * per_flow - aim_w * per_room - point.reduced[arc] - drop)
@@ -70,8 +70,8 @@ def start_point(cost: I64, capacity: I64, typical_flow: float, mu: float, point:
         flow = _clip(capacity[arc] / 2, 0.0, typical_flow)
         room, reduced = capacity[arc] - flow, float(cost[arc])
         point.flow[arc], point.room[arc], point.reduced[arc] = flow, room, reduced
-        point.floor_price[arc] = mu / flow + _clip(reduced, 0.0, 3 * mu / flow)
-        point.ceiling_price[arc] = mu / room + _clip(-reduced, 0.0, 3 * mu / room)
+        point.floor_dual[arc] = mu / flow + _clip(reduced, 0.0, 3 * mu / flow)
+        point.ceiling_dual[arc] = mu / room + _clip(-reduced, 0.0, 3 * mu / room)
 
 
 @vector_kernel
@@ -89,7 +89,7 @@ def conductances(point: Point, conductance: F64) -> None:
 
 
 @vector_kernel
-def unpriced_flows(point: Point, aim: Aim, flow: F64) -> None:
+def flows_without_drop(point: Point, aim: Aim, flow: F64) -> None:
     """The flow that each arc would move to if the potentials stood still."""
     for arc in range(len(flow)):
         flow[arc] = point.flow[arc] + _newton(point, aim, arc, 0.0)[1]
@@ -112,11 +112,11 @@ def congestion_sums(point: Point, aim: Aim, drop: F64) -> tuple[float, float]:
     for arc in range(len(drop)):
         _, df, dz, dw = _newton(point, aim, arc, drop[arc])
         flow = _larger(-df / point.flow[arc], df / point.room[arc])
-        price = _larger(_larger(-dz / point.floor_price[arc], -dw / point.ceiling_price[arc]), 0.0)
+        slack = _larger(_larger(-dz / point.floor_dual[arc], -dw / point.ceiling_dual[arc]), 0.0)
         flow = _clip(flow, 0.0, WORST_CONGESTION) ** 2
-        price = _clip(price, 0.0, WORST_CONGESTION) ** 2
+        slack = _clip(slack, 0.0, WORST_CONGESTION) ** 2
         primal += (flow * flow) * (flow * flow)
-        dual += (price * price) * (price * price)
+        dual += (slack * slack) * (slack * slack)
     return primal, dual
 
 
@@ -129,14 +129,14 @@ def take_step(
     for arc in range(len(drop)):
         _, df, dz, dw = _newton(point, aim, arc, drop[arc])
         f, g = point.flow[arc], point.room[arc]
-        z, w = point.floor_price[arc], point.ceiling_price[arc]
+        z, w = point.floor_dual[arc], point.ceiling_dual[arc]
         df = _clip(primal * df, (KEEP - 1) * f, (1 - KEEP) * g)
         f, g = f + df, g - df
         z, w = _larger(z + dual * dz, KEEP * z), _larger(w + dual * dw, KEEP * w)
         z = _clip(z, LEAST_PRODUCT * mu / f, MOST_PRODUCT * mu / f)
         w = _clip(w, LEAST_PRODUCT * mu / g, MOST_PRODUCT * mu / g)
         point.flow[arc], point.room[arc] = f, g
-        point.floor_price[arc], point.ceiling_price[arc] = z, w
+        point.floor_dual[arc], point.ceiling_dual[arc] = z, w
         point.reduced[arc] += dual * drop[arc]
         gap += f * z + g * w
         unsettled += _clip(f, 0.0, g)

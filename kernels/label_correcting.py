@@ -28,6 +28,10 @@ class Tree(NamedTuple):
     queued: Mask
 
 
+def new_counters() -> I64:
+    return np.zeros(TOO_FAR + 1, np.int64)
+
+
 def empty_tree(nodes: int) -> Tree:
     places = np.full(4 * (nodes + 1), NONE, np.uint32).view(PLACE)
     distance, queued = np.full(nodes, INT_MAX, np.int64), np.zeros(nodes, np.bool_)

@@ -16,6 +16,10 @@ class Labels(NamedTuple):
     queue: U32  # a ring of the active nodes
 
 
+def new_counters() -> I64:
+    return np.zeros(WORK + 1, np.int64)
+
+
 def empty_labels(nodes: int) -> Labels:
     return Labels(*np.empty((4, nodes + 1), np.uint32))
 

@@ -21,7 +21,6 @@ from .residual import Residual, Slots, prefetch_slots, room_along, send
 from .types import COST_LIMIT, DONE, I64, INT_MAX, OVERFLOW, PAUSED, STUCK, U32, WORK
 
 PATHS, NEXT_GIVER, NEXT_TAKER, FORWARD_WORK, BACKWARD_WORK, PATIENCE, SECOND_HUB = range(1, 8)
-COUNTERS = 8
 
 
 class Search(NamedTuple):
@@ -33,6 +32,10 @@ class Search(NamedTuple):
     settled: U32  # in order; its unscanned end queues the nodes at the current distance
     touched: U32
     heap: Heap
+
+
+def new_counters() -> I64:
+    return np.zeros(SECOND_HUB + 1, np.int64)
 
 
 def empty_search(nodes: int, arcs: int) -> Search:
@@ -61,18 +64,18 @@ def _augment(
 
 
 @helper
-def _reprice(
+def _shift_potentials(
     search: Search, potential: I64, settled: int, touched: int, radius: int, direction: int
 ) -> int:
     """Make the search tree tight, and clear the distances."""
     status = DONE
     for position in range(settled):
         node = search.settled[position]
-        price = potential[node] + direction * (search.distance[node] - radius)
-        if abs(price) > COST_LIMIT:
+        level = potential[node] + direction * (search.distance[node] - radius)
+        if abs(level) > COST_LIMIT:
             status = OVERFLOW
         else:
-            potential[node] = price
+            potential[node] = level
     for position in range(touched):
         search.distance[search.touched[position]] = INT_MAX
     return status
@@ -145,13 +148,13 @@ def _search_from(
             work += length
             if filled or excess[root] == 0:
                 break
-        price, begin, end = potential[node], np.int64(first[node]), np.int64(first[node + 1])
+        level, begin, end = potential[node], np.int64(first[node]), np.int64(first[node + 1])
         work += end - begin
         for index in range(begin, end):
             if room_along(slots, index, direction) == 0:
                 continue
             other = slots[index].head
-            reduced = direction * (slots[index].cost + price - potential[other])
+            reduced = direction * (slots[index].cost + level - potential[other])
             if reduced >= min(horizon, distance[other]) - radius:
                 continue
             search.touched[touched] = other
@@ -171,7 +174,7 @@ def _search_from(
     counters[WORK] += work
     if stuck:
         return STUCK if _is_closed(graph, search, scanned, direction) else OVERFLOW
-    return _reprice(search, potential, scanned, touched, radius, direction)
+    return _shift_potentials(search, potential, scanned, touched, radius, direction)
 
 
 @helper

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .jit import helper, kernel, prefetch
-from .types import I64, NONE, U32
+from .types import I64, NONE, U8, U32
 
 # The twin's room is `capacity - room`, so a backward search needs no second cache line.
 SLOT = np.dtype(
@@ -109,3 +109,22 @@ def spread_hops(graph: Residual, excess: I64, direction: int, hops: U32, order: 
 @kernel
 def search_hops(graph: Residual, excess: I64, direction: int, hops: U32, order: U32) -> int:
     return spread_hops(graph, excess, direction, hops, order)
+
+
+@kernel
+def hops_to_fill_ball(graph: Residual, start: int, avoided: int, seen: U8, queue: U32) -> int:
+    """The hops from `start` that fill `queue` with nodes, or 255 if more. `seen` stays zero."""
+    seen[start], queue[0] = 1, start
+    front, back = 0, 1
+    while front < back < len(queue):
+        node = queue[front]
+        front += 1
+        for index in range(np.int64(graph.first[node]), np.int64(graph.first[node + 1])):
+            other, is_open = graph.slots[index].head, graph.slots[index].room > 0
+            if is_open and not seen[other] and other != avoided and back < len(queue):
+                seen[other], queue[back] = min(seen[node] + 1, 255), other
+                back += 1
+    hops = np.int64(seen[queue[back - 1]]) - 1 if back == len(queue) else 255
+    for node in queue[:back]:
+        seen[node] = 0
+    return hops

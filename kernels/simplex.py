@@ -50,6 +50,10 @@ class Arcs(NamedTuple):
     flow: I64
 
 
+def new_counters() -> I64:
+    return np.zeros(CURSOR + 1, np.int64)
+
+
 def empty_basis(nodes: int, arcs: int) -> Basis:
     child, sibling, queue = np.full((3, nodes + 3), NONE, np.uint32)
     return Basis(np.empty(nodes + 1, LINK), child, sibling, queue, np.empty(arcs, np.uint8))

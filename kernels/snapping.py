@@ -31,20 +31,20 @@ def weigh_thresholds(
 def snap_flows(
     flow: F64,
     room: F64,
-    floor_price: F64,
-    ceiling_price: F64,
+    floor_dual: F64,
+    ceiling_dual: F64,
     capacity: I64,
     settled: float,
     whole: I64,
     freedom: F64,
 ) -> None:
-    """An arc's freedom is its distance from the nearer bound over that bound's price.
+    """An arc's freedom is its distance from the nearer bound over that bound's dual.
 
     Arcs with less than `settled` go to that bound, and the others to the nearest integer.
     """
     for arc in range(len(whole)):
         is_low = flow[arc] < room[arc]
         near = flow[arc] if is_low else room[arc]
-        freedom[arc] = near / (floor_price[arc] if is_low else ceiling_price[arc])
+        freedom[arc] = near / (floor_dual[arc] if is_low else ceiling_dual[arc])
         amount = min(np.int64(near + 0.5), capacity[arc]) if freedom[arc] > settled else 0
         whole[arc] = amount if is_low else capacity[arc] - amount

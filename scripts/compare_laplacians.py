@@ -24,23 +24,6 @@ FAMILIES = (
     "capacitated_random",
 )
 LIMIT = 15  # seconds
-_reusing = partial(
-    mock.patch.object, long_step, "LaplacianSolver", partial(solver.LaplacianSolver, reuse=True)
-)
-VARIANTS = {
-    "The default stack": ("auto", nullcontext),
-    "The stack, reused across iterations": ("auto", _reusing),
-    "The stack, with PyAMG from 20,000 nodes down": (
-        "auto",
-        partial(mock.patch.object, stack, "SMALL_REST", 20_000),
-    ),
-    "The stack, eliminating up to a mean degree of 12": (
-        "auto",
-        partial(mock.patch.object, stack, "RUNGS", ((3, 12.0), *stack.RUNGS[1:])),
-    ),
-    "PyAMG on the whole graph": ("amg", nullcontext),
-    "PyAMG, its hierarchy reused": ("amg", _reusing),
-}
 
 
 def cell(problem, laplacian: str) -> str:

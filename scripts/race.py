@@ -5,7 +5,8 @@
 
 Each solver runs by itself in a fresh process, on Linux. fastflow is timed from arrays to a checked
 answer, once its kernels are loaded; a peer's graph building is not timed. Peers use one thread and
-are cut off at 20 times fastflow's time. The exit status is 1 if an answer differs.
+are cut off at 20 times fastflow's time. The exit status is 1 if an answer differs or
+a solver fails.
 """
 
 import argparse
@@ -64,7 +65,7 @@ def _peer(pipe, family: str, arcs: int, seed: int, name: str) -> None:
 
 
 def isolated(task, *arguments, limit: float = 600) -> Outcome | None:
-    """None if it is cut off or fails."""
+    """None if it is cut off. One that fails ends the race, since it gives no ratio."""
     ours, theirs = multiprocessing.Pipe()
     child = multiprocessing.Process(target=task, args=(theirs, *arguments))
     child.start()
@@ -73,7 +74,7 @@ def isolated(task, *arguments, limit: float = 600) -> Outcome | None:
         ours.recv()
         return ours.recv() if ours.poll(limit) else None
     except EOFError:
-        return None
+        sys.exit(f"{task.__name__}{arguments} failed")
     finally:
         child.kill()
         child.join()

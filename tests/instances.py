@@ -8,6 +8,7 @@ import numpy as np
 
 import fastflow
 from asv_benchmarks.problems import as_problem, make
+from fastflow.graph.network import Network
 
 
 @functools.cache
@@ -41,3 +42,8 @@ def python(code, prefix=(), **options):
     done = subprocess.run(command, text=True, capture_output=True, timeout=240, **options)
     assert done.returncode == 0, done.stderr
     return done.stdout.strip()
+
+
+def network_of(tail, head, cost, capacity, supply):
+    tail, head = (np.asarray(end, np.uint32) for end in (tail, head))
+    return Network(tail=tail, head=head, cost=cost, capacity=capacity, supply=supply)

@@ -12,6 +12,8 @@ import pytest
 
 import fastflow
 from fastflow.cli.main import main
+from fastflow.dispatch.flows import FLOW_TABLE
+from fastflow.dispatch.paths import PATH_TABLE
 
 matplotlib.use("agg")
 ROOT = Path(__file__).parents[1]
@@ -63,7 +65,12 @@ def test_the_reference_has_every_name_and_argument():
 def test_the_steps_of_the_algorithm_name_real_functions():
     places = re.findall(r"`((?:engines|dispatch)\.[\w.]+)\.(\w+)`", TEXT["algorithm.md"])
     assert len(places) >= 11
+    places += re.findall(r"`((?:api|problem|reduce|dispatch|engines|checker)\.[\w.]+)\.(\w+)`", TEXT["architecture.md"])
     assert all(hasattr(importlib.import_module(f"fastflow.{home}"), name) for home, name in places)
+
+
+def test_the_architecture_names_every_row_of_the_tables():
+    assert all(row.name in TEXT["architecture.md"] for row in (*FLOW_TABLE, *PATH_TABLE))
 
 
 @pytest.mark.parametrize("page", PAGES)

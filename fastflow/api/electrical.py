@@ -17,7 +17,8 @@ from ..problem.reading import SUM_ERROR, Reading
 from ..results import ElectricalResult
 from ..runtime.run import ProgressOption, Run
 from ..settings import Settings
-from ..warm_start import State, as_state, resumable
+from ..warm_start import State
+from .resuming import as_state, resumable
 
 MOST_PASSES = 12
 

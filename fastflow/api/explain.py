@@ -5,18 +5,20 @@ from typing import Any
 import numpy as np
 
 from ..checker.paths import check_cycle
-from ..errors import InfeasibleError, InputError, NegativeCycleError, UnboundedError
+from ..errors import (
+    CostRangeError,
+    FloatRangeError,
+    InfeasibleError,
+    InputError,
+    NegativeCycleError,
+    UnboundedError,
+)
 from ..kernels.types import COST_LIMIT, I64, U32
 from ..problem.columns import require_within
 from ..problem.flows import FlowData
-from ..problem.integer import CostRangeError
 from ..problem.nodes import Nodes
 from ..problem.scale import total_of
 from ..reduce.bounded import Cut
-
-
-class FloatRangeError(InputError):
-    """The optimum, or a part of its proof, is no finite float."""
 
 
 def costs_out_of_range(name: str, given: np.ndarray) -> InputError:

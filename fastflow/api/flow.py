@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from ..checker.flows import FlowClaim, Worth, check_flow, check_round
-from ..errors import VerificationError
+from ..errors import CostRangeError, VerificationError
+from ..graph.failures import CycleError
 from ..problem.flows import FlowData, flow_data
-from ..problem.integer import CostRangeError, CycleError
 from ..problem.records import FlowProblem, MaxFlowProblem
 from ..reduce.flows import (
     CutError,
@@ -20,8 +20,9 @@ from ..reduce.most_flow import OpenPathError
 from ..results import FlowResult
 from ..runtime.run import ProgressOption, Run, Start
 from ..settings import Settings
-from ..warm_start import State, as_state, resumable
+from ..warm_start import State
 from . import explain
+from .resuming import as_state, resumable
 
 
 def min_cost_flow(

@@ -7,16 +7,17 @@ import numpy as np
 from ..checker.claims import require_total
 from ..checker.flows import check_round
 from ..checker.matchings import check_matching
-from ..errors import InputError, VerificationError
-from ..problem.integer import CostRangeError, CycleError
+from ..errors import CostRangeError, InputError, VerificationError
+from ..graph.failures import CycleError
 from ..problem.matchings import MatchingData, matching_data
 from ..problem.records import MatchingProblem
 from ..reduce.matchings import MatchingAnswer, UnmetDegreesError, optimal_matching, with_least_duals
 from ..results import MatchingResult
 from ..runtime.run import ProgressOption, Run, Start
 from ..settings import Settings
-from ..warm_start import State, as_state, resumable
+from ..warm_start import State
 from . import explain
+from .resuming import as_state, resumable
 
 
 def min_weight_matching(
@@ -145,10 +146,9 @@ def min_weight_b_matching(
 def solve_matching(problem: MatchingProblem, run: Run, warm_start: Any) -> MatchingResult:
     data = matching_data(problem)
     shape = "matching", len(data.tail), len(data.high)
-    state = as_state(
-        _state_of(warm_start, data) if isinstance(warm_start, MatchingResult) else warm_start,
-        *shape,
-    )
+    if isinstance(warm_start, MatchingResult):
+        warm_start = _state_of(warm_start, data)
+    state = as_state(warm_start, *shape)
     start = Start(state.potential, state.flow) if state else None
     try:
         with resumable(run, *shape, state):
@@ -195,10 +195,8 @@ def _proven(data: MatchingData, answer: MatchingAnswer, run: Run) -> tuple[Match
 
 def _state_of(result: MatchingResult, data: MatchingData) -> State:
     """The edges may have changed, so only those still stored at the same place are kept."""
-    if (shape := (len(result.row_potential), len(result.col_potential))) != (
-        data.rows.count,
-        data.cols.count,
-    ):
+    shape = len(result.row_potential), len(result.col_potential)
+    if shape != (data.rows.count, data.cols.count):
         raise InputError(
             f"warm_start has shape {shape}, but the problem has {data.rows.count, data.cols.count}"
         )
@@ -213,11 +211,12 @@ def _state_of(result: MatchingResult, data: MatchingData) -> State:
 def _result(data: MatchingData, answer: MatchingAnswer, cost: Any, run: Run) -> MatchingResult:
     rows, dual, used = data.rows.count, data.sign * answer.dual + 0, np.flatnonzero(answer.count)
     used = used[(data.tail[used].astype(np.int64) << 32 | data.head[used]).argsort(kind="stable")]
+    count = answer.count[used]
     return MatchingResult(
         row=data.rows.names(data.tail[used]),
         col=data.cols.names(data.head[used] - np.uint32(rows)),
         edge=used if data.entry is None else data.entry[used],
-        count=(count := answer.count[used]),
+        count=count,
         cost=data.sign * cost + 0,
         value=int(count.sum()),
         row_potential=dual[:rows],

@@ -7,17 +7,18 @@ from typing import Any
 import numpy as np
 
 from ..checker.paths import check_integer_tree, check_potentials, check_tree
-from ..errors import InputError, NegativeCycleError
+from ..errors import CostRangeError, InputError, NegativeCycleError
+from ..graph.failures import CycleError
 from ..kernels.types import I64, INT_MAX
-from ..problem.integer import CostRangeError, CycleError
 from ..problem.paths import WeightedArcs, path_data, weighted_arcs
 from ..problem.records import PathProblem
 from ..reduce.paths import Trees, require_no_cycle, with_tolerance
 from ..results import PathResult
 from ..runtime.run import ProgressOption, Run
 from ..settings import Settings
-from ..warm_start import State, as_state, resumable
+from ..warm_start import State
 from . import explain
+from .resuming import as_state, resumable
 
 
 def shortest_paths(

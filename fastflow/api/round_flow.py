@@ -49,9 +49,7 @@ def round_flow(tail: Any, head: Any, flow: Any, cost: Any = None) -> np.ndarray:
         return given.copy()
     flow = given.astype(np.float64)
     require_within(flow, "flow", 2.0**53, "2^53")
-    gross = np.bincount(tail, np.abs(flow), nodes.count) + np.bincount(
-        head, np.abs(flow), nodes.count
-    )
+    gross = sum(np.bincount(end, np.abs(flow), nodes.count) for end in (tail, head))
     balance = _outflow(nodes, tail, head, flow)
     allowed = BALANCE_NOISE + 4 * np.finfo(given.dtype).eps * gross
     _require_balanced(nodes, balance, np.abs(balance - np.rint(balance)) > allowed)

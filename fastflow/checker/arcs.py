@@ -60,7 +60,7 @@ def _check_integers(problem: BoundedFlow, cost: I64, flow: I64, potential: I64) 
     if fault:
         raise VerificationError(f"arc {arc}: {_FAULTS[fault]}")
     high, outflow = np.zeros((2, len(potential)), np.int64)
-    digits = np.zeros(8, np.int64)
+    digits = check.new_digits()
     node = check.add_up(*arcs, flow, high, outflow, digits)
     require(node < 0, f"node {node}: its flows do not balance")
     return Totals(sum(map(lshift, digits.tolist(), range(0, 128, 16))), outflow)

@@ -76,7 +76,7 @@ def _require_safe_outputs(arguments: argparse.Namespace) -> None:
         if not os.path.isdir(os.path.dirname(path) or "."):
             raise InputError(f"{flag} {path}: there is no such folder")
     if arguments.plot:
-        from ..plot import require_picture_format
+        from ..io.pictures import require_picture_format
 
         require_picture_format(arguments.plot)
 
@@ -85,9 +85,9 @@ def _solve_file(arguments: argparse.Namespace, path: str) -> dict[str, Any]:
     problem, alone = _read(path, arguments), len(arguments.files) == 1
     if arguments.output:
         require_format(arguments.output, problem)
-    threads = (
-        1 if arguments.threads is None and arguments.jobs > 1 and not alone else arguments.threads
-    )
+    threads = arguments.threads
+    if threads is None and arguments.jobs > 1 and not alone:
+        threads = 1
     show_bar = (
         alone
         and sys.stderr.isatty()
@@ -105,7 +105,7 @@ def _solve_file(arguments: argparse.Namespace, path: str) -> dict[str, Any]:
     if arguments.output:
         write_solution(arguments.output, problem, result)
     if arguments.plot:
-        from ..plot import save_convergence
+        from ..io.pictures import save_convergence
 
         save_convergence(result, arguments.plot)
     return summary.of_result(result)

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..graph.network import Network, NoFlowError, Solution
+from ..graph.failures import NoFlowError
+from ..graph.network import Network, Solution
 from ..kernels import forest
 from ..kernels.types import I64
 from ..runtime.executors import submit, worker_count
@@ -15,8 +16,8 @@ from ..runtime.run import Run
 from ..settings import Settings
 from ..stats import Stats
 
-PIECES_PER_WORKER = 4
-POLL_SECONDS = 0.2
+PIECES_PER_WORKER = 4  # so that one slow piece leaves the other workers something to do
+POLL_SECONDS = 0.2  # between looks at the clock
 
 Solver = Callable[[Network, Solution, Run, Solution | None], None]
 
@@ -35,9 +36,12 @@ def solve_components(
     try:
         for nodes, arcs in pieces:
             local[nodes] = np.arange(len(nodes))
-            ends = local[network.tail[arcs]], local[network.head[arcs]]
             piece = Network(
-                *ends, network.cost[arcs], network.capacity[arcs], network.supply[nodes]
+                tail=local[network.tail[arcs]],
+                head=local[network.head[arcs]],
+                cost=network.cost[arcs],
+                capacity=network.capacity[arcs],
+                supply=network.supply[nodes],
             )
             starts = [
                 start and Solution(start.flow[arcs], start.potential[nodes])
@@ -80,12 +84,9 @@ def _solve_piece(
     settings: Settings,
 ) -> tuple[I64, I64, Stats]:
     # Arrays may arrive read-only, and a retried task must find its input unchanged.
-    network = Network(
-        *(
-            np.array(getattr(network, name))
-            for name in ("tail", "head", "cost", "capacity", "supply")
-        )
-    )
+    names = ("tail", "head", "cost", "capacity", "supply")
+    arrays: dict[str, Any] = {name: np.array(getattr(network, name)) for name in names}
+    network = Network(**arrays)
     solution = cold.copy()
     with Run(method, seconds, False, settings) as run:
         solver(network, solution, run, warm and warm.copy())

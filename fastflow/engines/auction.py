@@ -12,7 +12,8 @@ import numpy as np
 
 from ..graph.assignment import Assignment
 from ..graph.digraph import Digraph
-from ..graph.network import NoFlowError, RangeError, Solution
+from ..graph.failures import NoFlowError, RangeError
+from ..graph.network import Solution
 from ..kernels import auction
 from ..kernels.auction import Market
 from ..kernels.types import DONE, I64, INT_MAX, NONE, PAUSED, STUCK, U32, WORK
@@ -25,7 +26,7 @@ PHASE_BITS, GENTLE_BITS = 3, 2  # by which epsilon falls
 LONG_PHASE = 12  # passes; prices then spread over long distances, and gentler steps cost less
 PHASE_PASSES = 300  # or the diameter of a planar graph; a longer phase is a price war
 FIRST_PHASE_SHARE = 0.2  # of that; a longer first phase suggests that no matching exists
-REPAIR_PASSES = 12
+FINISH_PASSES = 12  # over the arcs; past this, another phase is cheaper than more repair
 SETTLED = 0.15  # of the bidders: with this few changing, the matching is nearly optimal
 
 
@@ -39,15 +40,15 @@ def run_auction(assignment: Assignment, solution: Solution, run: Run) -> bool:
         run.report("epsilon", epsilon / 2**sale.fine, 1 - left)
         before = sale.bidders.choice.copy()
         if not sale.run_phase(epsilon, test_feasibility=not phase):
-            return False
+            return run.give_up("a phase became a price war, or prices left their range")
         settled = np.count_nonzero(sale.bidders.choice != before) <= SETTLED * len(before)
         if epsilon == 1 or (settled and phase >= next_try):
             solution.become(sale.solution())
             with suppress(RangeError):
-                if finish_by_repair(network, solution, run, REPAIR_PASSES * (network.arcs + 1e4)):
+                if finish_by_repair(network, solution, run, FINISH_PASSES * (network.arcs + 1e4)):
                     return True
             next_try = phase + 3
-    return False
+    return run.give_up("too much was left to repair after the last phase")
 
 
 class _Side:
@@ -84,12 +85,12 @@ class _Sale:
         weight, sizes = assignment.weight << self.fine, (assignment.rows, assignment.cols)
         ends = network.tail[edges], network.head[edges] - np.uint32(assignment.rows)
         self._order = (1, 0) if optional == (True, False) else (0, 1)
-        self.bidders, self._goods = (
-            _Side(
-                Digraph(sizes[own], ends[own], ends[1 - own], weight), sizes[1 - own], optional[own]
-            )
-            for own in self._order
-        )
+
+        def side(own: int) -> _Side:
+            graph = Digraph(sizes[own], ends[own], ends[1 - own], weight)
+            return _Side(graph, sizes[1 - own], optional[own])
+
+        self.bidders, self._goods = map(side, self._order)
         self.spread = int(np.ptp(weight))
         if all(optional):  # no edge of positive weight is used
             self.spread = max(-int(weight.min()), 0)
@@ -118,7 +119,7 @@ class _Sale:
         return True
 
     def _bid(self, side: _Side, epsilon: int, test_feasibility: bool) -> bool:
-        run, counters, status = self._run, np.zeros(3, np.int64), PAUSED
+        run, counters, status = self._run, auction.new_counters(), PAUSED
         state = side.graph.adjacency, side.market, epsilon
         auction.release_unhappy(*state, side.cheapest, side.choice, counters)
         resume = partial(auction.bid, *state, self.spread, side.reserve, counters)
@@ -139,5 +140,7 @@ class _Sale:
     def solution(self) -> Solution:
         """Prices go to the nearest unit: ties leave them near 0, where a floor would part them."""
         side, fine, half = self.bidders, self.fine, 2**self.fine // 2
-        duals = -(half - side.cheapest >> fine), half - side.market.goods["price"] >> fine
+        bidders_dual = -((half - side.cheapest) >> fine)
+        goods_dual = (half - side.market.goods["price"]) >> fine
+        duals = bidders_dual, goods_dual
         return self._assignment.solution(side.chosen, *(duals[own] for own in self._order))

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..graph.network import Network, NoFlowError, RangeError, Solution
+from ..graph.failures import NoFlowError, RangeError
+from ..graph.network import Network, Solution
 from ..kernels import cost_scaling, residual
 from ..kernels.types import OVERFLOW, STUCK
 from ..primitives.working_set import try_repair
@@ -12,7 +13,7 @@ FINE_BITS = 6  # how far below one unit of cost epsilon may go
 PHASE_BITS = 4
 # Repair is worth trying if a phase changes fewer arcs than these shares of used arcs and nodes.
 SETTLED, FEW_CHANGES = 0.5, 0.2
-REPAIR_PASSES = 12
+TRIAL_PASSES = 12  # over the arcs; about what one more phase costs
 
 
 def fine_bits(network: Network) -> int:
@@ -35,22 +36,22 @@ def scale_costs(network: Network, solution: Solution, run: Run) -> bool:
             _refine(scaled, state, bits, run)
         except RangeError:
             run.breakdown("cost scaling left the integer range")
-            return False
+            return run.give_up("potentials left the range")
         changed = np.count_nonzero(state.flow != solution.flow)
         few = SETTLED * np.count_nonzero(state.flow) + FEW_CHANGES * network.nodes
         solution.become(Solution(state.flow.copy(), state.potential >> fine))
         if (changed < few and phase >= next_try) or bits < fine:
-            if try_repair(network, solution, run, REPAIR_PASSES * (network.arcs + 1e4)):
+            if try_repair(network, solution, run, TRIAL_PASSES * (network.arcs + 1e4)):
                 return True
             next_try = phase + 2
-    return False
+    return run.give_up("too much was left to repair after the last phase")
 
 
 def _refine(network: Network, state: Solution, bits: int, run: Run) -> None:
     state.pin(network)
     excess, graph = network.excess(state.flow), network.residual(state.flow)
     space, period = cost_scaling.empty_workspace(network.nodes, network.arcs), network.nodes
-    counters = np.zeros(4, np.int64)
+    counters = cost_scaling.new_counters()
     counters[cost_scaling.RELABELS] = period
     arguments = graph, state.potential, excess, space, bits, period, counters
     status = run.drive(lambda until: cost_scaling.refine(*arguments, until), counters)

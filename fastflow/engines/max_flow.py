@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..graph.network import Network, NoFlowError
+from ..graph.failures import NoFlowError
+from ..graph.network import Network
 from ..kernels import max_flow, residual
 from ..kernels.residual import Residual
 from ..kernels.types import I64, NONE, U32, Mask
@@ -19,7 +20,7 @@ def hops_from(graph: Residual, excess: I64, direction: int) -> U32:
 def _push(network: Network, flow: I64, excess: I64, run: Run) -> Residual:
     run.enter("max_flow")
     graph, labels = network.residual(flow), max_flow.empty_labels(network.nodes)
-    counters = np.zeros(1, np.int64)
+    counters = max_flow.new_counters()
     run.drive(
         lambda until: max_flow.push_to_deficits(graph, excess, labels, counters, until), counters
     )

@@ -1,48 +1,54 @@
-"""Cheap looks at a network, before an expensive engine starts."""
+"""A cheap look at a network by Dijkstra repair, before an expensive engine starts."""
 
 import numpy as np
 
 from ..graph.network import Network, Solution
-from ..kernels import adjacency
+from ..kernels import residual
 from ..primitives.repair import Repair
 from ..runtime.run import Run
 
 FREE_WORK = 20_000  # less than any other engine needs to start
 # Passes over the arcs. The other engines cost about 100.
 FEW_PASSES, HOPEFUL_PASSES, MOST_PASSES = 20, 25, 100
+SCANNED_DEGREE = 8  # arcs a node that count towards a pass; searches skip most of a denser graph
 EXPANDER_SLOWDOWN = 3  # there, nearly every step of a search misses the cache
-BALL_NODES, EXPANDING_HOPS = 2000, 9
+BALL_NODES = 2000  # enough to tell a tree's growth from a plane's, and cheap to visit
+BALLS = 9  # spread over the nodes, since a graph may have parts of both kinds
 
 
-def probe(network: Network, solution: Solution, run: Run, expands: bool) -> bool:
-    """Try Dijkstra repair, watch its rate, and give up as soon as it looks the slower way.
+class Probe:
+    """Works on a copy: `solution` changes only if it becomes optimal."""
 
-    `solution` changes only if it becomes optimal.
-    """
-    attempt = solution.copy()
-    repair, allowance = Repair(network, attempt, run), FREE_WORK + network.arcs / 4
-    before, slowdown = repair.initial, EXPANDER_SLOWDOWN if expands else 1
-    few = FEW_PASSES * min(network.arcs, 8 * network.nodes) / slowdown
-    while not repair.advance(allowance):
-        left = repair.imbalance
-        on_course = slowdown * allowance * left <= HOPEFUL_PASSES * network.arcs * (before - left)
-        if (
-            not (on_course or repair.work + repair.next_sweep <= few)
-            or repair.work > MOST_PASSES * network.arcs
-        ):
-            return False
-        allowance, before = min(repair.work / 2, FREE_WORK + 2 * network.arcs), left
-    solution.become(attempt)
-    return True
+    def __init__(self, network: Network, solution: Solution, run: Run) -> None:
+        self._network, self._solution, self._run = network, solution, run
+        self._attempt = solution.copy()
+        self._repair = Repair(network, self._attempt, run)
 
+    def hops_to_fill_ball(self) -> int:
+        """For the faster-growing third of some balls of nodes. The hub is left out."""
+        nodes, hub, graph = self._network.nodes, self._network.hub, self._repair.graph
+        seen = np.zeros(nodes, np.uint8)
+        queue = np.empty(min(BALL_NODES, nodes // 4 + 1), np.uint32)
+        starts = range(nodes // 20, nodes, nodes // BALLS + 1)
+        hops = sorted(
+            residual.hops_to_fill_ball(graph, start, hub, seen, queue) for start in starts
+        )
+        return hops[len(hops) // 3]
 
-def is_expander(network: Network) -> bool:
-    """Whether few hops lead far, as in a random graph and unlike in a mesh. The hub is left out."""
-    graph = adjacency.adjacency(network.nodes, network.tail, network.head, network.cost)[0]
-    nodes = network.nodes
-    seen, queue = np.zeros(nodes, np.uint8), np.empty(min(BALL_NODES, nodes // 4 + 1), np.uint32)
-    starts = range(nodes // 20, nodes, nodes // 9 + 1)
-    hops = sorted(
-        adjacency.hops_to_fill_ball(graph, start, network.hub, seen, queue) for start in starts
-    )
-    return hops[len(hops) // 3] <= EXPANDING_HOPS
+    def finish(self, expands: bool) -> bool:
+        """Repair, watch the rate, and give up as soon as this looks the slower way."""
+        repair, arcs = self._repair, self._network.arcs
+        slowdown = EXPANDER_SLOWDOWN if expands else 1
+        little_work = FEW_PASSES * min(arcs, SCANNED_DEGREE * self._network.nodes) / slowdown
+        allowance, before = FREE_WORK + arcs / 4, repair.initial
+        while not repair.advance(allowance):
+            left = repair.imbalance
+            is_on_course = slowdown * allowance * left <= HOPEFUL_PASSES * arcs * (before - left)
+            is_still_cheap = repair.work + repair.next_sweep <= little_work
+            if not (is_on_course or is_still_cheap):
+                return self._run.give_up("imbalances fall too slowly")
+            if repair.work > MOST_PASSES * arcs:
+                return self._run.give_up(f"it has taken {MOST_PASSES} passes over the arcs")
+            allowance, before = min(repair.work / 2, FREE_WORK + 2 * arcs), left
+        self._solution.become(self._attempt)
+        return True

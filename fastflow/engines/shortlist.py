@@ -1,4 +1,4 @@
-"""The simplex for dense networks: pivot on a shortlist of arcs, price the rest, and extend it.
+"""The simplex for dense networks: pivot on a shortlist of arcs, scan the rest, and extend it.
 
 Arcs off the list are empty. The list only grows, so the rounds cannot cycle.
 """
@@ -12,7 +12,8 @@ from ..runtime.run import Run
 from .max_flow import make_feasible
 from .simplex import network_simplex
 
-MOST_ROUNDS, LARGEST_SHARE = 40, 0.3  # of the arcs
+MOST_ROUNDS = 40  # each scans all arcs, and by then the plain simplex would have finished
+LARGEST_SHARE = 0.3  # of the arcs; a longer list saves less than the scans cost
 
 
 def simplex_on_shortlist(network: Network, solution: Solution, run: Run) -> bool:
@@ -24,14 +25,14 @@ def simplex_on_shortlist(network: Network, solution: Solution, run: Run) -> bool
     listed = np.union1d(nominated, np.flatnonzero(solution.flow != 0))
     for _ in range(MOST_ROUNDS):
         if len(listed) > LARGEST_SHARE * network.arcs:
-            break
+            return run.give_up("the shortlist holds too many of the arcs")
         _solve_on(listed, network, solution, run)
         closed[listed] = True
         nominated, is_optimal = _nominate(network, solution, closed)
         if is_optimal:
             return True
         listed = np.concatenate((nominated, listed))
-    return False
+    return run.give_up(f"the shortlist still grows after {MOST_ROUNDS} rounds")
 
 
 def _nominate(network: Network, solution: Solution, closed: Mask) -> tuple[U32, bool]:

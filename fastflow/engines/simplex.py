@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..graph.network import Network, RangeError, Solution
+from ..graph.failures import RangeError
+from ..graph.network import Network, Solution
 from ..kernels import forest, simplex
 from ..kernels.forest import Forest
 from ..kernels.types import COST_LIMIT, DONE, I64, NONE, OVERFLOW
@@ -10,14 +11,17 @@ from ..primitives.working_set import try_repair
 from ..runtime.run import UNLIMITED, Run
 from .max_flow import make_feasible
 
-REPAIR_PASSES = 60  # over the arcs
+BALANCING_PASSES = 60  # over the arcs; past this, a maximum flow and more pivots are cheaper
+SPANNING_SHARE = 1 / 3  # of the nodes: with as many free arcs, shortest paths become long
+FEW_UNBALANCED = 0.01  # of the nodes: so few are cheap to repair one by one
 
 
 def suits_simplex(network: Network, flow: I64) -> bool:
     """Whether wide arcs at neither bound span much of the graph, which makes Dijkstra slow."""
-    return not network.is_narrow and bool(
-        np.count_nonzero((flow > 0) & (flow < network.capacity)) > network.nodes / 3
-    )
+    if network.is_narrow:
+        return False
+    free_arcs = np.count_nonzero((flow > 0) & (flow < network.capacity))
+    return bool(free_arcs > SPANNING_SHARE * network.nodes)
 
 
 def _free_forest(network: Network, flow: I64) -> Forest:
@@ -35,9 +39,9 @@ def balance_on_free_arcs(network: Network, flow: I64) -> None:
     )
 
 
-def _priced_forest(network: Network, solution: Solution) -> Forest:
+def _forest_with_potentials(network: Network, solution: Solution) -> Forest:
     tree = _free_forest(network, solution.flow)
-    if not forest.price_from_roots(network.tail, network.cost, tree, solution.potential):
+    if not forest.potentials_from_roots(network.tail, network.cost, tree, solution.potential):
         raise RangeError
     return tree
 
@@ -48,18 +52,14 @@ def _make_feasible_cheaply(network: Network, solution: Solution, run: Run) -> No
     So repair them at the reduced costs, with those that the flow contradicts taken as zero.
     """
     unbalanced, flow = np.count_nonzero(network.excess(solution.flow)), solution.flow
-    if 0 < unbalanced < network.nodes / 100:
-        _priced_forest(network, solution)
+    if 0 < unbalanced < FEW_UNBALANCED * network.nodes:
+        _forest_with_potentials(network, solution)
         reduced = network.reduced_cost(solution.potential).clip(-COST_LIMIT, COST_LIMIT)
         reduced[np.where(reduced > 0, flow > 0, flow < network.capacity)] = 0
         change = Solution(flow, np.zeros(network.nodes, np.int64))
-        if try_repair(network.with_costs(reduced), change, run, REPAIR_PASSES * network.arcs):
-            solution.become(
-                Solution(
-                    change.flow,
-                    (solution.potential + change.potential).clip(-COST_LIMIT, COST_LIMIT),
-                )
-            )
+        if try_repair(network.with_costs(reduced), change, run, BALANCING_PASSES * network.arcs):
+            potential = (solution.potential + change.potential).clip(-COST_LIMIT, COST_LIMIT)
+            solution.become(Solution(change.flow, potential))
     make_feasible(network, solution.flow, run)
 
 
@@ -69,9 +69,13 @@ def network_simplex(
     """Make `solution` feasible, then pivot. Returns whether it is optimal within `budget`."""
     _make_feasible_cheaply(network, solution, run)
     run.enter("simplex")
-    tree, flow, potential = _priced_forest(network, solution), solution.flow, solution.potential
+    tree, flow, potential = (
+        _forest_with_potentials(network, solution),
+        solution.flow,
+        solution.potential,
+    )
     arcs = simplex.Arcs(network.tail, network.head, network.cost, network.capacity, flow)
-    basis, counters = simplex.empty_basis(network.nodes, network.arcs), np.zeros(3, np.int64)
+    basis, counters = simplex.empty_basis(network.nodes, network.arcs), simplex.new_counters()
     simplex.plant_basis(arcs, tree, basis)
     status = run.drive(
         lambda until: simplex.pivot_to_optimum(arcs, basis, potential, counters, until),

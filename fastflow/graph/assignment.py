@@ -1,8 +1,6 @@
-"""Recognise a network that is an assignment, and translate an answer back to it.
+"""A network that is an assignment, in the auction's terms.
 
-Rows come first and send one unit each, straight to columns that take one each. A last node may be
-a hub, with an arc from every row or to every column or both: those may then stay out, at that
-arc's cost. Taking these penalties off the weights makes staying out free.
+Taking the penalties for staying out off the weights makes staying out free.
 """
 
 from dataclasses import dataclass
@@ -11,43 +9,21 @@ import numpy as np
 
 from ..kernels.types import COST_LIMIT, I64
 from .network import Network, Solution
+from .sides import Sides
+
+DEAREST = 2**58  # a weight less two penalties must stay within COST_LIMIT
 
 
-@dataclass(frozen=True)
-class Assignment:
+@dataclass(frozen=True, kw_only=True)
+class Assignment(Sides):
     network: Network
-    rows: int
-    cols: int
-    edges: int  # the hub's arcs follow, in node order
-    optional: tuple[bool, bool]  # whether rows, and whether columns, may stay out
 
     @classmethod
-    def of(cls, network: Network) -> "Assignment | None":
-        supply, tail, head = network.supply, network.tail, network.head
-        if not network.arcs or supply[0] != 1 or np.abs(supply[:-1]).max() > 1:
+    def of(cls, network: Network, sides: Sides) -> "Assignment | None":
+        """None if an edge is closed, or too dear for the auction."""
+        if not sides.edges or not network.capacity.all() or network.dearest >= DEAREST:
             return None
-        rows, last = int(np.count_nonzero(supply[:-1] > 0)), network.nodes - 1
-        if not ((supply[:rows] == 1).all() and (supply[rows:last] == -1).all()):
-            return None
-        if not network.capacity.all() or network.dearest >= 2**58:
-            return None
-        if supply[last] == -1 and tail.max() < rows <= head.min():
-            return cls(network, rows, rows, network.arcs, (False, False))
-        cols, optional = last - rows, (bool((head == last).any()), bool(tail[-1] == last))
-        edges = network.arcs - optional[0] * rows - optional[1] * cols
-        found = cls(network, rows, cols, edges, optional)
-        return found if found._has_hub() else None
-
-    def _has_hub(self) -> bool:
-        network, edges, nodes = self.network, self.edges, self._optional_nodes
-        tail, head, hub = network.tail, network.head, network.nodes - 1
-        return bool(
-            edges > 0
-            and tail[:edges].max() < self.rows <= head[:edges].min()
-            and head[:edges].max() < hub
-            and (tail[edges:] == np.where(nodes < self.rows, nodes, hub)).all()
-            and (head[edges:] == np.where(nodes < self.rows, hub, nodes)).all()
-        )
+        return cls(network=network, **vars(sides))
 
     @property
     def _optional_nodes(self) -> I64:

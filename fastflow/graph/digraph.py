@@ -1,16 +1,14 @@
-"""The weighted digraph that the path engines work on, and Dijkstra's algorithm on it."""
+"""The weighted digraph that the path engines work on."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..kernels import adjacency, dijkstra
+from ..kernels import adjacency
 from ..kernels.adjacency import Adjacency
-from ..kernels.heap import empty_heap
-from ..kernels.types import I64, INT_MAX, NONE, OVERFLOW, U32
-from ..runtime.run import Run
+from ..kernels.types import I64, INT_MAX, NONE, U32
 from ..support.lazy import cached_property
-from .network import RangeError
+from .failures import RangeError
 
 
 @dataclass(frozen=True)
@@ -54,20 +52,3 @@ class Digraph:
         reached = distance != INT_MAX
         if (reached[self.tail] & ~reached[self.head]).any():
             raise RangeError
-
-
-def shortest_tree(graph: Digraph, source: int, potential: I64, run: Run) -> tuple[I64, I64]:
-    """Distances (INT_MAX if unreached) and parent arcs. No reduced weight may be negative."""
-    run.enter("dijkstra")
-    distance, slot_to = graph.unreached()
-    heap, counters = empty_heap(len(graph.tail) + 1), np.zeros(3, np.int64)
-    distance[source] = 0
-    heap.key[1] = -potential[source]
-    heap.node[1] = source
-    counters[dijkstra.SIZE] = 1
-    state = graph.adjacency, potential, distance, slot_to, heap, counters
-    if run.drive(lambda until: dijkstra.settle_nodes(*state, until), counters) == OVERFLOW:
-        raise RangeError
-    if counters[dijkstra.TOO_FAR]:
-        graph.require_closed(distance)
-    return distance, graph.arcs_at(slot_to)

@@ -13,20 +13,14 @@ from ..kernels import arcs, residual
 from ..kernels.residual import Residual
 from ..kernels.types import FLOW_LIMIT, I64, U32
 from ..support.lazy import cached_property
+from .failures import RangeError
+from .sides import Sides
 
-NARROW = 8
-HUB_DEGREE = 32  # times the mean degree
-
-
-class NoFlowError(Exception):
-    """An engine found that the supplies cannot be met. The caller works out the proof."""
+NARROW = 8  # units: a full arc of up to this capacity takes few paths to empty again
+HUB_DEGREE = 32  # times the mean degree: scanning such a node would dominate every search
 
 
-class RangeError(Exception):
-    """From this start, potentials or excesses would leave the proven range."""
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Network:
     """Supplies sum to zero. Costs are within COST_LIMIT; capacities are within FLOW_LIMIT."""
 
@@ -35,6 +29,7 @@ class Network:
     cost: I64
     capacity: I64
     supply: I64
+    sides: Sides | None = None  # if it stands for a matching
 
     @property
     def nodes(self) -> int:
@@ -58,7 +53,8 @@ class Network:
     def hubs(self) -> tuple[int, int]:
         """The two busiest nodes, or -1 unless far busier than most. Reductions add theirs last."""
         degree, last = self.degree, self.nodes - 1
-        if self.nodes < 2 * int(degree[last]) <= 2 * last and degree[last] == degree.max():
+        joins_most_nodes_once = self.nodes / 2 < degree[last] <= last
+        if joins_most_nodes_once and degree[last] == degree.max():
             return last, -1
         if self.nodes < 2 * HUB_DEGREE:
             return -1, -1
@@ -80,10 +76,9 @@ class Network:
         excess = self.supply.copy()
         wrapping = flow.view(np.uint64), excess.view(np.uint64)
         if arcs.subtract_outflow(self.tail, self.head, *wrapping) > FLOW_LIMIT / 2:
-            rough = np.bincount(self.head, flow, self.nodes) - np.bincount(
-                self.tail, flow, self.nodes
-            )
-            if np.abs(rough + self.supply).sum() > 2.001 * FLOW_LIMIT:
+            received = np.bincount(self.head, flow, self.nodes)
+            sent = np.bincount(self.tail, flow, self.nodes)
+            if np.abs(self.supply + received - sent).sum() > 2.001 * FLOW_LIMIT:
                 raise RangeError
         return excess
 
@@ -103,9 +98,12 @@ class Network:
     def restricted(self, kept: I64 | U32, flow: I64) -> "Network":
         """The network on the arcs `kept`, with the others held at `flow`."""
         index = kept.astype(np.intp, copy=False)
-        tail, head = self.tail.take(index), self.head.take(index)
         part = Network(
-            tail, head, self.cost.take(index), self.capacity.take(index), self.excess(flow)
+            tail=self.tail.take(index),
+            head=self.head.take(index),
+            cost=self.cost.take(index),
+            capacity=self.capacity.take(index),
+            supply=self.excess(flow),
         )
         return replace(part, supply=part.excess(-flow.take(index)))
 

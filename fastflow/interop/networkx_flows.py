@@ -10,7 +10,7 @@ import numpy as np
 
 from ..api import flow, matching
 from ..errors import InfeasibleError, InputError, UnboundedError
-from .networkx_graphs import Arcs, as_column
+from .networkx_graphs import GraphEdges, as_column
 
 _NO_ATTRIBUTE = object()
 
@@ -25,7 +25,9 @@ def _networkx_errors() -> Iterator[None]:
         raise nx.NetworkXUnbounded("negative cycle with infinite capacity found") from error
 
 
-def _costs_and_capacities(arcs: Arcs, weight: Any, capacity: Any) -> tuple[np.ndarray, np.ndarray]:
+def _costs_and_capacities(
+    arcs: GraphEdges, weight: Any, capacity: Any
+) -> tuple[np.ndarray, np.ndarray]:
     cost, room = arcs.attribute(weight, 0), arcs.attribute(capacity, math.inf)
     if (infinite := np.abs(cost) == math.inf).any():
         if (bad := infinite & ((room != 0) | (arcs.tail == arcs.head))).any():
@@ -35,7 +37,7 @@ def _costs_and_capacities(arcs: Arcs, weight: Any, capacity: Any) -> tuple[np.nd
     return cost, room
 
 
-def _require_no_negative_capacity(arcs: Arcs, room: np.ndarray) -> None:
+def _require_no_negative_capacity(arcs: GraphEdges, room: np.ndarray) -> None:
     if (room < 0).any():
         raise nx.NetworkXUnfeasible(
             f"edge {arcs.describe((room < 0).argmax())} has negative capacity"
@@ -44,13 +46,13 @@ def _require_no_negative_capacity(arcs: Arcs, room: np.ndarray) -> None:
 
 def _solve(
     graph: Any, demand: Any, capacity: Any, weight: Any, strict: bool = True
-) -> tuple[Arcs, Any]:
+) -> tuple[GraphEdges, Any]:
     """Unless `strict`, an empty graph is fine and a negative capacity is none."""
     if not graph.is_directed():
         raise nx.NetworkXNotImplemented("not implemented for undirected type")
     if strict and not len(graph):
         raise nx.NetworkXError("graph has no nodes")
-    arcs = Arcs(graph)
+    arcs = GraphEdges(graph)
     wanted = as_column([graph._node[node].get(demand, 0) for node in arcs.nodes], str(demand))
     if (infinite := np.abs(wanted) == math.inf).any():
         raise nx.NetworkXError(f"node {arcs.nodes[infinite.argmax()]!r} has infinite demand")
@@ -113,7 +115,7 @@ def max_flow_min_cost(
         raise nx.NetworkXError("MultiGraph and MultiDiGraph not supported (yet).")
     if any(data.get("demand") for node, data in G.nodes(data=True) if node not in (s, t)):
         raise InputError("other nodes than the source and sink have a demand")
-    arcs = Arcs(G)
+    arcs = GraphEdges(G)
     cost, room = _costs_and_capacities(arcs, weight, capacity)
     _require_no_negative_capacity(arcs, room)
     ends: dict[str, Any] = {
@@ -132,7 +134,7 @@ def max_flow_min_cost(
 
 
 def minimum_weight_full_matching(G: Any, top_nodes: Any = None, weight: Any = "weight") -> Any:
-    top, arcs = nx.bipartite.sets(G, top_nodes, backend="networkx")[0], Arcs(G)
+    top, arcs = nx.bipartite.sets(G, top_nodes, backend="networkx")[0], GraphEdges(G)
     if not top:
         raise nx.NetworkXError("row_order is empty list")
     is_row = np.zeros(len(arcs.nodes), np.bool_)

@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import InputError
 
 
-class Arcs:
+class GraphEdges:
     """Every edge in adjacency order; an undirected one in both directions."""
 
     def __init__(self, graph: Any, parallel: bool = True) -> None:

@@ -13,7 +13,7 @@ from ..api import paths
 from ..errors import NegativeCycleError
 from ..kernels.types import COST_LIMIT
 from ..problem.columns import cost_column
-from .networkx_graphs import Arcs, as_column
+from .networkx_graphs import GraphEdges, as_column
 
 CELLS_AT_ONCE = 2**22  # sources times nodes
 
@@ -44,10 +44,8 @@ class _Tree:
         )
 
     def parents(self) -> dict[Any, Any]:
-        return {
-            self._nodes[node]: self._nodes[above] if (above := self._parent[node]) >= 0 else None
-            for node in self._reached.tolist()
-        }
+        names = [*self._nodes, None]  # the source's parent is -1
+        return {names[node]: names[self._parent[node]] for node in self._reached.tolist()}
 
     def paths(self) -> dict[Any, list[Any]]:
         known: dict[int, list[Any]] = {-1: []}
@@ -73,7 +71,7 @@ class _Weighted:
     """An edge of infinite weight, or one for which a weight function returns None, is absent."""
 
     def __init__(self, graph: Any, weight: Any) -> None:
-        arcs = Arcs(graph, parallel=not callable(weight))
+        arcs = GraphEdges(graph, parallel=not callable(weight))
         self.nodes, self.index = arcs.nodes, arcs.index
         if callable(weight):
             ends = (

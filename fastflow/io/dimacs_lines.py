@@ -19,14 +19,13 @@ class DimacsLines:
         self.source = source
         text, rows = np.frombuffer(bytearray(source.content), np.uint8), source.content.count(b"\n")
         letter, count, unparsed = np.empty((3, rows), np.uint8)
-        fields, counters = np.zeros(FIELDS * rows, np.int64), np.zeros(4, np.int64)
+        fields, counters = np.zeros(FIELDS * rows, np.int64), dimacs.new_counters()
         lines = Lines(
             letter, np.empty(rows, np.int64), count, unparsed, fields, np.empty_like(text)
         )
-        while dimacs.split_lines(text, lines, counters, counters[dimacs.POSITION] + _CHUNK) < len(
-            text
-        ):
-            pass
+        position = 0
+        while position < len(text):
+            position = dimacs.split_lines(text, lines, counters, position + _CHUNK)
         rows = counters[dimacs.ROWS]
         self.letter, self._number, self.count, self._unparsed = (part[:rows] for part in lines[:4])
         self._fields = fields.reshape(-1, FIELDS)[:rows]

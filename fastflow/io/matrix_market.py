@@ -63,7 +63,8 @@ def _require_clean_entries(source: Source, layout: str, field: str, entries: int
     if not (size_line := re.search(rb"^[ \t]*[^%\s].*\n", content, re.MULTILINE)):
         raise source.error("there is no line with the matrix's size")
     words = [_INTEGER] * 2 * (layout == "coordinate")
-    words += [] if field == "pattern" else [_INTEGER if "integer" in field else _REAL]
+    if field != "pattern":
+        words.append(_INTEGER if "integer" in field else _REAL)
     stray = re.compile(rb"\n(?![ \t]*(?:" + rb"[ \t]+".join(words) + rb"[ \t]*)?(?:\n|\Z))")
     if bad := stray.search(content, size_line.end() - 1):
         text = content[bad.end() : bad.end() + 80].split(b"\n")[0].decode(errors="replace")

@@ -72,21 +72,21 @@ def _with_options(problem: Any, options: ReadOptions, source: Source) -> Problem
     changes: dict[str, Any] = {}
     for name in ("partial", "maximize", "unmatched_cost", "source", "sink"):
         value = getattr(options, name)
+        is_terminal = name in ("source", "sink")
         if value is None or value is False:
-            if (
-                name in ("source", "sink")
-                and name in names
-                and getattr(problem, name) is None
-                and getattr(problem, f"{name}s") is None
-            ):
+            if is_terminal and name in names and _lacks(problem, name):
                 raise source.error(f"a {kind} problem needs {flag(name)}")
         elif name not in names:
             raise source.error(f"{flag(name)} does not apply to a {kind} problem")
-        elif name in ("source", "sink"):
+        elif is_terminal:
             changes |= _terminals(name, value, problem.nodes)
         else:
             changes[name] = _number(value) if isinstance(value, str) else value
     return replace(problem, **changes)
+
+
+def _lacks(problem: Any, name: str) -> bool:
+    return getattr(problem, name) is None and getattr(problem, f"{name}s") is None
 
 
 def _terminals(name: str, value: Any, nodes: Any) -> dict[str, Any]:

@@ -25,7 +25,7 @@ class Elimination:
     def __init__(
         self, system: System, needed: Mask, dense_degree: float, run: Run, precondition: Builder
     ) -> None:
-        counters = np.zeros(4, np.int64)
+        counters = elimination.new_counters()
         counters[LIVE_EDGES], counters[RANDOM] = np.count_nonzero(needed), run.settings.seed % 2**32
         graph = _empty_multigraph(system.ground, counters[LIVE_EDGES])
         elimination.link_edges(*system.edges[1:], system.weight, needed, graph)
@@ -65,13 +65,13 @@ def _eliminate(
         if stamp > 1 and degree > dense_degree:
             break
         stamp += 1
-        limit, used = 2 if stamp == 1 else int(min(degree + 1, most - 1)) + 1, counters[ENTRIES]
+        limit = 2 if stamp == 1 else int(min(degree + 1, most - 1)) + 1
+        used = counters[ENTRIES]
         if len(share) < (room := used + limit * len(alive)):
             neighbour, share = _grown(neighbour, used, 3 * room), _grown(share, used, 3 * room)
         factor = Factor(node, end, inverse, neighbour, share)
-        alive = alive[
-            : elimination.eliminate_round(graph, alive, limit, star, factor, stamp, counters)
-        ]
+        left = elimination.eliminate_round(graph, alive, limit, star, factor, stamp, counters)
+        alive = alive[:left]
         run.pause()
     pivots = counters[PIVOTS]
     return Factor(node[:pivots], end[:pivots], inverse[:pivots], neighbour, share), alive

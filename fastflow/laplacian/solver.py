@@ -51,12 +51,8 @@ class LaplacianSolver:
         while True:
             last_resort = self._stack.is_exhausted and not self._stale
             patience = digits * (JACOBI_STEPS if self._stack.is_jacobi else PATIENT_STEPS)
-            outcome = self._attempt(
-                rhs,
-                x,
-                tolerance,
-                int(min(math.inf if last_resort else patience, most_steps - steps)),
-            )
+            allowed = most_steps - steps if last_resort else min(int(patience), most_steps - steps)
+            outcome = self._attempt(rhs, x, tolerance, allowed)
             steps += outcome.steps
             if outcome.error <= tolerance or steps >= most_steps or last_resort:
                 return Outcome(steps, outcome.error)

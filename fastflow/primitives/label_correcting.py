@@ -3,10 +3,9 @@
 import numpy as np
 
 from ..graph.digraph import Digraph
-from ..graph.network import RangeError
+from ..graph.failures import CycleError, RangeError
 from ..kernels import label_correcting
 from ..kernels.types import CYCLE, DONE, I64, INT_MAX, OVERFLOW, U32
-from ..problem.integer import CycleError
 from ..runtime.run import UNLIMITED, OutOfTimeError, Run, Start
 
 SWEEP_PASSES = 4  # over the arcs
@@ -34,6 +33,7 @@ def tree_by_sweeps(graph: Digraph, source: int, run: Run) -> tuple[I64, I64] | N
             break
         if sweep == FIRST_SWEEPS and total < WIDE_SWEEP * arcs:
             break
+    run.give_up("a few sweeps did not settle the distances")
     return None
 
 
@@ -46,7 +46,10 @@ def tree_by_order(graph: Digraph, sources: int | slice, run: Run) -> tuple[I64, 
     status = label_correcting.relax_in_order(graph.adjacency, distance, slot_to, waiting, queue)
     if status == OVERFLOW:
         raise RangeError
-    return (distance, graph.arcs_at(slot_to)) if status == DONE else None
+    if status == DONE:
+        return distance, graph.arcs_at(slot_to)
+    run.give_up("the graph has a cycle")
+    return None
 
 
 class LabelCorrector:
@@ -55,7 +58,10 @@ class LabelCorrector:
     def __init__(self, graph: Digraph, sources: U32, run: Run, start: I64 | int = 0) -> None:
         run.enter("label_correcting")
         self._graph, self._run = graph, run
-        self._tree, self._counters = label_correcting.empty_tree(graph.nodes), np.zeros(5, np.int64)
+        self._tree, self._counters = (
+            label_correcting.empty_tree(graph.nodes),
+            label_correcting.new_counters(),
+        )
         self._tree.distance[sources] = start
         label_correcting.plant_sources(sources, self._tree, self._counters)
 

@@ -2,29 +2,37 @@
 
 import numpy as np
 
-from ..graph.network import Network, NoFlowError, RangeError, Solution
+from ..graph.failures import NoFlowError, RangeError
+from ..graph.network import Network, Solution
 from ..kernels import arcs, repair, residual
+from ..kernels.residual import Residual
 from ..kernels.types import DONE, OVERFLOW, PAUSED, STUCK, WORK
 from ..runtime.run import UNLIMITED, Run
+from ..support.lazy import cached_property
 
-FIRST_PATIENCE = 200
+FIRST_PATIENCE = 200  # work for one search in the first sweep: enough for a near neighbour
 
 
 class Repair:
     """Pins `solution`, then removes its imbalances in as many instalments as the caller likes."""
 
     def __init__(self, network: Network, solution: Solution, run: Run) -> None:
-        run.enter("dijkstra")
+        run.phase("dijkstra")
         solution.pin(network)
-        self._solution, self._run = solution, run
+        self._network, self._solution, self._run = network, solution, run
         self.excess = network.excess(solution.flow)
-        self._counters = np.zeros(repair.COUNTERS, np.int64)
+        self._counters = repair.new_counters()
         self._counters[repair.PATIENCE] = FIRST_PATIENCE
         self.initial = self.imbalance
-        if self.initial:
-            self._graph, self._hub = network.residual(solution.flow), network.hub
-            self._counters[repair.SECOND_HUB] = network.hubs[1]
-            self._search = repair.empty_search(network.nodes, network.arcs)
+
+    @cached_property
+    def graph(self) -> Residual:
+        return self._network.residual(self._solution.flow)
+
+    @cached_property
+    def _search(self) -> repair.Search:
+        self._counters[repair.SECOND_HUB] = self._network.hubs[1]
+        return repair.empty_search(self._network.nodes, self._network.arcs)
 
     @property
     def imbalance(self) -> int:
@@ -44,9 +52,9 @@ class Repair:
 
         Its flow is brought up to date unless the budget merely ran out.
         """
+        self._run.enter("dijkstra")
         if not self.initial:
             return True
-        self._run.phase("dijkstra")
         status = None
         try:
             status = self._run.drive(self._resume, self._counters, budget)
@@ -54,7 +62,7 @@ class Repair:
             self._run.counts["repair_paths"] += int(self._counters[repair.PATHS])
             self._counters[repair.PATHS] = 0
             if status != PAUSED:
-                residual.read_flow(self._graph, self._solution.flow)
+                residual.read_flow(self.graph, self._solution.flow)
         if status == STUCK:
             raise NoFlowError
         if status == OVERFLOW:
@@ -65,4 +73,6 @@ class Repair:
         if self._run.watched:
             self._run.report("imbalance", self.imbalance, 1 - self.imbalance / self.initial)
         state = self._solution.potential, self.excess, self._search
-        return repair.repair_imbalances(self._graph, *state, self._hub, self._counters, until)
+        return repair.repair_imbalances(
+            self.graph, *state, self._network.hub, self._counters, until
+        )

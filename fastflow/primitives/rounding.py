@@ -10,7 +10,8 @@ from ..kernels.cycle_cancelling import ONE, Fractions
 from ..kernels.types import COST_LIMIT, F64, I64, U32
 from ..runtime.run import Run
 
-MANY_UNBALANCED = 0.05  # of the nodes
+MANY_UNBALANCED = 0.05  # of the nodes: with fewer, repair costs less than cancelling cycles
+FRACTIONAL = 0.05  # an arc this far from both its bounds has not settled
 
 
 class Fractional(NamedTuple):
@@ -46,7 +47,7 @@ def cancel_cycles(nodes: int, tail: U32, head: U32, flow: F64, cost: np.ndarray,
     open_ = np.flatnonzero((part > 0) & (part < ONE))
     arcs = Fractions(tail[open_], head[open_], cost[open_].astype(np.float64), part[open_])
     entries, leader = link_cut.unlinked(nodes + len(open_)), np.arange(nodes, dtype=np.uint32)
-    counters = np.zeros(2, np.int64)
+    counters = cycle_cancelling.new_counters()
     run.drive(
         lambda until: cycle_cancelling.cancel_cycles(arcs, entries, leader, counters, until),
         counters,
@@ -55,7 +56,7 @@ def cancel_cycles(nodes: int, tail: U32, head: U32, flow: F64, cost: np.ndarray,
     return floor.astype(np.int64) + (part > ONE // 2)
 
 
-def round_by_price(
+def round_by_potential(
     network: Network, iterate: Fractional, run: Run, budget: float
 ) -> tuple[Solution, int]:
     """Pin arcs by reduced cost and round the tight ones. Also counts the unbalanced nodes.
@@ -78,10 +79,8 @@ def round_by_price(
         return int(np.count_nonzero(excess)), whole
 
     options = [settle(np.rint(flow).astype(np.int64))]
-    tied = (
-        np.count_nonzero(width > 0.05) > network.nodes
-        and options[0][0] > MANY_UNBALANCED * network.nodes
-    )
+    has_many_cycles = np.count_nonzero(width > FRACTIONAL) > network.nodes
+    tied = has_many_cycles and options[0][0] > MANY_UNBALANCED * network.nodes
     if tied and cycle_cancelling.WORK_PER_ARC * len(tight) <= budget:
         options.append(settle(cancel_cycles(network.nodes, tail, head, flow, cost, run)))
     unbalanced, solution.flow[tight] = min(options, key=lambda option: option[0])

@@ -8,10 +8,12 @@ import contextlib
 
 import numpy as np
 
-from ..graph.digraph import Digraph, shortest_tree
-from ..graph.network import Network, RangeError, Solution
+from ..graph.digraph import Digraph
+from ..graph.failures import RangeError
+from ..graph.network import Network, Solution
 from ..kernels.arcs import largest_size
 from ..runtime.run import Run
+from .dijkstra import shortest_tree
 
 ORDINARY_PATH = 2000  # of the dearest arcs
 

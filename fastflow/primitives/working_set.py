@@ -1,13 +1,14 @@
 """Repair a good start on the few arcs whose reduced cost is near zero; the rest stay pinned.
 
-Each round prices all arcs again, so the answer is optimal for the whole network.
+Each round looks at all arcs again, so the answer is optimal for the whole network.
 """
 
 import math
 
 import numpy as np
 
-from ..graph.network import Network, NoFlowError, RangeError, Solution
+from ..graph.failures import NoFlowError, RangeError
+from ..graph.network import Network, Solution
 from ..kernels.types import I64, U32
 from ..runtime.run import Run
 from .repair import Repair

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..graph.sides import Sides
 from ..kernels.types import F64, I64, U32, Mask
 
 
@@ -30,6 +31,7 @@ class BoundedFlow:
     lower: np.ndarray | None = None
     unlimited: Mask | None = None
     precision: Precision | None = None
+    sides: Sides | None = None  # if it stands for a matching, once it is extended
     added_nodes: int = 0  # a reduction added the last so many; their supplies are mere sums
     cost: I64 = None  # type: ignore[assignment]
 

@@ -120,7 +120,8 @@ def _from_objects(array: np.ndarray, name: str, infinity: float | None) -> Numbe
     if not all(issubclass(kind, Real | Decimal | np.bool_) for kind in set(map(type, entries))):
         bad = [not isinstance(entry, Real | Decimal | np.bool_) for entry in entries]
         refuse(name, array, bad, "it must be a real number, and not missing")
-    if any(big := [isinstance(entry, Integral) and not _fits(int(entry)) for entry in entries]):
+    big = [isinstance(entry, Integral) and not _fits(int(entry)) for entry in entries]
+    if any(big):
         refuse(name, array, big, "the limit is 2^63 - 1")
     floats = _from_floats(array.astype(np.float64), name, infinity)
     if all(isinstance(entry, Integral) or math.isinf(entry) for entry in entries):

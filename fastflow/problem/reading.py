@@ -108,7 +108,8 @@ class Reading:
 
 def _are_round(huge: F64, epsilon: float) -> bool:
     """Whether all, like 1e18, are exactly a short decimal times a power of ten."""
-    digits = SHORT_DIGITS[8 if epsilon == EPSILON else 4 if epsilon == NARROW_EPSILON else 2]
+    itemsize = {EPSILON: 8, NARROW_EPSILON: 4}.get(epsilon, 2)
+    digits = SHORT_DIGITS[itemsize]
     return all(len(str(int(abs(value))).rstrip("0")) <= digits for value in huge)
 
 

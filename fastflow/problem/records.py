@@ -1,31 +1,10 @@
 """Problems as the caller states them. They are checked when they are solved."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError
-
-
-class Record:
-    """Prints arrays by their shape alone, and leaves out what is not set."""
-
-    def __repr__(self) -> str:
-        shown = [
-            f"{field.name}={_short(value)}"
-            for field in fields(self)  # type: ignore[arg-type]
-            if field.repr
-            and (value := getattr(self, field.name)) is not None
-            and value is not field.default
-        ]
-        return f"{type(self).__name__}({', '.join(shown)})"
-
-
-def _short(value: Any) -> str:
-    if shape := getattr(value, "shape", None):
-        return f"<{' x '.join(map(str, shape))}>"
-    if hasattr(value, "__len__") and not isinstance(value, str) and getattr(value, "ndim", 1) > 0:
-        return f"<{len(value)}>"
-    return repr(value)
+from ..support.record import Record
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

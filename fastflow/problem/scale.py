@@ -10,6 +10,7 @@ import numpy as np
 from ..kernels import floats
 from ..kernels.types import F64, I64, INT_MAX, U8
 from ..support.lazy import cached_property
+from ..support.sums import float_sum
 
 # For each float type, by its size in bytes. A decimal of more digits could match by chance.
 SHORT_DIGITS = {2: 2, 4: 6, 8: 14}
@@ -97,19 +98,3 @@ def total_of(values: np.ndarray) -> Any:
     if decimals and np.abs(decimals[1][0]).max(initial=0) < INT_MAX:
         return Scale(True, decimals[0]).number(sum(decimals[1][0].tolist()))
     return float_sum(values)
-
-
-def float_sum(values: np.ndarray) -> float:
-    """Correctly rounded, and infinite only if the sum itself is past the largest float."""
-    try:
-        return math.fsum(values.tolist())
-    except OverflowError:
-        return math.fsum(np.ldexp(values, -64).tolist()) * 2.0**64
-
-
-def float_dot(cost: np.ndarray, amount: np.ndarray) -> float:
-    """Infinite or NaN if a product is past the largest float."""
-    used = np.flatnonzero(amount)
-    with np.errstate(over="ignore", invalid="ignore"):
-        terms = cost[used].astype(np.float64) * amount[used]
-        return float_sum(terms) if np.isfinite(terms).all() else float(terms.sum())

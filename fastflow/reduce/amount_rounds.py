@@ -10,13 +10,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..errors import InputError
-from ..graph.network import NoFlowError, Solution
+from ..errors import TooFineError
+from ..graph.failures import NoFlowError
+from ..graph.network import Solution
 from ..kernels.types import F64, I64
 from ..problem.bounded_flow import BoundedFlow
 from ..problem.reading import EPSILON
-from ..problem.scale import Scale, float_sum
+from ..problem.scale import Scale
 from ..runtime.run import OutOfTimeError, Run, Start
+from ..support.sums import float_sum
 from .bounded import solve_bounded
 from .free_arcs import Twins
 from .ledger import SETTLED, Ledger
@@ -26,14 +28,6 @@ from .residue import penalties_for_residue
 WINDOW = 8  # times what is owed: the leeway can at most double each of its two sides
 
 Check = Callable[[BoundedFlow, Solution], int]  # proves a solution optimal, and gives its cost
-
-
-class TooFineError(InputError):
-    def __init__(self) -> None:
-        super().__init__(
-            "supply, capacity and lower cannot be met to their own precision in a graph this "
-            "large; round them to fewer digits"
-        )
 
 
 @dataclass(frozen=True, kw_only=True)

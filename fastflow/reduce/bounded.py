@@ -1,19 +1,21 @@
 """Lower bounds and unlimited capacities, reduced to the engines' network with its ranges proven."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..dispatch.flows import solve_network
-from ..dispatch.potentials import feasible_potentials
+from ..dispatch.paths import feasible_potentials
 from ..engines.max_flow import make_feasible, tightest_cuts
+from ..errors import CostRangeError, TooMuchFlowError
 from ..graph.digraph import Digraph
-from ..graph.network import Network, NoFlowError, RangeError, Solution
+from ..graph.failures import CycleError, NoFlowError, RangeError
+from ..graph.network import Network, Solution
 from ..kernels.arcs import largest_size, sum_of_positives
 from ..kernels.types import COST_LIMIT, FLOW_LIMIT, I64, Mask
 from ..problem.bounded_flow import BoundedFlow
-from ..problem.integer import CostRangeError, CycleError, TooMuchFlowError, exact_sum
 from ..runtime.run import OutOfTimeError, Run, Start
+from ..support.sums import exact_sum
 
 
 @dataclass(frozen=True)
@@ -66,32 +68,37 @@ def without_lower_bounds(problem: BoundedFlow) -> Network:
         capacity = np.minimum(capacity, lower + FLOW_LIMIT) - lower
     elif largest_size(capacity) > FLOW_LIMIT:
         capacity = np.minimum(capacity, FLOW_LIMIT)
-    network = Network(problem.tail, problem.head, cost, capacity, problem.supply)
+    network = Network(
+        tail=problem.tail,
+        head=problem.head,
+        cost=cost,
+        capacity=capacity,
+        supply=problem.supply,
+        sides=problem.sides,
+    )
     try:
         supply = network.supply if lower is None else network.excess(lower)
     except RangeError:
         raise TooMuchFlowError from None
-    if largest_size(supply) * len(supply) >= FLOW_LIMIT and (
-        max(exact_sum(supply[supply > 0]), -exact_sum(supply[supply < 0])) >= FLOW_LIMIT
+    may_be_too_much = largest_size(supply) * len(supply) >= FLOW_LIMIT
+    if (
+        may_be_too_much
+        and max(exact_sum(supply.clip(0)), exact_sum((-supply).clip(0))) >= FLOW_LIMIT
     ):
         raise TooMuchFlowError
-    return Network(problem.tail, problem.head, cost, capacity, supply)
+    return network if lower is None else replace(network, supply=supply)
 
 
 def _with_lower_bounds(solution: Solution, problem: BoundedFlow) -> Solution:
-    return (
-        solution
-        if problem.lower is None
-        else Solution(solution.flow + problem.lower, solution.potential)
-    )
+    if problem.lower is None:
+        return solution
+    return Solution(solution.flow + problem.lower, solution.potential)
 
 
 def _fitted(warm: Solution, network: Network, problem: BoundedFlow) -> Solution:
-    flow = (
-        warm.flow
-        if problem.lower is None
-        else warm.flow.clip(-FLOW_LIMIT, FLOW_LIMIT) - problem.lower
-    )
+    flow = warm.flow
+    if problem.lower is not None:
+        flow = flow.clip(-FLOW_LIMIT, FLOW_LIMIT) - problem.lower
     return Solution(flow.clip(0, network.capacity), warm.potential.clip(-COST_LIMIT, COST_LIMIT))
 
 
@@ -115,7 +122,7 @@ def _with_finite_capacities(
         make_feasible(network, solution.flow, run)
         raise TooMuchFlowError
     capacity = np.minimum(network.capacity, bound)
-    return Network(network.tail, network.head, network.cost, capacity, network.supply), solution
+    return replace(network, capacity=capacity), solution
 
 
 def _flow_bound(network: Network, solution: Solution, supplied: int) -> int:

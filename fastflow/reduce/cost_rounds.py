@@ -11,12 +11,14 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
+from ..errors import CostRangeError
+from ..graph.failures import CycleError
 from ..kernels import floats
 from ..kernels.types import COST_LIMIT, F64, I64, U32
-from ..problem.integer import CostRangeError, CycleError
 from ..problem.reading import EPSILON, Reading
-from ..problem.scale import WHOLE, Scale, as_decimals, bits_for, float_dot, float_sum, total_of
+from ..problem.scale import WHOLE, Scale, as_decimals, bits_for, total_of
 from ..support.lazy import cached_property
+from ..support.sums import float_dot, float_sum
 
 RELATIVE_ERROR = 1e-12  # of the sum of |cost| times |flow|
 FINEST_SHARE = 2.0**-32  # of each cost in use: the most that the last round may take off it

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import TooMuchFlowError
 from ..kernels.types import FLOW_LIMIT, U32
 from ..problem.bounded_flow import BoundedFlow, Precision
-from ..problem.integer import TooMuchFlowError, exact_sum
 from ..problem.reading import EPSILON
-from ..problem.scale import float_sum
 from ..runtime.run import Start
+from ..support.sums import exact_sum, float_sum
 
 
 def sum_of(amounts: np.ndarray) -> Any:
@@ -72,6 +72,7 @@ class Extension:
             lower=None if problem.lower is None else self.padded(problem.lower),
             unlimited=None if problem.unlimited is None else self.padded(problem.unlimited),
             precision=precision,
+            sides=problem.sides,
             added_nodes=len(self.supply),
         )
 

@@ -5,17 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..graph.network import NoFlowError
+from ..errors import InputError, TooFineError, TooMuchFlowError
+from ..graph.failures import CycleError, NoFlowError
 from ..kernels.types import F64, I64, INT_MAX, Mask
 from ..problem.amounts import LARGEST_AMOUNT
 from ..problem.bounded_flow import BoundedFlow
 from ..problem.flows import FlowData
-from ..problem.integer import CycleError, TooMuchFlowError
 from ..problem.reading import EPSILON, LEAST_ERROR
-from ..problem.scale import float_dot
 from ..runtime.run import OutOfTimeError, Run, Start
-from .amount_rounds import AmountRounds, Check, TooFineError
+from ..support.sums import float_dot
+from .amount_rounds import AmountRounds, Check
 from .bounded import Cut, largest_shortfalls, proof_of_infeasibility
 from .extension import Extension, sum_of
 from .free_arcs import Twins

@@ -5,11 +5,11 @@ Rounds of float costs can leave potentials far larger than the costs that they m
 
 import numpy as np
 
-from ..dispatch.potentials import feasible_potentials
+from ..dispatch.paths import feasible_potentials
+from ..errors import CostRangeError
 from ..graph.digraph import Digraph
-from ..graph.network import RangeError
+from ..graph.failures import RangeError
 from ..kernels.types import F64, I64, U32
-from ..problem.integer import CostRangeError
 from ..problem.reading import EPSILON, Reading
 from ..runtime.run import OutOfTimeError, Run
 from .cost_rounds import FINEST_SHARE, CostRound, CostRounds

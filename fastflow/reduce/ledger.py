@@ -94,7 +94,10 @@ class Ledger:
 
     def book(self, change: I64) -> None:
         tail, head = self.problem.tail, self.problem.head
-        self.excess.whole = Network(tail, head, change, change, self.excess.whole).excess(change)
+        network = Network(
+            tail=tail, head=head, cost=change, capacity=change, supply=self.excess.whole
+        )
+        self.excess.whole = network.excess(change)
         self.lower.whole -= change
         self.capacity.whole -= change
 

@@ -9,11 +9,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..engines.max_flow import push_excess
-from ..graph.network import NoFlowError, Solution
+from ..graph.failures import NoFlowError
+from ..graph.network import Solution
 from ..kernels.types import I64, U32, Mask
 from ..problem.bounded_flow import BoundedFlow
-from ..problem.integer import exact_sum
 from ..runtime.run import OutOfTimeError, Run
+from ..support.sums import exact_sum
 from .bounded import largest_shortfalls, solve_bounded, without_lower_bounds
 from .ledger import Ledger
 

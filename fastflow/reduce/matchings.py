@@ -4,13 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..graph.network import NoFlowError
+from ..graph.failures import NoFlowError
+from ..graph.sides import Sides
 from ..kernels.types import I64, Mask
 from ..problem.bounded_flow import BoundedFlow
 from ..problem.matchings import MatchingData
 from ..problem.reading import Reading
-from ..problem.scale import float_dot
 from ..runtime.run import Run, Start
+from ..support.sums import float_dot
 from .amount_rounds import Check
 from .bounded import largest_shortfalls
 from .extension import Extension
@@ -84,12 +85,23 @@ def _reduce(data: MatchingData, problem: BoundedFlow, run: Run) -> tuple[Reducti
     """A hub takes up the degrees that may go unused, at their penalties."""
     if data.partial:
         return reduce_partial(problem, run), data.cost
-    if not np.count_nonzero(spare := data.high - data.low):
+    problem, spare = replace(problem, sides=_sides(data)), data.high - data.low
+    if not np.count_nonzero(spare):
         return Reduction(problem), data.cost
     cost = np.concatenate((data.cost.values, data.penalty[spare != 0]))
     return Reduction(problem, Extension.hub(problem, data.side * spare)), data.cost.with_values(
         cost
     )
+
+
+def _sides(data: MatchingData) -> Sides | None:
+    """For a plain matching in which each side is optional or required as a whole."""
+    rows, cols = data.rows.count, data.cols.count
+    is_optional = data.low[:rows] == 0, data.low[rows:] == 0
+    if (data.high != 1).any() or any(side.any() != side.all() for side in is_optional):
+        return None
+    optional = bool(is_optional[0].any()), bool(is_optional[1].any())
+    return Sides(rows=rows, cols=cols, edges=len(data.tail), optional=optional)
 
 
 def _unmet_degrees(data: MatchingData, run: Run) -> UnmetDegreesError:

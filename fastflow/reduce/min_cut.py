@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from ..engines.max_flow import push_excess
+from ..errors import TooFineError, TooMuchFlowError
 from ..kernels.types import FLOW_LIMIT, INT_MAX, U32, Mask
 from ..problem.bounded_flow import BoundedFlow
-from ..problem.integer import TooMuchFlowError, exact_sum
 from ..runtime.run import Run
-from .amount_rounds import TooFineError
+from ..support.sums import exact_sum
 from .bounded import largest_shortfalls, without_lower_bounds
 from .extension import Extension
 from .ledger import Ledger

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..errors import CostRangeError, TooMuchFlowError
 from ..graph.digraph import Digraph
 from ..kernels.types import COST_LIMIT, FLOW_LIMIT, I64, INT_MAX, U32, Mask
 from ..primitives.label_correcting import LabelCorrector
 from ..problem.bounded_flow import BoundedFlow
-from ..problem.integer import CostRangeError, TooMuchFlowError
 from ..runtime.run import OutOfTimeError, Run
 from .extension import Extension, more_than, sum_of
 from .min_cut import source_side, stranded_nodes

@@ -5,13 +5,14 @@ from fractions import Fraction
 
 import numpy as np
 
+from ..graph.failures import CycleError
 from ..graph.network import Solution
 from ..kernels.types import I64
 from ..problem.bounded_flow import BoundedFlow
-from ..problem.integer import CycleError
 from ..problem.reading import EPSILON, Reading
-from ..problem.scale import WHOLE, float_dot
+from ..problem.scale import WHOLE
 from ..runtime.run import OutOfTimeError, Run, Start
+from ..support.sums import float_dot
 from .amount_rounds import AmountRounds, Check
 from .bounded import solve_bounded
 from .cost_rounds import CostRound, CostRounds

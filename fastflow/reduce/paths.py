@@ -7,14 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ..dispatch.paths import PathFinder
-from ..dispatch.potentials import feasible_potentials, potentials_by_matching
+from ..dispatch.paths import PathCase, reweighted
+from ..errors import CostRangeError
 from ..graph.digraph import Digraph
-from ..graph.network import RangeError
+from ..graph.failures import RangeError
 from ..kernels.dijkstra import sum_down_tree
 from ..kernels.types import COST_LIMIT, F64, I64, INT_MAX, U32
 from ..problem.columns import column
-from ..problem.integer import CostRangeError
 from ..problem.paths import PathData, WeightedArcs
 from ..problem.reading import EPSILON, Reading
 from ..problem.scale import as_decimals
@@ -54,13 +53,7 @@ def require_no_cycle(
     def reweight(costs: CostRound, _: Labels | None) -> Labels:
         graph, warm = Digraph(nodes, tail, head, costs.cost), _warm_labels(start, costs)
         with _in_callers_terms(costs):
-            if warm is not None:
-                run.note_warm_start()
-                potential = feasible_potentials(graph, run, warm)
-            elif run.method in ("auto", "combinatorial"):
-                potential = feasible_potentials(graph, run)
-            else:
-                potential = potentials_by_matching(graph, run)
+            potential = reweighted(graph, None, run, warm).potential
         check(tail, head, costs.cost, potential)
         return Labels(potential, len(tail))
 
@@ -99,7 +92,7 @@ class Trees:
     ) -> None:
         self._data, self._start, self._run, self._check = data, start, run, check
         self._rounds = CostRounds(data.weight, data.tail, data.head, data.nodes.count)
-        self._finders: dict[CostRound, PathFinder] = {}
+        self._finders: dict[CostRound, PathCase] = {}
 
     def grow(self, source: int) -> tuple[np.ndarray, I64, float]:
         """The distances in the caller's units, the parent arcs and the error bound."""
@@ -127,9 +120,9 @@ class Trees:
                 finder = self._finders[costs] = self._finder(costs, self._data.sources)
             return _Tree(*finder.tree_from(source), len(self._data.tail))
 
-    def _finder(self, costs: CostRound, sources: U32) -> PathFinder:
+    def _finder(self, costs: CostRound, sources: U32) -> PathCase:
         graph = Digraph(self._data.nodes.count, self._data.tail, self._data.head, costs.cost)
-        return PathFinder(graph, sources, self._run, _warm_labels(self._start, costs))
+        return reweighted(graph, sources, self._run, _warm_labels(self._start, costs))
 
 
 def _warm_labels(start: np.ndarray | None, costs: CostRound) -> I64 | None:

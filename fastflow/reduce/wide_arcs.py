@@ -9,9 +9,9 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
+from ..graph.failures import CycleError
 from ..kernels.types import INT_MAX
 from ..problem.bounded_flow import BoundedFlow
-from ..problem.integer import CycleError
 
 WIDE = 2.0**12  # times what is known to move; all smaller capacities share one unit
 WIDE_INTEGER = 2.0**40  # with integer costs too, smaller amounts are exact and in range as they are

@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from numbers import Real
 from threading import Event
@@ -65,6 +66,8 @@ class Run:
         self.counts: Counter[str] = Counter()
         self.history: list[dict[str, float]] = []
         self.breakdowns: list[str] = []
+        self.attempts: list[tuple[str, str | None]] = []
+        self._open_attempts: list[int] = []
         self._names: dict[str, dict[str, None]] = {
             "methods": {},
             "engines": {},
@@ -73,7 +76,7 @@ class Run:
         self._seconds: dict[str, float] = {}
         self._phase, self._since = "input", perf_counter()
         self._deadline = math.inf if time_limit is None else self._since + time_limit
-        self._listener = progress if callable(progress) else Bar() if progress else None
+        self._listener = _listener_for(progress)
         self._abandoned = abandoned.get()
 
     def __enter__(self) -> "Run":
@@ -103,6 +106,27 @@ class Run:
     def breakdown(self, reason: str) -> None:
         self.breakdowns.append(reason)
         logger.info("breakdown: %s", reason)
+
+    @contextmanager
+    def attempt(self, row: str) -> Iterator[None]:
+        """Record that a row of a dispatch table is tried. Inside, `give_up` says why it failed."""
+        self._open_attempts.append(len(self.attempts))
+        self.attempts.append((row, None))
+        try:
+            yield
+        except Exception as failure:
+            self.give_up(f"it ended in {type(failure).__name__}")
+            raise
+        finally:
+            self._open_attempts.pop()
+
+    def give_up(self, reason: str) -> bool:
+        """Returns False, which is what an engine that gives up returns."""
+        if self._open_attempts:
+            position = self._open_attempts[-1]
+            self.attempts[position] = (self.attempts[position][0], reason)
+        logger.debug("giving up: %s", reason)
+        return False
 
     def note_warm_start(self) -> None:
         """A warm start is finished by combinatorial engines, whichever method was asked for."""
@@ -146,6 +170,7 @@ class Run:
         self.counts["amg_levels"] = max(self.counts["amg_levels"], stats.amg_levels)
         self.history += stats.history
         self.breakdowns += stats.breakdowns
+        self.attempts += stats.attempts
 
     def stats(self, **more: Any) -> Stats:
         self.phase(self._phase)
@@ -156,8 +181,15 @@ class Run:
             threads=self.team.most_used,
             history=tuple(self.history),
             breakdowns=tuple(self.breakdowns),
+            attempts=tuple(self.attempts),
             **more,
         )
+
+
+def _listener_for(progress: ProgressOption) -> Callable[[Progress], object] | None:
+    if callable(progress):
+        return progress
+    return Bar() if progress else None
 
 
 def _check_options(method: Any, time_limit: Any, progress: Any, settings: Any) -> None:

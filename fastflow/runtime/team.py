@@ -17,8 +17,11 @@ Value = TypeVar("Value")
 
 
 def blocks(size: int) -> list[slice]:
-    count = 1 if size < SMALLEST_SPLIT else 2 if size < FOUR_WAY_SPLIT else 4
-    return [slice(*ends) for ends in pairwise(size * part // count for part in range(count + 1))]
+    count = 1
+    if size >= SMALLEST_SPLIT:
+        count = 2 if size < FOUR_WAY_SPLIT else 4
+    starts = [size * part // count for part in range(count + 1)]
+    return [slice(start, stop) for start, stop in pairwise(starts)]
 
 
 class Team:

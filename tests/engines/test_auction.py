@@ -1,32 +1,38 @@
-"""The auction on each shape of assignment, and the working set that finishes it."""
-
-from dataclasses import replace
+"""The auction on each shape of assignment."""
 
 import numpy as np
 import pytest
 from scipy.optimize import linear_sum_assignment
 
 import fastflow
-from fastflow.dispatch import flows as strategy
-from fastflow.graph.network import Network, NoFlowError, Solution
-from fastflow.primitives import working_set
-from fastflow.runtime.run import UNLIMITED, Run
+from fastflow.dispatch import flow_traits, flows
+from fastflow.dispatch.table import Row
+from fastflow.primitives.repair import Repair
 
 from ..agreement import agree_on_matching
-from ..instances import family, verified
+from ..instances import verified
 from ..random_problems import random_matching
 
 
 def test_tiny_problems_against_the_oracle(monkeypatch):
-    monkeypatch.setattr(strategy, "AUCTION_ARCS", 0)
+    monkeypatch.setattr(flow_traits, "AUCTION_ARCS", 0)
     answers = [agree_on_matching(random_matching(seed)) for seed in range(600)]
     assert sum("auction" in got.stats.engines for got in answers if hasattr(got, "stats")) > 300
+
+
+def repair_paths_from_cold(weights, penalty, monkeypatch):
+    monkeypatch.setattr(flows, "FLOW_TABLE", [Row("repair", lambda _: True, repair_alone)])
+    return fastflow.min_weight_matching(weights, unmatched_cost=penalty).stats.repair_paths
+
+
+def repair_alone(case):
+    return Repair(case.network, case.solution, case.run).advance()
 
 
 @pytest.mark.parametrize("dearest", [2, 10**6, 2**57])
 @pytest.mark.parametrize("shape", [(200, 200), (199, 200), (200, 199), (120, 300), (300, 120)])
 @pytest.mark.parametrize("optional", [False, True])
-def test_every_shape_leaves_little_to_repair(shape, dearest, optional):
+def test_every_shape_leaves_little_to_repair(shape, dearest, optional, monkeypatch):
     rng = np.random.default_rng(0)
     left, right = (rng.random((size, 2)) for size in shape)
     weights = (np.linalg.norm(left[:, None] - right, axis=2) * dearest).astype(np.int64)
@@ -36,7 +42,9 @@ def test_every_shape_leaves_little_to_repair(shape, dearest, optional):
     expected = sum(gain[linear_sum_assignment(gain)].tolist()) + (penalty or 0) * sum(shape)
     assert result.cost == pytest.approx(expected, rel=1e-14)
     assert result.stats.engines == ("auction", "dijkstra")
-    assert not result.stats.breakdowns
+    assert result.stats.attempts == (("auction", None),)
+    alone = repair_paths_from_cold(weights, penalty, monkeypatch)
+    assert result.stats.repair_paths <= max(alone / 3, 10)
 
 
 @pytest.mark.parametrize("transposed", [False, True])
@@ -46,24 +54,3 @@ def test_a_rectangle_that_cannot_be_matched(transposed):
     with pytest.raises(fastflow.InfeasibleError) as caught:
         fastflow.min_weight_matching(weights.T if transposed else weights)
     assert (len(caught.value.cut), abs(caught.value.shortfall)) == (40, 1)
-
-
-@pytest.mark.parametrize("name", ["assign_random", "unit_random", "capacitated_random"])
-def test_the_finish_uses_a_working_set(name):
-    assert 1 <= verified(family(name, 60_000)).stats.working_sets <= 4
-
-
-@pytest.mark.parametrize("feasible", [True, False])
-def test_a_working_set_grows_until_it_holds_what_is_needed(feasible):
-    problem = family("capacitated_random", 20_000)
-    problem = replace(problem, supply=problem.supply * (1 if feasible else 10**4))
-    ends = problem.tail.astype(np.uint32), problem.head.astype(np.uint32)
-    network = Network(*ends, problem.cost, problem.capacity, problem.supply)
-    solution, run = Solution.cold(network), Run()
-    if feasible:
-        assert working_set.finish_by_repair(network, solution, run, UNLIMITED)
-        assert solution.flow @ problem.cost == fastflow.solve(problem).cost
-    else:
-        with pytest.raises(NoFlowError):
-            working_set.finish_by_repair(network, solution, run, UNLIMITED)
-    assert run.counts["working_sets"] >= 2

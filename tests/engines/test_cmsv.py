@@ -12,13 +12,12 @@ from fastflow.engines.cmsv import algorithm, steps
 from fastflow.engines.cmsv.constants import Constants
 from fastflow.engines.cmsv.reductions import balance, reverse_negative_arcs, to_b_matching
 from fastflow.engines.cmsv.routing import Router
-from fastflow.graph.network import Network
 from fastflow.laplacian.solver import LaplacianSolver
 from fastflow.laplacian.system import Circuit
 from fastflow.runtime.run import Run
 
 from .. import agreement, random_problems
-from ..instances import family, verified
+from ..instances import family, network_of, verified
 from ..oracles import incidence
 
 PRESETS = {"default": CmsvSettings(), "printed": CmsvSettings.printed()}
@@ -34,7 +33,7 @@ class Instance:
         cost, capacity = rng.integers(-20, 100, 90), rng.integers(1, 2 if seed % 2 else 30, 90)
         supply = (incidence(tail, head, 20) @ rng.integers(0, capacity + 1)).astype(np.int64)
         self.network = balance(
-            reverse_negative_arcs(Network(tail, head, cost, capacity, supply))[0]
+            reverse_negative_arcs(network_of(tail, head, cost, capacity, supply))[0]
         )
         self.graph = to_b_matching(self.network)
         self.iterate, self.router = steps.centred_start(self.graph), Router(self.graph, Run())

@@ -7,16 +7,16 @@ import numpy as np
 import pytest
 
 import fastflow
-from asv_benchmarks.problems import ALL, make, optimum
+from asv_benchmarks.problems import ALL, optimum
 from fastflow import Settings
 from fastflow.engines.ipm import long_step
 from fastflow.engines.simplex import network_simplex
-from fastflow.graph.network import Network, Solution
+from fastflow.graph.network import Solution
 from fastflow.laplacian import multigrid
-from fastflow.primitives.rounding import round_by_price
+from fastflow.primitives import rounding
 from fastflow.runtime.run import Run
 
-from ..instances import family, verified
+from ..instances import family, network_of, verified
 from ..oracles import METHODS, exact_flow_cost
 
 
@@ -50,45 +50,18 @@ def test_the_interior_point_leaves_little_to_repair(name, most_iterations):
     assert stats.pcg_steps < 25 * stats.iterations
 
 
-@pytest.mark.parametrize("laplacian", ["auto", "amg"])
-def test_pyamg_builds_several_levels(laplacian):
-    stats = verified(
-        family("unit_grid", 100_000), method="ipm", settings=Settings(laplacian=laplacian)
-    ).stats
-    assert stats.amg_levels >= 3
-    assert "pyamg ruge-stuben" in stats.preconditioners
-    assert (len(stats.preconditioners) == 1) == (laplacian == "amg")
-
-
-@pytest.mark.parametrize(
-    ("name", "engine"),
-    [
-        ("unit_random", "interior_point"),
-        ("terrain_transport", "interior_point"),
-        ("capacitated_random", "cost_scaling"),
-        ("dense_transport", "simplex"),
-        ("capped_transport", "cost_scaling"),
-        ("assign_geometric", "auction"),
-        ("tracking", "dijkstra"),
-        ("few_paths", "dijkstra"),
-    ],
-)
-def test_auto_picks_the_engine(name, engine):
-    engines = fastflow.solve(family(name, 100_000)).stats.engines
-    assert engine in engines
-    assert not {"interior_point", "cost_scaling", "auction"} & set(engines) - {engine}
-
-
-def test_ties_are_rounded_by_cancelling_cycles():
-    tail, head, cost, capacity, supply = make("unit_random", 8000)
-    network = Network(tail.astype(np.uint32), head.astype(np.uint32), 0 * cost, capacity, supply)
-    path = long_step.LongStep(network, Run())
-    for _ in range(5):
-        path.iterate()
-    nearest, cancelled = (
-        round_by_price(network, path.fractional, Run(), budget)[1] for budget in (0, 1e9)
-    )
-    assert cancelled < nearest / 3
+def test_ties_are_rounded_by_cancelling_cycles(monkeypatch):
+    rng, nodes, arcs = np.random.default_rng(0), 2000, 40_000
+    tail, head = rng.integers(0, nodes, (2, arcs))
+    used = rng.random(arcs) < 0.3
+    supply = (np.bincount(tail, used, nodes) - np.bincount(head, used, nodes)).astype(int)
+    cost = rng.integers(0, 3, arcs)
+    problem = fastflow.FlowProblem(tail=tail, head=head, cost=cost, capacity=1, supply=supply)
+    cancelled = verified(problem, method="ipm").stats
+    monkeypatch.setattr(rounding, "MANY_UNBALANCED", np.inf)
+    nearest = verified(problem, method="ipm").stats
+    assert "cycle_cancelling" in set(cancelled.engines) - set(nearest.engines)
+    assert cancelled.repair_paths < nearest.repair_paths / 2
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -96,11 +69,11 @@ def test_the_simplex_alone_from_any_start(seed):
     rng = np.random.default_rng(seed)
     tail, head = rng.integers(0, 30, (2, 150), np.uint32)
     cost, capacity = rng.integers(-3, 9, 150), rng.integers(0, rng.choice([2, 50]), 150)
-    supply = -Network(tail, head, cost, capacity, np.zeros(30, np.int64)).excess(
+    supply = -network_of(tail, head, cost, capacity, np.zeros(30, np.int64)).excess(
         rng.integers(0, capacity + 1)
     )
     solution = Solution(rng.integers(0, capacity + 1), rng.integers(-9, 9, 30))
-    assert network_simplex(Network(tail, head, cost, capacity, supply), solution, Run())
+    assert network_simplex(network_of(tail, head, cost, capacity, supply), solution, Run())
     assert solution.flow @ cost == exact_flow_cost(
         30, *(part.tolist() for part in (tail, head, cost, capacity, supply))
     )

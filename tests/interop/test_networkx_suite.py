@@ -24,7 +24,7 @@ def test_networkx_passes_its_tests_on_the_backend(tmp_path):
     settings = {
         "NETWORKX_TEST_BACKEND": "fastflow",
         "NETWORKX_FALLBACK_TO_NX": "True",
-        "PYTHONPATH": str(Path(__file__).parent),
+        "PYTHONPATH": str(Path(__file__).parents[1]),
     }
     command = [sys.executable, "-m", "pytest", "-p", "networkx_plugin", "-p", "no:cacheprovider"]
     command += ["--pyargs", *(f"networkx.algorithms.{module}" for module in MODULES)]

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from ...graph.network import Network, NoFlowError, Solution
+from ...graph.failures import NoFlowError
+from ...graph.network import Network, Solution
 from ...laplacian.solver import BreakdownError
 from ...primitives.repair import Repair
 from ...primitives.rounding import Fractional, cancel_cycles, floor_potentials

@@ -1,12 +1,13 @@
 """Section 3: from a flow problem to a b-matching with no capacities."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...graph.network import Network, RangeError
+from ...graph.failures import RangeError
+from ...graph.network import Network
 from ...kernels.types import COST_LIMIT, F64, FLOW_LIMIT, U32, Mask
-from ...problem.integer import exact_sum
+from ...support.sums import exact_sum
 
 
 def reverse_negative_arcs(network: Network) -> tuple[Network, Mask]:
@@ -15,7 +16,9 @@ def reverse_negative_arcs(network: Network) -> tuple[Network, Mask]:
     tail = np.where(flipped, network.head, network.tail)
     head = np.where(flipped, network.tail, network.head)
     supply = network.excess(network.capacity * flipped)
-    return Network(tail, head, np.abs(network.cost), network.capacity, supply), flipped
+    return replace(
+        network, tail=tail, head=head, cost=np.abs(network.cost), supply=supply, sides=None
+    ), flipped
 
 
 def balance(network: Network) -> Network:
@@ -25,10 +28,8 @@ def balance(network: Network) -> Network:
     A dear arc costs more than any path, so an optimum uses one only if nothing else is feasible.
     """
     dear = min(exact_sum(network.cost), network.nodes * int(network.cost.max(initial=0))) + 1
-    if (
-        dear > COST_LIMIT / 4
-        or exact_sum(network.capacity) + exact_sum(np.abs(network.supply)) > FLOW_LIMIT / 4
-    ):
+    amounts = exact_sum(network.capacity) + exact_sum(np.abs(network.supply))
+    if dear > COST_LIMIT / 4 or amounts > FLOW_LIMIT / 4:
         raise RangeError
     twice_over = network.excess(network.capacity) + network.supply
     nodes = np.flatnonzero(twice_over).astype(np.uint32)

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ...graph.network import Network, RangeError, Solution
+from ...graph.failures import RangeError
+from ...graph.network import Network, Solution
 from ...kernels.types import COST_LIMIT
-from ...problem.integer import exact_sum
 from ...runtime.run import Run
+from ...support.sums import exact_sum
 from .algorithm import solve_unscaled
 from .reductions import reverse_negative_arcs
 

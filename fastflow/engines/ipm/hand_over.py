@@ -1,6 +1,6 @@
 """When and how the long-step iterate becomes an exact answer.
 
-Dijkstra repair finishes from the prices, and suits flows that are small or sparse. The simplex
+Dijkstra repair finishes from the potentials, and suits flows that are small or sparse. The simplex
 finishes from the flows, and suits wide arcs that span the graph. Each attempt has a budget.
 """
 
@@ -8,17 +8,19 @@ import math
 
 import numpy as np
 
-from ...graph.network import RangeError, Solution
+from ...graph.failures import RangeError
+from ...graph.network import Solution
 from ...kernels import forest, snapping
-from ...primitives.rounding import floor_potentials, round_by_price
+from ...primitives.rounding import floor_potentials, round_by_potential
 from ...primitives.working_set import finish_by_repair
 from ...runtime.run import Run
 from ..simplex import network_simplex, suits_simplex
 from .long_step import LongStep
 
 FIRST_LOOK = 30  # look at the iterate once mu has fallen by this factor; on wide arcs, its square
-RESOLVED_MU = 0.1  # below this, integer prices gain nothing from more iterations
+RESOLVED_MU = 0.1  # below this, integer potentials gain nothing from more iterations
 UNBALANCED = 0.2  # of the nodes: with fewer, repair costs less than another iteration
+UNBALANCED_IF_WIDE = 0.05  # each imbalance then takes several paths
 CLIPPED = 20  # times the arcs a node: with fewer forest arcs out of bounds, so does the simplex
 REPAIR_PASSES, SIMPLEX_PASSES = 40, 120
 
@@ -31,15 +33,14 @@ class HandOver:
 
     @property
     def _due_mu(self) -> float:
-        return min(
-            self._next_mu, self._path.first_mu / FIRST_LOOK ** (1 if self._network.is_narrow else 2)
-        )
+        fall = FIRST_LOOK if self._network.is_narrow else FIRST_LOOK**2
+        return min(self._next_mu, self._path.first_mu / fall)
 
     @property
     def closeness(self) -> float:
-        return math.log(self._path.first_mu / self._path.mu) / math.log(
-            4 * self._path.first_mu / self._due_mu
-        )
+        fallen = math.log(self._path.first_mu / self._path.mu)
+        expected = math.log(4 * self._path.first_mu / self._due_mu)
+        return fallen / expected
 
     def try_to_finish(self) -> bool:
         if self._path.mu > self._due_mu:
@@ -60,12 +61,11 @@ class HandOver:
         self._solution.become(self._round_by_flow()[0])
 
     def _by_repair(self) -> bool:
-        rounded, unbalanced = round_by_price(
+        rounded, unbalanced = round_by_potential(
             self._network, self._path.fractional, self._run, REPAIR_PASSES * self._pass
         )
-        too_many = unbalanced / (
-            UNBALANCED * self._network.nodes / (1 if self._network.is_narrow else 4)
-        )
+        share = UNBALANCED if self._network.is_narrow else UNBALANCED_IF_WIDE
+        too_many = unbalanced / (share * self._network.nodes)
         if too_many > 1 and self._path.mu > RESOLVED_MU:
             return self._wait(too_many)
         self._path.release_workspace()
@@ -98,11 +98,8 @@ class HandOver:
         solution = Solution(
             np.empty(network.arcs, np.int64), floor_potentials(network, path.fractional)
         )
-        settled = (
-            path.unsettled
-            / network.nodes
-            / (float(np.abs(path.point.reduced, out=freedom).mean()) + 1)
-        )
+        typical_reduced = float(np.abs(path.point.reduced, out=freedom).mean()) + 1
+        settled = path.unsettled / network.nodes / typical_reduced
         snapping.snap_flows(*path.point[:4], network.capacity, settled, solution.flow, freedom)
         tree = forest.heaviest_forest(network.nodes, network.tail, network.head, freedom)
         excess = network.excess(solution.flow)

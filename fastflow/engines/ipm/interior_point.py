@@ -28,7 +28,7 @@ def interior_point(network: Network, solution: Solution, run: Run) -> bool:
             watch.test_feasibility()
             run.breakdown(str(error))
             hand_over.keep_as_start()
-            return False
+            return run.give_up(str(error))
         except OutOfTimeError:
             solution.potential = floor_potentials(network, path.fractional)
             raise
@@ -46,7 +46,7 @@ def _follow_path(path: LongStep, hand_over: HandOver, watch: "_StallWatch", run:
             return True
         if path.mu < SMALLEST_MU:
             hand_over.keep_as_start()
-            return False
+            return run.give_up("the gap closed before rounding could finish")
     raise BreakdownError(f"no hand-over in {MOST_ITERATIONS} iterations")
 
 

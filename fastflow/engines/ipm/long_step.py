@@ -121,7 +121,7 @@ class LongStep:
 
         def outflow(block: _Block) -> F64:
             total = np.zeros(self.network.nodes)
-            interior.unpriced_flows(
+            interior.flows_without_drop(
                 block.point, Aim(target, correction, block.predicted_drop), block.drop
             )
             laplacian.add_outflow(block.tail, block.head, block.drop, total)

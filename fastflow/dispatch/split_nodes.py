@@ -1,36 +1,15 @@
-"""Potentials that make every weight non-negative, or a negative cycle."""
+"""Feasible potentials, or a negative cycle, from a matching that the flow table solves."""
 
 import numpy as np
 
 from ..graph.digraph import Digraph
+from ..graph.failures import CycleError
 from ..graph.network import Network, Solution
+from ..graph.sides import Sides
 from ..kernels.forest import label_components
 from ..kernels.types import I64
-from ..primitives.label_correcting import LabelCorrector, tree_by_order
-from ..problem.integer import CycleError
 from ..runtime.run import OutOfTimeError, Run, Start
 from .flows import solve_network
-
-QUICK_PASSES = 10  # ordinary graphs need fewer
-PATIENT_PASSES = 35  # a matching costs about three times as much
-
-
-def feasible_potentials(graph: Digraph, run: Run, start: I64 | int = 0) -> I64:
-    """Label correcting from the labels `start`, and the surer ways if that is slow."""
-    labels = LabelCorrector(graph, np.arange(graph.nodes, dtype=np.uint32), run, start)
-    if labels.advance(None if run.method == "combinatorial" else QUICK_PASSES):
-        return labels.distance
-    if (potential := potentials_by_order(graph, run)) is not None:
-        return potential
-    if labels.advance(PATIENT_PASSES):
-        return labels.distance
-    del labels  # the matching is the peak of memory
-    return potentials_by_matching(graph, run)
-
-
-def potentials_by_order(graph: Digraph, run: Run) -> I64 | None:
-    tree = tree_by_order(graph, slice(None), run)
-    return tree[0] if tree else None
 
 
 def potentials_by_matching(graph: Digraph, run: Run) -> I64:
@@ -62,6 +41,7 @@ def _split_nodes(graph: Digraph) -> Network:
         cost=np.concatenate((graph.weight, np.zeros(nodes, np.int64))),
         capacity=np.ones(arcs + nodes, np.int64),
         supply=np.repeat(np.array([1, -1], np.int64), nodes),
+        sides=Sides(rows=nodes, cols=nodes, edges=arcs + nodes),
     )
 
 

@@ -1,0 +1,46 @@
+"""Check a `warm_start`, and give a solve that runs out of time its state."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, TimeLimitError
+from ..runtime.run import OutOfTimeError, Run, Start
+from ..warm_start import State
+
+
+def as_state(warm_start: Any, kind: str, arcs: int, nodes: int) -> State | None:
+    """Check that a `warm_start` suits a problem of this kind and shape."""
+    if warm_start is None:
+        return None
+    if not isinstance(warm_start, State) or warm_start.kind != kind:
+        raise InputError(
+            f"warm_start is a {type(warm_start).__name__}; it must be the result of a "
+            f"{kind} problem, or the state of such a problem's TimeLimitError"
+        )
+    flow, potential = np.asarray(warm_start.flow), np.asarray(warm_start.potential)
+    if (flow.shape, potential.shape) != ((arcs,), (nodes,)):
+        raise InputError(
+            f"warm_start has {flow.size} arcs and {potential.size} nodes, "
+            f"but the problem has {arcs} and {nodes}"
+        )
+    return State(kind=kind, flow=flow, potential=potential)
+
+
+@contextmanager
+def resumable(run: Run, kind: str, arcs: int, nodes: int, start: State | None) -> Iterator[None]:
+    """Turn running out of time, with a state in the caller's terms or None, into TimeLimitError."""
+    try:
+        yield
+    except OutOfTimeError as stop:
+        if stop.state or not start:
+            potential, flow = stop.state or Start(np.zeros(nodes, np.int64))
+            flow = np.zeros(arcs, np.int8) if flow is None else flow
+            start = State(kind=kind, flow=flow, potential=potential)
+        message = (
+            f"no answer within time_limit={run.time_limit} s; "
+            "pass this error's state as warm_start to go on"
+        )
+        raise TimeLimitError(message, state=start) from None

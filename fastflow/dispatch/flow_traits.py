@@ -1,0 +1,93 @@
+"""What the choice of a flow engine goes by. Each trait is worked out only if a row asks for it."""
+
+import numpy as np
+
+from ..engines.probe import Probe
+from ..graph.assignment import Assignment
+from ..graph.network import Network, Solution
+from ..runtime.run import Run
+from ..support.lazy import cached_property
+from .recognition import sides_of
+
+AUCTION_ARCS = 2_000  # below this, the Dijkstra probe solves an assignment outright
+SIMPLEX_NODES = 4_000  # up to this, the simplex beats both cost scaling and the interior point
+CROWDED_SHARE = 0.25  # of the nodes: with more unbalanced, Dijkstra has too many paths to find
+DENSE_DEGREE = 40  # arcs a node: with more, an optimum uses only a sliver of them
+SHORTLIST_ARCS = 20_000  # below this, choosing a shortlist costs more than it saves
+FULL_ARCS = 4  # a node: each full arc costs many pivots, so with more, cost scaling wins
+SCALING_ARCS = 2_000  # below this, the simplex wins however many arcs fill
+CAPACITY_SAMPLES = 1_000  # enough for a median
+EXPANDING_HOPS = 9  # that reach the probe's ball of nodes; a mesh needs three times as many
+
+
+class FlowCase:
+    """A network, the solution that an engine is to make optimal, and their traits."""
+
+    def __init__(self, network: Network, solution: Solution, run: Run) -> None:
+        self.network, self.solution, self.run = network, solution, run
+
+    @cached_property
+    def assignment(self) -> Assignment | None:
+        """A matching says that it is one. A flow may turn out to be."""
+        sides = self.network.sides or sides_of(self.network)
+        return Assignment.of(self.network, sides) if sides else None
+
+    @property
+    def is_large_assignment(self) -> bool:
+        return self.network.arcs >= AUCTION_ARCS and self.assignment is not None
+
+    @property
+    def is_small(self) -> bool:
+        return self.network.nodes <= SIMPLEX_NODES
+
+    @cached_property
+    def is_crowded(self) -> bool:
+        """Whether there are supplies nearly everywhere."""
+        return bool(np.count_nonzero(self.network.supply) > CROWDED_SHARE * self.network.nodes)
+
+    @property
+    def is_dense(self) -> bool:
+        many = max(DENSE_DEGREE * self.network.nodes, SHORTLIST_ARCS)
+        return self.is_crowded and self.network.arcs >= many
+
+    @property
+    def is_nearly_complete(self) -> bool:
+        joins_many_pairs = self.network.nodes**2 <= DENSE_DEGREE * self.network.arcs
+        return self.is_dense and (self.is_small or joins_many_pairs)
+
+    @cached_property
+    def fills_many_arcs(self) -> bool:
+        """A guess from the negative arcs and the typical capacity."""
+        network = self.network
+        many = FULL_ARCS * network.nodes
+        if network.arcs < max(many, SCALING_ARCS):
+            return False
+        sample = network.capacity[:: network.arcs // CAPACITY_SAMPLES | 1]
+        typical = np.median(np.append(sample[sample > 0], 1))
+        negative = np.count_nonzero(network.reduced_cost(self.solution.potential) < 0)
+        return bool(negative + network.supply.clip(0).sum() / typical > many)
+
+    @cached_property
+    def probe(self) -> Probe:
+        """One residual graph serves both `expands` and the Dijkstra probe."""
+        return Probe(self.network, self.solution, self.run)
+
+    def release_probe(self) -> None:
+        vars(self).pop("probe", None)
+
+    @cached_property
+    def expands(self) -> bool:
+        """Whether few hops lead far, as in a random graph and unlike in a mesh."""
+        return not self.is_small and self.probe.hops_to_fill_ball() <= EXPANDING_HOPS
+
+    @property
+    def suits_dijkstra(self) -> bool:
+        """With no hub to take them, the last of many imbalances search all of an expander."""
+        return not (self.is_crowded and self.expands and self.network.hub < 0)
+
+    @property
+    def suits_scaling(self) -> bool:
+        """Where the interior point's Laplacians are dense, or its flows are few and large."""
+        if self.network.is_narrow:
+            return False
+        return self.is_dense or (self.expands and not self.is_crowded)

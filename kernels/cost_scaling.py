@@ -74,12 +74,12 @@ def _rank_nodes(
         if rank[node] != level:
             continue
         wanted -= excess[node] > 0
-        level, begin, end = potential[node], np.int64(first[node]), np.int64(first[node + 1])
+        here, begin, end = potential[node], np.int64(first[node]), np.int64(first[node + 1])
         work += end - begin
         for index in range(begin, end):
             slot = slots[index]
             if slot.room < slot.capacity and rank[slot.head] > level:
-                steps = ((potential[slot.head] - slot.cost - level) >> bits) + 1
+                steps = ((potential[slot.head] - slot.cost - here) >> bits) + 1
                 offer = min(level + max(steps, 0), len(bucket) - 1)
                 if offer < rank[slot.head]:
                     while cleared < offer:
@@ -116,17 +116,17 @@ def _advance(
     graph: Residual, potential: I64, current: U32, node: int, least: int
 ) -> tuple[int, int]:
     """An admissible slot, or else -1 and the least reduced cost with room (at most `least`)."""
-    slots, level, resume = graph.slots, potential[node], np.int64(current[node])
+    slots, here, resume = graph.slots, potential[node], np.int64(current[node])
     for index in range(resume, np.int64(graph.first[node + 1])):
         slot = slots[index]
-        reduced = slot.cost + level - potential[slot.head] if slot.room > 0 else INT_MAX
+        reduced = slot.cost + here - potential[slot.head] if slot.room > 0 else INT_MAX
         if reduced < 0:
             current[node] = index
             return index, 0
         least = min(least, reduced)
     for index in range(np.int64(graph.first[node]), resume):
         slot = slots[index]
-        least = min(least, slot.cost + level - potential[slot.head] if slot.room > 0 else INT_MAX)
+        least = min(least, slot.cost + here - potential[slot.head] if slot.room > 0 else INT_MAX)
     current[node] = graph.first[node]
     return -1, least
 

@@ -4,15 +4,10 @@ python -m scripts.compare_laplacians [ARCS]
 """
 
 import sys
-from contextlib import nullcontext
-from functools import partial
 from time import perf_counter
-from unittest import mock
 
 import fastflow
 from asv_benchmarks.problems import as_problem, make
-from fastflow.engines.ipm import long_step
-from fastflow.laplacian import solver, stack
 from fastflow.runtime.warm_up import compile_all
 
 FAMILIES = (
@@ -42,10 +37,7 @@ problems = [
     as_problem(make(family, float(sys.argv[1]) if sys.argv[1:] else 300_000)) for family in FAMILIES
 ]
 cell(problems[0], "auto")
-print(f"| Solver | {' | '.join(FAMILIES)} |\n{'|---' * (len(FAMILIES) + 1)}|")
-for name, (laplacian, patched) in VARIANTS.items():
-    with patched():
-        print(
-            f"| {name} | {' | '.join(cell(problem, laplacian) for problem in problems)} |",
-            flush=True,
-        )
+print(f"| `laplacian=` | {' | '.join(FAMILIES)} |\n{'|---' * (len(FAMILIES) + 1)}|")
+for laplacian in ("auto", "amg"):
+    cells = " | ".join(cell(problem, laplacian) for problem in problems)
+    print(f'| `"{laplacian}"` | {cells} |', flush=True)

@@ -65,7 +65,10 @@ def test_the_reference_has_every_name_and_argument():
 def test_the_steps_of_the_algorithm_name_real_functions():
     places = re.findall(r"`((?:engines|dispatch)\.[\w.]+)\.(\w+)`", TEXT["algorithm.md"])
     assert len(places) >= 11
-    places += re.findall(r"`((?:api|problem|reduce|dispatch|engines|checker)\.[\w.]+)\.(\w+)`", TEXT["architecture.md"])
+    places += re.findall(
+        r"`((?:api|problem|reduce|dispatch|engines|checker)\.[\w.]+)\.(\w+)`",
+        TEXT["architecture.md"],
+    )
     assert all(hasattr(importlib.import_module(f"fastflow.{home}"), name) for home, name in places)
 
 

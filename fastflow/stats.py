@@ -46,6 +46,8 @@ class Stats:
         One record for each interior-point iteration.
     pcg_steps, repair_paths, pivots : int
         Conjugate-gradient steps, Dijkstra augmenting paths and simplex pivots.
+    repair_work : int
+        The arcs and nodes that Dijkstra repair scanned.
     working_sets : int
         Rounds of repair or of the simplex that touched only the arcs of small reduced cost.
     perturbations, scaling_rounds : int
@@ -72,6 +74,7 @@ class Stats:
     history: tuple[dict[str, float], ...] = ()
     pcg_steps: int = 0
     repair_paths: int = 0
+    repair_work: int = 0
     pivots: int = 0
     working_sets: int = 0
     perturbations: int = 0

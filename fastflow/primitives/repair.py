@@ -55,11 +55,12 @@ class Repair:
         self._run.enter("dijkstra")
         if not self.initial:
             return True
-        status = None
+        status, before = None, self.work
         try:
             status = self._run.drive(self._resume, self._counters, budget)
         finally:
             self._run.counts["repair_paths"] += int(self._counters[repair.PATHS])
+            self._run.counts["repair_work"] += self.work - before
             self._counters[repair.PATHS] = 0
             if status != PAUSED:
                 residual.read_flow(self.graph, self._solution.flow)

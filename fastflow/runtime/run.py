@@ -25,7 +25,15 @@ SLICE = 4_000_000  # units of work between looks at the clock: well under a seco
 UNLIMITED = 2**62
 
 _DEFAULT_SETTINGS = Settings()
-_COUNTS = ("pcg_steps", "repair_paths", "pivots", "working_sets", "perturbations", "scaling_rounds")
+_COUNTS = (
+    "pcg_steps",
+    "repair_paths",
+    "repair_work",
+    "pivots",
+    "working_sets",
+    "perturbations",
+    "scaling_rounds",
+)
 compile_listeners.append(announce_compiling)
 
 # Set in a worker thread, which Ctrl-C cannot reach: once the event is set, its solves stop.

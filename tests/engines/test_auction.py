@@ -5,9 +5,7 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 import fastflow
-from fastflow.dispatch import flow_traits, flows
-from fastflow.dispatch.table import Row
-from fastflow.primitives.repair import Repair
+from fastflow.dispatch import flow_traits
 
 from ..agreement import agree_on_matching
 from ..instances import verified
@@ -20,19 +18,10 @@ def test_tiny_problems_against_the_oracle(monkeypatch):
     assert sum("auction" in got.stats.engines for got in answers if hasattr(got, "stats")) > 300
 
 
-def repair_paths_from_cold(weights, penalty, monkeypatch):
-    monkeypatch.setattr(flows, "FLOW_TABLE", [Row("repair", lambda _: True, repair_alone)])
-    return fastflow.min_weight_matching(weights, unmatched_cost=penalty).stats.repair_paths
-
-
-def repair_alone(case):
-    return Repair(case.network, case.solution, case.run).advance()
-
-
 @pytest.mark.parametrize("dearest", [2, 10**6, 2**57])
 @pytest.mark.parametrize("shape", [(200, 200), (199, 200), (200, 199), (120, 300), (300, 120)])
 @pytest.mark.parametrize("optional", [False, True])
-def test_every_shape_leaves_little_to_repair(shape, dearest, optional, monkeypatch):
+def test_every_shape_leaves_little_to_repair(shape, dearest, optional):
     rng = np.random.default_rng(0)
     left, right = (rng.random((size, 2)) for size in shape)
     weights = (np.linalg.norm(left[:, None] - right, axis=2) * dearest).astype(np.int64)
@@ -43,8 +32,7 @@ def test_every_shape_leaves_little_to_repair(shape, dearest, optional, monkeypat
     assert result.cost == pytest.approx(expected, rel=1e-14)
     assert result.stats.engines == ("auction", "dijkstra")
     assert result.stats.attempts == (("auction", None),)
-    alone = repair_paths_from_cold(weights, penalty, monkeypatch)
-    assert result.stats.repair_paths <= max(alone / 3, 10)
+    assert result.stats.repair_work <= 2 * weights.size
 
 
 @pytest.mark.parametrize("transposed", [False, True])

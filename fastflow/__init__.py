@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .api.paths import find_negative_cycle, shortest_paths
     from .api.round_flow import round_flow
     from .api.solve import solve, verify
+    from .api.transport import transport
     from .errors import (
         FastflowError,
         InfeasibleError,
@@ -30,8 +31,14 @@ if TYPE_CHECKING:
     from .io.batch import solve_many
     from .io.reading import read
     from .io.writing import write
-    from .problem.records import FlowProblem, MatchingProblem, MaxFlowProblem, PathProblem
-    from .results import ElectricalResult, FlowResult, MatchingResult, PathResult
+    from .problem.records import (
+        FlowProblem,
+        MatchingProblem,
+        MaxFlowProblem,
+        PathProblem,
+        TransportProblem,
+    )
+    from .results import ElectricalResult, FlowResult, MatchingResult, PathResult, TransportResult
     from .settings import CmsvSettings, Settings
     from .stats import Progress, Stats
 
@@ -54,6 +61,8 @@ __all__ = [
     "Settings",
     "Stats",
     "TimeLimitError",
+    "TransportProblem",
+    "TransportResult",
     "UnboundedError",
     "VerificationError",
     "electrical_flow",
@@ -67,6 +76,7 @@ __all__ = [
     "shortest_paths",
     "solve",
     "solve_many",
+    "transport",
     "verify",
     "write",
 ]
@@ -82,6 +92,7 @@ _HOMES = (
     "api.flow",
     "api.matching",
     "api.paths",
+    "api.transport",
     "api.electrical",
     "api.round_flow",
     "api.solve",

@@ -12,10 +12,11 @@ from scipy import sparse
 from scipy.sparse.csgraph import NegativeCycleError
 
 from . import errors
+from .api import short_way
 from .api.matching import min_weight_matching
 from .api.paths import find_negative_cycle, shortest_paths
 from .errors import FloatRangeError
-from .problem.matchings import has_padding
+from .problem.edges import has_padding
 from .problem.scale import widened
 
 __all__ = [
@@ -51,14 +52,14 @@ def linear_sum_assignment(
         If the matrix is malformed or no full assignment exists.
     """
     matrix = np.asarray(cost_matrix)
+    if matrix.flags.aligned and (found := short_way.pairs(matrix, maximize)):
+        return found[0], found[1]
     if matrix.dtype.kind in "OUS" and not isinstance(cost_matrix, np.ndarray):
         matrix = matrix.astype(np.float64)
     if matrix.ndim != 2:
         raise ValueError(f"expected a matrix (2-D array), got a {matrix.ndim} array")
     if not np.can_cast(matrix.dtype, np.float64):
         raise TypeError(f"cannot cast array data from {matrix.dtype!r} to dtype('float64')")
-    if matrix.size and np.isfinite(first := matrix.flat[0]) and (matrix == first).all():
-        return np.arange(min(matrix.shape)), np.arange(min(matrix.shape))  # as SciPy breaks ties
     return _pairs(matrix, maximize, "cost matrix is infeasible")
 
 

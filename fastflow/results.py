@@ -113,6 +113,52 @@ class MatchingResult(Record):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class TransportResult(Record):
+    """An optimal transport plan and its proof.
+
+    Attributes
+    ----------
+    row, col, amount : ndarray
+        The pairs that are used, by row and then by column, and how much each carries.
+    cost : int or float
+        The sum of cost times amount.
+    value : int or float
+        The total mass moved.
+    row_potential, col_potential : ndarray
+        Their sum is at most the cost on every pair, and equal to it on the used ones.
+    cut : ndarray or None
+        For a partial plan, rows that supply more than their neighbours demand, by all that is left.
+    rows, cols : ndarray
+        All rows and columns, in the order of the potentials.
+    stats : Stats
+    """
+
+    row: np.ndarray
+    col: np.ndarray
+    amount: np.ndarray
+    cost: Any
+    value: Any
+    row_potential: np.ndarray
+    col_potential: np.ndarray
+    cut: np.ndarray | None = None
+    rows: np.ndarray
+    cols: np.ndarray
+    stats: Stats = field(default_factory=Stats, repr=False)
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with each used pair's ``row``, ``col`` and ``amount``."""
+        return _frame(self)
+
+    def to_sparse(self) -> Any:
+        """The amounts as a SciPy CSR array of `rows` by `cols`."""
+        row, col = _positions(self.row, self.rows), _positions(self.col, self.cols)
+        return _sparse(self.amount, row, col, (len(self.rows), len(self.cols)))
+
+    def _columns(self) -> dict[str, np.ndarray]:
+        return {"row": self.row, "col": self.col, "amount": self.amount}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class PathResult(Record):
     """Shortest paths. With ``sources``, the first three arrays have one row for each source.
 
@@ -219,7 +265,7 @@ class ElectricalResult(Record):
         return {"node": self.nodes, "potential": self.potential}
 
 
-Result = FlowResult | MatchingResult | PathResult
+Result = FlowResult | MatchingResult | PathResult | TransportResult
 
 
 def _frame(result: Result | ElectricalResult) -> Any:

@@ -48,6 +48,8 @@ class Stats:
         Conjugate-gradient steps, Dijkstra augmenting paths and simplex pivots.
     repair_work : int
         The arcs and nodes that Dijkstra repair scanned.
+    matrix_scans : int
+        Passes that engines made over a matrix of costs.
     working_sets : int
         Rounds of repair or of the simplex that touched only the arcs of small reduced cost.
     perturbations, scaling_rounds : int
@@ -76,6 +78,7 @@ class Stats:
     repair_paths: int = 0
     repair_work: int = 0
     pivots: int = 0
+    matrix_scans: int = 0
     working_sets: int = 0
     perturbations: int = 0
     scaling_rounds: int = 0

@@ -42,7 +42,8 @@ def _numba_type(annotation: Any) -> Any:
     if annotation in _SCALARS:
         return _SCALARS[annotation]
     if typing.get_origin(annotation) is typing.Annotated:
-        return types.Array(numba.from_dtype(annotation.__metadata__[0]), 1, "C")
+        dtype, *marks = annotation.__metadata__
+        return types.Array(numba.from_dtype(dtype), 1, "C", readonly="read-only" in marks)
     fields = typing.get_type_hints(annotation, include_extras=True).values()
     return types.BaseTuple.from_types([_numba_type(field) for field in fields], annotation)
 
@@ -133,3 +134,8 @@ prefetch: Callable[[Any, Any], None] = (lambda *_: None) if numba.config.DISABLE
 def subroutine(function: Function) -> Function:
     """A `helper` too large to inline at every use."""
     return cast(Function, numba.njit(**_INNER_OPTIONS)(function))
+
+
+def expanded(function: Function) -> Function:
+    """A `helper` that is pasted into its callers, and so may return an array."""
+    return cast(Function, numba.njit(inline="always", **_INNER_OPTIONS)(function))

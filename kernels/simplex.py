@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .forest import Forest
-from .jit import helper, kernel
+from .jit import helper, kernel, subroutine
 from .types import COST_LIMIT, DONE, I64, INT_MAX, NONE, OVERFLOW, PAUSED, U8, U32, WORK
 
 PIVOTS, CURSOR = 1, 2  # entries of `counters`
@@ -99,8 +99,8 @@ def _store_flow(arcs: Arcs, basis: Basis, node: int) -> None:
         _set_flow(arcs, basis, link.arc, link.down if arcs.tail[link.arc] == node else link.up)
 
 
-@kernel
-def plant_basis(arcs: Arcs, forest: Forest, basis: Basis) -> None:
+@subroutine
+def plant(arcs: Arcs, forest: Forest, basis: Basis) -> None:
     """Start from a forest of arcs that are at neither bound."""
     links, root = basis.links, len(forest.order)
     for arc in range(len(arcs.flow)):
@@ -244,8 +244,8 @@ def _pivot(arcs: Arcs, basis: Basis, potential: I64, arc: int, counters: I64) ->
     return _shift_subtree(basis, potential, inner, sign * abs(reduced))
 
 
-@kernel
-def pivot_to_optimum(arcs: Arcs, basis: Basis, potential: I64, counters: I64, until: int) -> int:
+@subroutine
+def pivot_until(arcs: Arcs, basis: Basis, potential: I64, counters: I64, until: int) -> int:
     """Pivot until no arc is violated or the counted work reaches `until`."""
     status = PAUSED
     while status == PAUSED and counters[WORK] < until:
@@ -259,3 +259,13 @@ def pivot_to_optimum(arcs: Arcs, basis: Basis, potential: I64, counters: I64, un
     for node in range(len(potential)):
         _store_flow(arcs, basis, node)
     return status
+
+
+@kernel
+def plant_basis(arcs: Arcs, forest: Forest, basis: Basis) -> None:
+    plant(arcs, forest, basis)
+
+
+@kernel
+def pivot_to_optimum(arcs: Arcs, basis: Basis, potential: I64, counters: I64, until: int) -> int:
+    return pivot_until(arcs, basis, potential, counters, until)

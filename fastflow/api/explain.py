@@ -14,21 +14,28 @@ from ..errors import (
     UnboundedError,
 )
 from ..kernels.types import COST_LIMIT, I64, U32
-from ..problem.columns import require_within
 from ..problem.flows import FlowData
 from ..problem.nodes import Nodes
 from ..problem.scale import total_of
+from ..problem.transports import TransportData
 from ..reduce.bounded import Cut
 
 
-def costs_out_of_range(name: str, given: np.ndarray) -> InputError:
-    """Name an integer stand-in if there is one, since the answer could not do without it."""
-    try:
-        if given.dtype == np.int64:
-            require_within(given, name, COST_LIMIT, "2^61")
-    except InputError as error:
-        return InputError(f"{error}, unless the answer can leave it unused; or pass floats")
-    return CostRangeError()
+def costs_out_of_range(
+    name: str, given: np.ndarray, ends: tuple[Any, Any] | None = None
+) -> InputError:
+    """Name an integer stand-in if there is one, since the answer could not do without it.
+
+    `ends` holds each cost's row and column, if that is how the caller knows it.
+    """
+    if given.dtype != np.int64 or not (bad := (given > COST_LIMIT) | (given < -COST_LIMIT)).any():
+        return CostRangeError()
+    index = int(bad.argmax())
+    place = index if ends is None else f"{ends[0][index]}, {ends[1][index]}"
+    return InputError(
+        f"{name}[{place}] is {given[index]}; the limit is 2^61 in size, "
+        "unless the answer can leave it unused; or pass floats"
+    )
 
 
 def require_finite(name: str, *totals: Any) -> None:
@@ -47,7 +54,7 @@ def infeasible_flow(data: FlowData, cut: Cut) -> InfeasibleError:
         message = (
             f"lower bounds force {abs(shortfall)} more {way} {who} than arcs and supplies allow"
         )
-    elif cut.nodes.all():
+    elif cut.nodes.all() and not data.surplus:
         message = f"the supplies sum to {shortfall}, not 0"
     elif shortfall > 0:
         message = f"{who} must send {shortfall} more than can leave"
@@ -57,6 +64,23 @@ def infeasible_flow(data: FlowData, cut: Cut) -> InfeasibleError:
     return InfeasibleError(
         f"infeasible: {message}{hint}", cut=data.nodes.names(members), shortfall=shortfall
     )
+
+
+def infeasible_transport(data: TransportData, cut: Cut) -> InfeasibleError:
+    """The cut holds rows that supply too much, or columns that demand too much."""
+    rows, has_extra = data.rows.count, cut.shortfall > 0
+    side, inside = (data.rows, cut.nodes[:rows]) if has_extra else (data.cols, cut.nodes[rows:])
+    members, amount = np.flatnonzero(inside), abs(cut.shortfall)
+    hint = "pass partial=True to move as much as possible"
+    if cut.nodes.all():
+        problem = f"the supplies total {amount} {'more' if has_extra else 'less'} than the demands"
+        hint = "pass surplus=True to leave the extra where it is" if has_extra else hint
+    elif has_extra:
+        problem = f"rows {side.describe(members)} supply {amount} more than their columns demand"
+    else:
+        problem = f"columns {side.describe(members)} demand {amount} more than their rows supply"
+    message = f"infeasible: {problem}; {hint}"
+    return InfeasibleError(message, cut=side.names(members), shortfall=cut.shortfall)
 
 
 def infeasible_matching(side: Nodes, members: I64, shortfall: int, hint: str) -> InfeasibleError:

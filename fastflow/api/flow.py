@@ -21,7 +21,7 @@ from ..results import FlowResult
 from ..runtime.run import ProgressOption, Run, Start
 from ..settings import Settings
 from ..warm_start import State
-from . import explain
+from . import explain, short_way
 from .resuming import as_state, resumable
 
 
@@ -35,6 +35,7 @@ def min_cost_flow(
     lower: Any = None,
     nodes: Any = None,
     partial: bool = False,
+    surplus: bool = False,
     method: str = "auto",
     time_limit: float | None = None,
     progress: ProgressOption = False,
@@ -58,6 +59,8 @@ def min_cost_flow(
         The number of nodes, or their labels in order.
     partial : bool
         Route as much of the supplies as possible, at the least cost for that amount.
+    surplus : bool
+        Meet every demand, and leave extra supply where it is.
     method, time_limit, progress, warm_start, settings
         See `solve`.
 
@@ -86,7 +89,10 @@ def min_cost_flow(
         lower=lower,
         nodes=nodes,
         partial=partial,
+        surplus=surplus,
     )
+    if result := short_way.answer(problem, method, time_limit, progress, warm_start, settings):
+        return result
     with Run(method, time_limit, progress, settings) as run:
         return solve_flow(problem, run, warm_start)
 
@@ -154,7 +160,7 @@ def solve_flow(problem: FlowProblem | MaxFlowProblem, run: Run, warm_start: Any)
     start = Start(state.potential, state.flow) if state else None
     try:
         with resumable(run, *shape, state):
-            answer, worth = _proven(data, optimal_flow(data, start, run, check_round), run)
+            answer, worth = proven_flow(data, optimal_flow(data, start, run, check_round), run)
     except CutError as error:
         raise explain.infeasible_flow(data, error.cut) from None
     except SignedCycleError as cycle:
@@ -179,7 +185,7 @@ def solve_flow(problem: FlowProblem | MaxFlowProblem, run: Run, warm_start: Any)
     )
 
 
-def _proven(data: FlowData, answer: FlowAnswer, run: Run) -> tuple[FlowAnswer, Worth]:
+def proven_flow(data: FlowData, answer: FlowAnswer, run: Run) -> tuple[FlowAnswer, Worth]:
     """Float potentials that have lost the digits to prove the flow are found again, smaller."""
     run.phase("check")
     explain.require_finite("costs", answer.cost or 0.0)

@@ -4,20 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from ..checker.claims import require_total
-from ..checker.flows import check_round
-from ..checker.matchings import check_matching
-from ..errors import CostRangeError, InputError, VerificationError
-from ..graph.failures import CycleError
-from ..problem.matchings import MatchingData, matching_data
+from ..errors import InputError
+from ..problem.matchings import MatchingData, MatrixMatching, matching_data, matrix_matching
 from ..problem.records import MatchingProblem
-from ..reduce.matchings import MatchingAnswer, UnmetDegreesError, optimal_matching, with_least_duals
+from ..reduce.matchings import MatchingAnswer
+from ..reduce.shortlists import CutOffError
 from ..results import MatchingResult
 from ..runtime.run import ProgressOption, Run, Start
 from ..settings import Settings
 from ..warm_start import State
-from . import explain
-from .resuming import as_state, resumable
+from . import short_way
+from .listed_matching import solve_listed
+from .matrix_matching import solve_on_matrix
+from .resuming import as_state, duals_in, resumable
 
 
 def min_weight_matching(
@@ -77,6 +76,8 @@ def min_weight_matching(
         rows=rows,
         cols=cols,
     )
+    if result := short_way.answer(problem, method, time_limit, progress, warm_start, settings):
+        return result
     with Run(method, time_limit, progress, settings) as run:
         return solve_matching(problem, run, warm_start)
 
@@ -90,6 +91,7 @@ def min_weight_b_matching(
     col_min: Any = None,
     capacity: Any = 1,
     maximize: bool = False,
+    partial: bool = False,
     rows: Any = None,
     cols: Any = None,
     method: str = "auto",
@@ -111,6 +113,8 @@ def min_weight_b_matching(
     capacity : int, array_like or None
         How often one edge may be used: one value for all, one for each stored entry, or a matrix
         shaped like `weights`. None and ``inf`` mean unlimited.
+    partial : bool
+        Take the degrees as the greatest, and choose the best of the largest sets of edges.
     method, time_limit, progress, warm_start, settings
         See `solve`.
 
@@ -137,74 +141,49 @@ def min_weight_b_matching(
         "col_min": col_min,
     }
     problem = MatchingProblem(
-        weights=weights, capacity=capacity, maximize=maximize, rows=rows, cols=cols, **degrees
+        weights=weights,
+        capacity=capacity,
+        maximize=maximize,
+        partial=partial,
+        rows=rows,
+        cols=cols,
+        **degrees,
     )
     with Run(method, time_limit, progress, settings) as run:
         return solve_matching(problem, run, warm_start)
 
 
 def solve_matching(problem: MatchingProblem, run: Run, warm_start: Any) -> MatchingResult:
-    data = matching_data(problem)
-    shape = "matching", len(data.tail), len(data.high)
+    matrix = matrix_matching(problem, run)
+    given = matrix or matching_data(problem)
     if isinstance(warm_start, MatchingResult):
-        warm_start = _state_of(warm_start, data)
-    state = as_state(warm_start, *shape)
-    start = Start(state.potential, state.flow) if state else None
-    try:
-        with resumable(run, *shape, state):
-            answer, cost = _proven(data, optimal_matching(data, start, run, check_round), run)
-    except UnmetDegreesError as error:
-        side = data.rows if error.shortfall > 0 else data.cols
-        raise explain.infeasible_matching(
-            side, error.members, error.shortfall, _hint(problem)
-        ) from None
-    except CostRangeError:
-        raise explain.costs_out_of_range("weights", data.sign * data.cost.values) from None
-    return _result(data, answer, cost, run)
-
-
-def _hint(problem: MatchingProblem) -> str:
-    if problem.row_degree is not None:
-        return "give a lower row_min or col_min"
-    if problem.unmatched_cost is not None:
-        return "give them a finite unmatched_cost"
-    return "pass partial=True to match as many as possible"
-
-
-def _proven(data: MatchingData, answer: MatchingAnswer, run: Run) -> tuple[MatchingAnswer, Any]:
-    """The answer and its cost. Float duals that have lost their digits are found again, smaller."""
-    run.phase("check")
-    explain.require_finite("weights", answer.cost or 0.0)
-    try:
-        cost, slack = check_matching(data, answer.count, answer.dual, answer.cut)
-    except VerificationError as failure:
-        if not data.cost.is_float:
-            raise
+        warm_start = _state_of(warm_start, given)
+    edges = len(given.tail) if isinstance(given, MatchingData) else None
+    state = as_state(warm_start, "matching", edges, len(given.high))
+    with resumable(run, "matching", edges or 0, len(given.high), state):
+        if isinstance(given, MatrixMatching):
+            return _result(*solve_on_matrix(given, duals_in(state, given.side), run), run)
         try:
-            answer = with_least_duals(data, answer, run)
-        except CycleError:
-            raise failure from None
-        run.phase("check")
-        explain.require_finite("weights", answer.dual)
-        cost, slack = check_matching(data, answer.count, answer.dual, answer.cut)
-    if answer.cost is None:
-        return answer, cost
-    require_total("cost", answer.cost, cost, slack)
-    return answer, answer.cost
+            start = Start(state.potential, state.flow) if state else None
+            return _result(given, *solve_listed(given, start, run), run)
+        except CutOffError as cut_off:
+            raise cut_off.error from None
 
 
-def _state_of(result: MatchingResult, data: MatchingData) -> State:
+def _state_of(result: MatchingResult, data: MatchingData | MatrixMatching) -> State:
     """The edges may have changed, so only those still stored at the same place are kept."""
     shape = len(result.row_potential), len(result.col_potential)
     if shape != (data.rows.count, data.cols.count):
         raise InputError(
             f"warm_start has shape {shape}, but the problem has {data.rows.count, data.cols.count}"
         )
+    potential = data.sign * np.concatenate((-result.row_potential, result.col_potential))
+    if isinstance(data, MatrixMatching):
+        return State(kind="matching", flow=np.zeros(0), potential=potential)
     flow = np.zeros(len(data.tail), np.int64)
     edge = result.edge if data.entry is None else np.searchsorted(data.entry, result.edge)
     known = (edge >= 0) & (edge < len(flow))
     flow[edge[known]] = result.count[known]
-    potential = data.sign * np.concatenate((-result.row_potential, result.col_potential))
     return State(kind="matching", flow=flow, potential=potential)
 
 
@@ -221,7 +200,9 @@ def _result(data: MatchingData, answer: MatchingAnswer, cost: Any, run: Run) -> 
         value=int(count.sum()),
         row_potential=dual[:rows],
         col_potential=dual[rows:],
-        cut=None if answer.cut is None else data.rows.names(np.flatnonzero(answer.cut)),
+        cut=None
+        if answer.inside is None
+        else data.rows.names(np.flatnonzero(answer.inside[:rows])),
         rows=data.rows.names(),
         cols=data.cols.names(),
         stats=run.stats(error_bound=answer.error),

@@ -17,7 +17,7 @@ from ..results import PathResult
 from ..runtime.run import ProgressOption, Run
 from ..settings import Settings
 from ..warm_start import State
-from . import explain
+from . import explain, short_way
 from .resuming import as_state, resumable
 
 
@@ -66,6 +66,8 @@ def shortest_paths(
     problem = PathProblem(
         tail=tail, head=head, weight=weight, source=source, sources=sources, nodes=nodes
     )
+    if result := short_way.answer(problem, method, time_limit, progress, warm_start, settings):
+        return result
     with Run(method, time_limit, progress, settings) as run:
         return solve_paths(problem, run, warm_start)
 

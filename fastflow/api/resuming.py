@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, TimeLimitError
+from ..kernels.types import F64, I64
 from ..runtime.run import OutOfTimeError, Run, Start
 from ..warm_start import State
 
 
-def as_state(warm_start: Any, kind: str, arcs: int, nodes: int) -> State | None:
-    """Check that a `warm_start` suits a problem of this kind and shape."""
+def as_state(warm_start: Any, kind: str, arcs: int | None, nodes: int) -> State | None:
+    """Check that a `warm_start` suits a problem of this kind and shape. Arcs may not matter."""
     if warm_start is None:
         return None
     if not isinstance(warm_start, State) or warm_start.kind != kind:
@@ -21,12 +22,20 @@ def as_state(warm_start: Any, kind: str, arcs: int, nodes: int) -> State | None:
             f"{kind} problem, or the state of such a problem's TimeLimitError"
         )
     flow, potential = np.asarray(warm_start.flow), np.asarray(warm_start.potential)
+    arcs = flow.size if arcs is None else arcs
     if (flow.shape, potential.shape) != ((arcs,), (nodes,)):
         raise InputError(
             f"warm_start has {flow.size} arcs and {potential.size} nodes, "
             f"but the problem has {arcs} and {nodes}"
         )
     return State(kind=kind, flow=flow, potential=potential)
+
+
+def duals_in(state: State | None, side: I64) -> F64 | None:
+    """A state's potentials as the duals of rows and columns, if floats can add them up."""
+    if state is None or not (np.abs(state.potential.astype(np.float64)) < 1e300).all():
+        return None
+    return state.potential.astype(np.float64) * -side
 
 
 @contextmanager

@@ -5,9 +5,10 @@ from typing import Any
 from ..checker.flows import verify_flow
 from ..checker.matchings import verify_matching
 from ..checker.paths import verify_paths
+from ..checker.transports import verify_transport
 from ..errors import VerificationError
 from ..problem.flows import flow_data
-from ..problem.matchings import matching_data
+from ..problem.matchings import matching_data, matrix_matching
 from ..problem.paths import path_data
 from ..problem.records import (
     FlowProblem,
@@ -15,14 +16,18 @@ from ..problem.records import (
     MaxFlowProblem,
     PathProblem,
     Problem,
+    TransportProblem,
     require_problem,
 )
-from ..results import FlowResult, MatchingResult, PathResult, Result
+from ..problem.transports import transport_data
+from ..results import FlowResult, MatchingResult, PathResult, Result, TransportResult
 from ..runtime.run import ProgressOption, Run
 from ..settings import Settings
+from . import short_way
 from .flow import solve_flow
 from .matching import solve_matching
 from .paths import solve_paths
+from .transport import solve_transport
 
 
 def solve(
@@ -39,7 +44,7 @@ def solve(
 
     Parameters
     ----------
-    problem : FlowProblem, MaxFlowProblem, MatchingProblem or PathProblem
+    problem : FlowProblem, MaxFlowProblem, MatchingProblem, TransportProblem or PathProblem
     method : {"auto", "ipm", "combinatorial", "cmsv"}
         "ipm" is the long-step interior point, "combinatorial" uses no linear algebra, and "cmsv"
         is the paper's algorithm, which is slow. "auto" chooses by counted work.
@@ -55,12 +60,17 @@ def solve(
 
     Returns
     -------
-    FlowResult, MatchingResult or PathResult
+    FlowResult, MatchingResult, TransportResult or PathResult
     """
     require_problem(problem)
+    options = method, time_limit, progress, warm_start, settings
+    if executor is None and (result := short_way.answer(problem, *options)):
+        return result
     with Run(method, time_limit, progress, settings, executor) as run:
         if isinstance(problem, MatchingProblem):
             return solve_matching(problem, run, warm_start)
+        if isinstance(problem, TransportProblem):
+            return solve_transport(problem, run, warm_start)
         if isinstance(problem, PathProblem):
             return solve_paths(problem, run, warm_start)
         return solve_flow(problem, run, warm_start)
@@ -74,8 +84,8 @@ def verify(problem: Problem, result: Result) -> None:
 
     Parameters
     ----------
-    problem : FlowProblem, MaxFlowProblem, MatchingProblem or PathProblem
-    result : FlowResult, MatchingResult or PathResult
+    problem : FlowProblem, MaxFlowProblem, MatchingProblem, TransportProblem or PathProblem
+    result : FlowResult, MatchingResult, TransportResult or PathResult
 
     Raises
     ------
@@ -86,7 +96,11 @@ def verify(problem: Problem, result: Result) -> None:
     if isinstance(problem, FlowProblem | MaxFlowProblem) and isinstance(result, FlowResult):
         verify_flow(flow_data(problem), result)
     elif isinstance(problem, MatchingProblem) and isinstance(result, MatchingResult):
-        verify_matching(matching_data(problem), result)
+        with Run() as run:
+            verify_matching(matrix_matching(problem, run) or matching_data(problem), result, run)
+    elif isinstance(problem, TransportProblem) and isinstance(result, TransportResult):
+        with Run() as run:
+            verify_transport(transport_data(problem, run), result, run)
     elif isinstance(problem, PathProblem) and isinstance(result, PathResult):
         verify_paths(path_data(problem), result)
     else:

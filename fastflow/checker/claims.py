@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, VerificationError
-from ..kernels.types import Mask
+from ..kernels.types import I64, Mask
 from ..problem.labels import label_column
 from ..problem.nodes import Nodes
 
@@ -42,11 +42,16 @@ def claimed(values: Any, name: str, shape: tuple[int, ...], dtype: Any) -> np.nd
     return converted
 
 
+def claimed_indices(nodes: Nodes, names: Any, name: str, shape: tuple[int, ...]) -> I64:
+    require(np.shape(names) == shape, f"{name} has shape {np.shape(names)}, not {shape}")
+    try:
+        return nodes.find(label_column(names, name), name).astype(np.int64)
+    except InputError as error:
+        raise VerificationError(str(error)) from None
+
+
 def claimed_cut(nodes: Nodes, cut: Any) -> Mask:
     require(cut is not None, "the result has no cut to prove that its value is the most possible")
     inside = np.zeros(nodes.count, np.bool_)
-    try:
-        inside[nodes.find(label_column(cut, "cut"), "cut")] = True
-    except InputError as error:
-        raise VerificationError(str(error)) from None
+    inside[claimed_indices(nodes, cut, "cut", np.shape(cut))] = True
     return inside

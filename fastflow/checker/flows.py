@@ -43,16 +43,23 @@ def check_round(problem: BoundedFlow, solution: Any) -> int:
 def check_flow(data: FlowData, claim: FlowClaim) -> Worth:
     """Test a claim against the caller's own numbers."""
     problem = data.in_integers if claim.flow.dtype == np.int64 else data.in_floats
-    return _check(problem, data.cost, data.terminals, claim)
+    return _check(problem, data.cost, data.terminals, claim, data.surplus)
 
 
 def _check(
-    problem: BoundedFlow, cost: Reading, terminals: tuple[U32, U32] | None, claim: FlowClaim
+    problem: BoundedFlow,
+    cost: Reading,
+    terminals: tuple[U32, U32] | None,
+    claim: FlowClaim,
+    surplus: bool = False,
 ) -> Worth:
     totals = check_arcs(problem, cost, claim.flow, claim.potential)
     supply, outflow, slack = problem.supply, totals.outflow, totals.node_slack
     is_exact = problem.precision is None
-    if claim.cut is None:
+    if surplus:  # a partial flow, proved the most possible by the cut of all nodes
+        _check_most(problem, supply, totals, claim, np.ones(problem.nodes, np.bool_))
+        sent = outflow
+    elif claim.cut is None:
         wrong = outflow != supply if is_exact else np.abs(outflow - supply) > slack
         require_none(wrong, "node", "its flows do not meet its supply")
         sent = supply
@@ -85,7 +92,9 @@ def _check_most(
     sending, unsent = outflow > slack, (supply > 0) & (outflow < high - slack)
     taking, unmet = outflow < -slack, (supply < 0) & (outflow > low + slack)
     require_none(unsent & ~cut, "node", "it has supply left outside the cut")
-    require_none(unmet & cut, "node", "it has demand left inside the cut")
+    require_none(
+        unmet & cut, "node", "it has demand left" + " inside the cut" * (claim.cut is not None)
+    )
     require_served_in_order(claim.potential, sending, unsent, totals.ceiling, "sources")
     require_served_in_order(claim.potential, unmet, taking, totals.ceiling, "sinks")
 

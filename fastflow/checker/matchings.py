@@ -7,10 +7,12 @@ import numpy as np
 from ..kernels.check_floats import POTENTIAL_ERROR
 from ..kernels.types import I64, Mask
 from ..problem.bounded_flow import BoundedFlow
-from ..problem.matchings import MatchingData
+from ..problem.matchings import MatchingData, MatrixMatching
 from ..results import MatchingResult
+from ..runtime.run import Run
 from .arcs import check_arcs, cost_tolerance, float_cost, require_served_in_order
 from .claims import claimed, claimed_cut, require, require_none, require_total
+from .pairs import doubtful_pairs, require_allowed, with_pairs_between
 
 
 def check_matching(
@@ -31,7 +33,7 @@ def check_matching(
     could_fall, could_rise = degree > data.low, degree < data.high
     if data.partial:
         assert cut is not None
-        _check_most(data, cut, int(degree[:rows].sum()))
+        _check_most(data, cut[:rows], int(degree[:rows].sum()))
         for part, who in ((slice(rows), "rows"), (slice(rows, None), "columns")):
             order = dual[part], could_rise[part], could_fall[part]
             require_served_in_order(*order, totals.ceiling, who)
@@ -71,38 +73,72 @@ def _require_no_node(bad: Mask, rows: int, message: str) -> None:
         require_none(bad[rows:], "column", message)
 
 
+def _offers(data: MatchingData, cut: Mask) -> I64:
+    """How much of each column's degree the rows of the cut could take up."""
+    offered, edges = np.zeros(len(data.high), object), np.flatnonzero(cut[data.tail])
+    room = np.minimum(data.capacity[edges], data.high[data.head[edges]])
+    if room.sum(dtype=np.float64) < 2**62:
+        offered = offered.astype(np.int64)
+    np.add.at(offered, data.head[edges], room.astype(offered.dtype))
+    return np.minimum(offered, data.high).astype(np.int64)
+
+
 def _check_most(data: MatchingData, cut: Mask, size: int) -> None:
-    """By Hall's theorem, rows with too few neighbours leave that many unmatched."""
-    neighbours = np.zeros(len(data.high), np.bool_)
-    neighbours[data.head[cut[data.tail] & (data.capacity > 0)]] = True
-    most = data.rows.count - int(cut.sum()) + int(neighbours.sum())
+    """By Hall's theorem, rows whose neighbours offer too little leave that much unmatched."""
+    most = int(data.high[: data.rows.count][~cut].sum()) + int(_offers(data, cut).sum())
     require(size == most, f"the matching has {size} pairs, but the cut allows {most}")
 
 
-def verify_matching(data: MatchingData, result: MatchingResult) -> None:
+def check_on_matrix(
+    matrix: MatrixMatching, used: I64, count: I64, dual: np.ndarray, cut: Mask | None, run: Run
+) -> tuple[Any, float, float]:
+    """Like `check_matching` for the entries `used`. Also gives the gap that rounding left."""
+    with np.errstate(over="ignore"):
+        gains = float(np.abs(matrix.penalty).sum()) if matrix.penalties else 0.0
+    entries, gap = doubtful_pairs(matrix.source, used, dual, gains, run)
+    if cut is not None:
+        rows = cut[: matrix.rows.count]
+        has_room = _offers(matrix.listing(np.sort(used)), rows) < matrix.high
+        ends = np.concatenate((rows, has_room[len(rows) :]))
+        entries = with_pairs_between(matrix.source, entries, ends, run)
+    listed = np.zeros(len(entries), np.int64)
+    listed[np.searchsorted(entries, used)] = count
+    return *check_matching(matrix.listing(entries), listed, dual, cut), gap
+
+
+def verify_matching(data: MatchingData | MatrixMatching, result: MatchingResult, run: Run) -> None:
     """Test a result as the caller sees it."""
-    kind = np.float64 if data.cost.is_float else np.int64
     pairs = np.shape(result.edge)[:1]
-    edge = _edges_of(data, claimed(result.edge, "edge", pairs, np.int64))
-    rows = data.rows.names(data.tail[edge])
-    cols = data.cols.names(data.head[edge] - np.uint32(data.rows.count))
-    for name, names in (("row", rows), ("col", cols)):
-        require(np.shape(getattr(result, name)) == pairs, f"{name} and edge differ in length")
-        require_none(
-            np.asarray(getattr(result, name) != names),
-            "pair",
-            f"its {name} is not that of its edge",
-        )
-    count = np.zeros(len(data.tail), np.int64)
-    count[edge] = claimed(result.count, "count", pairs, np.int64)
+    entry = claimed(result.edge, "edge", pairs, np.int64)
+    if isinstance(data, MatrixMatching):
+        require_allowed(data.source, entry)
+    listed = data.listing(np.unique(entry)) if isinstance(data, MatrixMatching) else data
+    edge = _edges_of(listed, entry)
+    _require_own_ends(listed, edge, result)
+    used = claimed(result.count, "count", pairs, np.int64)
+    kind = np.float64 if listed.cost.is_float else np.int64
     row_dual = claimed(result.row_potential, "row_potential", (data.rows.count,), kind)
     col_dual = claimed(result.col_potential, "col_potential", (data.cols.count,), kind)
     dual = np.concatenate((row_dual, col_dual))
     cut = claimed_cut(data.rows, result.cut) if data.partial else None
-    require(data.cost.is_float or dual.min(initial=0) > -(2**63), "a potential is out of range")
-    cost, slack = check_matching(data, count, data.sign * dual, cut)
+    require(listed.cost.is_float or dual.min(initial=0) > -(2**63), "a potential is out of range")
+    if isinstance(data, MatrixMatching):
+        cost, slack, _ = check_on_matrix(data, entry, used, data.sign * dual, cut, run)
+    else:
+        count = np.zeros(len(data.tail), np.int64)
+        count[edge] = used
+        cost, slack = check_matching(data, count, data.sign * dual, cut)
     require_total("cost", result.cost, data.sign * cost, slack)
-    require_total("value", result.value, int(count.sum()), 0)
+    require_total("value", result.value, int(used.sum()), 0)
+
+
+def _require_own_ends(data: MatchingData, edge: I64, result: MatchingResult) -> None:
+    rows = data.rows.names(data.tail[edge])
+    cols = data.cols.names(data.head[edge] - np.uint32(data.rows.count))
+    for name, names in (("row", rows), ("col", cols)):
+        given = getattr(result, name)
+        require(np.shape(given) == edge.shape, f"{name} and edge differ in length")
+        require_none(np.asarray(given != names), "pair", f"its {name} is not that of its edge")
 
 
 def _edges_of(data: MatchingData, entry: np.ndarray) -> np.ndarray:

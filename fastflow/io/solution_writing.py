@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..problem.records import MatchingProblem, PathProblem, Problem
+from ..problem.records import MatchingProblem, PathProblem, Problem, TransportProblem
 from ..results import PathResult, Result
 from .table import arrow
 from .target import TABLES, extension_of, replacing, write_lines, write_table
@@ -23,7 +23,7 @@ def require_format(path: Any, problem: Problem) -> str:
     elif extension != ".json":
         sides = (
             (problem.rows, problem.cols)
-            if isinstance(problem, MatchingProblem)
+            if isinstance(problem, MatchingProblem | TransportProblem)
             else (problem.nodes,)
         )
         if isinstance(problem, PathProblem) or any(

@@ -12,7 +12,14 @@ from ..problem.flows import FlowData, flow_data
 from ..problem.matchings import MatchingData, matching_data
 from ..problem.nodes import Nodes
 from ..problem.paths import PathData, path_data
-from ..problem.records import FlowProblem, MatchingProblem, PathProblem, Problem, require_problem
+from ..problem.records import (
+    FlowProblem,
+    MatchingProblem,
+    PathProblem,
+    Problem,
+    TransportProblem,
+    require_problem,
+)
 from .cells import in_first_spelling, integer_labels
 from .table import arrow
 from .target import TABLES, extension_of, replacing, write_lines, write_table
@@ -42,6 +49,10 @@ def write(path: Any, problem: Problem, *, nodes: Any = None) -> None:
     target = _Target(path, extension)
     if getattr(problem, "partial", False):
         target.cannot_hold("partial=True", "give it to read instead")
+    if getattr(problem, "surplus", False):
+        target.cannot_hold("surplus=True", "save it without, and set that again after reading")
+    if isinstance(problem, TransportProblem):
+        target.cannot_hold("a transport problem", "no standard format does; pickle the record")
     if nodes is not None and not (isinstance(problem, FlowProblem) and extension in TABLES):
         raise InputError("nodes applies only to a flow problem saved as a table")
     if isinstance(problem, MatchingProblem):

@@ -31,12 +31,14 @@ class FlowData:
     capacity: Numbers
     lower: Numbers | None = None
     partial: bool = False
+    surplus: bool = False
     terminals: tuple[U32, U32] | None = None
+    read_cost: Reading | None = None  # if the costs are part of a larger column
 
     @cached_property
     def cost(self) -> Reading:
         """0 on the forbidden arcs, which `amounts` closes."""
-        return Reading.of(self.given_cost)
+        return self.read_cost or Reading.of(self.given_cost)
 
     @cached_property
     def amounts(self) -> Amounts:
@@ -95,12 +97,20 @@ def require_movable(values: np.ndarray, name: str) -> None:
         require_within(values, name, LARGEST_SUPPLY, "1e150")
 
 
+def require_one_way_to_leave_supply(problem: Any) -> None:
+    if problem.partial and problem.surplus:
+        raise InputError("partial and surplus cannot be combined: only surplus meets every demand")
+
+
 def _min_cost_data(problem: FlowProblem) -> FlowData:
     nodes, tail, head, supply = index_with_supply(
         problem.tail, problem.head, problem.supply, problem.nodes
     )
+    require_one_way_to_leave_supply(problem)
     if not problem.partial:
-        require_movable(supply.values, "supply")
+        require_movable(
+            np.minimum(supply.values, 0) if problem.surplus else supply.values, "supply"
+        )
     cost = cost_column(problem.cost, "cost", len(tail))
     capacity, lower = _capacity(problem.capacity, len(tail)), None
     if problem.lower is None:
@@ -120,6 +130,7 @@ def _min_cost_data(problem: FlowProblem) -> FlowData:
         capacity=capacity,
         lower=lower,
         partial=bool(problem.partial),
+        surplus=bool(problem.surplus),
     )
 
 

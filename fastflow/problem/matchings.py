@@ -1,49 +1,39 @@
 """Matching problems, checked and indexed. Nodes are the rows, followed by the columns."""
 
 import math
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from numbers import Integral
+from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
-from ..kernels.types import FLOW_LIMIT, I64, INT_MAX, U32, Mask
+from ..graph.pairs import PairProblem
+from ..kernels.types import F64, FLOW_LIMIT, I64, INT_MAX, U32, Mask
+from ..runtime.run import Run
 from ..support.lazy import cached_property
-from .columns import Numbers, as_array, as_costs, cost_column, counts, refuse
+from .columns import Numbers, as_array, counts, refuse
+from .edges import Entries, Side, matrix_sides, read_entries
 from .frames import aligned_with_frame, is_frame
 from .limits import require_room
-from .nodes import Nodes, index_ends, keys_of, listed_nodes
+from .nodes import Nodes
+from .pair_costs import MatrixCosts
 from .reading import Reading
 from .records import MatchingProblem
 
 _SIDES = np.array([1, -1], np.int64)
 
 
-class Entries(NamedTuple):
-    """Everything that `weights` stores, forbidden pairs too."""
-
-    rows: Nodes
-    cols: Nodes
-    row: U32
-    col: U32
-    weight: Numbers
-
-
 @dataclass(frozen=True, kw_only=True)
-class MatchingData:
-    """A node's degree lies from `low` to `high`, and pays `penalty` for each unit below `high`."""
+class _Terms:
+    """All but the edges. A node's degree lies from `low` to `high`."""
 
     rows: Nodes
     cols: Nodes
-    tail: U32
-    head: U32
-    cost: Reading  # the weights, negated if maximizing
-    entry: I64 | None  # each edge's position among the stored entries; None if that is its own
-    capacity: I64
-    unlimited: Mask | None
     low: I64
     high: I64
-    penalty: np.ndarray  # of the same kind as `cost`
+    penalties: list[Reading]  # of the rows and of the columns, or none
     sign: int  # -1 if maximizing
     partial: bool
     has_degrees: bool
@@ -53,12 +43,80 @@ class MatchingData:
         """1 for rows and -1 for columns."""
         return _SIDES.repeat((self.rows.count, self.cols.count))
 
+    def with_edges(
+        self, row: U32, col: U32, cost: Reading, entry: I64 | None, capacity: Numbers
+    ) -> "MatchingData":
+        penalty = np.zeros(len(self.high), cost.values.dtype)
+        if self.penalties:
+            joined = Reading.joined([cost, *self.penalties])
+            cost, penalty = joined.with_values(joined.values[: len(row)]), joined.values[len(row) :]
+        return MatchingData(
+            **_fields_of(self),
+            tail=row,
+            head=col + np.uint32(self.rows.count),
+            cost=cost,
+            entry=entry,
+            capacity=_bounded(capacity),
+            unlimited=capacity.infinite,
+            penalty=penalty,
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class MatchingData(_Terms):
+    """With its edges listed. A node pays `penalty` for each unit below its `high` degree."""
+
+    tail: U32
+    head: U32
+    cost: Reading  # the weights, negated if maximizing
+    entry: I64 | None  # each edge's position among the stored entries; None if that is its own
+    capacity: I64
+    unlimited: Mask | None
+    penalty: np.ndarray  # of the same kind as `cost`
+
+
+@dataclass(frozen=True, kw_only=True)
+class MatrixMatching(_Terms):
+    """With a matrix of costs, in which every pair has the same capacity."""
+
+    source: MatrixCosts
+    capacity: int | None
+
+    def listing(self, entries: I64) -> MatchingData:
+        """The problem on these pairs alone, which must be allowed and in order."""
+        row, col = (ends.astype(np.uint32) for ends in np.divmod(entries, self.cols.count))
+        capacity = _same_capacity(self.capacity, len(entries))
+        return self.with_edges(row, col, self.source.reading(entries), entries, capacity)
+
+    @property
+    def penalty(self) -> F64:
+        parts = [part.values for part in self.penalties] or [np.zeros(len(self.high))]
+        return np.concatenate(parts).astype(np.float64)
+
+    @property
+    def as_pairs(self) -> PairProblem:
+        spare = self.high - self.low
+        is_unit = bool((self.high == 1).all())
+        return PairProblem(
+            costs=self.source,
+            amount=self.high.astype(np.float64),
+            spare=(spare * (not self.partial)).astype(np.float64),
+            penalty=self.penalty,
+            capacity=math.inf if self.capacity is None or is_unit else self.capacity,
+            is_matching=True,
+            partial=self.partial,
+        )
+
+
+def _fields_of(terms: _Terms) -> dict[str, Any]:
+    return {field.name: getattr(terms, field.name) for field in fields(_Terms)}
+
 
 def matching_data(problem: MatchingProblem) -> MatchingData:
-    has_degrees = _require_consistent(problem)
-    if is_frame(problem.weights):
-        problem = aligned_with_frame(problem, problem.weights)
-    entries = read_entries(problem)
+    """With all its edges listed."""
+    problem = _checked(problem)
+    infinity = -math.inf if problem.maximize else math.inf
+    entries = read_entries(problem.weights, "weights", infinity, _sides(problem))
     rows, cols, row, col, weight = entries
     require_room(rows.count + cols.count, len(row))
     capacity, entry = _capacity(problem.capacity, entries), None
@@ -66,36 +124,71 @@ def matching_data(problem: MatchingProblem) -> MatchingData:
         entry = np.flatnonzero(~weight.infinite)
         row, col = row[entry], col[entry]
         weight, capacity = weight.take(entry), capacity.take(entry)
-    head, cost = col + np.uint32(rows.count), Reading.of(weight)
+    cost = Reading.of(weight)
     if problem.maximize:
         cost = cost.with_values(_negated(cost.values))
-    bounded = capacity.values
-    if capacity.infinite is not None:
-        bounded = np.where(capacity.infinite, INT_MAX, bounded)
-    if has_degrees:
+
+    def offered(high: I64) -> F64:
+        head, room = col + np.uint32(rows.count), _bounded(capacity)
+        to_rows = np.bincount(row, np.minimum(room, high[head]), len(high))
+        return to_rows + np.bincount(head, np.minimum(room, high[row]), len(high))  # type: ignore[return-value]
+
+    return _terms(problem, rows, cols, offered).with_edges(row, col, cost, entry, capacity)
+
+
+def matrix_matching(problem: MatchingProblem, run: Run) -> MatrixMatching | None:
+    """None if the edges are better listed, or must be because their capacities differ."""
+    capacity = problem.capacity
+    if not (capacity is None or (isinstance(capacity, Integral) and 0 < int(capacity) <= INT_MAX)):
+        return None
+    problem = _checked(problem)
+    source = MatrixCosts.of(problem.weights, "weights", -1 if problem.maximize else 1, run)
+    if source is None:
+        return None
+    rows, cols = matrix_sides(source.shape, "weights", _sides(problem))
+    capacity = None if capacity is None else int(capacity)
+
+    def offered(high: I64) -> F64:
+        offers = np.minimum(high, capacity or INT_MAX).astype(np.float64)
+        return np.repeat([offers[rows.count :].sum(), offers[: rows.count].sum()], source.shape)
+
+    terms = _terms(problem, rows, cols, offered)
+    return MatrixMatching(**_fields_of(terms), source=source, capacity=capacity)
+
+
+def _sides(problem: MatchingProblem) -> tuple[Side, Side]:
+    rows = Side(problem.rows, problem.row_degree, "row_degree")
+    return rows, Side(problem.cols, problem.col_degree, "col_degree")
+
+
+def _terms(
+    problem: MatchingProblem, rows: Nodes, cols: Nodes, offered: Callable[[I64], F64]
+) -> _Terms:
+    """`offered` gives the most that each node's edges can bring, for these highest degrees."""
+    penalties: list[Reading] = []
+    if problem.row_degree is not None:
         low, high = _degree_ranges(problem, rows, cols)
-        high = _reachable_degrees(low, high, row, head, bounded)
+        high = _reachable_degrees(low, high, offered)
     else:
         low, high = _unit_degrees(problem, rows.count, cols.count)
-    penalty = np.zeros(len(high), cost.values.dtype)
     if problem.unmatched_cost is not None:
-        cost, penalty, low = _with_penalties(cost, problem.unmatched_cost, rows, cols)
-    return MatchingData(
+        penalties, low = _penalties(problem.unmatched_cost, rows, cols)
+    return _Terms(
         rows=rows,
         cols=cols,
-        tail=row,
-        head=head,
-        cost=cost,
-        entry=entry,
-        capacity=bounded,
-        unlimited=capacity.infinite,
         low=low,
         high=high,
-        penalty=penalty,
+        penalties=penalties,
         sign=-1 if problem.maximize else 1,
         partial=bool(problem.partial),
-        has_degrees=has_degrees,
+        has_degrees=problem.row_degree is not None,
     )
+
+
+def _bounded(capacity: Numbers) -> I64:
+    if capacity.infinite is None:
+        return capacity.values
+    return np.where(capacity.infinite, INT_MAX, capacity.values)
 
 
 def _negated(values: np.ndarray) -> np.ndarray:
@@ -103,119 +196,59 @@ def _negated(values: np.ndarray) -> np.ndarray:
     return -np.maximum(values, -INT_MAX) if values.dtype == np.int64 else -values
 
 
-def _require_consistent(problem: MatchingProblem) -> bool:
+def _checked(problem: MatchingProblem) -> MatchingProblem:
+    """With options that agree, and with whatever stands beside a data frame in its order."""
     if problem.partial and problem.unmatched_cost is not None:
         raise InputError(
             "partial and unmatched_cost cannot be combined: each decides who stays out"
         )
-    degrees = problem.row_degree, problem.col_degree, problem.row_min, problem.col_min
-    if all(value is None for value in degrees):
-        return False
-    if problem.row_degree is None or problem.col_degree is None:
-        raise InputError("a b-matching needs both row_degree and col_degree")
-    if problem.partial or problem.unmatched_cost is not None:
-        raise InputError(
-            "partial and unmatched_cost do not apply to a b-matching; use row_min and col_min"
-        )
-    return True
-
-
-def read_entries(problem: MatchingProblem) -> Entries:
-    weights, infinity = problem.weights, -math.inf if problem.maximize else math.inf
-    if isinstance(weights, tuple) and len(weights) == 3:
-        rows, row = _side(weights[0], "row", problem.rows, problem.row_degree)
-        cols, col = _side(weights[1], "col", problem.cols, problem.col_degree)
-        if len(row) != len(col):
-            raise InputError(f"col has {len(col)} entries, but row has {len(row)}")
-        weight = cost_column(weights[2], "weight", len(row), "edges", infinity)
-        return Entries(rows, cols, row, col, weight)
-    if hasattr(weights, "tocoo"):
-        rows, cols = _matrix_sides(problem, weights.shape)
-        matrix = weights.tocoo(copy=False)
-        weight = cost_column(matrix.data, "weights.data", len(matrix.data), "entries", infinity)
-        if has_padding(weights):
-            padding = matrix.data == 0
-            weight = weight._replace(
-                infinite=padding if weight.infinite is None else padding | weight.infinite
+    has_minimum = problem.row_min is not None or problem.col_min is not None
+    if has_minimum or problem.row_degree is not None or problem.col_degree is not None:
+        if problem.row_degree is None or problem.col_degree is None:
+            raise InputError("a b-matching needs both row_degree and col_degree")
+        if problem.unmatched_cost is not None:
+            raise InputError(
+                "unmatched_cost does not apply to a b-matching; use row_min and col_min"
             )
-        return Entries(
-            rows, cols, matrix.row.astype(np.uint32), matrix.col.astype(np.uint32), weight
-        )
-    array = weights if np.ma.is_masked(weights) else as_array(weights, "weights")
-    array = array.reshape(0, 0) if array.shape == (0,) else array
-    rows, cols = _matrix_sides(problem, array.shape)
-    require_room(sum(array.shape), array.size)
-    values, forbidden, rounded = as_costs(array, "weights", infinity)
-    row = np.arange(rows.count, dtype=np.uint32).repeat(cols.count)
-    col = np.arange(cols.count, dtype=np.uint32)[None].repeat(rows.count, 0).ravel()
-    weight = Numbers(values.flatten(), None if forbidden is None else forbidden.ravel(), rounded)
-    return Entries(rows, cols, row, col, weight)
+        if problem.partial and has_minimum:
+            raise InputError("partial cannot be combined with row_min or col_min")
+    return aligned_with_frame(problem, problem.weights) if is_frame(problem.weights) else problem
 
 
-def has_padding(matrix: Any) -> bool:
-    """Whether it stores zeros only to fill its blocks. Those are no edges."""
-    return getattr(matrix, "blocksize", (1, 1)) != (1, 1)
-
-
-def _side(ends: Any, name: str, listed: Any, degree: Any) -> tuple[Nodes, U32]:
-    keys, count = keys_of(degree, f"{name}_degree") if listed is None else None, 0
-    if listed is None and keys is None and degree is not None:
-        count = (*as_array(degree, f"{name}_degree").shape, 0)[0]
-    nodes, (indices,) = index_ends({name: ends}, listed, f"{name}s", keys, count)
-    return nodes, indices
-
-
-def _matrix_sides(problem: MatchingProblem, shape: tuple[int, ...]) -> list[Nodes]:
-    if len(shape) != 2:
-        raise InputError(
-            f"weights has shape {shape}; it must be a matrix or a tuple (row, col, weight)"
-        )
-    require_room(sum(shape), 0)
-    sides = []
-    for name, listed, size in (("rows", problem.rows, shape[0]), ("cols", problem.cols, shape[1])):
-        sides.append(Nodes(int(size), None, name) if listed is None else listed_nodes(listed, name))
-        if sides[-1].count != size:
-            raise InputError(f"{name} gives {sides[-1].count}, but weights has {size}")
-    return sides
+def _same_capacity(value: int | None, size: int) -> Numbers:
+    if value is None:
+        return Numbers(np.zeros(size, np.int64), np.ones(size, np.bool_))
+    return Numbers(np.full(size, value, np.int64))
 
 
 def _capacity(value: Any, entries: Entries) -> Numbers:
     """A scalar, one value for each stored entry, or a matrix shaped like the weights."""
     size = len(entries.row)
-    if value is None:
-        return Numbers(np.zeros(size, np.int64), np.ones(size, np.bool_))
-    if type(value) is int and 0 <= value <= INT_MAX:
-        return Numbers(np.full(size, value, np.int64))
+    if value is None or (type(value) is int and 0 <= value <= INT_MAX):
+        return _same_capacity(value, size)
     matrix = value.tocsr() if hasattr(value, "tocsr") else as_array(value, "capacity")
     if matrix.ndim == 2:
         if matrix.shape != (entries.rows.count, entries.cols.count):
             raise InputError(f"capacity has shape {matrix.shape}, unlike weights")
-        matrix = (
-            np.asarray(matrix[entries.row.astype(np.int64), entries.col.astype(np.int64)]).ravel()
-            if size
-            else 0
-        )
+        row, col = entries.row.astype(np.int64), entries.col.astype(np.int64)
+        matrix = np.asarray(matrix[row, col]).ravel() if size else 0
     return counts(matrix, "capacity", size, "stored entries", math.inf)
 
 
-def _with_penalties(
-    cost: Reading, unmatched: Any, rows: Nodes, cols: Nodes
-) -> tuple[Reading, np.ndarray, I64]:
-    """The costs and penalties as one kind of number, and the least degrees: 1 where inf."""
+def _penalties(unmatched: Any, rows: Nodes, cols: Nodes) -> tuple[list[Reading], I64]:
+    """Those of the rows and of the columns, and the least degrees: 1 where a penalty is inf."""
     if not isinstance(unmatched, tuple) and as_array(unmatched, "unmatched_cost").ndim == 0:
         unmatched = (unmatched, unmatched)
     if not isinstance(unmatched, tuple) or len(unmatched) != 2:
         raise InputError(
             "unmatched_cost must be a scalar, or a tuple of a row value and a column value"
         )
-    parts, required = [cost], []
+    parts, required = [], []
     for position, side in enumerate((rows, cols)):
         given = side.values(unmatched[position], f"unmatched_cost[{position}]", infinity=math.inf)
         parts.append(Reading.of(given))
         required.append(np.zeros(side.count) if given.infinite is None else given.infinite)
-    joined, edges = Reading.joined(parts), len(cost.values)
-    low = np.concatenate(required).astype(np.int64)
-    return joined.with_values(joined.values[:edges]), joined.values[edges:], low
+    return parts, np.concatenate(required).astype(np.int64)
 
 
 def _unit_degrees(problem: MatchingProblem, rows: int, cols: int) -> tuple[I64, I64]:
@@ -229,6 +262,7 @@ def _degree_ranges(problem: MatchingProblem, rows: Nodes, cols: Nodes) -> tuple[
     lows, highs = [], []
     for name, side in (("row", rows), ("col", cols)):
         degree, least = getattr(problem, f"{name}_degree"), getattr(problem, f"{name}_min")
+        least = 0 if problem.partial else least
         high, endless, _ = side.values(
             degree, f"{name}_degree", counts, infinity=None if least is None else math.inf
         )
@@ -241,14 +275,11 @@ def _degree_ranges(problem: MatchingProblem, rows: Nodes, cols: Nodes) -> tuple[
     return np.concatenate(lows), np.concatenate(highs)
 
 
-def _reachable_degrees(low: I64, high: I64, tail: U32, head: U32, capacity: I64) -> I64:
+def _reachable_degrees(low: I64, high: I64, offered: Callable[[I64], F64]) -> I64:
     """Cut huge upper degrees to just beyond what the edges can bring, which changes nothing."""
     if high.max(initial=0) > 2**31:
-        offers = np.minimum(capacity, high[head]), np.minimum(capacity, high[tail])
-        reach = np.bincount(tail, offers[0], len(high)) + np.bincount(head, offers[1], len(high))
-        high = np.minimum(
-            high, np.maximum(low, (reach.clip(0, FLOW_LIMIT) * (1 + 1e-9)).astype(np.int64) + 1)
-        )
+        beyond = (offered(high).clip(0, FLOW_LIMIT) * (1 + 1e-9)).astype(np.int64) + 1
+        high = np.minimum(high, np.maximum(low, beyond))
     if high.sum(dtype=np.float64) >= FLOW_LIMIT:
         raise InputError("row_degree and col_degree add up past the limit of 2^62 - 1")
     return high

@@ -19,6 +19,7 @@ class FlowProblem(Record):
     lower: Any = None
     nodes: Any = None
     partial: bool = False
+    surplus: bool = False
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -65,7 +66,20 @@ class PathProblem(Record):
     nodes: Any = None
 
 
-Problem = FlowProblem | MaxFlowProblem | MatchingProblem | PathProblem
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class TransportProblem(Record):
+    """The arguments of `transport`."""
+
+    cost: Any
+    supply: Any = None
+    demand: Any = None
+    surplus: bool = False
+    partial: bool = False
+    rows: Any = None
+    cols: Any = None
+
+
+Problem = FlowProblem | MaxFlowProblem | MatchingProblem | PathProblem | TransportProblem
 
 
 def require_problem(problem: Any) -> None:

@@ -1,12 +1,12 @@
 """Extra nodes and arcs that turn optional supplies into exact ones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ..errors import TooMuchFlowError
-from ..kernels.types import FLOW_LIMIT, U32
+from ..kernels.types import F64, FLOW_LIMIT, INT_MAX, U32, Mask
 from ..problem.bounded_flow import BoundedFlow, Precision
 from ..problem.reading import EPSILON
 from ..runtime.run import Start
@@ -31,6 +31,7 @@ class Extension:
     head: U32
     capacity: np.ndarray
     supply: np.ndarray
+    precision: F64 | None = None  # of the capacities, if they are the caller's own floats
 
     @classmethod
     def hub(cls, problem: BoundedFlow, optional: np.ndarray) -> "Extension":
@@ -47,6 +48,14 @@ class Extension:
         )
 
     @classmethod
+    def feeder(cls, problem: BoundedFlow, fed: Mask) -> tuple[BoundedFlow, "Extension"]:
+        """The problem without the supplies of `fed`, and a node that gives or takes up to them."""
+        supply = problem.supply if problem.precision else problem.supply.clip(-INT_MAX)
+        idle = replace(problem, supply=supply * ~fed)
+        shares = problem.precision.supply[fed & (supply != 0)] if problem.precision else None
+        return idle, replace(cls.hub(idle, -supply * fed), precision=shares)
+
+    @classmethod
     def terminals(cls, problem: BoundedFlow, sources: U32, sinks: U32, value: Any) -> "Extension":
         """One node that feeds `value` to the sources, and one that drains the sinks."""
         nodes, kind = problem.nodes, problem.supply.dtype
@@ -59,10 +68,11 @@ class Extension:
 
     def applied_to(self, problem: BoundedFlow) -> BoundedFlow:
         if precision := problem.precision:  # the new supplies are rounded sums
+            own = np.zeros(len(self.tail)) if self.precision is None else self.precision
             precision = Precision(
                 supply=np.concatenate((precision.supply, np.full(len(self.supply), EPSILON))),
                 lower=self.padded(precision.lower),
-                capacity=self.padded(precision.capacity),
+                capacity=np.concatenate((precision.capacity, own)),
             )
         return BoundedFlow(
             tail=np.concatenate((problem.tail, self.tail)),

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import InputError, TooFineError, TooMuchFlowError
 from ..graph.failures import CycleError, NoFlowError
-from ..kernels.types import F64, I64, INT_MAX, Mask
+from ..kernels.types import F64, I64, Mask
 from ..problem.amounts import LARGEST_AMOUNT
 from ..problem.bounded_flow import BoundedFlow
 from ..problem.flows import FlowData
@@ -70,20 +70,17 @@ class _FlowReduction:
 
     def __init__(self, data: FlowData, problem: BoundedFlow, places: int) -> None:
         self._data, self._per_unit = data, 10**places
-        self._twins = Twins.of(problem, supplies_must_move=not data.partial)
+        self._twins = Twins.of(problem, supplies_must_move=not (data.partial or data.surplus))
         self._problem = self._twins.split(problem, data.amounts.free)
         self._cost = data.cost.with_values(self._twins.costs(data.cost.values))
 
     def solve(self, start: Start | None, run: Run, check: Check) -> FlowAnswer:
-        data, problem, twins = self._data, self._problem, self._twins
+        twins = self._twins
         if start and start.flow is not None:
             flow = start.flow * float(self._per_unit) if self._per_unit > 1 else start.flow
             start = Start(start.potential, twins.parted(flow))
         try:
-            if data.terminals:
-                reduction = reduce_max_flow(problem, *data.terminals, run)
-            else:
-                reduction = reduce_partial(problem, run) if data.partial else Reduction(problem)
+            reduction = self._reduction(run)
             optimum = solve_reduction(reduction, self._cost, start, run, check, twins)
         except NoFlowError as failure:
             raise CutError(self._proof(failure, run, check)) from None
@@ -94,6 +91,14 @@ class _FlowReduction:
                 stop.state = Start(stop.state.potential, self._given_flow(stop.state.flow))
             raise
         return self._answer(optimum, reduction.inside)
+
+    def _reduction(self, run: Run) -> Reduction:
+        data, problem = self._data, self._problem
+        if data.terminals:
+            return reduce_max_flow(problem, *data.terminals, run)
+        if data.surplus:
+            return Reduction(*Extension.feeder(problem, problem.supply > 0))
+        return reduce_partial(problem, run) if data.partial else Reduction(problem)
 
     def _given_flow(self, flow: np.ndarray) -> np.ndarray:
         flow = self._twins.netted(flow)[: self._twins.arcs]
@@ -121,6 +126,8 @@ class _FlowReduction:
         is_source = problem.supply > 0
         if data.terminals:
             is_source[data.terminals[0]] = True
+        elif data.surplus:
+            return sum_of(-problem.supply[problem.supply < 0])
         elif not data.partial:
             return sum_of(problem.supply[is_source])
         return sum_of(
@@ -128,8 +135,9 @@ class _FlowReduction:
         )
 
     def _proof(self, failure: NoFlowError, run: Run, check: Check) -> Cut:
-        if self._data.partial:
-            cut = _unmet_lower_bounds(self._problem, run, check)
+        if self._data.partial or self._data.surplus:
+            optional = self._problem.supply > 0 if self._data.surplus else self._problem.supply != 0
+            cut = _cut_for_any_choice(self._problem, optional, run, check)
         elif isinstance(failure, ShortCutError) and not self._data.terminals:
             cut = _measured(self._problem, failure)
         elif self._problem.precision is None:
@@ -157,13 +165,11 @@ def _measured(problem: BoundedFlow, failure: ShortCutError) -> Cut:
     return Cut(nodes, sum_of(np.concatenate((problem.supply[nodes], *across))))
 
 
-def _unmet_lower_bounds(problem: BoundedFlow, run: Run, check: Check) -> Cut:
-    """A cut that no choice of supplies suits. A hub feeds the sources and drains the sinks."""
-    supply = problem.supply if problem.precision else problem.supply.clip(-INT_MAX)
-    idle = replace(problem, supply=np.zeros_like(supply))
-    circulation = Extension.hub(idle, -supply).applied_to(idle)
-    if precision := circulation.precision:
-        precision.capacity[problem.arcs :] = precision.supply[:-1][supply != 0]
+def _cut_for_any_choice(problem: BoundedFlow, optional: Mask, run: Run, check: Check) -> Cut:
+    """A cut that fails however much of the `optional` supplies and demands is used."""
+    idle, feeder = Extension.feeder(problem, optional)
+    circulation = feeder.applied_to(idle)
+    if circulation.precision:
         cut = _float_cut(circulation, run, check)
     else:
         cut = next(cut for cut in largest_shortfalls(circulation, run) if not cut.nodes[-1])
@@ -200,10 +206,13 @@ def with_least_potentials(data: FlowData, answer: FlowAnswer, run: Run) -> FlowA
         (problem.tail[rising], problem.head[rising], cost.values[rising]),
         (problem.head[falling], problem.tail[falling], -cost.values[falling]),
     ]
-    if answer.cut is not None:
-        arcs += _arcs_of_choice(data, flow, answer.cut)
+    inside = np.ones(nodes, np.bool_) if data.surplus else answer.cut
+    if inside is not None:
+        arcs += _arcs_of_choice(data, flow, inside)
     tail, head, weight = map(np.concatenate, zip(*arcs, strict=True))
-    potential = least_potentials(nodes + 2, tail, head, cost.with_values(weight), None, run)
+    potential = least_potentials(
+        nodes + 2, tail, head, cost.with_values(weight), nodes if data.surplus else None, run
+    )
     return replace(answer, potential=potential[:nodes])
 
 

@@ -13,7 +13,7 @@ from ..problem.reading import Reading
 from ..runtime.run import Run, Start
 from ..support.sums import float_dot
 from .amount_rounds import Check
-from .bounded import largest_shortfalls
+from .bounded import Cut, largest_shortfalls
 from .extension import Extension
 from .least_potentials import least_potentials
 from .most_flow import Reduction, lowered_inside, reduce_partial
@@ -21,10 +21,10 @@ from .optimum import solve_reduction
 
 
 class UnmetDegreesError(Exception):
-    """These rows (if `shortfall` is positive) or columns want that much more than they can get."""
+    """The cut's rows (if its shortfall is positive) or columns want more than they can get."""
 
-    def __init__(self, members: I64, shortfall: int) -> None:
-        self.members, self.shortfall = members, shortfall
+    def __init__(self, cut: Cut) -> None:
+        self.cut = cut
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +33,9 @@ class MatchingAnswer:
 
     count: I64
     dual: np.ndarray
-    cut: Mask | None
+    inside: (
+        Mask | None
+    )  # for a partial matching, the rows and columns on the supply side of its cut
     cost: float | None
     error: float
 
@@ -60,7 +62,7 @@ def optimal_matching(
     return MatchingAnswer(
         count=optimum.flow,
         dual=-data.side * potential,
-        cut=None if inside is None else inside[: data.rows.count],
+        inside=inside,
         cost=total,
         error=optimum.error,
     )
@@ -106,12 +108,12 @@ def _sides(data: MatchingData) -> Sides | None:
 
 def _unmet_degrees(data: MatchingData, run: Run) -> UnmetDegreesError:
     """The least degrees of one side must fail against the greatest of the other."""
-    rows, is_row = data.rows.count, data.side > 0
+    is_row = data.side > 0
     surplus = largest_shortfalls(_as_flow(data, np.where(is_row, data.low, data.high)), run)[0]
     if surplus.shortfall:
-        return UnmetDegreesError(np.flatnonzero(surplus.nodes[:rows]), int(surplus.shortfall))
+        return UnmetDegreesError(surplus)
     shortage = largest_shortfalls(_as_flow(data, np.where(is_row, data.high, data.low)), run)[1]
-    return UnmetDegreesError(np.flatnonzero(shortage.nodes[rows:]), int(shortage.shortfall))
+    return UnmetDegreesError(shortage)
 
 
 def with_least_duals(data: MatchingData, answer: MatchingAnswer, run: Run) -> MatchingAnswer:

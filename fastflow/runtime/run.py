@@ -5,10 +5,11 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from itertools import pairwise
 from numbers import Real
 from threading import Event
 from time import perf_counter
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -23,6 +24,10 @@ from .terminal import Bar, announce_compiling, logger
 
 SLICE = 4_000_000  # units of work between looks at the clock: well under a second
 UNLIMITED = 2**62
+SMALLEST_SHARED_SCAN = 1_500_000  # entries; a smaller scan ends before a thread has woken
+LARGEST_SCAN = 50_000_000  # entries between looks at the clock
+
+Value = TypeVar("Value")
 
 _DEFAULT_SETTINGS = Settings()
 _COUNTS = (
@@ -30,6 +35,7 @@ _COUNTS = (
     "repair_paths",
     "repair_work",
     "pivots",
+    "matrix_scans",
     "working_sets",
     "perturbations",
     "scaling_rounds",
@@ -161,12 +167,33 @@ class Run:
                 Progress(stage=self._phase, measure=measure, value=float(value), fraction=fraction)
             )
 
-    def drive(self, resume: Callable[[int], int], counters: I64, budget: float = UNLIMITED) -> int:
-        """Call a resumable kernel in slices, until it ends or has done `budget` more work."""
+    def over_rows(
+        self, task: Callable[[int, int], Value], shape: tuple[int, int], may_stop: bool = True
+    ) -> list[Value]:
+        """Call `task(begin, end)` on blocks of a matrix's rows: on both cores, if it is large."""
+        rows, cols = shape
+        if rows * cols < SMALLEST_SHARED_SCAN:
+            return [task(0, rows)]
+        count = 2 * math.ceil(rows * cols / (2 * LARGEST_SCAN))
+        blocks = list(pairwise(rows * block // count for block in range(count + 1)))
+        results = []
+        for first in range(0, count, 2):
+            if may_stop:
+                self.pause()
+            results += self.team.map(lambda block: task(*block), blocks[first : first + 2])
+        return results
+
+    def drive(
+        self, resume: Callable[[int], int], counters: I64, budget: float = UNLIMITED, pace: int = 1
+    ) -> int:
+        """Call a resumable kernel in slices, until it ends or has done `budget` more work.
+
+        A kernel whose unit of work is `pace` times cheaper than usual gets longer slices.
+        """
         end, status = int(counters[WORK]) + int(budget), PAUSED
         while status == PAUSED and counters[WORK] < end:
             self.pause()
-            status = resume(min(int(counters[WORK]) + SLICE, end))
+            status = resume(min(int(counters[WORK]) + SLICE * pace, end))
         return status
 
     def absorb(self, stats: Stats) -> None:

@@ -167,7 +167,7 @@ def matching_as_flow(problem):
     )
     if problem.row_degree is not None:
         high = [*problem.row_degree.tolist(), *problem.col_degree.tolist()]
-        penalty = [math.inf] * rows + [0] * cols
+        penalty = [exact.FIRST if problem.partial else math.inf] * rows + [0] * cols
     elif problem.unmatched_cost is not None:
         penalty = [value for side in problem.unmatched_cost for value in meant(side)]
     elif problem.partial:

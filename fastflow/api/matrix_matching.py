@@ -1,0 +1,96 @@
+"""A matching on a matrix: an engine's own answer if it can be proved, or else an exact finish."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..checker.claims import require_total
+from ..checker.matchings import check_on_matrix
+from ..dispatch.pairs import sketch_pairs
+from ..errors import VerificationError
+from ..graph.pairs import Sketch
+from ..kernels.check_small import ACCURACY, BLUR
+from ..kernels.types import F64, I64
+from ..problem.matchings import MatchingData, MatrixMatching
+from ..problem.reading import EPSILON
+from ..problem.scale import total_of
+from ..reduce.matchings import MatchingAnswer
+from ..reduce.shortlists import Listed, solve_on_shortlists
+from ..runtime.run import OutOfTimeError, Run, Start
+from ..support.sums import float_sum
+from .listed_matching import solve_listed
+
+
+class Proved(NamedTuple):
+    """An answer on some of the edges, which `data` lists."""
+
+    data: MatchingData
+    answer: MatchingAnswer
+    cost: Any
+
+
+def solve_on_matrix(matrix: MatrixMatching, duals: F64 | None, run: Run) -> Proved:
+    problem = matrix.as_pairs
+    try:
+        sketch = sketch_pairs(problem, duals, run)
+        if sketch.is_complete:
+            with run.attempt("as it stands"):
+                if proved := _as_it_stands(matrix, sketch, run):
+                    return proved
+
+        def solve(entries: I64, start: Start | None) -> Listed[Proved]:
+            data = matrix.listing(entries)
+            answer, cost = solve_listed(data, start, run)
+            return Listed(
+                Proved(data, answer, cost), data.cost, answer.count, answer.dual, answer.inside
+            )
+
+        entries, listed, error = solve_on_shortlists(problem, sketch, solve, run)
+    except OutOfTimeError as stop:
+        stop.state = Start(-matrix.side * stop.state.potential) if stop.state else None
+        raise
+    data, answer, cost = listed.answer
+    run.phase("check")
+    used = answer.count != 0
+    total, slack, _ = check_on_matrix(
+        matrix, entries[used], answer.count[used], answer.dual, answer.inside, run
+    )
+    require_total("cost", cost, total, slack)
+    return Proved(data, replace(answer, error=answer.error + error), cost)
+
+
+def _as_it_stands(matrix: MatrixMatching, sketch: Sketch, run: Run) -> Proved | None:
+    """The engine worked in floats, which are enough unless the costs span too many sizes."""
+    assert sketch.dual is not None
+    run.phase("check")
+    data, dual, inside = matrix.listing(sketch.entries), sketch.dual, None
+    count, is_out = np.ones(len(data.tail), np.int64), np.ones(len(dual), np.bool_)
+    is_out[data.tail] = is_out[data.head] = False
+    paid = np.concatenate((data.cost.values, data.penalty[is_out]))
+    sizes, largest = np.abs(paid.astype(np.float64)), float(np.abs(dual).max())
+    finest = BLUR * float(sizes[sizes > 0].min(initial=1e290)) if data.cost.is_float else 2.0**51
+    if not largest < finest:
+        run.give_up("the duals are too large for floats to tell the small costs apart")
+        return None
+    dual = dual if data.cost.is_float else np.rint(dual).astype(np.int64)
+    if data.partial:  # one side is matched in full
+        inside = np.full(len(dual), data.rows.count > data.cols.count)
+    try:
+        cost, _, gap = check_on_matrix(matrix, sketch.entries, count, dual, inside, run)
+    except VerificationError as failure:
+        run.give_up(f"rounding spoilt the proof: {failure}")
+        return None
+    error = 0.0
+    if data.cost.is_float:
+        cost, error = float_sum(paid), gap + 2 * EPSILON * float(np.abs(dual).sum())
+        is_accurate = error <= ACCURACY * float(sizes.sum())
+        if data.cost.places is not None and (places := matrix.source.places) is not None:
+            is_accurate = error < 0.5 / 10 ** max(places, data.cost.places)
+            cost, error = total_of(paid), 0.0
+        if not is_accurate:
+            run.give_up("rounding left too wide a gap")
+            return None
+    return Proved(
+        data, MatchingAnswer(count=count, dual=dual, inside=inside, cost=cost, error=error), cost
+    )

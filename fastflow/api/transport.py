@@ -1,0 +1,184 @@
+"""Optimal transport: a b-matching with real masses and no limit on any pair."""
+
+from typing import Any
+
+import numpy as np
+
+from ..checker.flows import Worth, check_round
+from ..checker.transports import check_transport
+from ..dispatch.pairs import sketch_pairs
+from ..errors import CostRangeError, InputError
+from ..kernels.types import I64
+from ..problem.records import TransportProblem
+from ..problem.transports import TransportData, transport_data
+from ..reduce.flows import CutError, FlowAnswer, optimal_flow
+from ..reduce.shortlists import CutOffError, Listed, solve_on_shortlists
+from ..results import TransportResult
+from ..runtime.run import OutOfTimeError, ProgressOption, Run, Start
+from ..settings import Settings
+from ..warm_start import State
+from . import explain, short_way
+from .flow import proven_flow
+from .resuming import as_state, duals_in, resumable
+
+
+def transport(
+    cost: Any,
+    supply: Any = None,
+    demand: Any = None,
+    *,
+    surplus: bool = False,
+    partial: bool = False,
+    rows: Any = None,
+    cols: Any = None,
+    method: str = "auto",
+    time_limit: float | None = None,
+    progress: ProgressOption = False,
+    warm_start: Any = None,
+    settings: Settings | None = None,
+) -> TransportResult:
+    """Move the rows' masses to the columns at the least cost. This is optimal transport.
+
+    Parameters
+    ----------
+    cost : array_like, sparse matrix or tuple
+        The cost of one unit for each pair, in any form that `min_weight_matching` takes.
+    supply, demand : array_like, mapping or scalar, optional
+        The mass of each row, and of each column. By default they are equal and total 1. If all are
+        integers, so are the amounts.
+    surplus : bool
+        Meet every demand, and leave extra supply where it is.
+    partial : bool
+        Move as much as possible, at the least cost for that amount.
+    rows, cols
+        See `min_weight_matching`.
+    method, time_limit, progress, warm_start, settings
+        See `solve`.
+
+    Returns
+    -------
+    TransportResult
+
+    Raises
+    ------
+    InfeasibleError
+        If the masses do not balance, or the allowed pairs cannot carry them.
+
+    Examples
+    --------
+    >>> result = transport([[1, 4], [2, 3]], supply=[3, 1], demand=[2, 2])
+    >>> result.row, result.col, result.amount, result.cost
+    (array([0, 0, 1]), array([0, 1, 1]), array([2, 1, 1]), 9)
+    """
+    problem = TransportProblem(
+        cost=cost,
+        supply=supply,
+        demand=demand,
+        surplus=surplus,
+        partial=partial,
+        rows=rows,
+        cols=cols,
+    )
+    if result := short_way.answer(problem, method, time_limit, progress, warm_start, settings):
+        return result
+    with Run(method, time_limit, progress, settings) as run:
+        return solve_transport(problem, run, warm_start)
+
+
+def solve_transport(problem: TransportProblem, run: Run, warm_start: Any) -> TransportResult:
+    data = transport_data(problem, run)
+    if isinstance(warm_start, TransportResult):
+        warm_start = _state_of(warm_start, data)
+    state, nodes = as_state(warm_start, "transport", None, len(data.side)), len(data.side)
+    with resumable(run, "transport", 0, nodes, state):
+        if data.source is None:
+            edges, listed = _on_stored_edges(data, state, run)
+            error = 0.0
+        else:
+            edges, listed, error = _on_matrix(data, state, run)
+        used = np.flatnonzero(listed.flow)
+        answer, worth = listed.answer
+        cut = None if listed.inside is None else listed.inside[: data.rows.count]
+        if data.source is not None:
+            run.phase("check")
+            worth = check_transport(data, edges[used], listed.flow[used], listed.dual, cut, run)
+    cost = worth.cost if answer.cost is None else answer.cost
+    value = worth.value if answer.value is None else answer.value
+    worth.confirm(cost, value)
+    row, col, amount = _by_pair(data, edges[used], listed.flow[used])
+    return TransportResult(
+        row=data.rows.names(row),
+        col=data.cols.names(col),
+        amount=amount,
+        cost=cost,
+        value=value,
+        row_potential=listed.dual[: data.rows.count],
+        col_potential=listed.dual[data.rows.count :],
+        cut=None if cut is None else data.rows.names(np.flatnonzero(cut)),
+        rows=data.rows.names(),
+        cols=data.cols.names(),
+        stats=run.stats(error_bound=answer.error + error),
+    )
+
+
+Solved = Listed[tuple[FlowAnswer, Worth]]
+
+
+def _solve_on(data: TransportData, edges: I64, start: Start | None, run: Run) -> Solved:
+    flows = data.as_flow(edges)
+    try:
+        answer, worth = proven_flow(flows, optimal_flow(flows, start, run, check_round), run)
+    except CutError as error:
+        raise CutOffError(explain.infeasible_transport(data, error.cut), error.cut.nodes) from None
+    except CostRangeError:
+        raise explain.costs_out_of_range("cost", flows.cost.values, data.ends(edges)) from None
+    dual = -data.side * answer.potential + 0
+    return Listed((answer, worth), flows.cost, answer.flow, dual, answer.cut)
+
+
+def _on_stored_edges(data: TransportData, state: State | None, run: Run) -> tuple[I64, Solved]:
+    edges, start = data.all_edges, None
+    if state:
+        flow = state.flow if state.flow.shape == edges.shape else np.zeros(len(edges))
+        start = Start(state.potential, flow)
+    try:
+        return edges, _solve_on(data, edges, start, run)
+    except CutOffError as cut_off:
+        raise cut_off.error from None
+
+
+def _on_matrix(data: TransportData, state: State | None, run: Run) -> tuple[I64, Solved, float]:
+    pairs = data.as_pairs
+    try:
+        sketch = sketch_pairs(pairs, duals_in(state, data.side), run)
+        return solve_on_shortlists(
+            pairs, sketch, lambda edges, start: _solve_on(data, edges, start, run), run
+        )
+    except OutOfTimeError as stop:
+        stop.state = Start(-data.side * stop.state.potential) if stop.state else None
+        raise
+
+
+def _by_pair(data: TransportData, edges: I64, amount: np.ndarray) -> tuple[I64, I64, np.ndarray]:
+    """In order of row and then column, with parallel edges added together."""
+    row, col = data.ends(edges)
+    entries, position = np.unique(row * data.cols.count + col, return_inverse=True)
+    total = np.zeros(len(entries), amount.dtype)
+    np.add.at(total, position, amount)
+    return *np.divmod(entries, max(data.cols.count, 1)), total
+
+
+def _state_of(result: TransportResult, data: TransportData) -> State:
+    shape = len(result.row_potential), len(result.col_potential)
+    if shape != (data.rows.count, data.cols.count):
+        raise InputError(
+            f"warm_start has shape {shape}, but the problem has {data.rows.count, data.cols.count}"
+        )
+    edges = data.all_edges
+    flow = np.zeros(len(edges), np.asarray(result.amount).dtype)
+    if data.source is None:
+        plan = result.to_sparse().tocoo()
+        used = data.edges_between(plan.row.astype(np.int64), plan.col.astype(np.int64))
+        flow[np.searchsorted(edges, used[used >= 0])] = plan.data[used >= 0]
+    potential = np.concatenate((-result.row_potential, result.col_potential))
+    return State(kind="transport", flow=flow, potential=potential)

@@ -1,0 +1,120 @@
+"""Which engine sketches the answer to a problem on a matrix."""
+
+import numpy as np
+
+from ..engines.pairs.assignment import PairAssignment, choosing_and_chosen
+from ..engines.pairs.cheapest import cheapest_pairs
+from ..engines.pairs.transport import sketch_transport
+from ..graph.pairs import PairProblem, Sketch
+from ..kernels.types import F64
+from ..runtime.run import Run
+from ..support.lazy import cached_property
+from .table import Row, run_table
+
+NEARLY_SQUARE = 1.25  # columns a row: beyond this, the padding's bids cost more than they save
+ROUGH_BALANCE = 1e-2  # masses further apart than this are surely infeasible, in any type
+
+
+class PairCase:
+    """A row that succeeds sets `sketch`. `start` holds duals from a warm start."""
+
+    sketch: Sketch
+
+    def __init__(self, problem: PairProblem, start: F64 | None, run: Run) -> None:
+        self.problem, self.start, self.run = problem, start, run
+        self._choosing, self._chosen = choosing_and_chosen(problem)
+
+    @property
+    def is_combinatorial(self) -> bool:
+        return self.run.method in ("auto", "combinatorial")
+
+    @cached_property
+    def is_assignment(self) -> bool:
+        """One partner each, and any of the chosen side may stay out unless none can."""
+        problem = self.problem
+        if not (self.is_combinatorial and problem.is_matching and (problem.amount == 1).all()):
+            return False
+        is_perfect = problem.rows == problem.cols and not problem.spare[self._choosing].any()
+        return is_perfect or problem.partial or bool(problem.spare[self._chosen].all())
+
+    @cached_property
+    def suits_auction(self) -> bool:
+        """Padding it to a square adds little, and changes nothing."""
+        problem = self.problem
+        all_choose = not problem.spare[self._choosing].any()
+        is_nearly_square = max(problem.costs.shape) <= NEARLY_SQUARE * min(problem.costs.shape)
+        return self.is_assignment and all_choose and is_nearly_square and not problem.penalty.any()
+
+    @property
+    def suits_paths_alone(self) -> bool:
+        """Prices from a warm start would leave free columns dearer than others."""
+        return self.is_assignment and not self.suits_auction and self.start is None
+
+    @property
+    def may_balance(self) -> bool:
+        problem = self.problem
+        most = [side.sum() for side in np.split(problem.amount, [problem.rows])]
+        least = [side.sum() for side in np.split(problem.amount - problem.spare, [problem.rows])]
+        return min(most) > 0 and (problem.partial or max(least) <= min(most) * (1 + ROUGH_BALANCE))
+
+    @cached_property
+    def assignment(self) -> PairAssignment:
+        assignment = PairAssignment(self.problem, self.run)
+        if self.start is not None:
+            assignment.start_from(self.start)
+        return assignment
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether paths were tried and stopped for their length, not for want of a matching."""
+        return self.suits_auction and not self.assignment.is_stuck
+
+    def placed(self, are_all_placed: bool) -> bool:
+        if are_all_placed:
+            self.sketch = self.assignment.sketch()
+        return are_all_placed
+
+
+def _quick_paths(case: PairCase) -> bool:
+    return case.placed(case.assignment.by_paths(is_patient=False))
+
+
+def _auction(case: PairCase) -> bool:
+    return case.placed(case.assignment.by_auction())
+
+
+def _patient_paths(case: PairCase) -> bool:
+    vars(case).pop("assignment", None)  # prices from a price war are worse than none
+    return case.placed(case.assignment.by_paths(is_patient=True))
+
+
+def _simplex(case: PairCase) -> bool:
+    case.sketch = sketch_transport(case.problem, case.start, case.run)
+    return True
+
+
+def _cheapest(case: PairCase) -> bool:
+    case.sketch = cheapest_pairs(case.problem, case.start, case.run)
+    return True
+
+
+# Each row that gives up leaves the work to the next that applies.
+# fmt: off
+PAIR_TABLE: tuple[Row[PairCase], ...] = (
+    #   name              when                                           run
+    Row("quick paths",    lambda c: c.suits_auction,                     _quick_paths),
+    Row("pair auction",   lambda c: c.is_slow,                           _auction),
+    Row("patient paths",  lambda c: c.is_slow or c.suits_paths_alone,    _patient_paths),
+    Row("pair simplex",   lambda c: c.is_combinatorial and c.may_balance, _simplex),
+    Row("cheapest pairs", lambda c: True,                                _cheapest),
+)
+# fmt: on
+
+
+def sketch_pairs(problem: PairProblem, start: F64 | None, run: Run) -> Sketch:
+    run.pause()
+    case = PairCase(problem, start, run)
+    if case.is_combinatorial:
+        run.note("methods", "combinatorial")
+    run_table(PAIR_TABLE, case, run)
+    return case.sketch

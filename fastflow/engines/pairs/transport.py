@@ -1,0 +1,200 @@
+"""Transport and b-matching on a matrix: the simplex on a shortlist that scans keep up to date.
+
+Amounts and costs are rounded to integers. A hub takes what is optional at its penalty, and whatever
+the shortlist cannot yet carry at a prohibitive cost. The first duals come from a sample of the
+matrix, solved in the same way.
+"""
+
+import math
+import os
+from dataclasses import replace
+
+import numpy as np
+
+from ...graph.failures import RangeError
+from ...graph.network import Network, Solution
+from ...graph.pairs import PairProblem, Sketch
+from ...kernels.shortlist import send_directly
+from ...kernels.types import F64, I64
+from ...primitives.nominating import highest_duals, nominate, reduced_costs, union
+from ...runtime.run import OutOfTimeError, Run, Start
+from ..simplex import network_simplex
+
+SAMPLE_STEP = int(os.environ.get("STEP", 3))  # of rows and of columns
+FEWEST_SAMPLED = 100  # rows and columns; fewer say little about the rest
+FIRST_PAIRS, MORE_PAIRS = (
+    int(os.environ.get("F", 8)),
+    int(os.environ.get("M", 4)),
+)  # a row, beyond those that its amount needs
+KEPT_PAIRS = int(
+    os.environ.get("K", 4)
+)  # a node: idle pairs beyond these slow each pivot more than they help
+FINAL_PAIRS = 1  # a node: idle pairs that the exact finish gets
+MOST_ROUNDS = 200
+AMOUNT_BITS = 40  # for the total
+COST_BITS, PROHIBITIVE_BITS = 34, 48  # for a typical cost; paths of 4,000 of the dearest fit
+
+
+def sketch_transport(problem: PairProblem, dual: F64 | None, run: Run) -> Sketch:
+    """Nearly optimal, unless the costs span too many sizes or the rounds run out."""
+    run.enter("pair_simplex")
+    dual = _first_duals(problem, run) if dual is None else dual
+    return _Shortlist(problem, dual, run).improve()
+
+
+def _first_duals(problem: PairProblem, run: Run) -> F64:
+    costs, rows = problem.costs, problem.rows
+    dual, every = np.zeros(len(problem.amount)), slice(None, None, SAMPLE_STEP)
+    if coarse := _sample(problem, every):
+        col_dual = _Shortlist(coarse, _first_duals(coarse, run), run).improve().dual
+        assert col_dual is not None
+        against_sample = np.concatenate((dual[:rows], col_dual[coarse.rows :]))
+        strip = costs.sampled(slice(None), every)
+        dual[:rows] = highest_duals(strip, against_sample, True, run)[:rows]
+    else:
+        dual = highest_duals(costs, dual, True, run)
+    if problem.spare[rows:].any():
+        return dual
+    return highest_duals(costs, highest_duals(costs, dual, False, run), True, run)
+
+
+def _sample(problem: PairProblem, every: slice) -> PairProblem | None:
+    """Each of its rows and columns stands for those up to the next."""
+    if min(problem.costs.shape) < SAMPLE_STEP * FEWEST_SAMPLED or problem.spare.any():
+        return None
+    if problem.partial or problem.capacity != math.inf:
+        return None
+    sides = np.split(problem.amount, [problem.rows])
+    amount = np.concatenate([np.add.reduceat(side, np.arange(len(side))[every]) for side in sides])
+    nothing, costs = np.zeros_like(amount), problem.costs.sampled(every, every)
+    return replace(problem, costs=costs, amount=amount, spare=nothing, penalty=nothing)
+
+
+class _Shortlist:
+    """The network's arcs are the hub's, which stay, and then the listed pairs in order."""
+
+    def __init__(self, problem: PairProblem, dual: F64, run: Run) -> None:
+        self._problem, self._run, costs = problem, run, problem.costs
+        total = float(problem.amount.sum())
+        is_whole = total < 2**AMOUNT_BITS and (problem.amount == np.floor(problem.amount)).all()
+        self._amount_unit = 1.0 if is_whole else total / 2**AMOUNT_BITS
+        needed = problem.pairs_needed
+        self._more = MORE_PAIRS + needed // 2
+        self._entries = nominate(costs, dual, FIRST_PAIRS + needed, run, below=np.inf)
+        sizes = np.abs(costs.at(self._entries).astype(np.float64))
+        typical = float(np.median(sizes[sizes > 0].clip(0, 1e250))) if sizes.any() else 1.0
+        self._cost_unit = math.ldexp(1.0, math.frexp(max(typical, 1e-250))[1] - COST_BITS)
+        self._hub_arcs = self._arcs_of_hub()
+        self._solution = self._greedy_start(dual)
+
+    def _in_amounts(self, values: F64) -> I64:
+        return np.rint(values / self._amount_unit).astype(np.int64)
+
+    def _in_costs(self, values: np.ndarray, bits: int = PROHIBITIVE_BITS - 1) -> I64:
+        with np.errstate(over="ignore"):
+            return np.rint((values / self._cost_unit).clip(-(2**bits), 2**bits)).astype(np.int64)
+
+    def _arcs_of_hub(self) -> Network:
+        problem, hub = self._problem, len(self._problem.amount)
+        amount, optional = self._in_amounts(problem.amount), np.flatnonzero(problem.spare)
+        supply = np.concatenate((amount[: problem.rows], -amount[problem.rows :], [0]))
+        is_rounding = self._amount_unit != 1 and not len(optional) and not problem.partial
+        supply[amount.argmax() if is_rounding else hub] -= supply.sum()
+        nodes = np.concatenate((optional, np.arange(hub))).astype(np.uint32)
+        prohibitive = np.full(hub, 2**PROHIBITIVE_BITS)
+        return Network(
+            tail=np.where(nodes < problem.rows, nodes, np.uint32(hub)),
+            head=np.where(nodes < problem.rows, np.uint32(hub), nodes),
+            cost=np.concatenate((self._in_costs(problem.penalty[optional]), prohibitive)),
+            capacity=np.concatenate(
+                (self._in_amounts(problem.spare[optional]), np.full(hub, 2**60))
+            ),
+            supply=supply,
+        )
+
+    def _network(self) -> Network:
+        problem, hub = self._problem, self._hub_arcs
+        row, col = np.divmod(self._entries, problem.cols)
+        capacity = min(problem.capacity / self._amount_unit, 2**60)
+        return Network(
+            tail=np.concatenate((hub.tail, row.astype(np.uint32))),
+            head=np.concatenate((hub.head, (col + problem.rows).astype(np.uint32))),
+            cost=np.concatenate((hub.cost, self._in_costs(problem.costs.at(self._entries)))),
+            capacity=np.concatenate((hub.capacity, np.full(len(row), int(capacity)))),
+            supply=hub.supply,
+        )
+
+    def _greedy_start(self, dual: F64) -> Solution:
+        """Pairs of low reduced cost first, and the rest through the hub."""
+        network, first = self._network(), self._hub_arcs.arcs
+        flow, excess = np.zeros(network.arcs, np.int64), network.supply.copy()
+        order = first + reduced_costs(self._problem.costs, self._entries, dual).argsort()
+        send_directly(
+            network.tail, network.head, network.capacity, order.astype(np.uint32), flow, excess
+        )
+        nodes, left = np.minimum(network.tail, network.head)[:first], np.abs(excess[:-1])
+        optional = slice(first - len(left))
+        flow[optional] = np.minimum(left[nodes[optional]], network.capacity[optional])
+        left[nodes[optional]] -= flow[optional]
+        flow[optional.stop : first] = left
+        potential = self._in_costs(np.append(dual, 0), PROHIBITIVE_BITS)
+        potential[: self._problem.rows] *= -1
+        return Solution(flow, potential)
+
+    @property
+    def _dual(self) -> F64:
+        """Against the hub if it matters, or else against a column, where floats are finer."""
+        potential, rows = self._solution.potential, self._problem.rows
+        anchor = potential[-1] if self._problem.spare.any() else int(np.median(potential[rows:-1]))
+        dual = (potential[:-1] - anchor) * self._cost_unit
+        dual[:rows] *= -1
+        return dual
+
+    def improve(self) -> Sketch:
+        run, costs, nodes = self._run, self._problem.costs, len(self._problem.amount)
+        most = 1
+        try:
+            for _ in range(MOST_ROUNDS):
+                network_simplex(self._network(), self._solution, run)
+                run.phase("pair_simplex")
+                run.counts["working_sets"] += 1
+                lacking = nominate(
+                    costs, self._dual, self._more, run, self._entries, -2 * self._cost_unit
+                )
+                if os.environ.get("V"):
+                    print(
+                        costs.shape,
+                        len(self._entries),
+                        len(lacking),
+                        run.counts["pivots"],
+                        int((self._solution.flow[: self._hub_arcs.arcs] > 0).sum()),
+                    )
+                most = max(most, len(lacking))
+                run.report(
+                    "pairs lacking", len(lacking), 1 - math.log1p(len(lacking)) / math.log1p(most)
+                )
+                if not len(lacking):
+                    break
+                self._relist(KEPT_PAIRS * nodes, lacking)
+        except RangeError:
+            run.breakdown("the simplex on pairs left the integer range")
+        except OutOfTimeError as stop:
+            stop.state = Start(self._dual)
+            raise
+        self._relist(FINAL_PAIRS * nodes, self._entries[:0])
+        flow = self._solution.flow[self._hub_arcs.arcs :] * self._amount_unit
+        return Sketch(entries=self._entries, flow=flow, dual=self._dual)
+
+    def _relist(self, idle: int, added: I64) -> None:
+        """Keep the pairs in use and the `idle` nearest to it, and add these."""
+        first, entries = self._hub_arcs.arcs, self._entries
+        flow = self._solution.flow[first:]
+        used, reduced = flow > 0, reduced_costs(self._problem.costs, entries, self._dual)
+        if (kept := idle + int(used.sum())) < len(entries):
+            reduced[used] = -np.inf
+            entries = entries[np.argpartition(reduced, kept)[:kept]]
+        entries = union(entries, added)
+        relisted = np.zeros(first + len(entries), np.int64)
+        relisted[:first] = self._solution.flow[:first]
+        relisted[first + np.searchsorted(entries, self._entries[used])] = flow[used]
+        self._entries, self._solution.flow = entries, relisted

@@ -1,0 +1,73 @@
+"""A problem between rows and columns whose costs are not listed, and a sketch of its answer."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from ..kernels.cells import Cells
+from ..kernels.types import F64, I64
+
+
+class PairCosts(Protocol):
+    """What engines ask of a source of costs. A pair is known by its entry, row * cols + col."""
+
+    shape: tuple[int, int]
+    is_float: bool
+
+    @property
+    def places(self) -> int | None: ...
+
+    @property
+    def transposed(self) -> "PairCosts": ...
+
+    @property
+    def lies_by_rows(self) -> bool: ...
+
+    def sampled(self, rows: slice, cols: slice) -> "PairCosts": ...
+
+    def cells(self) -> Cells: ...
+
+    def at(self, entries: I64) -> np.ndarray: ...
+
+
+@dataclass(frozen=True, kw_only=True)
+class PairProblem:
+    """Nodes are the rows, then the columns. Each takes its `amount`, or up to `spare` less.
+
+    It pays `penalty` for each unit less. If `partial`, as much as possible is wanted instead.
+    """
+
+    costs: PairCosts
+    amount: F64
+    spare: F64
+    penalty: F64
+    capacity: float  # of each pair
+    is_matching: bool = False  # whether the answer counts edges, rather than moving masses
+    partial: bool = False
+
+    @property
+    def rows(self) -> int:
+        return self.costs.shape[0]
+
+    @property
+    def cols(self) -> int:
+        return self.costs.shape[1]
+
+    @property
+    def pairs_needed(self) -> int:
+        """How many pairs a typical row fills."""
+        return int(np.median(self.amount[: self.rows]) / self.capacity)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sketch:
+    """Pairs worth listing, in order, with a flow on them and a dual for each node, all in floats.
+
+    If `is_complete`, it is meant as the answer itself. Otherwise it is a start for an exact solve.
+    """
+
+    entries: I64
+    flow: F64 | None
+    dual: F64 | None
+    is_complete: bool = False

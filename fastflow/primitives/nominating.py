@@ -1,0 +1,94 @@
+"""Find the pairs that a shortlist lacks most."""
+
+import numpy as np
+
+from ..graph.pairs import PairCosts
+from ..kernels import nominating
+from ..kernels.lanes import WIDTH, padded
+from ..kernels.types import F64, I64
+from ..runtime.run import Run
+
+NONE_LISTED = np.zeros(0, np.int64)
+
+
+def transposed_entries(entries: I64, shape: tuple[int, int]) -> I64:
+    """The same pairs, as entries of the transpose of a matrix of this shape."""
+    row, col = np.divmod(entries, shape[1])
+    return col * shape[0] + row
+
+
+def union(*parts: I64) -> I64:
+    """In order. NumPy's own hashes, and is several times slower."""
+    entries = np.sort(np.concatenate(parts))
+    return entries[np.diff(entries, prepend=-1) > 0]
+
+
+def allowed(costs: PairCosts, entries: I64) -> I64:
+    return entries[costs.at(entries) != np.inf]
+
+
+def nominate(
+    costs: PairCosts,
+    dual: F64,
+    wanted: int,
+    run: Run,
+    listed: I64 = NONE_LISTED,
+    below: float = 0.0,
+    share: float = 0.0,
+) -> I64:
+    """Pairs not `listed` whose cost + share * |cost|, less their two duals, is `below` that.
+
+    One side names its best `wanted` each, and the other its best one. A dual of -inf rules out its
+    row or column. Both `listed` and the result are in order.
+    """
+    rows, cols = costs.shape
+    run.counts["matrix_scans"] += 1
+    if costs.lies_by_rows or not costs.transposed.lies_by_rows:
+        return _by_rows(costs, dual, wanted, run, listed, below, share)
+    swapped = np.concatenate((dual[rows:], dual[:rows]))
+    listed = np.sort(transposed_entries(listed, costs.shape))
+    found = _by_rows(costs.transposed, swapped, wanted, run, listed, below, share)
+    return np.sort(transposed_entries(found, (cols, rows)))
+
+
+def _by_rows(
+    costs: PairCosts, dual: F64, wanted: int, run: Run, listed: I64, below: float, share: float
+) -> I64:
+    (rows, cols), wanted = costs.shape, min(wanted, WIDTH)
+    price = np.full(padded(cols), np.inf)
+    price[:cols] = -dual[rows:]
+    first_listed, listed_cols = np.searchsorted(listed, np.arange(rows + 1) * cols), listed % cols
+    best_cols = np.full(rows * wanted, -1)
+
+    def scan(begin: int, end: int) -> nominating.Nominees:
+        terms = nominating.Terms(dual[:rows], price.copy(), share, below, first_listed, listed_cols)
+        score, row = np.full(len(price), below), np.full(len(price), -1.0)
+        best = nominating.Nominees(best_cols, score, row, np.empty(2 * WIDTH + cols))
+        nominating.nominate_pairs(costs.cells(), terms, best, begin, end)
+        return best
+
+    blocks = run.over_rows(scan, costs.shape)
+    winner = np.argmin([block.score for block in blocks], axis=0)
+    best_row = np.array([block.row for block in blocks])[winner, np.arange(len(price))]
+    named, naming = np.flatnonzero(best_cols >= 0), np.flatnonzero(best_row >= 0)
+    by_rows = named // wanted * cols + best_cols[named]
+    return union(by_rows, best_row[naming].astype(np.int64) * cols + naming)
+
+
+def reduced_costs(costs: PairCosts, entries: I64, dual: F64) -> F64:
+    row, col = np.divmod(entries, costs.shape[1])
+    with np.errstate(over="ignore", invalid="ignore"):
+        return costs.at(entries) - dual[row] - dual[costs.shape[0] + col]
+
+
+def highest_duals(costs: PairCosts, dual: F64, of_rows: bool, run: Run) -> F64:
+    """`dual`, with one side's replaced by the highest that leave no reduced cost negative."""
+    rows, cols = costs.shape
+    dual, side = dual.copy(), slice(rows) if of_rows else slice(rows, None)
+    dual[side] = 0
+    entries = nominate(costs, dual, 1, run, below=np.inf)
+    highest = np.full(rows if of_rows else cols, np.inf)
+    owner = entries // cols if of_rows else entries % cols
+    np.minimum.at(highest, owner, reduced_costs(costs, entries, dual))
+    dual[side] = np.where(np.isfinite(highest), highest, 0)
+    return dual

@@ -1,0 +1,155 @@
+"""Transport problems, checked and indexed. Nodes are the rows, followed by the columns."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..graph.pairs import PairProblem
+from ..kernels.types import I64
+from ..runtime.run import Run
+from ..support.lazy import cached_property
+from .columns import Numbers, refuse
+from .edges import Entries, Side, matrix_sides, read_entries
+from .flows import FlowData, require_movable, require_one_way_to_leave_supply
+from .frames import aligned_with_frame, is_frame
+from .nodes import Nodes
+from .pair_costs import MatrixCosts
+from .reading import Reading
+from .records import TransportProblem
+
+
+@dataclass(frozen=True, kw_only=True)
+class TransportData:
+    """An edge is an entry of the `source` or, if there is none, a position in `stored`."""
+
+    rows: Nodes
+    cols: Nodes
+    supply: Numbers  # negative for the columns
+    source: MatrixCosts | None
+    stored: Entries | None
+    surplus: bool
+    partial: bool
+
+    @cached_property
+    def side(self) -> I64:
+        return np.repeat([1, -1], (self.rows.count, self.cols.count))
+
+    @property
+    def has_float_costs(self) -> bool:
+        return self.source.is_float if self.source else self.stored.weight.is_float  # type: ignore[union-attr]
+
+    @property
+    def all_edges(self) -> I64:
+        """The allowed ones, if they are listed."""
+        if self.stored is None:
+            return np.zeros(0, np.int64)
+        forbidden = self.stored.weight.infinite
+        return np.arange(len(self.stored.row)) if forbidden is None else np.flatnonzero(~forbidden)
+
+    def ends(self, edges: I64) -> tuple[I64, I64]:
+        if self.stored is None:
+            return np.divmod(edges, self.cols.count)
+        return self.stored.row[edges].astype(np.int64), self.stored.col[edges].astype(np.int64)
+
+    def edges_between(self, row: I64, col: I64) -> I64:
+        """The cheapest stored edge of each pair, or -1."""
+        wanted = row * self.cols.count + col
+        if self.stored is None:
+            return wanted
+        edges = self.all_edges
+        starts, ends = self.ends(edges)
+        entries = starts * self.cols.count + ends
+        order = np.lexsort((self.stored.weight.values[edges], entries))
+        place = np.searchsorted(entries[order], wanted)
+        found = np.append(entries[order], -1)[place] == wanted
+        return np.where(found, np.append(edges[order], -1)[place], -1)
+
+    def as_flow(self, edges: I64) -> FlowData:
+        row, col = self.ends(edges)
+        if self.source is not None:
+            cost = self.source.reading(edges)
+        else:
+            cost = self._stored_cost.with_values(self._stored_cost.values[edges])
+        return FlowData(
+            nodes=Nodes(len(self.side)),
+            tail=row.astype(np.uint32),
+            head=(col + self.rows.count).astype(np.uint32),
+            given_cost=Numbers(cost.values),
+            read_cost=cost,
+            supply=self.supply,
+            capacity=Numbers(np.zeros(len(edges), np.int64), np.ones(len(edges), np.bool_)),
+            partial=self.partial,
+            surplus=self.surplus,
+        )
+
+    @cached_property
+    def _stored_cost(self) -> Reading:
+        assert self.stored is not None
+        return Reading.of(self.stored.weight)
+
+    @property
+    def as_pairs(self) -> PairProblem:
+        assert self.source is not None
+        amount, rows = np.abs(self.supply.values.astype(np.float64)), self.rows.count
+        if self.surplus or self.partial:  # a stand-in must not set the unit
+            supplied, demanded = (
+                float(side.clip(0, 1e200).sum()) for side in np.split(amount, [rows])
+            )
+            amount = amount.clip(0, 2 * min(supplied, demanded))
+        return PairProblem(
+            costs=self.source,
+            amount=amount,
+            spare=amount * (self.surplus & (self.side > 0)),
+            penalty=np.zeros(len(amount)),
+            capacity=math.inf,
+            partial=self.partial,
+        )
+
+
+def transport_data(problem: TransportProblem, run: Run) -> TransportData:
+    require_one_way_to_leave_supply(problem)
+    if is_frame(problem.cost):
+        problem = aligned_with_frame(problem, problem.cost)
+    sides = (
+        Side(problem.rows, problem.supply, "supply"),
+        Side(problem.cols, problem.demand, "demand"),
+    )
+    source, stored = MatrixCosts.of(problem.cost, "cost", 1, run), None
+    if source is None:
+        stored = read_entries(problem.cost, "cost", math.inf, sides)
+        rows, cols = stored.rows, stored.cols
+    else:
+        rows, cols = matrix_sides(source.shape, "cost", sides)
+    supply = _masses(problem.supply, "supply", rows, not (problem.partial or problem.surplus))
+    demand = _masses(problem.demand, "demand", cols, not problem.partial)
+    return TransportData(
+        rows=rows,
+        cols=cols,
+        supply=_one_column(supply, demand),
+        source=source,
+        stored=stored,
+        surplus=bool(problem.surplus),
+        partial=bool(problem.partial),
+    )
+
+
+def _masses(value: Any, name: str, side: Nodes, must_move: bool) -> Numbers:
+    if value is None:
+        return Numbers(np.full(side.count, 1 / max(side.count, 1)))
+    masses = side.values(value, name)
+    if (masses.values < 0).any():
+        refuse(name, masses.values, masses.values < 0, "it must not be negative")
+    if must_move:
+        require_movable(masses.values, name)
+    return masses
+
+
+def _one_column(supply: Numbers, demand: Numbers) -> Numbers:
+    given, taken, rounded = supply.values, demand.values, supply.rounded or demand.rounded
+    if given.dtype != taken.dtype:
+        readings = [Reading.of(side).as_floats for side in (supply, demand)]
+        given, taken = (reading.values for reading in readings)
+        rounded = any(reading.rounded for reading in readings)
+    return Numbers(np.concatenate((given, 0 - taken)), None, rounded)

@@ -1,0 +1,127 @@
+"""Solve a problem on a matrix exactly, on a list of its pairs that grows until none is lacking.
+
+The list only grows, so the rounds end. An answer is optimal once no other pair has a negative
+reduced cost, and a cut is a proof once no other pair crosses it.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from ..errors import InfeasibleError
+from ..graph.pairs import PairProblem, Sketch
+from ..kernels.types import F64, I64, Mask
+from ..primitives.nominating import allowed, nominate, union
+from ..problem.reading import Reading
+from ..runtime.run import OutOfTimeError, Run, Start
+
+MORE_PAIRS = 8  # a row, in each round
+SCATTERED_PAIRS = 4  # a node, across a cut: the cheapest ones often all share a few ends
+ROUNDS_A_DOUBLING = 6  # of how many pairs a row may add, so that slow progress speeds up
+# A pair is lacking if its reduced cost is below minus these shares of its cost and of its duals.
+COST_SHARE, DUAL_SHARE = 2.0**-41, 2.0**-50
+BLUR = 2.0**32  # duals this far above a cost in use could not tell it from its rivals
+
+Answer = TypeVar("Answer")
+
+
+class Listed(NamedTuple, Generic[Answer]):
+    """The optimum on a list of pairs. `inside` marks the supply side of a partial one's cut."""
+
+    answer: Answer
+    cost: Reading
+    flow: np.ndarray
+    dual: np.ndarray
+    inside: Mask | None
+
+
+class CutOffError(Exception):
+    """The listed pairs are too few, unless `error` is true of all pairs. Its cut is `nodes`."""
+
+    def __init__(self, error: InfeasibleError, nodes: Mask) -> None:
+        self.error, self.inside = error, nodes if error.shortfall > 0 else ~nodes
+
+
+def solve_on_shortlists(
+    problem: PairProblem,
+    sketch: Sketch,
+    solve: Callable[[I64, Start | None], Listed[Answer]],
+    run: Run,
+) -> tuple[I64, Listed[Answer], float]:
+    """The last list, its optimum, and by how much the pairs not on it might lower the cost."""
+    entries, flow, dual = sketch.entries, sketch.flow, sketch.dual
+    side = np.repeat([1, -1], problem.costs.shape)
+    if sketch.is_complete and dual is not None:  # it lists only the pairs that it uses
+        entries = union(entries, nominate(problem.costs, dual, MORE_PAIRS, run, below=np.inf))
+    carried, rounds = sketch.entries, 0
+    while True:
+        start, wanted = None, MORE_PAIRS << min(rounds // ROUNDS_A_DOUBLING, 2)
+        if flow is not None and dual is not None and run.method in ("auto", "combinatorial"):
+            start = Start(-side * dual, np.zeros(len(entries), flow.dtype))
+            start.flow[np.searchsorted(entries, carried)] = flow  # type: ignore[index]
+        run.counts["working_sets"] += 1
+        try:
+            listed = solve(entries, start)
+        except CutOffError as cut_off:
+            if not len(lacking := _across(problem, cut_off.inside, entries, wanted, run)):
+                raise cut_off.error from None
+        except OutOfTimeError as stop:
+            stop.state = Start(-side * stop.state.potential) if stop.state else None
+            raise
+        else:
+            carried, flow, dual = entries, listed.flow, listed.dual
+            lacking, error = _lacking(problem, entries, listed, wanted, run)
+            if not len(lacking):
+                return entries, listed, error
+        run.report("pairs lacking", len(lacking), 1 - len(lacking) / (len(lacking) + len(entries)))
+        entries, rounds = union(entries, lacking), rounds + 1
+
+
+def _across(problem: PairProblem, inside: Mask, entries: I64, wanted: int, run: Run) -> I64:
+    """Pairs not yet listed, from the rows inside to the columns outside."""
+    run.phase("shortlist")
+    ends = np.concatenate((inside[: problem.rows], ~inside[problem.rows :]))
+    row, col = (np.flatnonzero(side) for side in np.split(ends, [problem.rows]))
+    if not (len(row) and len(col)):
+        return entries[:0]
+    cheap = nominate(problem.costs, np.where(ends, 0.0, -np.inf), wanted, run, entries, np.inf)
+    if not len(cheap):
+        return cheap
+    rng, count = np.random.default_rng(len(entries)), SCATTERED_PAIRS * (len(row) + len(col))
+    scattered = rng.choice(row, count) * problem.cols + rng.choice(col, count)
+    return union(cheap, allowed(problem.costs, scattered))
+
+
+def _lacking(
+    problem: PairProblem, entries: I64, listed: Listed[Answer], wanted: int, run: Run
+) -> tuple[I64, float]:
+    """The pairs to add, and the error of leaving out those within rounding of being lacking."""
+    run.phase("shortlist")
+    dual = listed.dual.astype(np.float64)
+    cost_share, dual_share = _shares(listed, dual)
+    with np.errstate(over="ignore"):
+        lowered = np.nan_to_num(dual - dual_share * np.abs(dual))
+    lacking = nominate(problem.costs, lowered, wanted, run, entries, share=cost_share)
+    if listed.inside is not None:
+        lacking = union(lacking, _across(problem, listed.inside, entries, wanted, run))
+    if dual_share <= 0 or (listed.cost.places is not None and problem.costs.places is not None):
+        return lacking, 0.0
+    row, col = np.divmod(entries, problem.cols)
+    sizes = dual_share * (np.abs(dual[row]) + np.abs(dual[problem.rows + col]))
+    return lacking, float((cost_share * np.abs(listed.cost.values) + sizes) @ listed.flow)
+
+
+def _shares(listed: Listed[Answer], dual: F64) -> tuple[float, float]:
+    """Where floats cannot tell, the dual's share is negative: all that is near gets listed."""
+    largest, cost = float(np.abs(dual).max()), listed.cost
+    if not cost.is_float:
+        return 0.0, 0.0 if largest < 2**51 else -DUAL_SHARE
+    used = np.abs(cost.values[listed.flow != 0])
+    finest = BLUR * float(used[used > 0].min(initial=math.inf))
+    if cost.places is not None:
+        finest = min(finest, 10.0**-cost.places / (8 * DUAL_SHARE))
+    if largest > finest:
+        return 0.0, -DUAL_SHARE
+    return COST_SHARE if cost.places is None else 0.0, DUAL_SHARE

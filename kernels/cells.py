@@ -24,6 +24,8 @@ class Cells(NamedTuple):
     row_bytes: int
     col_step: int  # in entries
     sign: float  # -1 if maximizing
+    stand_in: float  # a cost that is read as `lowered`; inf for both if there is none
+    lowered: float
     buffer: F64  # as long as a row
 
 
@@ -68,7 +70,7 @@ def _as_floats(cells: Cells, row: int) -> int:
     if row >= cells.rows:
         for col in range(len(buffer)):
             buffer[col] = 0.0
-    elif cells.kind == 0 and step == 1 and sign > 0:
+    elif cells.kind == 0 and step == 1 and sign > 0 and cells.stand_in == np.inf:
         return start
     elif cells.kind == 0:
         _convert(_view(start, span, np.float64), step, sign, buffer)
@@ -78,6 +80,9 @@ def _as_floats(cells: Cells, row: int) -> int:
         _convert(_view(start, span, np.int64), step, sign, buffer)
     else:
         _convert(_view(start, span, np.int32), step, sign, buffer)
+    if cells.stand_in < np.inf:
+        for col in range(len(buffer)):
+            buffer[col] = cells.lowered if buffer[col] == cells.stand_in else buffer[col]
     return np.int64(buffer.ctypes.data)
 
 

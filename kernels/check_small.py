@@ -7,13 +7,14 @@ import numpy as np
 
 from .jit import kernel
 from .lanes import WIDTH, least, lesser, load_any, splat
-from .types import F64, I64, INT_MAX, Given, GivenWhole
+from .types import F64, I64, Given, GivenWhole
 
 EPSILON = 2.0**-52
 ACCURACY = 1e-12  # of the sum of |cost| times amount
 BLUR = 2.0**32  # duals this far above a cost in use could not tell it from its rivals
 COST_SHARE, DUAL_SHARE = 2.0**-32, 2.0**-49  # by which a reduced cost may have the wrong sign
-MOST = 2**31  # for integer costs and flows, so that products fit
+MASS_SHARE = 1e-11  # by which a mass may be missed
+MOST = 2**31  # for an integer flow, so that sums fit
 
 
 @kernel
@@ -80,7 +81,7 @@ def transport_error(
             return np.inf
         gap += max(slack, 0.0) * amount[pair]
     for node in range(len(mass)):
-        if not abs(moved[node] - mass[node]) <= 1e-13 * mass[node]:
+        if not abs(moved[node] - mass[node]) <= MASS_SHARE * mass[node]:
             return np.inf
         gap += (abs(moved[node] - mass[node]) + 2 * EPSILON * mass[node]) * abs(dual[node])
         largest = max(largest, abs(dual[node]))
@@ -98,65 +99,81 @@ def transport_error(
 
 
 @kernel
-def flow_totals(
+def flow_error(
     tail: GivenWhole,
     head: GivenWhole,
-    cost: GivenWhole,
+    cost: Given,
     capacity: GivenWhole,
     supply: GivenWhole,
+    is_exact: bool,
     flow: I64,
-    potential: I64,
+    potential: F64,
     sent: I64,
-) -> tuple[bool, int, int]:
-    """Whether a flow on at most 2^7 arcs is optimal, with its cost and value. `sent` is scratch."""
-    total, value, nodes = 0, 0, len(supply)
+) -> tuple[float, int]:
+    """Likewise for a flow, with its value. Exact costs are whole, and get no allowance."""
+    nodes, value, movable, gross, worst = len(supply), 0, 0.0, 0.0, 0.0
+    smallest, largest = np.inf, 0.0
     for node in range(nodes):
-        sent[node] = 0
-        if not -MOST * 2**20 < potential[node] < MOST * 2**20:
-            return False, 0, 0
+        sent[node], value = 0, value + max(supply[node], 0)
+        largest = max(largest, abs(potential[node]))
+        if is_exact and not (abs(potential[node]) < 2.0**50 and potential[node] % 1 == 0):
+            return np.inf, 0
     for arc in range(len(tail)):
-        if not (0 <= tail[arc] < nodes and 0 <= head[arc] < nodes and abs(cost[arc]) <= MOST >> 7):
-            return False, 0, 0
-        reduced = cost[arc] + potential[tail[arc]] - potential[head[arc]]
+        if not (0 <= tail[arc] < nodes and 0 <= head[arc] < nodes):
+            return np.inf, 0
         if not 0 <= flow[arc] <= min(capacity[arc], MOST):
-            return False, 0, 0
-        if (reduced > 0 and flow[arc] > 0) or (reduced < 0 and flow[arc] < capacity[arc]):
-            return False, 0, 0
+            return np.inf, 0
+        reduced = cost[arc] + (potential[tail[arc]] - potential[head[arc]])
+        wrong = reduced if flow[arc] > 0 else 0.0
+        wrong = max(wrong, -reduced) if flow[arc] < capacity[arc] else wrong
+        if not wrong <= (0.0 if is_exact else COST_SHARE * abs(cost[arc])):
+            return np.inf, 0
         sent[tail[arc]] += flow[arc]
         sent[head[arc]] -= flow[arc]
-        total += cost[arc] * flow[arc]
+        gross, worst = gross + abs(cost[arc]) * flow[arc], worst + max(wrong, 0.0)
+        movable += capacity[arc] if cost[arc] < 0 else 0
+        smallest = abs(cost[arc]) if flow[arc] and 0 < abs(cost[arc]) < smallest else smallest
     for node in range(nodes):
         if sent[node] != supply[node]:
-            return False, 0, 0
-        value += max(supply[node], 0)
-    return True, total, value
+            return np.inf, 0
+    error = 0.0 if is_exact else (worst + 4 * EPSILON * largest) * (value + movable)
+    is_proved = is_exact or (error <= ACCURACY * gross and largest <= BLUR * smallest)
+    return error if is_proved else np.inf, value
 
 
 @kernel
-def is_shortest_tree(
+def tree_error(
     tail: GivenWhole,
     head: GivenWhole,
-    weight: GivenWhole,
+    weight: Given,
     source: int,
-    distance: I64,
+    is_exact: bool,
+    distance: F64,
     parent_arc: I64,
-) -> bool:
-    nodes = len(distance)
+) -> float:
+    """Likewise for shortest paths. Weights that cancel on a path are left to the long way."""
+    nodes, error, share = len(distance), 0.0, 0.0 if is_exact else 2.0**-48
     for arc in range(len(tail)):
-        if not (0 <= tail[arc] < nodes and 0 <= head[arc] < nodes and abs(weight[arc]) < 2**52):
-            return False
-        start = distance[tail[arc]]
-        if start != INT_MAX and (abs(start) > 2**61 or start + weight[arc] < distance[head[arc]]):
-            return False
+        if not (0 <= tail[arc] < nodes and 0 <= head[arc] < nodes):
+            return np.inf
+        offer, known = distance[tail[arc]] + weight[arc], distance[head[arc]]
+        if offer < known:
+            if not known - offer <= share * (abs(offer) + abs(weight[arc])):
+                return np.inf
+            error += known - offer
     for end in range(nodes):
-        node, length, steps = end, 0, 0
+        node, length, gross, steps = end, 0.0, 0.0, 0
         while (
             0 <= parent_arc[node] < len(tail) and head[parent_arc[node]] == node and steps < nodes
         ):
-            length += weight[parent_arc[node]]
+            length, gross = length + weight[parent_arc[node]], gross + abs(weight[parent_arc[node]])
             node, steps = tail[parent_arc[node]], steps + 1
-        is_unreached = distance[end] == INT_MAX and parent_arc[end] == -1
-        is_on_tree = node == source and parent_arc[node] == -1 and length == distance[end]
-        if not (is_on_tree or (is_unreached and end != source)):
-            return False
-    return True
+        if distance[end] == np.inf and parent_arc[end] == -1 and end != source:
+            continue
+        rounding = 0.0 if is_exact else 8 * steps * EPSILON * gross
+        if node != source or parent_arc[node] != -1 or not abs(length - distance[end]) <= rounding:
+            return np.inf
+        if gross >= (2.0**52 if is_exact else 2.0**10 * abs(length)) and gross:
+            return np.inf
+        error = max(error, 2 * rounding)
+    return error

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from .jit import helper, kernel
-from .types import F64, I64, INT_MAX, U8, U64, Mask
+from .types import F64, I64, INT_MAX, U8, U64, Given, Mask
 
 MOST_PLACES = 9
 
@@ -24,6 +24,20 @@ def round_to_integers(values: F64, whole: I64) -> None:
     """To the nearest, saturating; NaN gives 0."""
     for index in range(len(values)):
         whole[index] = _saturated(np.rint(values[index]))
+
+
+@kernel
+def count_places(values: Given, longest: float) -> int:
+    """The most places of float64 short decimals, or -1. inf counts as whole, and NaN as none."""
+    most = 0
+    for index in range(len(values)):
+        value, count, power = values[index], 0, 1.0
+        while np.rint(value * power) / power != value:
+            count, power = count + 1, power * 10
+            if count > MOST_PLACES or abs(np.rint(value * power)) >= longest:
+                return -1
+        most = count if count > most else most
+    return most
 
 
 @kernel

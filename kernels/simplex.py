@@ -93,7 +93,7 @@ def _rooms(arcs: Arcs, arc: int, node: int) -> tuple[int, int]:
 
 
 @helper
-def _store_flow(arcs: Arcs, basis: Basis, node: int) -> None:
+def store_flow(arcs: Arcs, basis: Basis, node: int) -> None:
     link = basis.links[node]
     if link.arc != NONE:
         _set_flow(arcs, basis, link.arc, link.down if arcs.tail[link.arc] == node else link.up)
@@ -216,7 +216,7 @@ def _shift_subtree(basis: Basis, potential: I64, top: int, shift: int) -> bool:
 
 
 @helper
-def _pivot(arcs: Arcs, basis: Basis, potential: I64, arc: int, counters: I64) -> bool:
+def pivot(arcs: Arcs, basis: Basis, potential: I64, arc: int, counters: I64) -> bool:
     links = basis.links
     tail, head = np.int64(arcs.tail[arc]), np.int64(arcs.head[arc])
     reduced = arcs.cost[arc] + potential[tail] - potential[head]
@@ -238,34 +238,29 @@ def _pivot(arcs: Arcs, basis: Basis, potential: I64, arc: int, counters: I64) ->
     while node != leaving:
         links[node].subtree = moved - links[node].subtree
         node = links[node].parent
-    _store_flow(arcs, basis, leaving)
+    store_flow(arcs, basis, leaving)
     _rehang(arcs, basis, inner, outer, arc, leaving)
     counters[WORK] += 4 * steps + moved
     return _shift_subtree(basis, potential, inner, sign * abs(reduced))
 
 
-@subroutine
-def pivot_until(arcs: Arcs, basis: Basis, potential: I64, counters: I64, until: int) -> int:
+@kernel
+def pivot_to_optimum(arcs: Arcs, basis: Basis, potential: I64, counters: I64, until: int) -> int:
     """Pivot until no arc is violated or the counted work reaches `until`."""
     status = PAUSED
     while status == PAUSED and counters[WORK] < until:
         arc = _entering_arc(arcs, potential, basis.freedom, counters)
         if arc < 0:
             status = DONE
-        elif _pivot(arcs, basis, potential, arc, counters):
+        elif pivot(arcs, basis, potential, arc, counters):
             counters[PIVOTS] += 1
         else:
             status = OVERFLOW
     for node in range(len(potential)):
-        _store_flow(arcs, basis, node)
+        store_flow(arcs, basis, node)
     return status
 
 
 @kernel
 def plant_basis(arcs: Arcs, forest: Forest, basis: Basis) -> None:
     plant(arcs, forest, basis)
-
-
-@kernel
-def pivot_to_optimum(arcs: Arcs, basis: Basis, potential: I64, counters: I64, until: int) -> int:
-    return pivot_until(arcs, basis, potential, counters, until)

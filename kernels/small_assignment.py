@@ -19,11 +19,14 @@ def integer_space(rows: int, cols: int) -> int:
 
 
 @kernel
-def assign_rows(cost: Given, rows: int, cols: int, by_col: bool, floats: F64, whole: I64) -> bool:
-    """Returns False for NaN, -inf, or a row that cannot be matched. `rows` is at most `cols`.
+def assign_rows(
+    cost: Given, rows: int, cols: int, by_col: bool, steps: int, floats: F64, whole: I64
+) -> bool:
+    """Returns False for NaN, -inf, a row that cannot be matched, or too few `steps`.
 
-    `floats` begins with the duals of the rows and then of the columns. `whole` begins with the rows
-    of the pairs and then their columns, in the order of the rows or else `by_col`.
+    `rows` is at most `cols`. `floats` begins with the duals of the rows and then of the columns.
+    `whole` begins with the rows of the pairs and then their columns,
+    in the order of the rows or else `by_col`.
     """
     size, at = (cols + WIDTH - 1) // WIDTH * WIDTH, 2 * rows + cols
     dual, settled_at, price = floats, floats[rows + cols :], floats[at:]
@@ -56,7 +59,8 @@ def assign_rows(cost: Given, rows: int, cols: int, by_col: bool, floats: F64, wh
                 nearest = lesser(known, nearest)
                 nearest_free = lesser(known + load(taken, start), nearest_free)
             reach, end = least(nearest), least(nearest_free)
-            if not -np.inf < reach < np.inf:
+            steps -= 1
+            if not -np.inf < reach < np.inf or steps < 0:
                 return False
             for start in range(0, size, WIDTH):  # among ties, a free column ends the path
                 known = load(distance, start)

@@ -6,10 +6,13 @@ import numpy as np
 
 from .forest import Forest
 from .jit import helper, kernel
-from .simplex import Arcs, Basis, pivot_until, plant
-from .types import DONE, F64, I64, INT_MAX, NONE, Given
+from .lanes import WIDTH, if_less, least, lesser, load_any, splat
+from .simplex import PIVOTS, Arcs, Basis, pivot, plant, store_flow
+from .types import F64, I64, INT_MAX, NONE, Given
 
-OPEN = 2**61  # the capacity of an allowed pair; the masses total less
+OPEN = 2**61  # the capacity of a pair; the masses total less
+FORBIDDEN = 2**60  # the cost of a forbidden pair; the checker rejects a plan that uses one
+BLOCK_ROWS = 8  # to search for each pivot: scans are cheap, and better pivots are fewer
 
 
 class Scales(NamedTuple):
@@ -29,6 +32,20 @@ class Plan(NamedTuple):
     dual: F64
 
 
+@kernel
+def measure(cost: Given, mass: F64) -> tuple[float, float, float]:
+    """The largest size of an allowed cost, the total mass, and the least mass other than 0."""
+    dearest, total, lightest = splat(0.0), 0.0, np.inf
+    for start in range(0, len(cost), WIDTH):
+        lanes = load_any(cost, start)
+        size = lesser(lanes, splat(0.0) - lanes)  # negative, so that the least is the largest
+        dearest = lesser(if_less(lanes, splat(np.inf), size, dearest), dearest)
+    for node in range(len(mass)):
+        total += mass[node]
+        lightest = min(lightest, mass[node]) if mass[node] else lightest
+    return -least(dearest), total, lightest
+
+
 @helper
 def _scale_masses(mass: F64, rows: int, scales: Scales, left: I64) -> bool:
     """The largest mass takes up what rounding leaves. Returns False if they do not balance."""
@@ -37,7 +54,7 @@ def _scale_masses(mass: F64, rows: int, scales: Scales, left: I64) -> bool:
         left[node] = np.int64(np.rint(mass[node] * scales.mass))
         surplus += left[node] if node < rows else -left[node]
         largest = node if mass[node] > mass[largest] else largest
-    is_rounding = not scales.are_exact and abs(surplus) <= 2.0**-44 * left[largest]
+    is_rounding = not scales.are_exact and abs(surplus) <= 2.0**-42 * left[largest]
     left[largest] -= surplus if largest < rows else -surplus
     return surplus == 0 or is_rounding
 
@@ -52,8 +69,8 @@ def _list_pairs(cost: Given, rows: int, cols: int, scale: float, arcs: Arcs) -> 
             is_allowed = cost[arc] < np.inf
             are_numbers &= cost[arc] > -np.inf
             arcs.tail[arc], arcs.head[arc], arcs.flow[arc] = row, rows + col, 0
-            arcs.cost[arc] = np.int64(np.rint(cost[arc] * scale)) if is_allowed else 0
-            arcs.capacity[arc] = OPEN if is_allowed else 0
+            arcs.cost[arc] = np.int64(np.rint(cost[arc] * scale)) if is_allowed else FORBIDDEN
+            arcs.capacity[arc] = OPEN
     return are_numbers
 
 
@@ -68,7 +85,7 @@ def _fill_greedily(arcs: Arcs, rows: int, cols: int, left: I64, forest: Forest) 
             arc, cheapest = -1, INT_MAX
             for col in range(cols):
                 pair = np.uint64(row * cols + col)
-                is_open = (left[np.uint64(rows + col)] > 0) & (arcs.capacity[pair] > 0)
+                is_open = (left[np.uint64(rows + col)] > 0) & (arcs.cost[pair] < FORBIDDEN)
                 if is_open & (arcs.cost[pair] < cheapest):
                     arc, cheapest = row * cols + col, arcs.cost[pair]
             if arc < 0:
@@ -88,6 +105,32 @@ def _fill_greedily(arcs: Arcs, rows: int, cols: int, left: I64, forest: Forest) 
         if forest.parent_arc[node] == NONE:
             forest.order[placed] = node
             placed += 1
+    return True
+
+
+@helper
+def _pivot_to_optimum(arcs: Arcs, rows: int, basis: Basis, potential: I64, counters: I64) -> bool:
+    """Like the general simplex, but it searches whole rows, which vectorizes."""
+    cols = len(potential) - rows
+    col_potential, row, quiet_rows = potential[rows:], 0, 0
+    while quiet_rows < rows:
+        worst, worst_row = 0, -1
+        for _ in range(min(max(BLOCK_ROWS, rows // cols), rows)):
+            costs, lowest = arcs.cost[row * cols :], INT_MAX
+            for col in range(np.uint64(cols)):
+                lowest = min(lowest, costs[col] - col_potential[col])
+            if lowest + potential[row] < worst:
+                worst, worst_row = lowest + potential[row], row
+            row, quiet_rows = row + 1 if row + 1 < rows else 0, quiet_rows + 1
+        if worst_row >= 0:
+            arc, quiet_rows = worst_row * cols, 0
+            while arcs.cost[arc] + potential[worst_row] - potential[arcs.head[arc]] != worst:
+                arc += 1
+            counters[PIVOTS] += 1
+            if not pivot(arcs, basis, potential, arc, counters):
+                return False
+    for node in range(len(potential)):
+        store_flow(arcs, basis, node)
     return True
 
 
@@ -119,7 +162,7 @@ def plan_transport(
             step = -arcs.cost[above] if node < rows else arcs.cost[above]
             potential[node] = potential[forest.parent[node]] + step
     plant(arcs, forest, basis)
-    if pivot_until(arcs, basis, potential, counters, INT_MAX) != DONE:
+    if not _pivot_to_optimum(arcs, rows, basis, potential, counters):
         return -1
     for node in range(len(mass)):
         plan.dual[node] = (-potential[node] if node < rows else potential[node]) / scales.cost

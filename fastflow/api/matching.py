@@ -68,6 +68,11 @@ def min_weight_matching(
     >>> result.col, result.cost
     (array([1, 0]), 3)
     """
+    is_plain = not partial and unmatched_cost is None and rows is None and cols is None
+    if is_plain and short_way.is_open(method, time_limit, progress, warm_start, settings):
+        result = short_way.assignment(weights, maximize)
+        if result is not None:
+            return result
     problem = MatchingProblem(
         weights=weights,
         maximize=maximize,
@@ -76,8 +81,6 @@ def min_weight_matching(
         rows=rows,
         cols=cols,
     )
-    if result := short_way.answer(problem, method, time_limit, progress, warm_start, settings):
-        return result
     with Run(method, time_limit, progress, settings) as run:
         return solve_matching(problem, run, warm_start)
 

@@ -1,5 +1,6 @@
 """A matching on a matrix: an engine's own answer if it can be proved, or else an exact finish."""
 
+import math
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -19,7 +20,10 @@ from ..reduce.matchings import MatchingAnswer
 from ..reduce.shortlists import Listed, solve_on_shortlists
 from ..runtime.run import OutOfTimeError, Run, Start
 from ..support.sums import float_sum
+from . import explain
 from .listed_matching import solve_listed
+
+PATH_MARGIN = 16  # times the longest path at the dearest ordinary cost paid
 
 
 class Proved(NamedTuple):
@@ -34,10 +38,8 @@ def solve_on_matrix(matrix: MatrixMatching, duals: F64 | None, run: Run) -> Prov
     problem = matrix.as_pairs
     try:
         sketch = sketch_pairs(problem, duals, run)
-        if sketch.is_complete:
-            with run.attempt("as it stands"):
-                if proved := _as_it_stands(matrix, sketch, run):
-                    return proved
+        if sketch.is_complete and (proved := _proved_directly(matrix, sketch, run)):
+            return proved
 
         def solve(entries: I64, start: Start | None) -> Listed[Proved]:
             data = matrix.listing(entries)
@@ -60,14 +62,65 @@ def solve_on_matrix(matrix: MatrixMatching, duals: F64 | None, run: Run) -> Prov
     return Proved(data, replace(answer, error=answer.error + error), cost)
 
 
+def _proved_directly(matrix: MatrixMatching, sketch: Sketch, run: Run) -> Proved | None:
+    with run.attempt("as it stands"):
+        if proved := _as_it_stands(matrix, sketch, run):
+            return proved
+    if (swap := _stand_in_used(matrix, sketch)) is None:
+        return None
+    with run.attempt("lowered stand-in"):
+        return _with_lowered_stand_in(matrix, *swap, run)
+
+
+def _paid(data: MatchingData) -> np.ndarray:
+    """The costs of a matching that uses all of its listed edges, and its penalties."""
+    is_out = np.ones(len(data.high), np.bool_)
+    is_out[data.tail] = is_out[data.head] = False
+    return np.concatenate((data.cost.values, data.penalty[is_out]))
+
+
+def _stand_in_used(matrix: MatrixMatching, sketch: Sketch) -> tuple[float, float] | None:
+    """The dearest cost paid, and a power of two that outweighs any path, if that is far less."""
+    paid = _paid(matrix.listing(sketch.entries))
+    if paid.dtype != np.float64 or not len(paid):
+        return None
+    stand_in = float(paid.max())
+    ordinary = float(np.abs(paid[paid < stand_in]).max(initial=0)) or 1.0
+    exponent = math.frexp(ordinary)[1] + (PATH_MARGIN * len(paid)).bit_length()
+    return (stand_in, 2.0 ** max(exponent, 0)) if exponent < math.frexp(stand_in)[1] - 10 else None
+
+
+def _with_lowered_stand_in(
+    matrix: MatrixMatching, stand_in: float, lowered: float, run: Run
+) -> Proved | None:
+    """Prove the pairs best at the lowered cost, and then that none pay the stand-in less often.
+
+    Each dual is a multiple of the lowered cost plus a small part. It takes the stand-in's.
+    """
+    cheaper = matrix.lowering(stand_in, lowered)
+    sketch = sketch_pairs(cheaper.as_pairs, None, run)
+    if not (sketch.is_complete and (proved := _as_it_stands(cheaper, sketch, run))):
+        return None
+    data, answer = matrix.listing(sketch.entries), proved.answer
+    with np.errstate(over="ignore", invalid="ignore"):
+        multiple = np.rint(answer.dual / lowered)
+        dual = multiple * stand_in + (answer.dual - multiple * lowered)
+    try:
+        check_on_matrix(matrix, sketch.entries, answer.count, dual, answer.inside, run)
+    except VerificationError as failure:
+        run.give_up(f"the proof fails at the true costs: {failure}")
+        return None
+    cost = total_of(_paid(data))
+    explain.require_finite("weights", cost)
+    return Proved(data, replace(answer, dual=dual, cost=cost), cost)
+
+
 def _as_it_stands(matrix: MatrixMatching, sketch: Sketch, run: Run) -> Proved | None:
     """The engine worked in floats, which are enough unless the costs span too many sizes."""
     assert sketch.dual is not None
     run.phase("check")
     data, dual, inside = matrix.listing(sketch.entries), sketch.dual, None
-    count, is_out = np.ones(len(data.tail), np.int64), np.ones(len(dual), np.bool_)
-    is_out[data.tail] = is_out[data.head] = False
-    paid = np.concatenate((data.cost.values, data.penalty[is_out]))
+    count, paid = np.ones(len(data.tail), np.int64), _paid(data)
     sizes, largest = np.abs(paid.astype(np.float64)), float(np.abs(dual).max())
     finest = BLUR * float(sizes[sizes > 0].min(initial=1e290)) if data.cost.is_float else 2.0**51
     if not largest < finest:

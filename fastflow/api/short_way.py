@@ -11,37 +11,47 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..dispatch import small
-from ..kernels import check_small
+from ..kernels import check_small, floats
 from ..kernels.types import F64, I64, INT_MAX
 from ..problem.records import FlowProblem, MatchingProblem, PathProblem, TransportProblem
-from ..problem.scale import total_of, widened
+from ..problem.scale import SHORT_DIGITS, total_of, widened
 from ..results import FlowResult, MatchingResult, PathResult, TransportResult
 from ..stats import Stats
 
 FINEST_DECIMAL = 4e-10  # an error below this cannot hide a better answer in short decimals
 EXACT_IN_FLOATS = 0.25  # an error below this shows that integers stayed exact
 
+LONGEST_LIST = 2_000  # so that a large problem is not converted twice
+LONGEST_DECIMAL = 10.0 ** SHORT_DIGITS[8]
+
 Record = TypeVar("Record")
+_ONES = np.ones(math.isqrt(small.SMALL_ENTRIES), np.int64)  # copying is quicker than np.ones
 _FLOAT, _INTEGER = np.dtype(np.float64), np.dtype(np.int64)
 
 
 def _filled(kind: type[Record], **fields: Any) -> Record:
     record = object.__new__(kind)
-    record.__dict__.update(fields)
+    object.__setattr__(record, "__dict__", fields)
     return record
 
 
-def _stats(engine: str, since: float, **more: Any) -> Stats:
-    seconds = {engine: perf_counter() - since}
-    ran = {"methods": ("combinatorial",), "engines": (engine,), "attempts": (("short way", None),)}
-    return _filled(Stats, seconds=seconds, **ran, **more)
+def _stats(engine: str, since: float, error: float = 0.0, pivots: int = 0) -> Stats:
+    return _filled(
+        Stats,
+        methods=("combinatorial",),
+        seconds={engine: perf_counter() - since},
+        error_bound=error,
+        engines=(engine,),
+        attempts=(("short way", None),),
+        pivots=pivots,
+    )
 
 
 def _plain_array(value: Any) -> np.ndarray | None:
     """An array or a list, which hold no labels, masks or numbers that NumPy would round."""
     if type(value) is np.ndarray:
         return value if value.flags.aligned else None
-    if type(value) is not list or len(value) > small.TRANSPORT_ENTRIES:
+    if type(value) is not list or len(value) > LONGEST_LIST:
         return None
     try:
         array = np.array(value)
@@ -62,12 +72,13 @@ def _as_float64(array: np.ndarray) -> F64 | None:
 
 
 def _places(values: F64) -> int | None:
-    return widened(values)[1]  # inf counts as whole, and NaN as no decimal
+    places = floats.count_places(values, LONGEST_DECIMAL)
+    return None if places < 0 else places
 
 
-def pairs(matrix: np.ndarray, maximize: bool) -> tuple[I64, I64, F64, float] | None:
-    """An assignment's rows and columns, the duals in terms of minimizing, and the error bound."""
-    if matrix.ndim != 2 or matrix.size > small.ASSIGNMENT_ENTRIES:
+def pairs(matrix: np.ndarray, maximize: bool) -> tuple[I64, I64, F64, F64, float] | None:
+    """An assignment's rows and columns, its costs, duals as for minimizing, and the error bound."""
+    if matrix.ndim != 2 or not small.takes_assignment(*matrix.shape):
         return None
     costs: Any = matrix if matrix.dtype is _FLOAT else _as_float64(matrix)
     if costs is None or (solved := small.assign(-costs if maximize else costs)) is None:
@@ -77,8 +88,8 @@ def pairs(matrix: np.ndarray, maximize: bool) -> tuple[I64, I64, F64, float] | N
     if error > FINEST_DECIMAL and not _is_fine_enough(error, _places(cost)):
         return None
     if is_turned:
-        return whole[rows : 2 * rows], whole[:rows], dual, error
-    return whole[:rows], whole[rows : 2 * rows], dual, error
+        return whole[rows : 2 * rows], whole[:rows], cost, dual, error
+    return whole[:rows], whole[rows : 2 * rows], cost, dual, error
 
 
 def _is_fine_enough(error: float, places: int | None) -> bool:
@@ -86,24 +97,27 @@ def _is_fine_enough(error: float, places: int | None) -> bool:
 
 
 def matching(problem: MatchingProblem) -> MatchingResult | None:
-    since, given = perf_counter(), vars(problem)
-    extras = ("row_degree", "col_degree", "row_min", "col_min", "unmatched_cost", "rows", "cols")
-    if problem.partial or type(problem.capacity) is not int or problem.capacity != 1:
+    """For a problem that may hold anything."""
+    is_plain = not problem.partial and type(problem.capacity) is int and problem.capacity == 1
+    degrees = problem.row_degree, problem.col_degree, problem.row_min, problem.col_min
+    extras = *degrees, problem.unmatched_cost, problem.rows, problem.cols
+    if is_plain and all(value is None for value in extras):
+        return assignment(problem.weights, problem.maximize)
+    return None
+
+
+def assignment(weights: Any, maximize: bool) -> MatchingResult | None:
+    since, matrix = perf_counter(), _plain_array(weights)
+    if matrix is None or (found := pairs(matrix, maximize)) is None:
         return None
-    if any(given[name] is not None for name in extras):
-        return None
-    matrix = _plain_array(problem.weights)
-    if matrix is None or (found := pairs(matrix, problem.maximize)) is None:
-        return None
-    (row, col, dual, error), (rows, cols) = found, matrix.shape
-    used, dual = (
-        matrix[row, col],
-        0 - dual[: rows + cols] if problem.maximize else dual[: rows + cols],
-    )
+    (row, col, costs, dual, error), (rows, cols) = found, matrix.shape
+    edge = row * cols + col
+    used, dual = matrix.take(edge), dual[: rows + cols]
+    dual = 0 - dual if maximize else dual
     cost: Any
     if matrix.dtype.kind != "f":
-        cost, error, dual = sum(used.tolist()) + 0, 0.0, dual.astype(np.int64)
-    elif widened(matrix.ravel())[1] is None:
+        cost, error, dual = sum(used.tolist()), 0.0, dual.astype(np.int64)
+    elif _places(costs) is None:
         cost = math.fsum(used.tolist())
     else:
         cost, error = total_of(used), 0.0
@@ -112,8 +126,8 @@ def matching(problem: MatchingProblem) -> MatchingResult | None:
         MatchingResult,
         row=row,
         col=col,
-        edge=row * cols + col,
-        count=np.ones(len(row), np.int64),
+        edge=edge,
+        count=_ONES[: len(row)].copy(),
         cost=cost,
         value=len(row),
         row_potential=row_dual,
@@ -121,7 +135,7 @@ def matching(problem: MatchingProblem) -> MatchingResult | None:
         cut=None,
         rows=np.arange(rows),
         cols=np.arange(cols),
-        stats=_stats("small_assignment", since, error_bound=error),
+        stats=_stats("small_assignment", since, error),
     )
 
 
@@ -138,7 +152,7 @@ def transport(problem: TransportProblem) -> TransportResult | None:
     since, matrix = perf_counter(), _plain_array(problem.cost)
     if problem.surplus or problem.partial or problem.rows is not None or problem.cols is not None:
         return None
-    if matrix is None or matrix.ndim != 2 or not 0 < matrix.size <= small.TRANSPORT_ENTRIES:
+    if matrix is None or matrix.ndim != 2 or not 0 < matrix.size <= small.SMALL_ENTRIES:
         return None
     (rows, cols), costs = matrix.shape, matrix if matrix.dtype == _FLOAT else _as_float64(matrix)
     supply, demand = _masses(problem.supply, rows), _masses(problem.demand, cols)
@@ -178,7 +192,7 @@ def transport(problem: TransportProblem) -> TransportResult | None:
         cut=None,
         rows=np.arange(rows),
         cols=np.arange(cols),
-        stats=_stats("small_transport", since, error_bound=error, pivots=pivots),
+        stats=_stats("small_transport", since, error, pivots),
     )
 
 
@@ -200,36 +214,65 @@ def _integers(value: Any, count: int | None = None) -> I64 | None:
     return np.ascontiguousarray(array, _INTEGER)
 
 
+def _costs(value: Any, count: int) -> tuple[F64, int | None, bool] | None:
+    """Costs as floats, their places and whether they were floats. Short decimals are made whole."""
+    array = np.full(count, value) if type(value) in (int, float) else _plain_array(value)
+    if array is None or array.shape != (count,):
+        return None
+    if array.dtype.kind == "i":
+        return array.astype(np.float64), 0, False
+    if array.dtype != _FLOAT:
+        return None
+    array = np.ascontiguousarray(array)
+    places = _places(array)
+    if places and not np.abs(array).max() < 1e100:
+        return None
+    return np.rint(array * 10.0**places) if places else array, places, True
+
+
 def flow(problem: FlowProblem) -> FlowResult | None:
     since, tail = perf_counter(), _integers(problem.tail)
     if tail is None or problem.partial or problem.surplus:
         return None
     if problem.lower is not None or problem.nodes is not None:
         return None
-    capacity = INT_MAX if problem.capacity is None else problem.capacity
-    arcs: Any = (
-        tail,
-        *(_integers(part, len(tail)) for part in (problem.head, problem.cost, capacity)),
-    )
-    supply = _integers(problem.supply)
-    if supply is None or type(problem.head) is int or any(part is None for part in arcs):
+    head, supply = _integers(problem.head), _integers(problem.supply)
+    capacity = _integers(INT_MAX if problem.capacity is None else problem.capacity, len(tail))
+    costs = _costs(problem.cost, len(tail))
+    if (
+        head is None
+        or supply is None
+        or capacity is None
+        or costs is None
+        or len(head) != len(tail)
+    ):
         return None
-    if (found := small.flow(arcs, supply)) is None:
+    cost, places, is_float = costs
+    given = tail, head, cost, capacity, supply, places is not None
+    if (found := small.flow(*given)) is None:
         return None
-    is_optimal, cost, value = check_small.flow_totals(*(*arcs, supply, *found))
-    if not is_optimal:
+    amounts, potential, scratch = found
+    error, value = check_small.flow_error(*given, amounts, potential, scratch)
+    if error == math.inf:
         return None
+    total: Any
+    if places is None:
+        total = math.fsum((cost * amounts).tolist())
+    else:
+        total = int(cost.astype(np.int64) @ amounts)
+        if is_float:
+            total, potential = total / 10**places, potential / 10**places
     return _filled(
         FlowResult,
-        flow=found[0],
-        cost=cost,
+        flow=amounts,
+        cost=total,
         value=value,
-        potential=found[1],
+        potential=potential if is_float else potential.astype(np.int64),
         cut=None,
         nodes=np.arange(len(supply)),
-        stats=_stats("small_flow", since),
+        stats=_stats("small_flow", since, error),
         _tail=tail.astype(np.uint32),
-        _head=arcs[1].astype(np.uint32),
+        _head=head.astype(np.uint32),
     )
 
 
@@ -237,22 +280,32 @@ def paths(problem: PathProblem) -> PathResult | None:
     since, tail, source = perf_counter(), _integers(problem.tail), problem.source
     if tail is None or type(source) is not int or problem.sources is not None:
         return None
-    head, weight = _integers(problem.head), _integers(problem.weight, len(tail))
-    if head is None or weight is None or len(head) != len(tail):
+    head, weights = _integers(problem.head), _costs(problem.weight, len(tail))
+    if head is None or weights is None or len(head) != len(tail):
         return None
     if problem.nodes is not None and type(problem.nodes) is not int:
         return None
-    found = small.tree(tail, head, weight, source, problem.nodes)
-    if found is None or not check_small.is_shortest_tree(tail, head, weight, source, *found):
+    weight, places, is_float = weights
+    given = tail, head, weight, source, places is not None
+    if (found := small.tree(*given, problem.nodes)) is None:
         return None
+    distance, parent_arc = found
+    if (error := check_small.tree_error(*given, distance, parent_arc)) == math.inf:
+        return None
+    reachable = distance != np.inf
+    if not is_float:
+        whole = np.where(reachable, distance, 0).astype(np.int64)
+        distance = np.where(reachable, whole, INT_MAX)
+    elif places:
+        distance = distance / 10**places
     return _filled(
         PathResult,
-        distance=found[0],
-        reachable=found[0] != INT_MAX,
-        parent_arc=found[1],
-        nodes=np.arange(len(found[0])),
+        distance=distance,
+        reachable=reachable,
+        parent_arc=parent_arc,
+        nodes=np.arange(len(distance)),
         sources=np.array([source]),
-        stats=_stats("small_paths", since),
+        stats=_stats("small_paths", since, error),
         _tail=tail.astype(np.uint32),
     )
 
@@ -265,13 +318,14 @@ _WAYS: dict[type, Any] = {
 }
 
 
-def answer(
-    problem: Any, method: Any, time_limit: Any, progress: Any, warm_start: Any, settings: Any
-) -> Any:
-    """The result, or None. Any option but the default asks for the long way."""
+def is_open(method: Any, time_limit: Any, progress: Any, warm_start: Any, settings: Any) -> bool:
+    """Any option but the default asks for the long way."""
     if time_limit is not None or warm_start is not None or settings is not None:
-        return None
-    if progress is not False or type(method) is not str or method != "auto":
-        return None
+        return False
+    return progress is False and type(method) is str and method == "auto"
+
+
+def answer(problem: Any, *options: Any) -> Any:
+    """The result, or None. The options are those of `is_open`."""
     way = _WAYS.get(type(problem))
-    return way(problem) if way else None
+    return way(problem) if way and is_open(*options) else None

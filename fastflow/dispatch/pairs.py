@@ -7,11 +7,13 @@ from ..engines.pairs.cheapest import cheapest_pairs
 from ..engines.pairs.transport import sketch_transport
 from ..graph.pairs import PairProblem, Sketch
 from ..kernels.types import F64
+from ..primitives.nominating import all_pairs
 from ..runtime.run import Run
 from ..support.lazy import cached_property
 from .table import Row, run_table
 
 NEARLY_SQUARE = 1.25  # columns a row: beyond this, the padding's bids cost more than they save
+FULL_SHARE = 0.15  # of the pairs: with more of them full, a shortlist would hold most
 ROUGH_BALANCE = 1e-2  # masses further apart than this are surely infeasible, in any type
 
 
@@ -51,6 +53,11 @@ class PairCase:
         return self.is_assignment and not self.suits_auction and self.start is None
 
     @property
+    def fills_many_pairs(self) -> bool:
+        """Then the answer itself is about as large as the matrix."""
+        return self.problem.pairs_needed > FULL_SHARE * self.problem.cols
+
+    @property
     def may_balance(self) -> bool:
         problem = self.problem
         most = [side.sum() for side in np.split(problem.amount, [problem.rows])]
@@ -88,6 +95,11 @@ def _patient_paths(case: PairCase) -> bool:
     return case.placed(case.assignment.by_paths(is_patient=True))
 
 
+def _all_pairs(case: PairCase) -> bool:
+    case.sketch = Sketch(entries=all_pairs(case.problem.costs), flow=None, dual=None)
+    return True
+
+
 def _simplex(case: PairCase) -> bool:
     case.sketch = sketch_transport(case.problem, case.start, case.run)
     return True
@@ -105,6 +117,7 @@ PAIR_TABLE: tuple[Row[PairCase], ...] = (
     Row("quick paths",    lambda c: c.suits_auction,                     _quick_paths),
     Row("pair auction",   lambda c: c.is_slow,                           _auction),
     Row("patient paths",  lambda c: c.is_slow or c.suits_paths_alone,    _patient_paths),
+    Row("all pairs",      lambda c: c.fills_many_pairs,                  _all_pairs),
     Row("pair simplex",   lambda c: c.is_combinatorial and c.may_balance, _simplex),
     Row("cheapest pairs", lambda c: True,                                _cheapest),
 )

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from numbers import Integral
 from typing import Any
 
@@ -87,6 +87,15 @@ class MatrixMatching(_Terms):
         row, col = (ends.astype(np.uint32) for ends in np.divmod(entries, self.cols.count))
         capacity = _same_capacity(self.capacity, len(entries))
         return self.with_edges(row, col, self.source.reading(entries), entries, capacity)
+
+    def lowering(self, stand_in: float, lowered: float) -> "MatrixMatching":
+        """The problem with each cost or penalty of `stand_in` at `lowered` instead."""
+        penalties = [part.as_floats for part in self.penalties]
+        for side, part in enumerate(penalties):
+            penalties[side] = part.with_values(
+                np.where(part.values == stand_in, lowered, part.values)
+            )
+        return replace(self, source=self.source.lowering(stand_in, lowered), penalties=penalties)
 
     @property
     def penalty(self) -> F64:

@@ -19,13 +19,14 @@ from .reading import EPSILON, NARROW_EPSILON, Reading
 from .scale import widened
 
 FEWEST_ENTRIES = 2_500  # a smaller matrix costs less to list than to search
+NO_SWAP = (math.inf, math.inf)
 
 
 class MatrixCosts:
     """The caller's matrix, read where it lies."""
 
-    def __init__(self, array: np.ndarray, sign: int) -> None:
-        self._array, self.sign = array, sign
+    def __init__(self, array: np.ndarray, sign: int, swap: tuple[float, float] = NO_SWAP) -> None:
+        self._array, self.sign, self._swap = array, sign, swap
         self.shape: tuple[int, int] = array.shape
         self.is_float = array.dtype.kind == "f"
 
@@ -60,7 +61,7 @@ class MatrixCosts:
 
     @property
     def transposed(self) -> "MatrixCosts":
-        return MatrixCosts(self._array.T, self.sign)
+        return MatrixCosts(self._array.T, self.sign, self._swap)
 
     @property
     def lies_by_rows(self) -> bool:
@@ -72,7 +73,11 @@ class MatrixCosts:
         return self if self.lies_by_rows else self.transposed
 
     def sampled(self, rows: slice, cols: slice) -> "MatrixCosts":
-        return MatrixCosts(self._array[rows, cols], self.sign)
+        return MatrixCosts(self._array[rows, cols], self.sign, self._swap)
+
+    def lowering(self, stand_in: float, lowered: float) -> "MatrixCosts":
+        """Float costs, with each that equals `stand_in` read as `lowered`."""
+        return MatrixCosts(self._array, self.sign, (stand_in, lowered))
 
     def cells(self) -> Cells:
         array = self._array
@@ -83,6 +88,8 @@ class MatrixCosts:
             row_bytes=array.strides[0],
             col_step=array.strides[1] // array.itemsize,
             sign=float(self.sign),
+            stand_in=self._swap[0],
+            lowered=self._swap[1],
             buffer=np.empty(array.shape[1]),
         )
 
@@ -90,9 +97,11 @@ class MatrixCosts:
         """As int64 or float64."""
         costs = self._array[np.divmod(entries, self.shape[1])]
         costs = costs.astype(np.float64 if self.is_float else np.int64, copy=False)
-        if self.sign > 0:
-            return costs
-        return -costs if self.is_float else -np.maximum(costs, -INT_MAX)
+        if self.sign < 0:
+            costs = -costs if self.is_float else -np.maximum(costs, -INT_MAX)
+        if self._swap != NO_SWAP:
+            costs[costs == self._swap[0]] = self._swap[1]
+        return costs
 
     def reading(self, entries: I64) -> Reading:
         """These pairs must be allowed."""

@@ -13,11 +13,12 @@ import numpy as np
 from ..errors import InfeasibleError
 from ..graph.pairs import PairProblem, Sketch
 from ..kernels.types import F64, I64, Mask
-from ..primitives.nominating import allowed, nominate, union
+from ..primitives.nominating import all_pairs, allowed, nominate, union
 from ..problem.reading import Reading
 from ..runtime.run import OutOfTimeError, Run, Start
 
 MORE_PAIRS = 8  # a row, in each round
+LARGEST_SHARE = 0.3  # of the pairs: a longer list saves less than more rounds cost
 SCATTERED_PAIRS = 4  # a node, across a cut: the cheapest ones often all share a few ends
 ROUNDS_A_DOUBLING = 6  # of how many pairs a row may add, so that slow progress speeds up
 # A pair is lacking if its reduced cost is below minus these shares of its cost and of its duals.
@@ -77,6 +78,8 @@ def solve_on_shortlists(
                 return entries, listed, error
         run.report("pairs lacking", len(lacking), 1 - len(lacking) / (len(lacking) + len(entries)))
         entries, rounds = union(entries, lacking), rounds + 1
+        if len(entries) > LARGEST_SHARE * problem.rows * problem.cols:
+            entries = all_pairs(problem.costs)
 
 
 def _across(problem: PairProblem, inside: Mask, entries: I64, wanted: int, run: Run) -> I64:
@@ -104,6 +107,9 @@ def _lacking(
     with np.errstate(over="ignore"):
         lowered = np.nan_to_num(dual - dual_share * np.abs(dual))
     lacking = nominate(problem.costs, lowered, wanted, run, entries, share=cost_share)
+    if dual_share < 0 and len(lacking) > len(dual):
+        run.breakdown("floats cannot tell these costs apart in a scan, so all pairs are listed")
+        return all_pairs(problem.costs), 0.0
     if listed.inside is not None:
         lacking = union(lacking, _across(problem, listed.inside, entries, wanted, run))
     if dual_share <= 0 or (listed.cost.places is not None and problem.costs.places is not None):

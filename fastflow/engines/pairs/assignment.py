@@ -24,7 +24,8 @@ WAR_PASSES = 3  # of the first phase: after each so many, epsilon was too small,
 LARGEST_BID = 1000  # epsilons: a row with one good column must not make its price a stand-in
 LONGEST_PHASE = 60  # passes; a longer one suggests that no matching exists
 QUIET_PHASE = 1.5  # passes: prices then hardly move, and paths can finish
-FINEST_EPSILON = 1e-6  # of the prices' spread: below this, only ties keep the bidding going
+FINE = 1e-5  # of the prices' spread: below this, only ties are left, and epsilon falls faster
+TIGHT, LOOSE = 2.0**-43, 2.0**-36  # an epsilon within the accuracy: of the mean cost, and of one
 SLICE_SCALE = 64  # a scanned entry is this much cheaper than other kernels' units of work
 
 
@@ -112,24 +113,47 @@ class PairAssignment:
             self._pairing = self._unmatched(self._cols, price)
             self._survey()
         with np.errstate(over="ignore", invalid="ignore"):
-            epsilon = first = float(np.ptp(price[: self._cols])) / 2 or 1.0
-            for phase in itertools.count():
-                epsilon, passes = self._bid(epsilon, is_first=not phase)
-                first, spread = max(first, epsilon), float(np.ptp(price[: self._cols]))
-                if passes > LONGEST_PHASE or not spread < 1e300:
-                    return run.give_up("a phase became a price war")
-                finest = max(FINEST_EPSILON * spread, 0 if self._costs.is_float else 0.5)
-                if (phase and passes < QUIET_PHASE) or epsilon <= finest:
-                    break
-                run.report(
-                    "epsilon", epsilon, math.log(first / epsilon) / -math.log(FINEST_EPSILON)
-                )
-                epsilon /= FALL
-        if not self._costs.is_float:  # whole prices keep all sums exact
-            np.ceil(price, out=price)
-        self._pairing = self._unmatched(self._cols, price)
+            if (epsilon := self._bid_until_quiet()) is None:
+                return run.give_up("a phase became a price war")
+            if not self._costs.is_float:  # whole prices keep all sums exact
+                np.ceil(price, out=price)
+            self._release_loose_rows(epsilon)
         run.enter("augmenting_paths")
         return self._augment(((UNLIMITED, 1),))
+
+    def _bid_until_quiet(self) -> float | None:
+        """The last epsilon, or None. Ties keep the bidding going until it is all but exact."""
+        price = self._pairing.price[: self._cols]
+        epsilon = first = float(np.ptp(price)) / 2 or 1.0
+        for phase in itertools.count():
+            epsilon, passes = self._bid(epsilon, is_first=not phase)
+            first, spread = max(first, epsilon), float(np.ptp(price))
+            if passes > LONGEST_PHASE or not spread < 1e300:
+                return None
+            finest = 0.5
+            if self._costs.is_float:
+                typical = float(np.abs(self._held_costs()).mean())
+                finest = max(TIGHT * typical, 2.0**-50 * float(price.max()), 1e-300)
+            if (phase and passes < QUIET_PHASE) or epsilon <= finest:
+                break
+            self._run.report(
+                "epsilon", epsilon, math.log(first / epsilon) / math.log(first / finest)
+            )
+            epsilon = max(epsilon / (FALL if epsilon > FINE * spread else FALL**2), finest)
+        return epsilon
+
+    def _held_costs(self) -> F64:
+        row = np.arange(self._rows)
+        return self._costs.at(row * self._cols + self._pairing.col_of[row]).astype(np.float64)
+
+    def _release_loose_rows(self, epsilon: float) -> None:
+        """Only a row for which epsilon is mere rounding keeps its column."""
+        held, col_of = self._held_costs(), self._pairing.col_of
+        is_tight = (epsilon <= TIGHT * np.abs(held).mean()) & (epsilon <= LOOSE * np.abs(held))
+        row = np.flatnonzero(is_tight & self._costs.is_float)
+        self._pairing = pairing = self._unmatched(self._cols, self._pairing.price)
+        pairing.col_of[row], pairing.row_of[col_of[row]] = col_of[row], row
+        pairing.dual[row] = held[row] + pairing.price[col_of[row]]
 
     def _bid(self, epsilon: float, is_first: bool) -> tuple[float, float]:
         """One phase. Returns its last epsilon, and its passes."""

@@ -6,7 +6,6 @@ matrix, solved in the same way.
 """
 
 import math
-import os
 from dataclasses import replace
 
 import numpy as np
@@ -20,17 +19,12 @@ from ...primitives.nominating import highest_duals, nominate, reduced_costs, uni
 from ...runtime.run import OutOfTimeError, Run, Start
 from ..simplex import network_simplex
 
-SAMPLE_STEP = int(os.environ.get("STEP", 3))  # of rows and of columns
+SAMPLE_STEP = 3  # of rows and of columns; a power of two would fall in step with image rows
 FEWEST_SAMPLED = 100  # rows and columns; fewer say little about the rest
-FIRST_PAIRS, MORE_PAIRS = (
-    int(os.environ.get("F", 8)),
-    int(os.environ.get("M", 4)),
-)  # a row, beyond those that its amount needs
-KEPT_PAIRS = int(
-    os.environ.get("K", 4)
-)  # a node: idle pairs beyond these slow each pivot more than they help
+FIRST_PAIRS, MORE_PAIRS = 16, 4  # a row, beyond those that its amount needs
+KEPT_PAIRS = 6  # a node: idle pairs beyond these slow each pivot more than they help
 FINAL_PAIRS = 1  # a node: idle pairs that the exact finish gets
-MOST_ROUNDS = 200
+MOST_ROUNDS = 200  # dropping pairs could cycle; the exact finish only ever adds them
 AMOUNT_BITS = 40  # for the total
 COST_BITS, PROHIBITIVE_BITS = 34, 48  # for a typical cost; paths of 4,000 of the dearest fit
 
@@ -79,8 +73,9 @@ class _Shortlist:
         is_whole = total < 2**AMOUNT_BITS and (problem.amount == np.floor(problem.amount)).all()
         self._amount_unit = 1.0 if is_whole else total / 2**AMOUNT_BITS
         needed = problem.pairs_needed
+        first = min(FIRST_PAIRS, min(costs.shape) // 8 + 2)  # a thin matrix's rows need few
         self._more = MORE_PAIRS + needed // 2
-        self._entries = nominate(costs, dual, FIRST_PAIRS + needed, run, below=np.inf)
+        self._entries = nominate(costs, dual, first + needed, run, below=np.inf)
         sizes = np.abs(costs.at(self._entries).astype(np.float64))
         typical = float(np.median(sizes[sizes > 0].clip(0, 1e250))) if sizes.any() else 1.0
         self._cost_unit = math.ldexp(1.0, math.frexp(max(typical, 1e-250))[1] - COST_BITS)
@@ -161,14 +156,6 @@ class _Shortlist:
                 lacking = nominate(
                     costs, self._dual, self._more, run, self._entries, -2 * self._cost_unit
                 )
-                if os.environ.get("V"):
-                    print(
-                        costs.shape,
-                        len(self._entries),
-                        len(lacking),
-                        run.counts["pivots"],
-                        int((self._solution.flow[: self._hub_arcs.arcs] > 0).sum()),
-                    )
                 most = max(most, len(lacking))
                 run.report(
                     "pairs lacking", len(lacking), 1 - math.log1p(len(lacking)) / math.log1p(most)

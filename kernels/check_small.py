@@ -151,12 +151,22 @@ def tree_error(
     distance: F64,
     parent_arc: I64,
 ) -> float:
-    """Likewise for shortest paths. Weights that cancel on a path are left to the long way."""
+    """Likewise for shortest paths. Weights that cancel on a path are left to the long way.
+
+    So are near ties beside a negative weight, where rounding could hide a negative cycle.
+    """
     nodes, error, share = len(distance), 0.0, 0.0 if is_exact else 2.0**-48
+    may_hide_cycle = False
     for arc in range(len(tail)):
         if not (0 <= tail[arc] < nodes and 0 <= head[arc] < nodes):
             return np.inf
+        may_hide_cycle |= weight[arc] < 0 and not is_exact
+    for arc in range(len(tail)):
         offer, known = distance[tail[arc]] + weight[arc], distance[head[arc]]
+        is_rival = offer < np.inf and parent_arc[head[arc]] != arc
+        size = abs(offer) + abs(weight[arc]) + abs(known)
+        if may_hide_cycle and is_rival and not offer - known > COST_SHARE * size:
+            return np.inf
         if offer < known:
             if not known - offer <= share * (abs(offer) + abs(weight[arc])):
                 return np.inf

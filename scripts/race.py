@@ -1,7 +1,8 @@
-"""Race fastflow against LEMON, OR-Tools, SciPy, igraph and rustworkx, and print a Markdown table.
+"""Race fastflow against the solvers that a user would pick instead, and print a Markdown table.
 
-    apt-get install liblemon-dev && pip install ortools igraph rustworkx
+    apt-get install liblemon-dev && pip install ortools igraph rustworkx lap POT
     python -m scripts.race [--arcs 1e6] [--seed 1] [--method ipm] [--alone] [--awkward] [FAMILY ...]
+    python -m scripts.race --matrices [--seed 1] [JOB ...]
 
 Each solver runs by itself in a fresh process, on Linux. fastflow is timed from arrays to a checked
 answer, once its kernels are loaded; a peer's graph building is not timed. Peers use one thread and
@@ -11,6 +12,7 @@ a solver fails.
 
 import argparse
 import ctypes
+import math
 import multiprocessing
 import statistics
 import sys
@@ -20,6 +22,7 @@ from time import perf_counter
 from typing import NamedTuple
 
 import fastflow
+from asv_benchmarks import matrices
 from asv_benchmarks.problems import AWKWARD, FAMILIES, as_problem, make, optimum
 from fastflow.runtime.warm_up import compile_all
 
@@ -31,7 +34,7 @@ SETUP_SECONDS = 3  # for a peer to build its graph, for each million arcs
 
 class Outcome(NamedTuple):
     seconds: float
-    optimum: int
+    optimum: float
     bytes_an_arc: float = 0
     engines: str = ""
 
@@ -97,6 +100,40 @@ def best_peer(family: str, arcs: int, seed: int, ours: Outcome) -> tuple[str, fl
     return name, best
 
 
+def _matrix_job(pipe, job: str, seed: int, peer: str | None) -> None:
+    """The best of three runs, or of as many as fit in a second."""
+    from .peers.matrices import peers_for  # only this race needs lap and POT
+
+    calls, times = matrices.make(job, seed), []
+    solve_all = peers_for(calls)[peer] if peer else matrices.solve_all
+    if not peer:
+        compile_all()
+    pipe.send("ready")
+    while len(times) < 3 and sum(times) < 1:
+        start = perf_counter()
+        answers = solve_all(calls)
+        times.append(perf_counter() - start)
+    pipe.send(Outcome(min(times), matrices.total_cost(calls, answers)))
+
+
+def race_matrices(jobs: list[str], seed: int) -> None:
+    from .peers.matrices import peers_for
+
+    print("| Job | Calls | Shape | Seconds | Best peer | Speed-up |\n" + "|---" * 6 + "|")
+    for job in jobs:
+        ours = isolated(_matrix_job, job, seed, None) or sys.exit(f"{job}: no answer")
+        calls, name, best = matrices.make(job, seed), "all cut off", MOST_SPEEDUP * ours.seconds
+        for peer in peers_for(calls):
+            theirs = isolated(_matrix_job, job, seed, peer, limit=best + 2)
+            if theirs and not math.isclose(theirs.optimum, ours.optimum, rel_tol=1e-9):
+                sys.exit(f"{job}: fastflow has {ours.optimum}, but {peer} has {theirs.optimum}")
+            if theirs and theirs.seconds < best:
+                name, best = peer, theirs.seconds
+        shape = " x ".join(f"{side:,}" for side in calls[0].cost.shape)
+        speed = f"{ours.seconds:.3f} | {name} | {best / ours.seconds:.1f}"
+        print(f"| {job} | {len(calls):,} | {shape} | {speed} |", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
@@ -107,7 +144,10 @@ def main() -> None:
     parser.add_argument("--method", default="auto")
     parser.add_argument("--alone", action="store_true", help="run no peers")
     parser.add_argument("--awkward", action="store_true", help="run the awkward families")
+    parser.add_argument("--matrices", action="store_true", help="run the jobs on cost matrices")
     args = parser.parse_args()
+    if args.matrices:
+        return race_matrices(args.families or list(matrices.JOBS), args.seed)
     if not args.alone:
         lemon_library()
     print(

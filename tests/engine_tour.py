@@ -21,6 +21,11 @@ def _problems():
     yield family("unit_grid", 6000), "ipm"
     yield fastflow.read(io.StringIO(samples.MIN_COST)), "cmsv"
     yield fastflow.read(io.StringIO(samples.EDGES), nodes=io.StringIO(samples.NODES)), "auto"
+    rng = np.random.default_rng(0)
+    for matrix in (rng.random((50, 60)), np.outer(np.arange(55), np.arange(55))):
+        for method in ("auto", "combinatorial"):
+            yield fastflow.MatchingProblem(weights=matrix), method
+            yield fastflow.TransportProblem(cost=matrix), method
     for kind in ("flow", "partial_flow", "max_flow", "matching", "paths"):
         yield from ((getattr(mixed_magnitudes, kind)(seed), "auto") for seed in range(12))
 

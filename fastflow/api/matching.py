@@ -170,7 +170,7 @@ def solve_matching(problem: MatchingProblem, run: Run, warm_start: Any) -> Match
             start = Start(state.potential, state.flow) if state else None
             return _result(given, *solve_listed(given, start, run), run)
         except CutOffError as cut_off:
-            raise cut_off.error from None
+            raise cut_off.take_error() from None
 
 
 def _state_of(result: MatchingResult, data: MatchingData | MatrixMatching) -> State:

@@ -144,7 +144,7 @@ def _on_stored_edges(data: TransportData, state: State | None, run: Run) -> tupl
     try:
         return edges, _solve_on(data, edges, start, run)
     except CutOffError as cut_off:
-        raise cut_off.error from None
+        raise cut_off.take_error() from None
 
 
 def _on_matrix(data: TransportData, state: State | None, run: Run) -> tuple[I64, Solved, float]:

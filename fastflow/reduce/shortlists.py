@@ -42,7 +42,12 @@ class CutOffError(Exception):
     """The listed pairs are too few, unless `error` is true of all pairs. Its cut is `nodes`."""
 
     def __init__(self, error: InfeasibleError, nodes: Mask) -> None:
-        self.error, self.inside = error, nodes if error.shortfall > 0 else ~nodes
+        super().__init__()
+        self._error, self.inside = error, nodes if error.shortfall > 0 else ~nodes
+
+    def take_error(self) -> InfeasibleError:
+        """It is given up, since an error that its own context holds cannot always be pickled."""
+        return vars(self).pop("_error")
 
 
 def solve_on_shortlists(
@@ -67,7 +72,7 @@ def solve_on_shortlists(
             listed = solve(entries, start)
         except CutOffError as cut_off:
             if not len(lacking := _across(problem, cut_off.inside, entries, wanted, run)):
-                raise cut_off.error from None
+                raise cut_off.take_error() from None
         except OutOfTimeError as stop:
             stop.state = Start(-side * stop.state.potential) if stop.state else None
             raise

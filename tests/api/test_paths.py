@@ -85,7 +85,8 @@ def test_auto_hands_over_only_where_label_correcting_is_slow(name, last_engines)
 
 
 def test_dijkstra_runs_alone_without_negative_weights():
-    assert shortest_paths([0, 1], [1, 0], [0, 3], source=0).stats.engines == ("dijkstra",)
+    result = shortest_paths(np.arange(500), np.arange(1, 501), np.arange(500), source=0)
+    assert result.stats.engines == ("dijkstra",)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -105,6 +106,7 @@ def test_a_long_hidden_cycle(method):
 
 def test_plain_sweeps_answer_or_stand_aside(monkeypatch):
     monkeypatch.setattr("fastflow.dispatch.paths.SWEEP_ARCS", 0)
+    monkeypatch.setattr("fastflow.dispatch.small.GRAPH_ARCS", 0)
     answers = [agree_on_paths(random_paths(seed)) for seed in range(1, 600, 2)]
     engines = [got.stats.engines for got in answers if hasattr(got, "stats")]
     assert engines.count(("bellman_ford",)) > 50

@@ -115,7 +115,7 @@ def test_no_answer_leaves_unchecked(monkeypatch, cost):
 
     monkeypatch.setattr(bounded, "solve_network", careless)
     with pytest.raises(VerificationError):
-        fastflow.min_cost_flow(**ARCS, cost=cost, supply=[3, 0, -3])
+        fastflow.min_cost_flow(**ARCS, cost=cost, supply=[3, 0, -3], method="combinatorial")
 
 
 def test_the_checker_uses_only_its_own_kernels():

@@ -26,7 +26,8 @@ def test_every_shape_leaves_little_to_repair(shape, dearest, optional):
     left, right = (rng.random((size, 2)) for size in shape)
     weights = (np.linalg.norm(left[:, None] - right, axis=2) * dearest).astype(np.int64)
     penalty = dearest // 20 + 1 if optional else None
-    result = verified(fastflow.MatchingProblem(weights=weights, unmatched_cost=penalty))
+    edges = (*np.indices(shape).reshape(2, -1), weights.ravel())
+    result = verified(fastflow.MatchingProblem(weights=edges, unmatched_cost=penalty))
     gain = np.minimum(weights - 2 * penalty, 0) if optional else weights
     expected = sum(gain[linear_sum_assignment(gain)].tolist()) + (penalty or 0) * sum(shape)
     assert result.cost == pytest.approx(expected, rel=1e-14)

@@ -196,7 +196,7 @@ def test_forbidden_arcs_are_not_there():
 
 def test_a_stand_in_that_must_be_used():
     assert verified(MatchingProblem(weights=[[-1e32]])).cost == -1e32
-    with pytest.raises(InputError, match=r"weights\[0\].*2\^61"):
+    with pytest.raises(InputError, match=r"weights\[0, 0\].*2\^61"):
         fastflow.min_weight_matching([[sys.maxsize]])
     crowded = np.nan_to_num([[1, inf, inf], [2, inf, inf], [3, inf, inf]])
     with pytest.raises(InputError, match="past the largest float"):

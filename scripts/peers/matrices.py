@@ -1,0 +1,28 @@
+"""The solvers a user would pick for a cost matrix. Each answers as `matrices.solve_all` does."""
+
+import lap
+import numpy as np
+import ot
+from scipy.optimize import linear_sum_assignment
+
+from asv_benchmarks.matrices import Call
+
+
+def _scipy(calls: list[Call]) -> list:
+    return [linear_sum_assignment(call.cost) for call in calls]
+
+
+def _lap(calls: list[Call]) -> list:
+    rows = np.arange(len(calls[0].cost))
+    return [(rows, lap.lapjv(call.cost, return_cost=False)[0]) for call in calls]
+
+
+def _pot(calls: list[Call]) -> list:
+    return [ot.emd2(call.supply, call.demand, call.cost, numItermax=10**9) for call in calls]
+
+
+def peers_for(calls: list[Call]) -> dict:
+    rows, cols = calls[0].cost.shape
+    if calls[0].supply is not None:
+        return {"POT": _pot}
+    return {"lap": _lap, "SciPy": _scipy} if rows == cols else {"SciPy": _scipy}

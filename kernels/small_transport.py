@@ -8,7 +8,7 @@ from .forest import Forest
 from .jit import helper, kernel
 from .lanes import WIDTH, if_less, least, lesser, load_any, splat
 from .simplex import PIVOTS, Arcs, Basis, pivot, plant, store_flow
-from .types import F64, I64, INT_MAX, NONE, Given
+from .types import COST_LIMIT, F64, I64, INT_MAX, NONE, Given
 
 OPEN = 2**61  # the capacity of a pair; the masses total less
 FORBIDDEN = 2**60  # the cost of a forbidden pair; the checker rejects a plan that uses one
@@ -161,6 +161,8 @@ def plan_transport(
         if above != NONE:
             step = -arcs.cost[above] if node < rows else arcs.cost[above]
             potential[node] = potential[forest.parent[node]] + step
+            if abs(potential[node]) > COST_LIMIT:
+                return -1
     plant(arcs, forest, basis)
     if not _pivot_to_optimum(arcs, rows, basis, potential, counters):
         return -1

@@ -13,6 +13,7 @@ import pytest
 import fastflow
 from fastflow.cli.main import main
 from fastflow.dispatch.flows import FLOW_TABLE
+from fastflow.dispatch.pairs import PAIR_TABLE
 from fastflow.dispatch.paths import PATH_TABLE
 
 matplotlib.use("agg")
@@ -73,7 +74,9 @@ def test_the_steps_of_the_algorithm_name_real_functions():
 
 
 def test_the_architecture_names_every_row_of_the_tables():
-    assert all(row.name in TEXT["architecture.md"] for row in (*FLOW_TABLE, *PATH_TABLE))
+    assert all(
+        row.name in TEXT["architecture.md"] for row in (*FLOW_TABLE, *PATH_TABLE, *PAIR_TABLE)
+    )
 
 
 @pytest.mark.parametrize("page", PAGES)

@@ -20,7 +20,7 @@ STEPS_A_ROW = 10  # beyond that, the short way is for easy assignments only
 GRAPH_ARCS = GRAPH_NODES = 128  # Bellman-Ford for each path still beats any set-up
 DEAREST_WHOLE, DEAREST = 2.0**24, 1e100  # a flow's total then fits an int64, or a float
 LONGEST_WHOLE = 2.0**40  # a weight: along a path, rounding then stays below one
-MASS_BITS, COST_BITS = 60, 51  # for all masses, and for the dearest pair on paths of 512
+MASS_BITS, COST_BITS = 60, 56  # for all masses, and for the dearest pair
 LEAST_MASS = 2.0**-24  # of their total: in those bits, a smaller one would be off by over 1e-11
 
 
@@ -55,7 +55,7 @@ def transport(
         return None
     if mass_places is None and lightest < LEAST_MASS * total:
         return None
-    cost_scale = _scale(dearest, COST_BITS - max(len(mass) // 512, 0).bit_length(), cost_places)
+    cost_scale = _scale(dearest, COST_BITS, cost_places)
     mass_scale = _scale(total, MASS_BITS if mass_places is None else 50, mass_places)
     if not (cost_scale and mass_scale):
         return None

@@ -136,10 +136,9 @@ class PairAssignment:
                 finest = max(TIGHT * typical, 2.0**-50 * float(price.max()), 1e-300)
             if (phase and passes < QUIET_PHASE) or epsilon <= finest:
                 break
-            self._run.report(
-                "epsilon", epsilon, math.log(first / epsilon) / math.log(first / finest)
-            )
             epsilon = max(epsilon / (FALL if epsilon > FINE * spread else FALL**2), finest)
+            fraction = math.log(first / epsilon) / math.log(first / finest)
+            self._run.report("epsilon", epsilon, fraction)
         return epsilon
 
     def _held_costs(self) -> F64:

@@ -23,6 +23,7 @@ SAMPLE_STEP = 3  # of rows and of columns; a power of two would fall in step wit
 FEWEST_SAMPLED = 100  # rows and columns; fewer say little about the rest
 FIRST_PAIRS, MORE_PAIRS = 16, 4  # a row, beyond those that its amount needs
 KEPT_PAIRS = 6  # a node: idle pairs beyond these slow each pivot more than they help
+ROUNDS_A_DOUBLING = 4  # of both, up to twice: many rounds mean long paths, as on a line
 FINAL_PAIRS = 1  # a node: idle pairs that the exact finish gets
 MOST_ROUNDS = 200  # dropping pairs could cycle; the exact finish only ever adds them
 AMOUNT_BITS = 40  # for the total
@@ -38,13 +39,17 @@ def sketch_transport(problem: PairProblem, dual: F64 | None, run: Run) -> Sketch
 
 def _first_duals(problem: PairProblem, run: Run) -> F64:
     costs, rows = problem.costs, problem.rows
-    dual, every = np.zeros(len(problem.amount)), slice(None, None, SAMPLE_STEP)
-    if coarse := _sample(problem, every):
-        col_dual = _Shortlist(coarse, _first_duals(coarse, run), run).improve().dual
-        assert col_dual is not None
-        against_sample = np.concatenate((dual[:rows], col_dual[coarse.rows :]))
-        strip = costs.sampled(slice(None), every)
-        dual[:rows] = highest_duals(strip, against_sample, True, run)[:rows]
+    dual = np.zeros(len(problem.amount))
+    every_row, every_col = (_every(count) for count in costs.shape)
+    if coarse := _sample(problem, every_row, every_col):
+        known = _Shortlist(coarse, _first_duals(coarse, run), run).improve().dual
+        assert known is not None
+        if coarse.rows == rows:
+            dual[:rows] = known[:rows]
+        else:
+            against_sample = np.concatenate((dual[:rows], known[coarse.rows :]))
+            strip = costs.sampled(slice(None), every_col)
+            dual[:rows] = highest_duals(strip, against_sample, True, run)[:rows]
     else:
         dual = highest_duals(costs, dual, True, run)
     if problem.spare[rows:].any():
@@ -52,15 +57,22 @@ def _first_duals(problem: PairProblem, run: Run) -> F64:
     return highest_duals(costs, highest_duals(costs, dual, False, run), True, run)
 
 
-def _sample(problem: PairProblem, every: slice) -> PairProblem | None:
+def _every(count: int) -> slice:
+    """A short side is kept whole."""
+    return slice(None, None, SAMPLE_STEP if count >= SAMPLE_STEP * FEWEST_SAMPLED else 1)
+
+
+def _sample(problem: PairProblem, every_row: slice, every_col: slice) -> PairProblem | None:
     """Each of its rows and columns stands for those up to the next."""
-    if min(problem.costs.shape) < SAMPLE_STEP * FEWEST_SAMPLED or problem.spare.any():
+    if every_row.step == every_col.step == 1 or problem.spare.any():
         return None
     if problem.partial or problem.capacity != math.inf:
         return None
-    sides = np.split(problem.amount, [problem.rows])
-    amount = np.concatenate([np.add.reduceat(side, np.arange(len(side))[every]) for side in sides])
-    nothing, costs = np.zeros_like(amount), problem.costs.sampled(every, every)
+    sides = zip(np.split(problem.amount, [problem.rows]), (every_row, every_col), strict=True)
+    amount = np.concatenate(
+        [np.add.reduceat(side, np.arange(len(side))[every]) for side, every in sides]
+    )
+    nothing, costs = np.zeros_like(amount), problem.costs.sampled(every_row, every_col)
     return replace(problem, costs=costs, amount=amount, spare=nothing, penalty=nothing)
 
 
@@ -149,12 +161,13 @@ class _Shortlist:
         run, costs, nodes = self._run, self._problem.costs, len(self._problem.amount)
         most = 1
         try:
-            for _ in range(MOST_ROUNDS):
+            for done in range(MOST_ROUNDS):
+                growth = 2 ** min(done // ROUNDS_A_DOUBLING, 2)
                 network_simplex(self._network(), self._solution, run)
                 run.phase("pair_simplex")
                 run.counts["working_sets"] += 1
                 lacking = nominate(
-                    costs, self._dual, self._more, run, self._entries, -2 * self._cost_unit
+                    costs, self._dual, growth * self._more, run, self._entries, -2 * self._cost_unit
                 )
                 most = max(most, len(lacking))
                 run.report(
@@ -162,7 +175,7 @@ class _Shortlist:
                 )
                 if not len(lacking):
                     break
-                self._relist(KEPT_PAIRS * nodes, lacking)
+                self._relist(growth * KEPT_PAIRS * nodes, lacking)
         except RangeError:
             run.breakdown("the simplex on pairs left the integer range")
         except OutOfTimeError as stop:

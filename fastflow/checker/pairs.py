@@ -16,6 +16,7 @@ from ..runtime.run import Run
 from .claims import require, require_none
 
 EXACT_IN_FLOATS = 2**51  # sums of two such integers and a cost near them are exact
+GAIN_SHARE = 2.0**-20  # of the largest dual: a smaller gain does little to explain it
 
 
 class Doubts(NamedTuple):
@@ -38,7 +39,10 @@ def doubtful_pairs(
     with np.errstate(over="ignore"):
         ceiling = EXACT_IN_FLOATS if is_exact else 4 * (np.abs(costs.at(used) * 1.0).sum() + gains)
         shares = (0.0, 0.0) if is_exact else (check_pairs.COST_SHARE, POTENTIAL_ERROR / 4)
-        if np.abs(wide).max() > ceiling:  # floats cannot tell; leave all that is near to the list
+        if (largest := np.abs(wide).max()) > ceiling:
+            # Floats cannot tell. List all that is near, and the gains that need such duals.
+            gaining, _ = _scan(costs, np.full(len(wide), -GAIN_SHARE * largest), (0.0, 0.0), run)
+            used = _merged(used, gaining)
             wide, shares = wide + 2 * POTENTIAL_ERROR * np.abs(wide), (0.0, 0.0)
     found, gap = _scan(costs, wide, shares, run)
     return Doubts(_merged(used, found), gap)

@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from .io.reading import read
     from .io.writing import write
     from .problem.records import (
+        Distances,
         FlowProblem,
         MatchingProblem,
         MaxFlowProblem,
@@ -45,6 +46,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "CmsvSettings",
+    "Distances",
     "ElectricalResult",
     "FastflowError",
     "FlowProblem",

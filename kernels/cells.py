@@ -1,4 +1,4 @@
-"""The caller's matrix, read a row at a time where it lies, whatever its type and order."""
+"""Costs a row at a time: from a matrix where it lies, in any type and order, or from points."""
 
 import ctypes
 from typing import Any, NamedTuple
@@ -8,21 +8,24 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
+from .distances import fill_row
 from .jit import expanded, helper, kernel, subroutine
 from .lanes import WIDTH, if_less, least, lesser, load_any, splat
 from .types import F64
 
 KINDS = tuple(map(np.dtype, (np.float64, np.float32, np.int64, np.int32)))
+POINTS = len(KINDS)
 
 
 class Cells(NamedTuple):
     """Whoever holds this must keep the matrix alive. Each thread needs a `buffer` of its own."""
 
     address: int
-    kind: int  # its place in KINDS
+    kind: int  # its place in KINDS, or POINTS plus a metric
     rows: int
     row_bytes: int
     col_step: int  # in entries
+    others: int  # the address of the columns' points, axis by axis
     sign: float  # -1 if maximizing
     stand_in: float  # a cost that is read as `lowered`; inf for both if there is none
     lowered: float
@@ -78,8 +81,12 @@ def _as_floats(cells: Cells, row: int) -> int:
         _convert(_view(start, span, np.float32), step, sign, buffer)
     elif cells.kind == 2:
         _convert(_view(start, span, np.int64), step, sign, buffer)
-    else:
+    elif cells.kind == 3:
         _convert(_view(start, span, np.int32), step, sign, buffer)
+    else:
+        point = _view(start, cells.row_bytes // 8, np.float64)
+        others = _view(cells.others, len(point) * len(buffer), np.float64)
+        fill_row(point, others, cells.kind - POINTS, sign, buffer)
     if cells.stand_in < np.inf:
         for col in range(len(buffer)):
             buffer[col] = cells.lowered if buffer[col] == cells.stand_in else buffer[col]

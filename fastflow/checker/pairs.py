@@ -11,7 +11,7 @@ import numpy as np
 from ..kernels import check_pairs
 from ..kernels.check_floats import POTENTIAL_ERROR
 from ..kernels.types import F64, I64, Mask
-from ..problem.pair_costs import MatrixCosts
+from ..problem.cost_source import CostSource
 from ..runtime.run import Run
 from .claims import require, require_none
 
@@ -24,14 +24,14 @@ class Doubts(NamedTuple):
     gap: float  # how much each row's one best change could save, in all
 
 
-def require_allowed(costs: MatrixCosts, used: I64) -> None:
+def require_allowed(costs: CostSource, used: I64) -> None:
     message = "it is not an allowed edge"
     require_none((used < 0) | (used >= costs.shape[0] * costs.shape[1]), "pair", message)
     require_none(np.isinf(costs.at(used)), "pair", message)
 
 
 def doubtful_pairs(
-    costs: MatrixCosts, used: I64, dual: np.ndarray, gains: float, run: Run
+    costs: CostSource, used: I64, dual: np.ndarray, gains: float, run: Run
 ) -> Doubts:
     """`gains` is the size of the penalties paid, which duals may need besides the used costs."""
     is_exact, wide = dual.dtype == np.int64, dual.astype(np.float64)
@@ -48,7 +48,7 @@ def doubtful_pairs(
     return Doubts(_merged(used, found), gap)
 
 
-def with_pairs_between(costs: MatrixCosts, entries: I64, ends: Mask, run: Run) -> I64:
+def with_pairs_between(costs: CostSource, entries: I64, ends: Mask, run: Run) -> I64:
     """`entries`, and every allowed pair whose row and column are both among `ends`."""
     if not (ends[: costs.shape[0]].any() and ends[costs.shape[0] :].any()):
         return entries
@@ -62,7 +62,7 @@ def _merged(one: I64, other: I64) -> I64:
 
 
 def _scan(
-    costs: MatrixCosts, dual: F64, shares: tuple[float, float], run: Run
+    costs: CostSource, dual: F64, shares: tuple[float, float], run: Run
 ) -> tuple[I64, float]:
     rows, cols = costs.shape
     along, sides = costs.along_memory, (dual[:rows].copy(), dual[rows:].copy())

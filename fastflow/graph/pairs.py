@@ -1,7 +1,7 @@
 """A problem between rows and columns whose costs are not listed, and a sketch of its answer."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -24,7 +24,9 @@ class PairCosts(Protocol):
     @property
     def lies_by_rows(self) -> bool: ...
 
-    def sampled(self, rows: slice, cols: slice) -> "PairCosts": ...
+    def sampled(self, rows: Any, cols: Any) -> "PairCosts": ...
+
+    def nearby_orders(self) -> tuple[I64, I64] | None: ...
 
     def cells(self) -> Cells: ...
 

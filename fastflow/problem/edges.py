@@ -9,6 +9,8 @@ from ..kernels.types import U32
 from .columns import Numbers, as_array, as_costs, cost_column
 from .limits import require_room
 from .nodes import Nodes, index_ends, keys_of, listed_nodes
+from .point_costs import PointCosts
+from .records import Distances
 
 
 class Side(NamedTuple):
@@ -47,6 +49,8 @@ def read_entries(given: Any, name: str, infinity: float, sides: tuple[Side, Side
             weight = weight._replace(infinite=absent)
         row, col = matrix.row.astype(np.uint32), matrix.col.astype(np.uint32)
         return Entries(rows, cols, row, col, weight)
+    if isinstance(given, Distances):
+        given = PointCosts.of(given, 1).as_matrix()
     array = given if np.ma.is_masked(given) else as_array(given, name)
     array = array.reshape(0, 0) if array.shape == (0,) else array
     rows, cols = matrix_sides(array.shape, name, sides)

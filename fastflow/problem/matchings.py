@@ -18,7 +18,8 @@ from .edges import Entries, Side, matrix_sides, read_entries
 from .frames import aligned_with_frame, is_frame
 from .limits import require_room
 from .nodes import Nodes
-from .pair_costs import MatrixCosts
+from .cost_source import CostSource
+from .pair_costs import cost_source
 from .reading import Reading
 from .records import MatchingProblem
 
@@ -79,7 +80,7 @@ class MatchingData(_Terms):
 class MatrixMatching(_Terms):
     """With a matrix of costs, in which every pair has the same capacity."""
 
-    source: MatrixCosts
+    source: CostSource
     capacity: int | None
 
     def listing(self, entries: I64) -> MatchingData:
@@ -105,13 +106,14 @@ class MatrixMatching(_Terms):
     @property
     def as_pairs(self) -> PairProblem:
         spare = self.high - self.low
-        is_unit = bool((self.high == 1).all())
+        most_needed = min(side.max() for side in np.split(self.high, [self.rows.count]))
+        capacity = self.capacity or math.inf
         return PairProblem(
             costs=self.source,
             amount=self.high.astype(np.float64),
             spare=(spare * (not self.partial)).astype(np.float64),
             penalty=self.penalty,
-            capacity=math.inf if self.capacity is None or is_unit else self.capacity,
+            capacity=capacity if capacity < most_needed else math.inf,
             is_matching=True,
             partial=self.partial,
         )
@@ -151,7 +153,7 @@ def matrix_matching(problem: MatchingProblem, run: Run) -> MatrixMatching | None
     if not (capacity is None or (isinstance(capacity, Integral) and 0 < int(capacity) <= INT_MAX)):
         return None
     problem = _checked(problem)
-    source = MatrixCosts.of(problem.weights, "weights", -1 if problem.maximize else 1, run)
+    source = cost_source(problem.weights, "weights", -1 if problem.maximize else 1, run)
     if source is None:
         return None
     rows, cols = matrix_sides(source.shape, "weights", _sides(problem))

@@ -7,6 +7,23 @@ from ..errors import InputError
 from ..support.record import Record
 
 
+@dataclass(frozen=True, repr=False, eq=False)
+class Distances(Record):
+    """Stands for the matrix of distances from each point of `x` to each of `y`, without building it.
+
+    Attributes
+    ----------
+    x, y : array_like
+        A point in each row. A plain column is points on a line.
+    metric : {"sqeuclidean", "euclidean", "cityblock", "cosine"}
+        As in `scipy.spatial.distance.cdist`.
+    """
+
+    x: Any
+    y: Any
+    metric: str = "sqeuclidean"
+
+
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class FlowProblem(Record):
     """The arguments of `min_cost_flow`."""

@@ -15,7 +15,8 @@ from .edges import Entries, Side, matrix_sides, read_entries
 from .flows import FlowData, require_movable, require_one_way_to_leave_supply
 from .frames import aligned_with_frame, is_frame
 from .nodes import Nodes
-from .pair_costs import MatrixCosts
+from .cost_source import CostSource
+from .pair_costs import cost_source
 from .reading import Reading
 from .records import TransportProblem
 
@@ -27,7 +28,7 @@ class TransportData:
     rows: Nodes
     cols: Nodes
     supply: Numbers  # negative for the columns
-    source: MatrixCosts | None
+    source: CostSource | None
     stored: Entries | None
     surplus: bool
     partial: bool
@@ -116,7 +117,7 @@ def transport_data(problem: TransportProblem, run: Run) -> TransportData:
         Side(problem.rows, problem.supply, "supply"),
         Side(problem.cols, problem.demand, "demand"),
     )
-    source, stored = MatrixCosts.of(problem.cost, "cost", 1, run), None
+    source, stored = cost_source(problem.cost, "cost", 1, run), None
     if source is None:
         stored = read_entries(problem.cost, "cost", math.inf, sides)
         rows, cols = stored.rows, stored.cols

@@ -33,23 +33,42 @@ COST_BITS, PROHIBITIVE_BITS = 34, 48  # for a typical cost; paths of 4,000 of th
 def sketch_transport(problem: PairProblem, dual: F64 | None, run: Run) -> Sketch:
     """Nearly optimal, unless the costs span too many sizes or the rounds run out."""
     run.enter("pair_simplex")
-    dual = _first_duals(problem, run) if dual is None else dual
+    dual = _duals_from_samples(problem, run) if dual is None else dual
     return _Shortlist(problem, dual, run).improve()
+
+
+def _duals_from_samples(problem: PairProblem, run: Run) -> F64:
+    """In an order that puts neighbours together, each sampled point stands for those near it."""
+    if (orders := problem.costs.nearby_orders()) is None:
+        return _first_duals(problem, run)
+    nodes, dual = np.concatenate((orders[0], problem.rows + orders[1])), np.empty(len(problem.amount))
+    reordered = replace(
+        problem,
+        costs=problem.costs.sampled(*orders),
+        amount=problem.amount[nodes],
+        spare=problem.spare[nodes],
+        penalty=problem.penalty[nodes],
+    )
+    dual[nodes] = _first_duals(reordered, run)
+    return dual
 
 
 def _first_duals(problem: PairProblem, run: Run) -> F64:
     costs, rows = problem.costs, problem.rows
     dual = np.zeros(len(problem.amount))
-    every_row, every_col = (_every(count) for count in costs.shape)
+    every_row, every_col = (_every(spare) for spare in np.split(problem.spare, [rows]))
     if coarse := _sample(problem, every_row, every_col):
         known = _Shortlist(coarse, _first_duals(coarse, run), run).improve().dual
         assert known is not None
         if coarse.rows == rows:
             dual[:rows] = known[:rows]
-        else:
-            against_sample = np.concatenate((dual[:rows], known[coarse.rows :]))
-            strip = costs.sampled(slice(None), every_col)
-            dual[:rows] = highest_duals(strip, against_sample, True, run)[:rows]
+            return highest_duals(costs, dual, False, run)
+        against_sample = np.concatenate((dual[:rows], known[coarse.rows :]))
+        strip = costs.sampled(slice(None), every_col)
+        against_sample = highest_duals(strip, against_sample, True, run)
+        if coarse.cols == problem.cols:
+            return against_sample
+        dual[:rows] = against_sample[:rows]
     else:
         dual = highest_duals(costs, dual, True, run)
     if problem.spare[rows:].any():
@@ -57,23 +76,26 @@ def _first_duals(problem: PairProblem, run: Run) -> F64:
     return highest_duals(costs, highest_duals(costs, dual, False, run), True, run)
 
 
-def _every(count: int) -> slice:
-    """A short side is kept whole."""
-    return slice(None, None, SAMPLE_STEP if count >= SAMPLE_STEP * FEWEST_SAMPLED else 1)
+def _every(spare: F64) -> slice:
+    """A side is kept whole if it is short, or if its amounts are optional."""
+    is_sampled = len(spare) >= SAMPLE_STEP * FEWEST_SAMPLED and not spare.any()
+    return slice(None, None, SAMPLE_STEP if is_sampled else 1)
 
 
 def _sample(problem: PairProblem, every_row: slice, every_col: slice) -> PairProblem | None:
     """Each of its rows and columns stands for those up to the next."""
-    if every_row.step == every_col.step == 1 or problem.spare.any():
+    if every_row.step == every_col.step == 1 or problem.partial or problem.capacity != math.inf:
         return None
-    if problem.partial or problem.capacity != math.inf:
-        return None
-    sides = zip(np.split(problem.amount, [problem.rows]), (every_row, every_col), strict=True)
-    amount = np.concatenate(
-        [np.add.reduceat(side, np.arange(len(side))[every]) for side, every in sides]
+    kept = np.concatenate(
+        (np.arange(problem.rows)[every_row], problem.rows + np.arange(problem.cols)[every_col])
     )
-    nothing, costs = np.zeros_like(amount), problem.costs.sampled(every_row, every_col)
-    return replace(problem, costs=costs, amount=amount, spare=nothing, penalty=nothing)
+    return replace(
+        problem,
+        costs=problem.costs.sampled(every_row, every_col),
+        amount=np.add.reduceat(problem.amount, kept),
+        spare=problem.spare[kept],
+        penalty=problem.penalty[kept],
+    )
 
 
 class _Shortlist:

@@ -1,0 +1,111 @@
+"""Distances between two clouds of points as a source of costs, worked out whenever they are read."""
+
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..kernels import distances
+from ..kernels.cells import POINTS, Cells
+from ..kernels.types import F64, I64
+from ..support.lazy import cached_property
+from .columns import as_numbers, refuse
+from .cost_source import NO_SWAP, CostSource
+from .limits import require_room
+from .records import Distances
+
+METRICS = {
+    "sqeuclidean": distances.SQUARED,
+    "euclidean": distances.EUCLIDEAN,
+    "cityblock": distances.CITYBLOCK,
+    "cosine": distances.HALF_SQUARED,
+}
+FARTHEST = 1e100  # a coordinate: squares, and sums of them, then stay finite
+LONG_ROW = 256  # columns: from here on, a row's set-up no longer counts
+
+
+class PointCosts(CostSource):
+    """`x` and `y` have a point in each row."""
+
+    def __init__(
+        self, x: F64, y: F64, metric: int, sign: int, swap: tuple[float, float] = NO_SWAP
+    ) -> None:
+        super().__init__((len(x), len(y)), True, sign, swap)
+        self._x, self._y, self._metric = np.ascontiguousarray(x), np.ascontiguousarray(y), metric
+
+    @classmethod
+    def of(cls, given: Distances, sign: int) -> "PointCosts":
+        if not isinstance(given.metric, str) or given.metric not in METRICS:
+            known = ", ".join(map(repr, METRICS))
+            raise InputError(f"metric is {given.metric!r}; it must be one of {known}")
+        x, y = _points(given.x, "x"), _points(given.y, "y")
+        if x.shape[1] != y.shape[1] and len(x) and len(y):
+            raise InputError(f"x[0] has {x.shape[1]} coordinates, but y[0] has {y.shape[1]}")
+        if given.metric == "cosine":
+            x, y = _directions(x, "x"), _directions(y, "y")
+        return cls(x, y, METRICS[given.metric], sign)
+
+    def as_matrix(self) -> F64:
+        rows, cols = self.shape
+        require_room(rows + cols, rows * cols)
+        return self.at(np.arange(rows * cols)).reshape(rows, cols)
+
+    @property
+    def transposed(self) -> "PointCosts":
+        return PointCosts(self._y, self._x, self._metric, self.sign, self._swap)
+
+    @property
+    def lies_by_rows(self) -> bool:
+        return self.shape[1] >= min(self.shape[0], LONG_ROW)
+
+    def sampled(self, rows: Any, cols: Any) -> "PointCosts":
+        return PointCosts(self._x[rows], self._y[cols], self._metric, self.sign, self._swap)
+
+    def nearby_orders(self) -> tuple[I64, I64]:
+        from scipy.spatial import cKDTree  # slow to import
+
+        return cKDTree(self._x, leafsize=1).indices, cKDTree(self._y, leafsize=1).indices
+
+    @cached_property
+    def _y_by_axis(self) -> F64:
+        return np.ascontiguousarray(self._y.T)
+
+    def cells(self) -> Cells:
+        return Cells(
+            address=self._x.ctypes.data,
+            kind=POINTS + self._metric,
+            rows=self.shape[0],
+            row_bytes=self._x.shape[1] * self._x.itemsize,
+            col_step=1,
+            others=self._y_by_axis.ctypes.data,
+            sign=float(self.sign),
+            stand_in=self._swap[0],
+            lowered=self._swap[1],
+            buffer=np.empty(self.shape[1]),
+        )
+
+    def _given(self, row: I64, col: I64) -> F64:
+        distance, points = np.empty(len(row)), (self._x.ravel(), self._y.ravel())
+        distances.pair_distances(*points, self._x.shape[1], self._metric, row, col, distance)
+        return distance
+
+
+def _points(value: Any, name: str) -> F64:
+    """A copy in float64. A plain column is points on a line."""
+    given = as_numbers(value, name).values
+    if given.ndim not in (1, 2) or (given.ndim == 2 and not given.shape[1]):
+        raise InputError(f"{name} has shape {given.shape}; it must have a point in each row")
+    points = np.array(given, np.float64, order="C")
+    if (too_far := np.abs(points) > FARTHEST).any():
+        refuse(name, given, too_far, "the limit is 1e100 in size")
+    if given.dtype.kind == "i" and (is_rounded := (given > 2**53) | (given < -(2**53))).any():
+        refuse(name, given, is_rounded, "a float cannot hold it; move the origin nearer")
+    return points[:, None] if points.ndim == 1 else points
+
+
+def _directions(points: F64, name: str) -> F64:
+    largest = np.abs(points).max(axis=1, keepdims=True)
+    if not largest.all():
+        raise InputError(f"{name}[{largest.argmin()}] is a zero vector, which has no cosine")
+    points = points / largest  # so that squares do not underflow
+    return points / np.linalg.norm(points, axis=1, keepdims=True)

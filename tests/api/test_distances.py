@@ -1,0 +1,130 @@
+"""`Distances` against the matrix that it stands for."""
+
+import pickle
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
+
+import fastflow
+from fastflow import Distances, InputError, MatchingProblem, TransportProblem
+
+from ..instances import verified
+from .test_transport import cheapest_plan
+
+METRICS = ["sqeuclidean", "euclidean", "cityblock", "cosine"]
+CLOUDS = {
+    "plane": lambda rng, count: rng.normal(size=(count, 2)),
+    "line": lambda rng, count: rng.normal(size=(count, 1)),
+    "many dimensions": lambda rng, count: rng.normal(size=(count, 40)).astype(np.float32),
+    "duplicates": lambda rng, count: rng.integers(1, 4, (count, 3)),
+    "far away": lambda rng, count: rng.normal(size=(count, 3)) + np.array([1e7, 0, 0]),
+}
+
+
+def clouds(kind, rows, cols):
+    rng = np.random.default_rng(rows)
+    return CLOUDS[kind](rng, rows), CLOUDS[kind](rng, cols)
+
+
+def close_to(expected):
+    return pytest.approx(expected, rel=1e-10, abs=1e-12)
+
+
+@pytest.mark.parametrize("metric", METRICS)
+@pytest.mark.parametrize("kind", CLOUDS)
+@pytest.mark.parametrize("shape", [(5, 7), (150, 150), (40, 700), (700, 40)])
+def test_matchings(metric, kind, shape):
+    x, y = clouds(kind, *shape)
+    matrix = cdist(x, y, metric)
+    for maximize in (False, True):
+        result = verified(MatchingProblem(weights=Distances(x, y, metric), maximize=maximize))
+        assert result.cost == close_to(matrix[linear_sum_assignment(matrix, maximize)].sum())
+        assert (result.edge == result.row * len(y) + result.col).all()
+        assert (result.stats.matrix_scans > 0) == (shape != (5, 7))
+
+
+@pytest.mark.parametrize("metric", METRICS)
+@pytest.mark.parametrize("kind", CLOUDS)
+@pytest.mark.parametrize("shape", [(320, 310), (20, 1000), (1000, 20)])
+def test_transport_with_some_zero_masses(metric, kind, shape):
+    x, y = clouds(kind, *shape)
+    masses = (np.random.default_rng(0).integers(0, 4, count) for count in shape)
+    supply, demand = (mass / mass.sum() for mass in masses)
+    result = verified(TransportProblem(cost=Distances(x, y, metric), supply=supply, demand=demand))
+    assert result.cost == close_to(fastflow.transport(cdist(x, y, metric), supply, demand).cost)
+
+
+@pytest.mark.parametrize("method", ["auto", "ipm"])
+def test_surplus_against_a_linear_program(method):
+    x, y = clouds("plane", 60, 320)
+    supply, demand = np.full(60, 7), np.ones(320, int)
+    result = fastflow.transport(Distances(x, y), supply, demand, surplus=True, method=method)
+    assert result.cost == close_to(cheapest_plan(cdist(x, y, "sqeuclidean"), supply, demand))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"unmatched_cost": 0.05},
+        {"partial": True},
+        {"row_degree": 1, "col_degree": 90, "col_min": 60},
+        {"row_degree": 2, "col_degree": 100, "partial": True},
+        {"row_degree": 2, "col_degree": 150, "capacity": np.ones((900, 12), int)},
+    ],
+)
+def test_options(options):
+    x, y = clouds("plane", 900, 12)
+    matrix = cdist(x, y, "sqeuclidean")
+    if "capacity" not in options:
+        matrix = (*np.indices(matrix.shape).reshape(2, -1), matrix.ravel())
+    result = verified(MatchingProblem(weights=Distances(x, y), **options))
+    assert result.cost == close_to(verified(MatchingProblem(weights=matrix, **options)).cost)
+
+
+def test_a_warm_start_after_the_points_move():
+    x, centres = clouds("plane", 3000, 10)
+    problem = MatchingProblem(weights=Distances(x, centres), row_degree=1, col_degree=300)
+    moved = replace(problem, weights=Distances(x, centres * 1.001))
+    cold, warm = verified(moved), verified(moved, warm_start=verified(problem))
+    assert warm.cost == close_to(cold.cost)
+    assert warm.stats.pivots < cold.stats.pivots
+
+
+def test_a_spoilt_potential_is_caught_by_a_pair_that_is_not_used():
+    x, y = clouds("plane", 200, 200)
+    problem = MatchingProblem(weights=Distances(x, y))
+    result = verified(problem)
+    rows, cols = result.row_potential.copy(), result.col_potential.copy()
+    rows[0] += 1  # its own pair stays tight
+    cols[result.col[0]] -= 1
+    with pytest.raises(fastflow.VerificationError):
+        fastflow.verify(problem, replace(result, row_potential=rows, col_potential=cols))
+
+
+def test_columns_frames_pickles_and_no_points():
+    given = pickle.loads(pickle.dumps(Distances([0, 10], pd.DataFrame({"at": [11, 2]}))))
+    assert fastflow.min_weight_matching(given).cost == 5
+    assert fastflow.min_weight_matching(Distances([], [[1, 2]])).value == 0
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        (Distances([[0, 1], [2, np.nan]], [[0, 0]]), r"x\[1, 1\] is nan"),
+        (Distances([[0, 1]], [[0, 0], [np.inf, 0]]), r"y\[1, 0\] is inf"),
+        (Distances([[0, 1e200]], [[0, 0]]), r"x\[0, 1\].*limit"),
+        (Distances([2**53 + 1], [0]), r"x\[0\].*cannot hold"),
+        (Distances([[0, 1]], [[0, 0, 0]]), "2 coordinates, but y.0. has 3"),
+        (Distances([[1, 1]], [[1, 0], [0, 0]], "cosine"), r"y\[1\] is a zero vector"),
+        (Distances([[1]], [[1]], "hamming"), "metric is 'hamming'"),
+        (Distances(np.ones((2, 2, 2)), [[1]]), "x has shape"),
+    ],
+)
+def test_bad_points_are_named(given, message):
+    for solve in (fastflow.transport, fastflow.min_weight_matching):
+        with pytest.raises(InputError, match=message):
+            solve(given)

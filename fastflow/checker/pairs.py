@@ -61,9 +61,7 @@ def _merged(one: I64, other: I64) -> I64:
     return entries[np.diff(entries, prepend=-1) > 0]
 
 
-def _scan(
-    costs: CostSource, dual: F64, shares: tuple[float, float], run: Run
-) -> tuple[I64, float]:
+def _scan(costs: CostSource, dual: F64, shares: tuple[float, float], run: Run) -> tuple[I64, float]:
     rows, cols = costs.shape
     along, sides = costs.along_memory, (dual[:rows].copy(), dual[rows:].copy())
     row_dual, col_dual = sides if along is costs else sides[::-1]

@@ -14,11 +14,11 @@ from ..kernels.types import F64, FLOW_LIMIT, I64, INT_MAX, U32, Mask
 from ..runtime.run import Run
 from ..support.lazy import cached_property
 from .columns import Numbers, as_array, counts, refuse
+from .cost_source import CostSource
 from .edges import Entries, Side, matrix_sides, read_entries
 from .frames import aligned_with_frame, is_frame
 from .limits import require_room
 from .nodes import Nodes
-from .cost_source import CostSource
 from .pair_costs import cost_source
 from .reading import Reading
 from .records import MatchingProblem

@@ -7,13 +7,12 @@ import numpy as np
 
 from ..kernels import cells
 from ..kernels.cells import KINDS, Cells
-from ..kernels.floats import MOST_PLACES
-from ..kernels.types import I64, INT_MAX
+from ..kernels.types import I64
 from ..runtime.run import Run
 from ..support.lazy import cached_property
 from .columns import as_array, as_costs
 from .cost_source import NO_SWAP, CostSource
-from .reading import EPSILON, NARROW_EPSILON, Reading
+from .reading import NARROW_EPSILON, Reading
 from .scale import widened
 
 

@@ -1,4 +1,4 @@
-"""Distances between two clouds of points as a source of costs, worked out whenever they are read."""
+"""Distances between two clouds of points as a source of costs, worked out when they are read."""
 
 from typing import Any
 

@@ -9,7 +9,7 @@ from ..support.record import Record
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Distances(Record):
-    """Stands for the matrix of distances from each point of `x` to each of `y`, without building it.
+    """The matrix of distances from each point of `x` to each of `y`, which is never built.
 
     Attributes
     ----------

@@ -11,11 +11,11 @@ from ..kernels.types import I64
 from ..runtime.run import Run
 from ..support.lazy import cached_property
 from .columns import Numbers, refuse
+from .cost_source import CostSource
 from .edges import Entries, Side, matrix_sides, read_entries
 from .flows import FlowData, require_movable, require_one_way_to_leave_supply
 from .frames import aligned_with_frame, is_frame
 from .nodes import Nodes
-from .cost_source import CostSource
 from .pair_costs import cost_source
 from .reading import Reading
 from .records import TransportProblem

@@ -41,7 +41,10 @@ def _duals_from_samples(problem: PairProblem, run: Run) -> F64:
     """In an order that puts neighbours together, each sampled point stands for those near it."""
     if (orders := problem.costs.nearby_orders()) is None:
         return _first_duals(problem, run)
-    nodes, dual = np.concatenate((orders[0], problem.rows + orders[1])), np.empty(len(problem.amount))
+    nodes, dual = (
+        np.concatenate((orders[0], problem.rows + orders[1])),
+        np.empty(len(problem.amount)),
+    )
     reordered = replace(
         problem,
         costs=problem.costs.sampled(*orders),

@@ -16,7 +16,7 @@ from .instances import family
 matplotlib.use("agg")
 EXAMPLES = Path(__file__).parents[1] / "examples"
 SAYS = {
-    "bounded_kmeans": ["8 clusters of 450 to 550 points"],
+    "bounded_kmeans": ["8 clusters of 455 to 550 points"],
     "colour_transfer": ["1600 pixels recoloured"],
     "currency_arbitrage": ["no arbitrage\n", "GBP -> JPY", "gains 0.30%"],
     "data_frame_pipeline": ["Mon: ", "Wed: ", "depot C"],

@@ -2,7 +2,7 @@
 
 Amounts and costs are rounded to integers. A hub takes what is optional at its penalty, and whatever
 the shortlist cannot yet carry at a prohibitive cost. The first duals come from a sample of the
-matrix, solved in the same way.
+matrix, solved in the same way, and are then smoothed.
 """
 
 import math
@@ -18,10 +18,11 @@ from ...kernels.types import F64, I64
 from ...primitives.nominating import highest_duals, nominate, reduced_costs, union
 from ...runtime.run import OutOfTimeError, Run, Start
 from ..simplex import network_simplex
+from .smoothing import smoothed
 
 SAMPLE_STEP = 3  # of rows and of columns; a power of two would fall in step with image rows
 FEWEST_SAMPLED = 100  # rows and columns; fewer say little about the rest
-FIRST_PAIRS, MORE_PAIRS = 16, 4  # a row, beyond those that its amount needs
+FIRST_PAIRS, MORE_PAIRS = 12, 4  # a row, beyond those that its amount needs
 KEPT_PAIRS = 6  # a node: idle pairs beyond these slow each pivot more than they help
 ROUNDS_A_DOUBLING = 4  # of both, up to twice: many rounds mean long paths, as on a line
 FINAL_PAIRS = 1  # a node: idle pairs that the exact finish gets
@@ -76,7 +77,9 @@ def _first_duals(problem: PairProblem, run: Run) -> F64:
         dual = highest_duals(costs, dual, True, run)
     if problem.spare[rows:].any():
         return dual
-    return highest_duals(costs, highest_duals(costs, dual, False, run), True, run)
+    dual = highest_duals(costs, highest_duals(costs, dual, False, run), True, run)
+    is_balanced = not (problem.spare.any() or problem.partial) and problem.capacity == math.inf
+    return smoothed(problem, dual, run) if is_balanced else dual
 
 
 def _every(spare: F64) -> slice:

@@ -7,6 +7,7 @@ matrix, solved in the same way, and are then smoothed.
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from ...graph.network import Network, Solution
 from ...graph.pairs import PairProblem, Sketch
 from ...kernels.shortlist import send_directly
 from ...kernels.types import F64, I64
-from ...primitives.nominating import highest_duals, nominate, reduced_costs, union
+from ...primitives.nominating import NONE_LISTED, allowed, highest_duals, nominate, reduced_costs, union
 from ...runtime.run import OutOfTimeError, Run, Start
 from ..simplex import network_simplex
 from .smoothing import smoothed
@@ -31,21 +32,25 @@ AMOUNT_BITS = 40  # for the total
 COST_BITS, PROHIBITIVE_BITS = 34, 48  # for a typical cost; paths of 4,000 of the dearest fit
 
 
+class _Guess(NamedTuple):
+    """Duals, and pairs that can carry all amounts, if any are known."""
+
+    dual: F64
+    entries: I64 = NONE_LISTED
+
+
 def sketch_transport(problem: PairProblem, dual: F64 | None, run: Run) -> Sketch:
     """Nearly optimal, unless the costs span too many sizes or the rounds run out."""
     run.enter("pair_simplex")
-    dual = _duals_from_samples(problem, run) if dual is None else dual
-    return _Shortlist(problem, dual, run).improve()
+    guess = _guess_by_neighbours(problem, run) if dual is None else _Guess(dual)
+    return _Shortlist(problem, guess, run).improve()
 
 
-def _duals_from_samples(problem: PairProblem, run: Run) -> F64:
+def _guess_by_neighbours(problem: PairProblem, run: Run) -> _Guess:
     """In an order that puts neighbours together, each sampled point stands for those near it."""
     if (orders := problem.costs.nearby_orders()) is None:
-        return _first_duals(problem, run)
-    nodes, dual = (
-        np.concatenate((orders[0], problem.rows + orders[1])),
-        np.empty(len(problem.amount)),
-    )
+        return _guess(problem, run)
+    nodes = np.concatenate((orders[0], problem.rows + orders[1]))
     reordered = replace(
         problem,
         costs=problem.costs.sampled(*orders),
@@ -53,33 +58,50 @@ def _duals_from_samples(problem: PairProblem, run: Run) -> F64:
         spare=problem.spare[nodes],
         penalty=problem.penalty[nodes],
     )
-    dual[nodes] = _first_duals(reordered, run)
-    return dual
+    guess, dual = _guess(reordered, run), np.empty(len(nodes))
+    dual[nodes] = guess.dual
+    row, col = np.divmod(guess.entries, problem.cols)
+    return _Guess(dual, orders[0][row] * problem.cols + orders[1][col])
 
 
-def _first_duals(problem: PairProblem, run: Run) -> F64:
+def _guess(problem: PairProblem, run: Run) -> _Guess:
     costs, rows = problem.costs, problem.rows
-    dual = np.zeros(len(problem.amount))
     every_row, every_col = (_every(spare) for spare in np.split(problem.spare, [rows]))
-    if coarse := _sample(problem, every_row, every_col):
-        known = _Shortlist(coarse, _first_duals(coarse, run), run).improve().dual
-        assert known is not None
-        if coarse.rows == rows:
-            dual[:rows] = known[:rows]
-            return highest_duals(costs, dual, False, run)
-        against_sample = np.concatenate((dual[:rows], known[coarse.rows :]))
-        strip = costs.sampled(slice(None), every_col)
-        against_sample = highest_duals(strip, against_sample, True, run)
-        if coarse.cols == problem.cols:
-            return against_sample
-        dual[:rows] = against_sample[:rows]
-    else:
-        dual = highest_duals(costs, dual, True, run)
-    if problem.spare[rows:].any():
+    if (coarse := _sample(problem, every_row, every_col)) is None:
+        dual = highest_duals(costs, np.zeros(len(problem.amount)), True, run)
+        return _Guess(_tightened(problem, dual, run))
+    known = _Shortlist(coarse, _guess(coarse, run), run).improve()
+    assert known.dual is not None and known.flow is not None
+    entries = _refined(problem, coarse, known.entries[known.flow > 0])
+    if coarse.rows == rows:
+        dual = np.concatenate((known.dual[:rows], np.zeros(problem.cols)))
+        return _Guess(highest_duals(costs, dual, False, run), entries)
+    dual = np.concatenate((np.zeros(rows), known.dual[coarse.rows :]))
+    dual = highest_duals(costs.sampled(slice(None), every_col), dual, True, run)
+    if coarse.cols < problem.cols:
+        dual = _tightened(problem, np.concatenate((dual[:rows], np.zeros(problem.cols))), run)
+    return _Guess(dual, entries)
+
+
+def _tightened(problem: PairProblem, dual: F64, run: Run) -> F64:
+    """Duals for both sides, from those of the rows."""
+    if problem.spare[problem.rows :].any():
         return dual
-    dual = highest_duals(costs, highest_duals(costs, dual, False, run), True, run)
+    dual = highest_duals(problem.costs, dual, False, run)
+    dual = highest_duals(problem.costs, dual, True, run)
     is_balanced = not (problem.spare.any() or problem.partial) and problem.capacity == math.inf
     return smoothed(problem, dual, run) if is_balanced else dual
+
+
+def _refined(problem: PairProblem, coarse: PairProblem, used: I64) -> I64:
+    """Every pair that a used pair of the sample stands for."""
+    sides = zip(np.divmod(used, coarse.cols), coarse.costs.shape, problem.costs.shape, strict=True)
+    members = []
+    for ends, sampled, count in sides:
+        step = SAMPLE_STEP if sampled < count else 1
+        members.append((step * ends[:, None] + np.arange(step)).clip(max=count - 1))
+    entries = members[0][:, :, None] * problem.cols + members[1][:, None, :]
+    return allowed(problem.costs, entries.ravel())
 
 
 def _every(spare: F64) -> slice:
@@ -107,8 +129,8 @@ def _sample(problem: PairProblem, every_row: slice, every_col: slice) -> PairPro
 class _Shortlist:
     """The network's arcs are the hub's, which stay, and then the listed pairs in order."""
 
-    def __init__(self, problem: PairProblem, dual: F64, run: Run) -> None:
-        self._problem, self._run, costs = problem, run, problem.costs
+    def __init__(self, problem: PairProblem, guess: _Guess, run: Run) -> None:
+        self._problem, self._run, costs, dual = problem, run, problem.costs, guess.dual
         total = float(problem.amount.sum())
         is_whole = total < 2**AMOUNT_BITS and (problem.amount == np.floor(problem.amount)).all()
         self._amount_unit = 1.0 if is_whole else total / 2**AMOUNT_BITS
@@ -119,6 +141,7 @@ class _Shortlist:
         sizes = np.abs(costs.at(self._entries).astype(np.float64))
         typical = float(np.median(sizes[sizes > 0].clip(0, 1e250))) if sizes.any() else 1.0
         self._cost_unit = math.ldexp(1.0, math.frexp(max(typical, 1e-250))[1] - COST_BITS)
+        self._entries = union(self._entries, guess.entries)
         self._hub_arcs = self._arcs_of_hub()
         self._solution = self._greedy_start(dual)
 

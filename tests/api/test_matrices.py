@@ -1,5 +1,6 @@
 """Large matrices: which engine does the work, and stopping, resuming and checking it."""
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -99,11 +100,17 @@ def test_progress_and_ctrl_c(problem):
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
-def test_a_solve_resumes_after_its_time_limit(problem):
-    with pytest.raises(fastflow.TimeLimitError) as caught:
-        fastflow.solve(problem, time_limit=1e-9)
-    resumed = verified(problem, warm_start=caught.value.state)
-    assert resumed.cost == pytest.approx(fastflow.solve(problem).cost, rel=1e-11)
+def test_a_solve_resumes_wherever_its_time_runs_out(problem, monkeypatch):
+    expected = fastflow.solve(problem).cost
+    monkeypatch.setattr("fastflow.runtime.run.perf_counter", itertools.count().__next__)
+    for ticks in itertools.count(1, 3):
+        try:
+            fastflow.solve(problem, time_limit=ticks)
+            break
+        except fastflow.TimeLimitError as error:
+            resumed = fastflow.solve(problem, warm_start=error.state)
+        assert resumed.cost == pytest.approx(expected, rel=1e-11)
+    assert ticks > 5
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)

@@ -42,7 +42,11 @@ class _Guess(NamedTuple):
 def sketch_transport(problem: PairProblem, dual: F64 | None, run: Run) -> Sketch:
     """Nearly optimal, unless the costs span too many sizes or the rounds run out."""
     run.enter("pair_simplex")
-    guess = _guess_by_neighbours(problem, run) if dual is None else _Guess(dual)
+    try:
+        guess = _guess_by_neighbours(problem, run) if dual is None else _Guess(dual)
+    except OutOfTimeError as stop:
+        stop.state = None  # a sample's duals do not fit the whole
+        raise
     return _Shortlist(problem, guess, run).improve()
 
 

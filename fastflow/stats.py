@@ -50,6 +50,8 @@ class Stats:
         The arcs and nodes that Dijkstra repair scanned.
     matrix_scans : int
         Passes that engines made over a matrix of costs.
+    tree_searches : int
+        How many of those searched a tree of points instead of visiting every pair.
     working_sets : int
         Rounds of repair or of the simplex that touched only the arcs of small reduced cost.
     perturbations, scaling_rounds : int
@@ -79,6 +81,7 @@ class Stats:
     repair_work: int = 0
     pivots: int = 0
     matrix_scans: int = 0
+    tree_searches: int = 0
     working_sets: int = 0
     perturbations: int = 0
     scaling_rounds: int = 0

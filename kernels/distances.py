@@ -13,12 +13,12 @@ STRETCH = 512  # columns: their running sums stay in the first cache
 
 
 @helper
-def _term(difference: float, metric: int) -> float:
+def term(difference: float, metric: int) -> float:
     return abs(difference) if metric == CITYBLOCK else difference * difference
 
 
 @helper
-def _finished(total: float, metric: int) -> float:
+def finished(total: float, metric: int) -> float:
     if metric == EUCLIDEAN:
         return np.sqrt(total)
     return total / 2 if metric == HALF_SQUARED else total
@@ -34,9 +34,9 @@ def fill_row(point: Any, others: Any, metric: int, sign: float, row: F64) -> Non
         for axis in range(len(point)):
             own, theirs = point[axis], others[axis * len(row) + start :]
             for col in range(len(sums)):
-                sums[col] += _term(own - theirs[col], metric)
+                sums[col] += term(own - theirs[col], metric)
         for col in range(len(sums)):
-            sums[col] = sign * _finished(sums[col], metric)
+            sums[col] = sign * finished(sums[col], metric)
 
 
 @kernel
@@ -47,5 +47,5 @@ def pair_distances(
     for pair in range(len(row)):
         one, other, total = x[row[pair] * dimensions :], y[col[pair] * dimensions :], 0.0
         for axis in range(dimensions):
-            total += _term(one[axis] - other[axis], metric)
-        distance[pair] = _finished(total, metric)
+            total += term(one[axis] - other[axis], metric)
+        distance[pair] = finished(total, metric)

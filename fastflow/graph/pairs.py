@@ -7,6 +7,7 @@ import numpy as np
 
 from ..kernels.cells import Cells
 from ..kernels.types import F64, I64
+from .box_tree import BoxTree
 
 
 class PairCosts(Protocol):
@@ -27,6 +28,9 @@ class PairCosts(Protocol):
     def sampled(self, rows: Any, cols: Any) -> "PairCosts": ...
 
     def nearby_orders(self) -> tuple[I64, I64] | None: ...
+
+    @property
+    def box_tree(self) -> BoxTree | None: ...
 
     def cells(self) -> Cells: ...
 

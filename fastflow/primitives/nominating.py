@@ -1,15 +1,19 @@
 """Find the pairs that a shortlist lacks most."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..graph.pairs import PairCosts
-from ..kernels import nominating
+from ..kernels import nearest, nominating
 from ..kernels.lanes import WIDTH, padded
 from ..kernels.types import F64, I64
 from ..problem.limits import require_room
 from ..runtime.run import Run
 
 NONE_LISTED = np.zeros(0, np.int64)
+DEEPEST = 64  # a tree search's stack
+SEARCH_WORK = 4_000  # a search takes about as long as a scan of so many columns
 
 
 def transposed_entries(entries: I64, shape: tuple[int, int]) -> I64:
@@ -51,12 +55,41 @@ def nominate(
     """
     rows, cols = costs.shape
     run.counts["matrix_scans"] += 1
+
+    def by_columns(way: Callable[..., I64], wanted: int) -> I64:
+        swapped = np.concatenate((dual[rows:], dual[:rows]))
+        turned = np.sort(transposed_entries(listed, costs.shape))
+        found = way(costs.transposed, swapped, wanted, run, turned, below, share)
+        return np.sort(transposed_entries(found, (cols, rows)))
+
+    if costs.box_tree:
+        run.counts["tree_searches"] += 1
+        by_rows = _by_search(costs, dual, wanted, run, listed, below, share)
+        return union(by_rows, by_columns(_by_search, 1))
     if costs.lies_by_rows or not costs.transposed.lies_by_rows:
         return _by_rows(costs, dual, wanted, run, listed, below, share)
-    swapped = np.concatenate((dual[rows:], dual[:rows]))
-    listed = np.sort(transposed_entries(listed, costs.shape))
-    found = _by_rows(costs.transposed, swapped, wanted, run, listed, below, share)
-    return np.sort(transposed_entries(found, (cols, rows)))
+    return by_columns(_by_rows, wanted)
+
+
+def _by_search(
+    costs: PairCosts, dual: F64, wanted: int, run: Run, listed: I64, below: float, share: float
+) -> I64:
+    (rows, cols), tree = costs.shape, costs.box_tree
+    assert tree is not None
+    price, best = -dual[rows:][tree.order], np.full(rows * wanted, -1)
+    first_listed = np.searchsorted(listed, np.arange(rows + 1) * cols)
+    terms = nominating.Terms(
+        dual[:rows], price, share, below, first_listed, tree.place[listed % cols]
+    )
+    given = tree.row_points, tree.boxes, tree.over_nodes(np.minimum, price), terms, best
+
+    def search(begin: int, end: int) -> None:
+        scratch = np.empty(wanted), np.empty(DEEPEST, np.int64), np.empty(DEEPEST)
+        nearest.nominate_nearest(*given, *scratch, begin, end)
+
+    run.over_rows(search, (rows, min(cols, SEARCH_WORK)))
+    named = np.flatnonzero(best >= 0)
+    return named // wanted * cols + tree.order[best[named]]
 
 
 def _by_rows(

@@ -10,6 +10,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from ..graph.box_tree import BoxTree
 from ..kernels import cells
 from ..kernels.cells import Cells
 from ..kernels.floats import MOST_PLACES
@@ -53,6 +54,11 @@ class CostSource(ABC):
         return None
 
     @property
+    def box_tree(self) -> BoxTree | None:
+        """Over its columns, if a search of that beats a scan. Its transpose then has one too."""
+        return None
+
+    @property
     def along_memory(self) -> "CostSource":
         return self if self.lies_by_rows else self.transposed
 
@@ -60,7 +66,8 @@ class CostSource(ABC):
         """Float costs, with each that equals `stand_in` read as `lowered`."""
         cheaper = copy.copy(self)
         cheaper._swap = stand_in, lowered
-        vars(cheaper).pop("places", None)
+        for cached in ("places", "transposed"):
+            vars(cheaper).pop(cached, None)
         return cheaper
 
     def at(self, entries: I64) -> np.ndarray:

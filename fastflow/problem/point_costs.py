@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from ..graph.box_tree import BoxTree
 from ..kernels import distances
 from ..kernels.cells import POINTS, Cells
 from ..kernels.types import F64, I64
@@ -21,6 +22,7 @@ METRICS = {
     "cosine": distances.HALF_SQUARED,
 }
 FARTHEST = 1e100  # a coordinate: squares, and sums of them, then stay finite
+SEARCHED_POINTS = {1: 2_000, 2: 10_000, 3: 20_000}  # by dimensions: with fewer, a scan is faster
 LONG_ROW = 256  # columns: from here on, a row's set-up no longer counts
 
 
@@ -50,13 +52,23 @@ class PointCosts(CostSource):
         require_room(rows + cols, rows * cols)
         return self.at(np.arange(rows * cols)).reshape(rows, cols)
 
-    @property
+    @cached_property
     def transposed(self) -> "PointCosts":
         return PointCosts(self._y, self._x, self._metric, self.sign, self._swap)
 
     @property
     def lies_by_rows(self) -> bool:
         return self.shape[1] >= min(self.shape[0], LONG_ROW)
+
+    @property
+    def box_tree(self) -> BoxTree | None:
+        dimensions, is_plain = self._x.shape[1], self.sign > 0 and self._swap == NO_SWAP
+        prunes = is_plain and min(self.shape) >= SEARCHED_POINTS.get(dimensions, np.inf)
+        return self._box_tree if prunes else None
+
+    @cached_property
+    def _box_tree(self) -> BoxTree:
+        return BoxTree(self._x, self._y, self._metric)
 
     def sampled(self, rows: Any, cols: Any) -> "PointCosts":
         return PointCosts(self._x[rows], self._y[cols], self._metric, self.sign, self._swap)

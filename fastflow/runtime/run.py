@@ -36,6 +36,7 @@ _COUNTS = (
     "repair_work",
     "pivots",
     "matrix_scans",
+    "tree_searches",
     "working_sets",
     "perturbations",
     "scaling_rounds",

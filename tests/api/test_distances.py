@@ -11,6 +11,7 @@ from scipy.spatial.distance import cdist
 
 import fastflow
 from fastflow import Distances, InputError, MatchingProblem, TransportProblem
+from fastflow.problem import point_costs
 
 from ..instances import verified
 from .test_transport import cheapest_plan
@@ -83,6 +84,20 @@ def test_options(options):
         matrix = (*np.indices(matrix.shape).reshape(2, -1), matrix.ravel())
     result = verified(MatchingProblem(weights=Distances(x, y), **options))
     assert result.cost == close_to(verified(MatchingProblem(weights=matrix, **options)).cost)
+
+
+@pytest.mark.parametrize("metric", METRICS)
+@pytest.mark.parametrize("kind", ["plane", "line", "duplicates", "far away"])
+@pytest.mark.parametrize("option", [{}, {"surplus": True}, {"partial": True}])
+def test_searching_a_tree_finds_what_a_scan_does(monkeypatch, metric, kind, option):
+    x, y = clouds(kind, 330, 400)
+    masses = {"supply": np.full(330, 60 if option else 40), "demand": np.full(400, 33)}
+    problem = TransportProblem(cost=Distances(x, y, metric), **masses, **option)
+    scanned = verified(problem)
+    monkeypatch.setattr(point_costs, "SEARCHED_POINTS", dict.fromkeys((1, 2, 3), 1))
+    searched = verified(problem)
+    assert searched.cost == close_to(scanned.cost)
+    assert (scanned.stats.tree_searches, searched.stats.tree_searches > 0) == (0, True)
 
 
 def test_a_warm_start_after_the_points_move():

@@ -190,7 +190,8 @@ def test_bsr_padding_is_no_edge_of_a_matching():
 @pytest.mark.parametrize("layout", [sparse.csr_array, sparse.csc_array])
 def test_duplicates_count_as_in_scipy(kind, layout):
     def matrix():
-        return layout((np.array([100, 120], kind), [1, 1], [0, 2, 2]), shape=(2, 2))
+        indices = np.int32([1, 1]), np.int32([0, 2, 2])  # older SciPy takes no others
+        return layout((np.array([100, 120], kind), *indices), shape=(2, 2))
 
     given = matrix()
     assert (csgraph.bellman_ford(given) == scipy_csgraph.bellman_ford(matrix())).all()

@@ -11,7 +11,9 @@ import fastflow
 
 from ..instances import python
 
-SMALL_SOLVE = "import fastflow; print(fastflow.shortest_paths([0], [1], [7], sources=[0]).distance)"
+SMALL_SOLVE = (
+    "import fastflow; print(fastflow.shortest_paths([0], [1], [7], sources=[0]).distance[0])"
+)
 COUNT_COMPILES = """
 import numpy as np
 from fastflow.kernels import jit, laplacian

@@ -16,7 +16,14 @@ from ...graph.network import Network, Solution
 from ...graph.pairs import PairProblem, Sketch
 from ...kernels.shortlist import send_directly
 from ...kernels.types import F64, I64
-from ...primitives.nominating import NONE_LISTED, allowed, highest_duals, nominate, reduced_costs, union
+from ...primitives.nominating import (
+    NONE_LISTED,
+    allowed,
+    highest_duals,
+    nominate,
+    reduced_costs,
+    union,
+)
 from ...runtime.run import OutOfTimeError, Run, Start
 from ..simplex import network_simplex
 from .smoothing import smoothed

@@ -1,5 +1,7 @@
 """Which engine sketches the answer to a problem on a matrix."""
 
+import math
+
 import numpy as np
 
 from ..engines.pairs.assignment import PairAssignment, choosing_and_chosen
@@ -14,6 +16,7 @@ from .table import Row, run_table
 
 NEARLY_SQUARE = 1.25  # columns a row: beyond this, the padding's bids cost more than they save
 FULL_SHARE = 0.15  # of the pairs: with more of them full, a shortlist would hold most
+INTERIOR_NODES = 30_000  # from here on, pivots on a geometric shortlist move too large subtrees
 ROUGH_BALANCE = 1e-2  # masses further apart than this are surely infeasible, in any type
 
 
@@ -64,6 +67,12 @@ class PairCase:
         least = [side.sum() for side in np.split(problem.amount - problem.spare, [problem.rows])]
         return min(most) > 0 and (problem.partial or max(least) <= min(most) * (1 + ROUGH_BALANCE))
 
+    @property
+    def interior_nodes(self) -> float:
+        """From how many nodes on the interior point starts the simplex."""
+        is_cold = self.run.method == "auto" and self.start is None
+        return INTERIOR_NODES if is_cold and self.problem.costs.box_tree else math.inf
+
     @cached_property
     def assignment(self) -> PairAssignment:
         assignment = PairAssignment(self.problem, self.run)
@@ -101,7 +110,7 @@ def _all_pairs(case: PairCase) -> bool:
 
 
 def _simplex(case: PairCase) -> bool:
-    case.sketch = sketch_transport(case.problem, case.start, case.run)
+    case.sketch = sketch_transport(case.problem, case.start, case.interior_nodes, case.run)
     return True
 
 

@@ -127,7 +127,13 @@ def highest_duals(costs: PairCosts, dual: F64, of_rows: bool, run: Run) -> F64:
     rows, cols = costs.shape
     dual, side = dual.copy(), slice(rows) if of_rows else slice(rows, None)
     dual[side] = 0
-    entries = nominate(costs, dual, 1, run, below=np.inf)
+    if costs.box_tree and not of_rows:
+        turned = highest_duals(costs.transposed, np.roll(dual, cols), True, run)
+        return np.roll(turned, rows)
+    if costs.box_tree:
+        entries = _by_search(costs, dual, 1, run, NONE_LISTED, np.inf, 0.0)
+    else:
+        entries = nominate(costs, dual, 1, run, below=np.inf)
     highest = np.full(rows if of_rows else cols, np.inf)
     owner = entries // cols if of_rows else entries % cols
     np.minimum.at(highest, owner, reduced_costs(costs, entries, dual))

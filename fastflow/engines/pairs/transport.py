@@ -25,6 +25,7 @@ from ...primitives.nominating import (
     union,
 )
 from ...runtime.run import OutOfTimeError, Run, Start
+from ..ipm.interior_point import interior_point
 from ..simplex import network_simplex
 from .smoothing import smoothed
 
@@ -37,6 +38,7 @@ FINAL_PAIRS = 1  # a node: idle pairs that the exact finish gets
 MOST_ROUNDS = 200  # dropping pairs could cycle; the exact finish only ever adds them
 AMOUNT_BITS = 40  # for the total
 COST_BITS, PROHIBITIVE_BITS = 34, 48  # for a typical cost; paths of 4,000 of the dearest fit
+INTERIOR_BITS = 42  # for the dearest cost that the interior point sees
 
 
 class _Guess(NamedTuple):
@@ -46,21 +48,24 @@ class _Guess(NamedTuple):
     entries: I64 = NONE_LISTED
 
 
-def sketch_transport(problem: PairProblem, dual: F64 | None, run: Run) -> Sketch:
-    """Nearly optimal, unless the costs span too many sizes or the rounds run out."""
+def sketch_transport(problem: PairProblem, dual: F64 | None, large: float, run: Run) -> Sketch:
+    """Nearly optimal, unless the costs span too many sizes or the rounds run out.
+
+    With `large` nodes or more, the interior point solves the first shortlist for the simplex.
+    """
     run.enter("pair_simplex")
     try:
-        guess = _guess_by_neighbours(problem, run) if dual is None else _Guess(dual)
+        guess = _guess_by_neighbours(problem, large, run) if dual is None else _Guess(dual)
     except OutOfTimeError as stop:
         stop.state = None  # a sample's duals do not fit the whole
         raise
-    return _Shortlist(problem, guess, run).improve()
+    return _Shortlist(problem, guess, run).improve(large)
 
 
-def _guess_by_neighbours(problem: PairProblem, run: Run) -> _Guess:
+def _guess_by_neighbours(problem: PairProblem, large: float, run: Run) -> _Guess:
     """In an order that puts neighbours together, each sampled point stands for those near it."""
     if (orders := problem.costs.nearby_orders()) is None:
-        return _guess(problem, run)
+        return _guess(problem, large, run)
     nodes = np.concatenate((orders[0], problem.rows + orders[1]))
     reordered = replace(
         problem,
@@ -69,19 +74,19 @@ def _guess_by_neighbours(problem: PairProblem, run: Run) -> _Guess:
         spare=problem.spare[nodes],
         penalty=problem.penalty[nodes],
     )
-    guess, dual = _guess(reordered, run), np.empty(len(nodes))
+    guess, dual = _guess(reordered, large, run), np.empty(len(nodes))
     dual[nodes] = guess.dual
     row, col = np.divmod(guess.entries, problem.cols)
     return _Guess(dual, orders[0][row] * problem.cols + orders[1][col])
 
 
-def _guess(problem: PairProblem, run: Run) -> _Guess:
+def _guess(problem: PairProblem, large: float, run: Run) -> _Guess:
     costs, rows = problem.costs, problem.rows
     every_row, every_col = (_every(spare) for spare in np.split(problem.spare, [rows]))
     if (coarse := _sample(problem, every_row, every_col)) is None:
         dual = highest_duals(costs, np.zeros(len(problem.amount)), True, run)
         return _Guess(_tightened(problem, dual, run))
-    known = _Shortlist(coarse, _guess(coarse, run), run).improve()
+    known = _Shortlist(coarse, _guess(coarse, large, run), run).improve(large)
     assert known.dual is not None and known.flow is not None
     entries = _refined(problem, coarse, known.entries[known.flow > 0])
     if coarse.rows == rows:
@@ -101,7 +106,8 @@ def _tightened(problem: PairProblem, dual: F64, run: Run) -> F64:
     dual = highest_duals(problem.costs, dual, False, run)
     dual = highest_duals(problem.costs, dual, True, run)
     is_balanced = not (problem.spare.any() or problem.partial) and problem.capacity == math.inf
-    return smoothed(problem, dual, run) if is_balanced else dual
+    has_good_sample = problem.costs.box_tree is not None
+    return smoothed(problem, dual, run) if is_balanced and not has_good_sample else dual
 
 
 def _refined(problem: PairProblem, coarse: PairProblem, used: I64) -> I64:
@@ -219,10 +225,12 @@ class _Shortlist:
         dual[:rows] *= -1
         return dual
 
-    def improve(self) -> Sketch:
+    def improve(self, large: float) -> Sketch:
         run, costs, nodes = self._run, self._problem.costs, len(self._problem.amount)
         most = 1
         try:
+            if nodes >= large:
+                self._start_by_interior_point()
             for done in range(MOST_ROUNDS):
                 growth = 2 ** min(done // ROUNDS_A_DOUBLING, 2)
                 network_simplex(self._network(), self._solution, run)
@@ -246,6 +254,14 @@ class _Shortlist:
         self._relist(FINAL_PAIRS * nodes, self._entries[:0])
         flow = self._solution.flow[self._hub_arcs.arcs :] * self._amount_unit
         return Sketch(entries=self._entries, flow=flow, dual=self._dual)
+
+    def _start_by_interior_point(self) -> None:
+        """Huge bounds and costs would slow it. The simplex then goes on with the true ones."""
+        network = self._network()
+        most = 2 * int(np.abs(network.supply).max())
+        capacity, cost = network.capacity.clip(0, most), network.cost.clip(None, 2**INTERIOR_BITS)
+        self._run.note("methods", "ipm")
+        interior_point(replace(network, capacity=capacity, cost=cost), self._solution, self._run)
 
     def _relist(self, idle: int, added: I64) -> None:
         """Keep the pairs in use and the `idle` nearest to it, and add these."""

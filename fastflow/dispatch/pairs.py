@@ -6,9 +6,10 @@ import numpy as np
 
 from ..engines.pairs.assignment import PairAssignment, choosing_and_chosen
 from ..engines.pairs.cheapest import cheapest_pairs
+from ..engines.pairs.line import sketch_on_line
 from ..engines.pairs.transport import sketch_transport
 from ..graph.pairs import PairProblem, Sketch
-from ..kernels.types import F64
+from ..kernels.types import F64, I64
 from ..primitives.nominating import all_pairs
 from ..runtime.run import Run
 from ..support.lazy import cached_property
@@ -67,6 +68,14 @@ class PairCase:
         least = [side.sum() for side in np.split(problem.amount - problem.spare, [problem.rows])]
         return min(most) > 0 and (problem.partial or max(least) <= min(most) * (1 + ROUGH_BALANCE))
 
+    @cached_property
+    def line_orders(self) -> tuple[I64, I64] | None:
+        """Unless there is a choice of what to move, or a limit on a pair."""
+        problem = self.problem
+        is_free = not (problem.spare.any() or problem.partial) and problem.capacity == math.inf
+        suits_sort = self.is_combinatorial and is_free and self.may_balance
+        return problem.costs.line_orders() if suits_sort else None
+
     @property
     def interior_nodes(self) -> float:
         """From how many nodes on the interior point starts the simplex."""
@@ -89,6 +98,12 @@ class PairCase:
         if are_all_placed:
             self.sketch = self.assignment.sketch()
         return are_all_placed
+
+
+def _sorted_line(case: PairCase) -> bool:
+    assert case.line_orders is not None
+    case.sketch = sketch_on_line(case.problem, case.line_orders, case.run)
+    return True
 
 
 def _quick_paths(case: PairCase) -> bool:
@@ -123,6 +138,7 @@ def _cheapest(case: PairCase) -> bool:
 # fmt: off
 PAIR_TABLE: tuple[Row[PairCase], ...] = (
     #   name              when                                           run
+    Row("sorted line",    lambda c: c.line_orders is not None,           _sorted_line),
     Row("quick paths",    lambda c: c.suits_auction,                     _quick_paths),
     Row("pair auction",   lambda c: c.is_slow,                           _auction),
     Row("patient paths",  lambda c: c.is_slow or c.suits_paths_alone,    _patient_paths),

@@ -53,6 +53,10 @@ class CostSource(ABC):
         """Orders of the rows and of the columns in which neighbours cost alike, if it knows any."""
         return None
 
+    def line_orders(self) -> tuple[I64, I64] | None:
+        """The rows and the columns from left to right, if costs are convex in the gap on a line."""
+        return None
+
     @property
     def box_tree(self) -> BoxTree | None:
         """Over its columns, if a search of that beats a scan. Its transpose then has one too."""

@@ -78,6 +78,11 @@ class PointCosts(CostSource):
 
         return cKDTree(self._x, leafsize=1).indices, cKDTree(self._y, leafsize=1).indices
 
+    def line_orders(self) -> tuple[I64, I64] | None:
+        if self._x.shape[1] > 1 or self.sign < 0 or self._swap != NO_SWAP:
+            return None
+        return self._x[:, 0].argsort(), self._y[:, 0].argsort()
+
     @cached_property
     def _y_by_axis(self) -> F64:
         return np.ascontiguousarray(self._y.T)

@@ -87,7 +87,7 @@ def test_options(options):
 
 
 @pytest.mark.parametrize("metric", METRICS)
-@pytest.mark.parametrize("kind", ["plane", "line", "duplicates", "far away"])
+@pytest.mark.parametrize("kind", ["plane", "duplicates", "far away"])
 @pytest.mark.parametrize("option", [{}, {"surplus": True}, {"partial": True}])
 def test_searching_a_tree_finds_what_a_scan_does(monkeypatch, metric, kind, option):
     x, y = clouds(kind, 330, 400)
@@ -100,6 +100,19 @@ def test_searching_a_tree_finds_what_a_scan_does(monkeypatch, metric, kind, opti
     assert "interior_point" in searched.stats.engines
     assert searched.cost == close_to(scanned.cost)
     assert (scanned.stats.tree_searches, searched.stats.tree_searches > 0) == (0, True)
+
+
+@pytest.mark.parametrize("metric", METRICS[:3])
+def test_a_line_is_sorted(metric):
+    x, y = clouds("line", 3000, 3000)
+    gaps = np.abs(np.sort(x[:, 0]) - np.sort(y[:, 0])) ** (2 if metric == "sqeuclidean" else 1)
+    given = Distances(x, y, metric)
+    matched, moved = (
+        verified(MatchingProblem(weights=given)),
+        verified(TransportProblem(cost=given)),
+    )
+    assert (matched.cost, moved.cost) == close_to((gaps.sum(), gaps.mean()))
+    assert matched.stats.engines[0] == moved.stats.engines[0] == "sorted_line"
 
 
 def test_a_warm_start_after_the_points_move():

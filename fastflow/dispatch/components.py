@@ -1,6 +1,5 @@
 """Spread a network's weakly connected components over an executor's workers."""
 
-import contextlib
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
@@ -11,13 +10,12 @@ from ..graph.failures import NoFlowError
 from ..graph.network import Network, Solution
 from ..kernels import forest
 from ..kernels.types import I64
-from ..runtime.executors import submit, worker_count
+from ..runtime.executors import awaited, submit, worker_count
 from ..runtime.run import Run
 from ..settings import Settings
 from ..stats import Stats
 
 PIECES_PER_WORKER = 4  # so that one slow piece leaves the other workers something to do
-POLL_SECONDS = 0.2  # between looks at the clock
 
 Solver = Callable[[Network, Solution, Run, Solution | None], None]
 
@@ -50,7 +48,7 @@ def solve_components(
             futures.append(submit(run.executor, _solve_piece, solver, piece, *starts, *options))
         for done, ((nodes, arcs), future) in enumerate(zip(pieces, futures, strict=True)):
             run.report("pieces left", len(pieces) - done, done / len(pieces))
-            solution.flow[arcs], solution.potential[nodes], stats = _awaited(future, run)
+            solution.flow[arcs], solution.potential[nodes], stats = awaited(future, run.pause)
             run.absorb(stats)
     finally:
         for future in futures:
@@ -91,10 +89,3 @@ def _solve_piece(
     with Run(method, seconds, False, settings) as run:
         solver(network, solution, run, warm and warm.copy())
         return solution.flow, solution.potential, run.stats()
-
-
-def _awaited(future: Any, run: Run) -> Any:
-    while True:
-        run.pause()
-        with contextlib.suppress(TimeoutError):
-            return future.result(POLL_SECONDS)

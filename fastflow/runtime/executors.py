@@ -3,10 +3,13 @@
 import uuid
 from collections.abc import Callable
 from dataclasses import dataclass
+from threading import Event
 from typing import Any
 
 from ..errors import InputError
 from ..settings import usable_cores
+
+POLL_SECONDS = 0.2  # between looks at the clock
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,3 +42,13 @@ def submit(executor: Any, task: Callable[..., Any], *arguments: Any) -> Any:
     if _is_dask(executor):  # as arguments, Dask would hash the data and take tuples for tasks
         return executor.submit(_Call(task, arguments), key=f"fastflow-{uuid.uuid4().hex}")
     return executor.submit(task, *arguments)
+
+
+def awaited(future: Any, pause: Callable[[], None]) -> Any:
+    """Dask's own `result(timeout)` can fail when the time runs out during a transfer."""
+    finished = Event()
+    future.add_done_callback(lambda _: finished.set())
+    pause()
+    while not finished.wait(POLL_SECONDS):
+        pause()
+    return future.result()

@@ -194,7 +194,8 @@ def test_duplicates_count_as_in_scipy(kind, layout):
         return layout((np.array([100, 120], kind), *indices), shape=(2, 2))
 
     given = matrix()
-    assert (csgraph.bellman_ford(given) == scipy_csgraph.bellman_ford(matrix())).all()
+    converted = matrix().astype(np.float64)  # as today's SciPy does itself, and 1.13 does not
+    assert (csgraph.bellman_ford(given) == scipy_csgraph.bellman_ford(converted)).all()
     assert given.nnz == 2
 
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .jit import helper, kernel
+from .lanes import Lanes, size_of, splat, square_root
 from .types import F64, I64
 
 # Cosine distance is half the squared distance between unit vectors.
@@ -22,6 +23,18 @@ def finished(total: float, metric: int) -> float:
     if metric == EUCLIDEAN:
         return np.sqrt(total)
     return total / 2 if metric == HALF_SQUARED else total
+
+
+@helper
+def term_lanes(difference: Lanes, metric: int) -> Lanes:
+    return size_of(difference) if metric == CITYBLOCK else difference * difference
+
+
+@helper
+def finished_lanes(total: Lanes, metric: int) -> Lanes:
+    if metric == EUCLIDEAN:
+        return square_root(total)
+    return total * splat(0.5) if metric == HALF_SQUARED else total
 
 
 @helper

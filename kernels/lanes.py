@@ -19,6 +19,7 @@ Lanes = Any
 
 _DOUBLE, _FLAG = ir.DoubleType(), ir.IntType(32)
 _VECTOR, _MASK = ir.VectorType(_DOUBLE, WIDTH), ir.VectorType(ir.IntType(1), WIDTH)
+_NUMBERS = ir.Constant(ir.VectorType(_FLAG, WIDTH), list(range(WIDTH)))
 
 
 class _LanesType(types.Type):
@@ -106,8 +107,7 @@ def load_any(builder: Any, array: Any, start: Any) -> Any:
         with whole:
             all_lanes, whole_block = builder.load(address, align=8), builder.block
         with part:
-            numbers = ir.Constant(ir.VectorType(_FLAG, WIDTH), list(range(WIDTH)))
-            mask = builder.icmp_signed("<", numbers, _spread(builder, builder.trunc(left, _FLAG)))
+            mask = builder.icmp_signed("<", _NUMBERS, _spread(builder, builder.trunc(left, _FLAG)))
             filler = _spread(builder, _DOUBLE(np.inf))
             name = f"llvm.masked.load.v{WIDTH}f64.p0"
             some_lanes = _call(builder, name, _VECTOR, address, _FLAG(8), mask, filler)
@@ -133,6 +133,23 @@ def if_less(builder: Any, one: Any, other: Any, then: Any, otherwise: Any) -> An
 def lesser(builder: Any, one: Any, other: Any) -> Any:
     """`other` where either is NaN."""
     return builder.select(builder.fcmp_ordered("<", one, other), one, other)
+
+
+@_operation(_LANES, np.abs, _LANES)
+def size_of(builder: Any, lanes: Any) -> Any:
+    return _call(builder, f"llvm.fabs.v{WIDTH}f64", _VECTOR, lanes)
+
+
+@_operation(_LANES, np.sqrt, _LANES)
+def square_root(builder: Any, lanes: Any) -> Any:
+    return _call(builder, f"llvm.sqrt.v{WIDTH}f64", _VECTOR, lanes)
+
+
+@_operation(_LANES, lambda a, b: np.where(np.arange(WIDTH) == b, np.inf, a), _LANES, types.int64)
+def without(builder: Any, lanes: Any, lane: Any) -> Any:
+    """With inf in that lane."""
+    is_lane = builder.icmp_signed("==", _NUMBERS, _spread(builder, builder.trunc(lane, _FLAG)))
+    return builder.select(is_lane, _spread(builder, _DOUBLE(np.inf)), lanes)
 
 
 @_operation(types.float64, np.min, _LANES)
@@ -166,6 +183,7 @@ def _define(operation: Any, instruction: str) -> None:
 _define(operator.add, "fadd")
 _define(operator.sub, "fsub")
 _define(operator.mul, "fmul")
+_define(operator.truediv, "fdiv")
 
 
 def padded(size: int) -> int:

@@ -1,51 +1,90 @@
 """Each point's best partners, by a search that skips boxes too far or too dear to hold one.
 
-A box's bound is worked out by the same steps as a pair's score, so rounding cannot put it higher.
+A distance is convex, so it lies above its tangent at a box's centre. The prices in the box lie
+above a plane too. Near the optimum the two slopes cancel, and the planes add up to a close bound.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from .distances import finished, term
+from .distances import CITYBLOCK, EUCLIDEAN, SQUARED, finished_lanes, term_lanes
 from .jit import helper, kernel
+from .lanes import (
+    WIDTH,
+    Lanes,
+    first_at_most,
+    if_less,
+    least,
+    lesser,
+    load,
+    size_of,
+    splat,
+    store,
+    without,
+)
 from .nominating import Terms
 from .types import F64, I64
 
+ROUNDING = 2.0**-48  # of the sizes of a bound's terms
+
 
 class Boxes(NamedTuple):
-    """A complete binary tree from node 1, whose leaves hold runs of `points`."""
+    """Level 0 is the points, and each box of the next level holds a group of WIDTH.
 
-    points: F64  # one after another
-    first: I64  # for each leaf, and one more
-    low: F64  # each node's corner
-    high: F64
+    Arrays run by group, then axis, then lane. The last level has one group.
+    """
+
+    centre: F64
+    reach: F64  # half the width
+    first_group: I64  # for each level
     dimensions: int
     metric: int
 
 
+class Planes(NamedTuple):
+    """The height at a box's centre includes what a square exceeds its tangent by."""
+
+    slope: F64
+    height: F64  # inf in unused lanes
+
+
 @helper
-def _bound(boxes: Boxes, node: int, point: F64) -> float:
-    total = 0.0
+def _to_centres(boxes: Boxes, group: int, point: F64) -> Lanes:
+    total = splat(0)
     for axis in range(boxes.dimensions):
-        at = np.uint64(node * boxes.dimensions + axis)
-        gap = max(boxes.low[at] - point[axis], point[axis] - boxes.high[at], 0.0)
-        total += term(gap, boxes.metric)
-    return finished(total, boxes.metric)
+        centre = load(boxes.centre, (group * boxes.dimensions + axis) * WIDTH)
+        total = total + term_lanes(splat(point[axis]) - centre, boxes.metric)
+    return finished_lanes(total, boxes.metric)
 
 
 @helper
-def _distance(boxes: Boxes, place: int, point: F64) -> float:
-    total = 0.0
+def _bounds(boxes: Boxes, planes: Planes, group: int, point: F64, dual: float) -> Lanes:
+    """No score in a box is lower. Its bound is exact if all its points are one."""
+    cost, zero = _to_centres(boxes, group, point), splat(0)
+    scale, fall, sizes = splat(1 + (boxes.metric == SQUARED)), zero, zero
+    if boxes.metric == EUCLIDEAN:
+        scale = scale / (cost + splat(1e-150))
     for axis in range(boxes.dimensions):
-        other = boxes.points[np.uint64(place * boxes.dimensions + axis)]
-        total += term(point[axis] - other, boxes.metric)
-    return finished(total, boxes.metric)
+        at = (group * boxes.dimensions + axis) * WIDTH
+        gap, slope = load(boxes.centre, at) - splat(point[axis]), load(planes.slope, at)
+        tangent, reach = scale * gap, load(boxes.reach, at)
+        if boxes.metric == CITYBLOCK:
+            tangent = if_less(gap, zero, zero - scale, scale)
+        fall = fall + size_of(tangent + slope) * reach
+        sizes = sizes + (size_of(tangent) + size_of(slope)) * reach
+    height = load(planes.height, group * WIDTH)
+    rounded = lesser(sizes + cost + size_of(height) + splat(abs(dual)), splat(1e308))
+    margin = if_less(zero, sizes, splat(ROUNDING) * rounded, zero)
+    return cost + height - splat(dual) - (fall + margin)
 
 
 @helper
-def _insert(scores: F64, places: I64, score: float, place: int) -> None:
-    """In order, dropping the last."""
+def _insert(scores: F64, places: I64, listed: I64, score: float, place: int) -> None:
+    """In order, dropping the last, unless it is listed."""
+    for position in range(len(listed)):
+        if listed[position] == place:
+            return
     position = len(scores) - 1
     while position and scores[position - 1] > score:
         scores[position], places[position] = scores[position - 1], places[position - 1]
@@ -56,43 +95,44 @@ def _insert(scores: F64, places: I64, score: float, place: int) -> None:
 @kernel
 def nominate_nearest(
     x: F64,
+    rows: I64,
     boxes: Boxes,
-    least_price: F64,
+    planes: Planes,
     terms: Terms,
     best: I64,
     scores: F64,
-    stack: I64,
     bounds: F64,
-    begin: int,
-    end: int,
 ) -> None:
-    """Like `nominate_pairs` for the rows alone, with columns known by their places in `boxes`."""
-    leaves, wanted, price = len(boxes.first) - 1, len(scores), terms.price
-    for row in range(begin, end):
-        point, dual = x[row * boxes.dimensions :], terms.dual[row]
+    """Like `nominate_pairs` for these rows alone, with columns known by their places in `boxes`.
+
+    `bounds` has a group's room for each level, for the boxes there that are still to be searched.
+    """
+    top, wanted = len(boxes.first_group) - 1, len(scores)
+    for turn in range(len(rows)):
+        row = rows[turn]
+        point, dual, places = x[row * boxes.dimensions :], terms.dual[row], best[turn * wanted :]
+        if dual == -np.inf:
+            continue
         listed = terms.listed[terms.first_listed[row] : terms.first_listed[row + 1]]
-        places, depth = best[row * wanted :], 1
         for position in range(wanted):
             scores[position] = terms.below
-        stack[0], bounds[0] = 1, least_price[1] - dual
-        while depth:
-            depth -= 1
-            node = stack[depth]
-            if not bounds[depth] < scores[wanted - 1]:
+        level, group, is_new = top, 0, True
+        while level <= top:
+            if is_new and level:
+                lanes = _bounds(boxes, planes, boxes.first_group[level] + group, point, dual)
+            elif is_new:
+                cost = _to_centres(boxes, group, point)
+                lanes = cost + load(planes.height, group * WIDTH) - splat(dual)
+                lanes = lanes + splat(terms.share) * cost
+            else:
+                lanes = load(bounds, level * WIDTH)
+            lowest, is_new = least(lanes), False
+            if not lowest < scores[wanted - 1]:
+                level, group = level + 1, group // WIDTH
                 continue
-            if node < leaves:
-                left = _bound(boxes, 2 * node, point) + least_price[2 * node] - dual
-                right = _bound(boxes, 2 * node + 1, point) + least_price[2 * node + 1] - dual
-                stack[depth], bounds[depth] = 2 * node + (left <= right), max(left, right)
-                stack[depth + 1], bounds[depth + 1] = 2 * node + (left > right), min(left, right)
-                depth += 2
-                continue
-            for place in range(boxes.first[node - leaves], boxes.first[node - leaves + 1]):
-                cost = _distance(boxes, place, point)
-                score = cost + price[np.uint64(place)] - dual + terms.share * cost
-                if score < scores[wanted - 1]:
-                    is_listed = False
-                    for position in range(len(listed)):
-                        is_listed |= listed[position] == place
-                    if not is_listed:
-                        _insert(scores, places, score, place)
+            lane = first_at_most(lanes, lowest)
+            store(bounds, level * WIDTH, without(lanes, lane))
+            if level:
+                level, group, is_new = level - 1, group * WIDTH + lane, True
+            else:
+                _insert(scores, places, listed, lowest, group * WIDTH + lane)

@@ -80,13 +80,18 @@ def _detach(basis: Basis, node: int) -> None:
 
 
 @helper
-def _set_flow(arcs: Arcs, basis: Basis, arc: int, flow: int) -> None:
-    arcs.flow[arc] = flow
-    basis.freedom[arc] = CAN_RISE * (flow < arcs.capacity[arc]) + CAN_FALL * (flow > 0)
+def freedom_at(arcs: Arcs, arc: int) -> int:
+    return CAN_RISE * (arcs.flow[arc] < arcs.capacity[arc]) + CAN_FALL * (arcs.flow[arc] > 0)
 
 
 @helper
-def _rooms(arcs: Arcs, arc: int, node: int) -> tuple[int, int]:
+def _set_flow(arcs: Arcs, basis: Basis, arc: int, flow: int) -> None:
+    arcs.flow[arc] = flow
+    basis.freedom[arc] = freedom_at(arcs, arc)
+
+
+@helper
+def rooms(arcs: Arcs, arc: int, node: int) -> tuple[int, int]:
     """The arc's room away from `node` and towards it."""
     flow, spare = arcs.flow[arc], arcs.capacity[arc] - arcs.flow[arc]
     return (spare, flow) if arcs.tail[arc] == node else (flow, spare)
@@ -111,7 +116,7 @@ def plant(arcs: Arcs, forest: Forest, basis: Basis) -> None:
         node = np.int64(forest.order[position])
         link, arc = links[node], np.int64(forest.parent_arc[node])
         link.arc = arc
-        link.up, link.down = (INT_MAX, 0) if arc == NONE else _rooms(arcs, arc, node)
+        link.up, link.down = (INT_MAX, 0) if arc == NONE else rooms(arcs, arc, node)
         _attach(basis, node, root if arc == NONE else np.int64(forest.parent[node]))
         links[link.parent].subtree += link.subtree
 
@@ -180,7 +185,7 @@ def _rehang(arcs: Arcs, basis: Basis, node: int, parent: int, arc: int, leaving:
     The sizes on that path have already been lowered by the size of the subtree.
     """
     links = basis.links
-    up, down = _rooms(arcs, arc, node)
+    up, down = rooms(arcs, arc, node)
     size = np.int64(links[leaving].subtree)
     while True:
         link = links[node]

@@ -1,5 +1,6 @@
 """Optimal transport: a b-matching with real masses and no limit on any pair."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,15 +8,16 @@ import numpy as np
 from ..checker.flows import Worth, check_round
 from ..checker.transports import check_transport
 from ..dispatch.pairs import sketch_pairs
-from ..errors import CostRangeError, InputError
+from ..errors import CostRangeError, InfeasibleError, InputError
 from ..kernels.types import I64
 from ..problem.records import TransportProblem
-from ..problem.transports import TransportData, transport_data
+from ..problem.transports import UNIT_ERROR, TransportData, transport_data
 from ..reduce.flows import CutError, FlowAnswer, optimal_flow
 from ..reduce.shortlists import CutOffError, Listed, solve_on_shortlists
 from ..results import TransportResult
 from ..runtime.run import OutOfTimeError, ProgressOption, Run, Start
 from ..settings import Settings
+from ..support.sums import float_dot
 from ..warm_start import State
 from . import explain, short_way
 from .flow import proven_flow
@@ -95,7 +97,7 @@ def solve_transport(problem: TransportProblem, run: Run, warm_start: Any) -> Tra
             edges, listed = _on_stored_edges(data, state, run)
             error = 0.0
         else:
-            edges, listed, error = _on_matrix(data, state, run)
+            edges, listed, error = _in_units(data, state, run) or _on_matrix(data, state, run)
         used = np.flatnonzero(listed.flow)
         answer, worth = listed.answer
         cut = None if listed.inside is None else listed.inside[: data.rows.count]
@@ -145,6 +147,24 @@ def _on_stored_edges(data: TransportData, state: State | None, run: Run) -> tupl
         return edges, _solve_on(data, edges, start, run)
     except CutOffError as cut_off:
         raise cut_off.take_error() from None
+
+
+def _in_units(
+    data: TransportData, state: State | None, run: Run
+) -> tuple[I64, Solved, float] | None:
+    """An infeasible problem is left to be explained in the caller's own masses."""
+    if (counted := data.in_equal_units()) is None:
+        return None
+    whole, unit = counted
+    try:
+        edges, listed, error = _on_matrix(whole, state, run)
+    except InfeasibleError:
+        return None
+    (answer, worth), flow = listed.answer, listed.flow * unit
+    mass = np.abs(data.supply.values)
+    error = unit * (error + answer.error) + float_dot(UNIT_ERROR * np.abs(listed.dual), mass)
+    answer = replace(answer, flow=flow, cost=None, value=None, error=0.0)
+    return edges, listed._replace(answer=(answer, worth), flow=flow), error
 
 
 def _on_matrix(data: TransportData, state: State | None, run: Run) -> tuple[I64, Solved, float]:

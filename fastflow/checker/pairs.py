@@ -57,7 +57,7 @@ def with_pairs_between(costs: CostSource, entries: I64, ends: Mask, run: Run) ->
 
 
 def _merged(one: I64, other: I64) -> I64:
-    entries = np.sort(np.concatenate((one, other)))
+    entries = np.sort(np.concatenate((one, other)), kind="stable")
     return entries[np.diff(entries, prepend=-1) > 0]
 
 

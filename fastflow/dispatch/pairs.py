@@ -17,7 +17,7 @@ from .table import Row, run_table
 
 NEARLY_SQUARE = 1.25  # columns a row: beyond this, the padding's bids cost more than they save
 FULL_SHARE = 0.15  # of the pairs: with more of them full, a shortlist would hold most
-INTERIOR_NODES = 30_000  # from here on, pivots on a geometric shortlist move too large subtrees
+INTERIOR_NODES = 20_000  # from here on, pivots on a geometric shortlist move too large subtrees
 ROUGH_BALANCE = 1e-2  # masses further apart than this are surely infeasible, in any type
 
 
@@ -41,6 +41,8 @@ class PairCase:
         if not (self.is_combinatorial and problem.is_matching and (problem.amount == 1).all()):
             return False
         is_perfect = problem.rows == problem.cols and not problem.spare[self._choosing].any()
+        if problem.is_plain and problem.costs.box_tree:  # searches beat the auction's scans
+            return False
         return is_perfect or problem.partial or bool(problem.spare[self._chosen].all())
 
     @cached_property
@@ -70,11 +72,8 @@ class PairCase:
 
     @cached_property
     def line_orders(self) -> tuple[I64, I64] | None:
-        """Unless there is a choice of what to move, or a limit on a pair."""
-        problem = self.problem
-        is_free = not (problem.spare.any() or problem.partial) and problem.capacity == math.inf
-        suits_sort = self.is_combinatorial and is_free and self.may_balance
-        return problem.costs.line_orders() if suits_sort else None
+        suits_sort = self.is_combinatorial and self.problem.is_plain and self.may_balance
+        return self.problem.costs.line_orders() if suits_sort else None
 
     @property
     def interior_nodes(self) -> float:

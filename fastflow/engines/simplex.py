@@ -6,10 +6,11 @@ from ..graph.failures import RangeError
 from ..graph.network import Network, Solution
 from ..kernels import forest, simplex
 from ..kernels.forest import Forest
-from ..kernels.types import COST_LIMIT, DONE, I64, NONE, OVERFLOW
+from ..kernels.types import COST_LIMIT, I64, NONE
 from ..primitives.working_set import try_repair
 from ..runtime.run import UNLIMITED, Run
 from .max_flow import make_feasible
+from .pivoting import Pivoting
 
 BALANCING_PASSES = 60  # over the arcs; past this, a maximum flow and more pivots are cheaper
 SPANNING_SHARE = 1 / 3  # of the nodes: with as many free arcs, shortest paths become long
@@ -69,20 +70,6 @@ def network_simplex(
     """Make `solution` feasible, then pivot. Returns whether it is optimal within `budget`."""
     _make_feasible_cheaply(network, solution, run)
     run.enter("simplex")
-    tree, flow, potential = (
-        _forest_with_potentials(network, solution),
-        solution.flow,
-        solution.potential,
-    )
-    arcs = simplex.Arcs(network.tail, network.head, network.cost, network.capacity, flow)
-    basis, counters = simplex.empty_basis(network.nodes, network.arcs), simplex.new_counters()
-    simplex.plant_basis(arcs, tree, basis)
-    status = run.drive(
-        lambda until: simplex.pivot_to_optimum(arcs, basis, potential, counters, until),
-        counters,
-        budget,
-    )
-    run.counts["pivots"] += int(counters[simplex.PIVOTS])
-    if status == OVERFLOW:
-        raise RangeError
-    return status == DONE
+    tree = _forest_with_potentials(network, solution)
+    arcs = simplex.Arcs(network.tail, network.head, network.cost, network.capacity, solution.flow)
+    return Pivoting(arcs, tree, solution.potential, run).advance(budget)

@@ -1,5 +1,6 @@
 """A problem between rows and columns whose costs are not listed, and a sketch of its answer."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -61,6 +62,11 @@ class PairProblem:
     @property
     def cols(self) -> int:
         return self.costs.shape[1]
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether all amounts must move, with no limit on a pair."""
+        return not (self.spare.any() or self.partial) and self.capacity == math.inf
 
     @property
     def pairs_needed(self) -> int:

@@ -12,7 +12,6 @@ from ..problem.limits import require_room
 from ..runtime.run import Run
 
 NONE_LISTED = np.zeros(0, np.int64)
-DEEPEST = 64  # a tree search's stack
 SEARCH_WORK = 4_000  # a search takes about as long as a scan of so many columns
 
 
@@ -24,7 +23,7 @@ def transposed_entries(entries: I64, shape: tuple[int, int]) -> I64:
 
 def union(*parts: I64) -> I64:
     """In order. NumPy's own hashes, and is several times slower."""
-    entries = np.sort(np.concatenate(parts))
+    entries = np.sort(np.concatenate(parts), kind="stable")  # merges runs that are in order
     return entries[np.diff(entries, prepend=-1) > 0]
 
 
@@ -76,20 +75,22 @@ def _by_search(
 ) -> I64:
     (rows, cols), tree = costs.shape, costs.box_tree
     assert tree is not None
-    price, best = -dual[rows:][tree.order], np.full(rows * wanted, -1)
+    row_tree, price = costs.transposed.box_tree, -dual[rows:][tree.order]
+    assert row_tree is not None
     first_listed = np.searchsorted(listed, np.arange(rows + 1) * cols)
     terms = nominating.Terms(
         dual[:rows], price, share, below, first_listed, tree.place[listed % cols]
     )
-    given = tree.row_points, tree.boxes, tree.over_nodes(np.minimum, price), terms, best
+    planes = tree.planes_below(price)
 
-    def search(begin: int, end: int) -> None:
-        scratch = np.empty(wanted), np.empty(DEEPEST, np.int64), np.empty(DEEPEST)
-        nearest.nominate_nearest(*given, *scratch, begin, end)
+    def search(begin: int, end: int) -> I64:
+        row, best = row_tree.order[begin:end], np.full((end - begin) * wanted, -1)
+        scratch = np.empty(wanted), np.empty(WIDTH * len(tree.boxes.first_group))
+        nearest.nominate_nearest(tree.row_points, row, tree.boxes, planes, terms, best, *scratch)
+        named = np.flatnonzero(best >= 0)
+        return row[named // wanted] * cols + tree.order[best[named]]
 
-    run.over_rows(search, (rows, min(cols, SEARCH_WORK)))
-    named = np.flatnonzero(best >= 0)
-    return named // wanted * cols + tree.order[best[named]]
+    return np.concatenate(run.over_rows(search, (rows, min(cols, SEARCH_WORK))))
 
 
 def _by_rows(

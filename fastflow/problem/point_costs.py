@@ -22,7 +22,7 @@ METRICS = {
     "cosine": distances.HALF_SQUARED,
 }
 FARTHEST = 1e100  # a coordinate: squares, and sums of them, then stay finite
-SEARCHED_POINTS = {1: 2_000, 2: 10_000, 3: 20_000}  # by dimensions: with fewer, a scan is faster
+SEARCHED_POINTS = {1: 2_000, 2: 2_000, 3: 2_500}  # by dimensions: with fewer, a scan is faster
 LONG_ROW = 256  # columns: from here on, a row's set-up no longer counts
 
 

@@ -1,7 +1,7 @@
 """Transport problems, checked and indexed. Nodes are the rows, followed by the columns."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from ..graph.pairs import PairProblem
 from ..kernels.types import I64
 from ..runtime.run import Run
 from ..support.lazy import cached_property
+from ..support.sums import float_sum
 from .columns import Numbers, refuse
 from .cost_source import CostSource
 from .edges import Entries, Side, matrix_sides, read_entries
@@ -17,8 +18,11 @@ from .flows import FlowData, require_movable, require_one_way_to_leave_supply
 from .frames import aligned_with_frame, is_frame
 from .nodes import Nodes
 from .pair_costs import cost_source
-from .reading import Reading
+from .reading import EPSILON, Reading
 from .records import TransportProblem
+
+MOST_UNITS = 2**40  # in all: the engine for pairs takes so many as they are
+UNIT_ERROR = 4 * EPSILON  # of a mass: less than the error that it is read with
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,6 +88,30 @@ class TransportData:
             partial=self.partial,
             surplus=self.surplus,
         )
+
+    def in_equal_units(self) -> tuple["TransportData", float] | None:
+        """If float masses are counts over their sums: the same in integers, and the unit.
+
+        Many groups of such masses balance exactly. As floats, each would leave a residue to route.
+        """
+        mass = np.abs(self.supply.values)
+        if self.surplus or self.partial or mass.dtype != np.float64:
+            return None
+        sides = np.split(mass, [self.rows.count])
+        if not all(1e-100 < side.max(initial=0) < 1e100 for side in sides):
+            return None
+        with np.errstate(over="ignore"):
+            counts = [np.rint(side / side[side > 0].min()).clip(0, MOST_UNITS) for side in sides]
+        totals = [int(count.sum()) for count in counts]
+        if (units := math.lcm(*totals)) >= MOST_UNITS / 2:
+            return None
+        whole = np.concatenate(
+            [count * (units // n) for count, n in zip(counts, totals, strict=True)]
+        )
+        unit = float_sum(mass) / (2 * units)
+        if (np.abs(whole * unit - mass) > UNIT_ERROR * mass).any():
+            return None
+        return replace(self, supply=Numbers(self.side * whole.astype(np.int64))), unit
 
     @cached_property
     def _stored_cost(self) -> Reading:

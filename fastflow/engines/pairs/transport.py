@@ -27,7 +27,7 @@ from ...primitives.nominating import (
 from ...runtime.run import OutOfTimeError, Run, Start
 from ..ipm.interior_point import interior_point
 from ..simplex import network_simplex
-from .smoothing import smoothed
+from .smoothing import smooth_plan, smoothed
 
 SAMPLE_STEP = 3  # of rows and of columns; a power of two would fall in step with image rows
 FEWEST_SAMPLED = 100  # rows and columns; fewer say little about the rest
@@ -105,9 +105,8 @@ def _tightened(problem: PairProblem, dual: F64, run: Run) -> F64:
         return dual
     dual = highest_duals(problem.costs, dual, False, run)
     dual = highest_duals(problem.costs, dual, True, run)
-    is_balanced = not (problem.spare.any() or problem.partial) and problem.capacity == math.inf
     has_good_sample = problem.costs.box_tree is not None
-    return smoothed(problem, dual, run) if is_balanced and not has_good_sample else dual
+    return smoothed(problem, dual, run) if problem.is_plain and not has_good_sample else dual
 
 
 def _refined(problem: PairProblem, coarse: PairProblem, used: I64) -> I64:
@@ -200,10 +199,13 @@ class _Shortlist:
         )
 
     def _greedy_start(self, dual: F64) -> Solution:
-        """Pairs of low reduced cost first, and the rest through the hub."""
+        """The likeliest pairs first, and the rest through the hub."""
         network, first = self._network(), self._hub_arcs.arcs
         flow, excess = np.zeros(network.arcs, np.int64), network.supply.copy()
-        order = first + reduced_costs(self._problem.costs, self._entries, dual).argsort()
+        if self._problem.is_plain and self._problem.costs.box_tree:
+            order = first + (-smooth_plan(self._problem, self._entries, dual)).argsort()
+        else:
+            order = first + reduced_costs(self._problem.costs, self._entries, dual).argsort()
         send_directly(
             network.tail, network.head, network.capacity, order.astype(np.uint32), flow, excess
         )

@@ -1,5 +1,6 @@
 """What the choice of a flow engine goes by. Each trait is worked out only if a row asks for it."""
 
+
 import numpy as np
 
 from ..engines.probe import Probe
@@ -8,6 +9,7 @@ from ..graph.network import Network, Solution
 from ..runtime.run import Run
 from ..support.lazy import cached_property
 from .recognition import sides_of
+from .thin import ThinEngine, thin_engine
 
 AUCTION_ARCS = 2_000  # below this, the Dijkstra probe solves an assignment outright
 SIMPLEX_NODES = 4_000  # up to this, the simplex beats both cost scaling and the interior point
@@ -35,6 +37,10 @@ class FlowCase:
     @property
     def is_large_assignment(self) -> bool:
         return self.network.arcs >= AUCTION_ARCS and self.assignment is not None
+
+    @cached_property
+    def thin_engine(self) -> ThinEngine | None:
+        return thin_engine(self.network)
 
     @property
     def is_small(self) -> bool:

@@ -19,6 +19,7 @@ from ..runtime.run import Run
 from .components import solve_components
 from .flow_traits import FlowCase
 from .table import NEXT, Row, run_table
+from .thin import thin_engine
 
 WARM_PASSES = 60  # over the arcs: more repair than this costs as much as starting anew
 WARM_WORK = 100_000  # on top of that, for graphs so small that a pass is nothing
@@ -49,6 +50,11 @@ def _auction(case: FlowCase) -> bool:
     return run_auction(case.assignment, case.solution, case.run)
 
 
+def _thin(case: FlowCase) -> bool:
+    assert case.thin_engine is not None
+    return case.thin_engine(case.network, case.solution, case.run, True)
+
+
 def _probe(case: FlowCase) -> bool:
     return case.probe.finish(case.expands)
 
@@ -63,6 +69,7 @@ FLOW_TABLE: tuple[Row[FlowCase], ...] = (
     Row("asked for cmsv",  lambda c: c.run.method == "cmsv",                     _cmsv,      "simplex"),
     Row("asked for ipm",   lambda c: c.run.method == "ipm",                      _ipm,       "simplex"),
     Row("auction",         lambda c: c.is_large_assignment,                      _auction,   NEXT),
+    Row("few columns",     lambda c: c.thin_engine is not None,                  _thin),
     Row("dense scaling",   lambda c: c.is_nearly_complete and c.fills_many_arcs, _scaling,   "simplex"),
     Row("shortlist",       lambda c: c.is_nearly_complete,                       _shortlist, "simplex"),
     Row("dijkstra probe",  lambda c: c.suits_dijkstra,                           _probe,     NEXT),
@@ -106,7 +113,9 @@ def _resume(network: Network, solution: Solution, warm: Solution, run: Run) -> b
     budget = WARM_PASSES * network.arcs + WARM_WORK
     with run.attempt("warm start"):
         try:
-            if suits_simplex(network, solution.flow):
+            if by_columns := thin_engine(network):
+                is_optimal = by_columns(network, solution, run, False)
+            elif suits_simplex(network, solution.flow):
                 balance_on_free_arcs(network, solution.flow)
                 is_optimal = network_simplex(network, solution, run, SIMPLEX_DISCOUNT * budget)
             else:

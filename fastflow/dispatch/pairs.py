@@ -1,19 +1,21 @@
 """Which engine sketches the answer to a problem on a matrix."""
 
-import math
-
 import numpy as np
 
+from ..engines.ipm.interior_point import interior_point
 from ..engines.pairs.assignment import PairAssignment, choosing_and_chosen
 from ..engines.pairs.cheapest import cheapest_pairs
 from ..engines.pairs.line import sketch_on_line
-from ..engines.pairs.transport import sketch_transport
+from ..engines.pairs.transport import for_interior_point, sketch_transport
+from ..engines.simplex import network_simplex
+from ..graph.network import Network, Solution
 from ..graph.pairs import PairProblem, Sketch
 from ..kernels.types import F64, I64
 from ..primitives.nominating import all_pairs
 from ..runtime.run import Run
 from ..support.lazy import cached_property
 from .table import Row, run_table
+from .thin import thin_engine
 
 NEARLY_SQUARE = 1.25  # columns a row: beyond this, the padding's bids cost more than they save
 FULL_SHARE = 0.15  # of the pairs: with more of them full, a shortlist would hold most
@@ -75,11 +77,16 @@ class PairCase:
         suits_sort = self.is_combinatorial and self.problem.is_plain and self.may_balance
         return self.problem.costs.line_orders() if suits_sort else None
 
-    @property
-    def interior_nodes(self) -> float:
-        """From how many nodes on the interior point starts the simplex."""
-        is_cold = self.run.method == "auto" and self.start is None
-        return INTERIOR_NODES if is_cold and self.problem.costs.box_tree else math.inf
+    def solve_shortlist(self, network: Network, solution: Solution, is_first: bool) -> None:
+        """For the pair simplex, on this problem or a sample of it."""
+        if by_columns := thin_engine(network):
+            by_columns(network, solution, self.run, False)
+            return
+        is_cold = is_first and self.run.method == "auto" and self.start is None
+        if is_cold and network.nodes >= INTERIOR_NODES and self.problem.costs.box_tree:
+            self.run.note("methods", "ipm")
+            interior_point(for_interior_point(network), solution, self.run)
+        network_simplex(network, solution, self.run)
 
     @cached_property
     def assignment(self) -> PairAssignment:
@@ -124,7 +131,7 @@ def _all_pairs(case: PairCase) -> bool:
 
 
 def _simplex(case: PairCase) -> bool:
-    case.sketch = sketch_transport(case.problem, case.start, case.interior_nodes, case.run)
+    case.sketch = sketch_transport(case.problem, case.start, case.solve_shortlist, case.run)
     return True
 
 

@@ -6,6 +6,7 @@ matrix, solved in the same way, and are then smoothed.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -25,8 +26,6 @@ from ...primitives.nominating import (
     union,
 )
 from ...runtime.run import OutOfTimeError, Run, Start
-from ..ipm.interior_point import interior_point
-from ..simplex import network_simplex
 from .smoothing import smooth_plan, smoothed
 
 SAMPLE_STEP = 3  # of rows and of columns; a power of two would fall in step with image rows
@@ -39,6 +38,9 @@ MOST_ROUNDS = 200  # dropping pairs could cycle; the exact finish only ever adds
 AMOUNT_BITS = 40  # for the total
 COST_BITS, PROHIBITIVE_BITS = 34, 48  # for a typical cost; paths of 4,000 of the dearest fit
 INTERIOR_BITS = 42  # for the dearest cost that the interior point sees
+THIN_SHAPE, THIN_PAIRS = 25, 3  # with so many rows a column, a sample leaves few pairs in doubt
+
+Solver = Callable[[Network, Solution, bool], object]  # is also told if the list is the first
 
 
 class _Guess(NamedTuple):
@@ -48,24 +50,28 @@ class _Guess(NamedTuple):
     entries: I64 = NONE_LISTED
 
 
-def sketch_transport(problem: PairProblem, dual: F64 | None, large: float, run: Run) -> Sketch:
-    """Nearly optimal, unless the costs span too many sizes or the rounds run out.
-
-    With `large` nodes or more, the interior point solves the first shortlist for the simplex.
-    """
+def sketch_transport(problem: PairProblem, dual: F64 | None, solve: Solver, run: Run) -> Sketch:
+    """Nearly optimal, unless the costs span too many sizes or the rounds run out."""
     run.enter("pair_simplex")
     try:
-        guess = _guess_by_neighbours(problem, large, run) if dual is None else _Guess(dual)
+        guess = _guess_by_neighbours(problem, solve, run) if dual is None else _Guess(dual)
     except OutOfTimeError as stop:
         stop.state = None  # a sample's duals do not fit the whole
         raise
-    return _Shortlist(problem, guess, run).improve(large)
+    return _Shortlist(problem, guess, run).improve(solve)
 
 
-def _guess_by_neighbours(problem: PairProblem, large: float, run: Run) -> _Guess:
+def for_interior_point(network: Network) -> Network:
+    """A shortlist without the huge bounds and costs that would slow it."""
+    most = 2 * int(np.abs(network.supply).max())
+    capacity, cost = network.capacity.clip(0, most), network.cost.clip(None, 2**INTERIOR_BITS)
+    return replace(network, capacity=capacity, cost=cost)
+
+
+def _guess_by_neighbours(problem: PairProblem, solve: Solver, run: Run) -> _Guess:
     """In an order that puts neighbours together, each sampled point stands for those near it."""
     if (orders := problem.costs.nearby_orders()) is None:
-        return _guess(problem, large, run)
+        return _guess(problem, solve, run)
     nodes = np.concatenate((orders[0], problem.rows + orders[1]))
     reordered = replace(
         problem,
@@ -74,19 +80,19 @@ def _guess_by_neighbours(problem: PairProblem, large: float, run: Run) -> _Guess
         spare=problem.spare[nodes],
         penalty=problem.penalty[nodes],
     )
-    guess, dual = _guess(reordered, large, run), np.empty(len(nodes))
+    guess, dual = _guess(reordered, solve, run), np.empty(len(nodes))
     dual[nodes] = guess.dual
     row, col = np.divmod(guess.entries, problem.cols)
     return _Guess(dual, orders[0][row] * problem.cols + orders[1][col])
 
 
-def _guess(problem: PairProblem, large: float, run: Run) -> _Guess:
+def _guess(problem: PairProblem, solve: Solver, run: Run) -> _Guess:
     costs, rows = problem.costs, problem.rows
     every_row, every_col = (_every(spare) for spare in np.split(problem.spare, [rows]))
     if (coarse := _sample(problem, every_row, every_col)) is None:
         dual = highest_duals(costs, np.zeros(len(problem.amount)), True, run)
         return _Guess(_tightened(problem, dual, run))
-    known = _Shortlist(coarse, _guess(coarse, large, run), run).improve(large)
+    known = _Shortlist(coarse, _guess(coarse, solve, run), run).improve(solve)
     assert known.dual is not None and known.flow is not None
     entries = _refined(problem, coarse, known.entries[known.flow > 0])
     if coarse.rows == rows:
@@ -151,7 +157,9 @@ class _Shortlist:
         is_whole = total < 2**AMOUNT_BITS and (problem.amount == np.floor(problem.amount)).all()
         self._amount_unit = 1.0 if is_whole else total / 2**AMOUNT_BITS
         needed = problem.pairs_needed
-        first = min(FIRST_PAIRS, min(costs.shape) // 8 + 2)  # a thin matrix's rows need few
+        first = min(FIRST_PAIRS, min(costs.shape) // 8 + 2)  # a short row needs few
+        if max(costs.shape) > THIN_SHAPE * min(costs.shape):
+            first = min(first, THIN_PAIRS)
         self._more = MORE_PAIRS + needed // 2
         self._entries = nominate(costs, dual, first + needed, run, below=np.inf)
         sizes = np.abs(costs.at(self._entries).astype(np.float64))
@@ -227,15 +235,13 @@ class _Shortlist:
         dual[:rows] *= -1
         return dual
 
-    def improve(self, large: float) -> Sketch:
+    def improve(self, solve: Solver) -> Sketch:
         run, costs, nodes = self._run, self._problem.costs, len(self._problem.amount)
         most = 1
         try:
-            if nodes >= large:
-                self._start_by_interior_point()
             for done in range(MOST_ROUNDS):
                 growth = 2 ** min(done // ROUNDS_A_DOUBLING, 2)
-                network_simplex(self._network(), self._solution, run)
+                solve(self._network(), self._solution, not done)
                 run.phase("pair_simplex")
                 run.counts["working_sets"] += 1
                 lacking = nominate(
@@ -256,14 +262,6 @@ class _Shortlist:
         self._relist(FINAL_PAIRS * nodes, self._entries[:0])
         flow = self._solution.flow[self._hub_arcs.arcs :] * self._amount_unit
         return Sketch(entries=self._entries, flow=flow, dual=self._dual)
-
-    def _start_by_interior_point(self) -> None:
-        """Huge bounds and costs would slow it. The simplex then goes on with the true ones."""
-        network = self._network()
-        most = 2 * int(np.abs(network.supply).max())
-        capacity, cost = network.capacity.clip(0, most), network.cost.clip(None, 2**INTERIOR_BITS)
-        self._run.note("methods", "ipm")
-        interior_point(replace(network, capacity=capacity, cost=cost), self._solution, self._run)
 
     def _relist(self, idle: int, added: I64) -> None:
         """Keep the pairs in use and the `idle` nearest to it, and add these."""

@@ -1,0 +1,38 @@
+"""Recognise a network with many rows and few columns, or the other way round."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..engines.few_columns import columns_of, reversed_network, solve_by_columns, solve_by_rows
+from ..graph.network import Network, Solution
+from ..kernels.few_columns import LIMIT
+from ..runtime.run import Run
+
+MOST_COLUMNS = 600  # a path takes up to their square in steps
+ROWS_A_COLUMN = 25  # with fewer, the simplex's subtrees are small
+FEWEST_NODES = 500  # below this, any engine is done at once
+MOST_PARTNERS = 4  # that a typical row fills: each is the start of a move to every other
+MOST_DEGREE = 4 * MOST_COLUMNS  # of a node: a row's moves are renewed one by one
+SAMPLES = 4 * MOST_COLUMNS  # arcs, which rule out most networks without a pass
+
+ThinEngine = Callable[[Network, Solution, Run, bool], bool]  # is told if the start is cold
+
+
+def thin_engine(network: Network) -> ThinEngine | None:
+    if network.nodes < FEWEST_NODES or not network.arcs:
+        return None
+    if _has_few_columns(network):
+        return solve_by_columns
+    return solve_by_rows if _has_few_columns(reversed_network(network)) else None
+
+
+def _has_few_columns(network: Network) -> bool:
+    most = min(MOST_COLUMNS, network.nodes // ROWS_A_COLUMN)
+    sample = slice(None, None, network.arcs // SAMPLES | 1)
+    if np.count_nonzero(np.bincount(network.head[sample])) > most:
+        return False
+    partners = network.supply[network.tail[sample]] / network.capacity[sample].clip(1)
+    if np.median(partners) > MOST_PARTNERS or network.dearest > LIMIT:
+        return False
+    return len(columns_of(network)) <= most and np.bincount(network.tail).max() <= MOST_DEGREE

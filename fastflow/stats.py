@@ -52,6 +52,8 @@ class Stats:
         Passes that engines made over a matrix of costs.
     tree_searches : int
         How many of those searched a tree of points instead of visiting every pair.
+    cluster_scans : int
+        Passes, the checker's too, that the workers of a Dask cluster shared.
     working_sets : int
         Rounds of repair or of the simplex that touched only the arcs of small reduced cost.
     perturbations, scaling_rounds : int
@@ -82,6 +84,7 @@ class Stats:
     pivots: int = 0
     matrix_scans: int = 0
     tree_searches: int = 0
+    cluster_scans: int = 0
     working_sets: int = 0
     perturbations: int = 0
     scaling_rounds: int = 0

@@ -8,9 +8,9 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from .distances import fill_row
+from .distances import to_group
 from .jit import expanded, helper, kernel, subroutine
-from .lanes import WIDTH, if_less, least, lesser, load_any, splat
+from .lanes import WIDTH, if_less, least, lesser, load_any, splat, store
 from .types import F64
 
 KINDS = tuple(map(np.dtype, (np.float64, np.float32, np.int64, np.int32)))
@@ -25,11 +25,11 @@ class Cells(NamedTuple):
     rows: int
     row_bytes: int
     col_step: int  # in entries
-    others: int  # the address of the columns' points, axis by axis
+    others: int  # the address of the columns' points, laid out by `in_lanes`
     sign: float  # -1 if maximizing
     stand_in: float  # a cost that is read as `lowered`; inf for both if there is none
     lowered: float
-    buffer: F64  # as long as a row
+    buffer: F64  # as long as a row; for points, with room behind it to fill the last lanes
 
 
 @intrinsic
@@ -84,9 +84,12 @@ def _as_floats(cells: Cells, row: int) -> int:
     elif cells.kind == 3:
         _convert(_view(start, span, np.int32), step, sign, buffer)
     else:
-        point = _view(start, cells.row_bytes // 8, np.float64)
-        others = _view(cells.others, len(point) * len(buffer), np.float64)
-        fill_row(point, others, cells.kind - POINTS, sign, buffer)
+        point, groups = _view(start, cells.row_bytes // 8, np.float64), -(-len(buffer) // WIDTH)
+        others = _view(cells.others, len(point) * groups * WIDTH, np.float64)
+        whole = _view(np.int64(buffer.ctypes.data), groups * WIDTH, np.float64)
+        for group in range(groups):
+            distance = to_group(point, others, group, cells.kind - POINTS)
+            store(whole, group * WIDTH, splat(sign) * distance)
     if cells.stand_in < np.inf:
         for col in range(len(buffer)):
             buffer[col] = cells.lowered if buffer[col] == cells.stand_in else buffer[col]

@@ -189,3 +189,11 @@ _define(operator.truediv, "fdiv")
 def padded(size: int) -> int:
     """The next multiple of WIDTH."""
     return -(-size // WIDTH) * WIDTH
+
+
+def in_lanes(by_axis: np.ndarray, filler: float = 0.0) -> np.ndarray:
+    """The columns in groups of WIDTH, by group, then axis, then lane."""
+    axes, count = by_axis.shape
+    lanes = np.full((axes, padded(count)), filler)
+    lanes[:, :count] = by_axis
+    return lanes.reshape(axes, -1, WIDTH).swapaxes(0, 1).ravel()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .distances import CITYBLOCK, EUCLIDEAN, SQUARED, finished_lanes, term_lanes
+from .distances import CITYBLOCK, EUCLIDEAN, SQUARED, to_group
 from .jit import helper, kernel
 from .lanes import (
     WIDTH,
@@ -50,18 +50,9 @@ class Planes(NamedTuple):
 
 
 @helper
-def _to_centres(boxes: Boxes, group: int, point: F64) -> Lanes:
-    total = splat(0)
-    for axis in range(boxes.dimensions):
-        centre = load(boxes.centre, (group * boxes.dimensions + axis) * WIDTH)
-        total = total + term_lanes(splat(point[axis]) - centre, boxes.metric)
-    return finished_lanes(total, boxes.metric)
-
-
-@helper
 def _bounds(boxes: Boxes, planes: Planes, group: int, point: F64, dual: float) -> Lanes:
     """No score in a box is lower. Its bound is exact if all its points are one."""
-    cost, zero = _to_centres(boxes, group, point), splat(0)
+    cost, zero = to_group(point, boxes.centre, group, boxes.metric), splat(0)
     scale, fall, sizes = splat(1 + (boxes.metric == SQUARED)), zero, zero
     if boxes.metric == EUCLIDEAN:
         scale = scale / (cost + splat(1e-150))
@@ -110,18 +101,19 @@ def nominate_nearest(
     top, wanted = len(boxes.first_group) - 1, len(scores)
     for turn in range(len(rows)):
         row = rows[turn]
-        point, dual, places = x[row * boxes.dimensions :], terms.dual[row], best[turn * wanted :]
+        point, dual = x[row * boxes.dimensions : (row + 1) * boxes.dimensions], terms.dual[row]
         if dual == -np.inf:
             continue
         listed = terms.listed[terms.first_listed[row] : terms.first_listed[row + 1]]
         for position in range(wanted):
             scores[position] = terms.below
+        places = best[turn * wanted :]
         level, group, is_new = top, 0, True
         while level <= top:
             if is_new and level:
                 lanes = _bounds(boxes, planes, boxes.first_group[level] + group, point, dual)
             elif is_new:
-                cost = _to_centres(boxes, group, point)
+                cost = to_group(point, boxes.centre, group, boxes.metric)
                 lanes = cost + load(planes.height, group * WIDTH) - splat(dual)
                 lanes = lanes + splat(terms.share) * cost
             else:

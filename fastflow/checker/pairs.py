@@ -4,6 +4,7 @@ One pass finds the few pairs whose reduced cost is in any doubt. Those and the u
 tested as an ordinary list of arcs, by the same rules.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +14,12 @@ from ..kernels.check_floats import POTENTIAL_ERROR
 from ..kernels.types import F64, I64, Mask
 from ..problem.cost_source import CostSource
 from ..runtime.run import Run
+from .boxes import open_blocks
 from .claims import require, require_none
 
 EXACT_IN_FLOATS = 2**51  # sums of two such integers and a cost near them are exact
 GAIN_SHARE = 2.0**-20  # of the largest dual: a smaller gain does little to explain it
+LARGEST_BOXED = 1e250  # a dual: sums of many more stay finite
 
 
 class Doubts(NamedTuple):
@@ -62,22 +65,41 @@ def _merged(one: I64, other: I64) -> I64:
 
 
 def _scan(costs: CostSource, dual: F64, shares: tuple[float, float], run: Run) -> tuple[I64, float]:
+    if costs.few_dimensional and np.abs(dual).max() < LARGEST_BOXED:
+        return _scan_open_blocks(costs, dual, shares, run)
     rows, cols = costs.shape
     along, sides = costs.along_memory, (dual[:rows].copy(), dual[rows:].copy())
-    row_dual, col_dual = sides if along is costs else sides[::-1]
-
-    def scan(begin: int, end: int) -> tuple[I64, float]:
-        room = 2 * (rows + cols)
-        while True:
-            found = np.empty(room, np.int64)
-            terms = along.cells(), row_dual, col_dual, *shares
-            count, gap = check_pairs.list_doubtful(*terms, found, begin, end)
-            if count <= room:
-                return found[:count], gap
-            room = count
-
-    blocks = run.over_rows(scan, along.shape)
+    scan = partial(_scan_rows, sides if along is costs else sides[::-1], shares)
+    blocks = run.over_pairs(scan, along)
     found = np.concatenate([entries for entries, _ in blocks])
     if along is not costs:
         found = found % rows * cols + found // rows
     return found, sum(gap for _, gap in blocks)
+
+
+def _scan_open_blocks(
+    costs: CostSource, dual: F64, shares: tuple[float, float], run: Run
+) -> tuple[I64, float]:
+    assert costs.few_dimensional is not None
+    (rows, cols), found, gap = costs.shape, [np.zeros(0, np.int64)], 0.0
+    for row, col in open_blocks(*costs.few_dimensional, dual):
+        run.pause()
+        sides = dual[row], dual[rows + col]
+        entries, block_gap = _scan_rows(sides, shares, costs.sampled(row, col), 0, len(row))
+        found.append(row[entries // len(col)] * cols + col[entries % len(col)])
+        gap += block_gap
+    return np.concatenate(found), gap
+
+
+def _scan_rows(
+    sides: tuple[F64, F64], shares: tuple[float, float], costs: CostSource, begin: int, end: int
+) -> tuple[I64, float]:
+    room, found, gap = np.empty(2 * sum(costs.shape), np.int64), [], 0.0
+    for cells, *block in costs.blocks(begin, end):
+        count, block_gap = check_pairs.list_doubtful(cells, *sides, *shares, room, *block)
+        if count > len(room):
+            room = np.empty(count, np.int64)
+            check_pairs.list_doubtful(cells, *sides, *shares, room, *block)
+        found.append(room[:count].copy())
+        gap += block_gap
+    return np.concatenate(found), gap

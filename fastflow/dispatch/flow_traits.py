@@ -1,6 +1,5 @@
 """What the choice of a flow engine goes by. Each trait is worked out only if a row asks for it."""
 
-
 import numpy as np
 
 from ..engines.probe import Probe

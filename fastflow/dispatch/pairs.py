@@ -43,8 +43,8 @@ class PairCase:
         if not (self.is_combinatorial and problem.is_matching and (problem.amount == 1).all()):
             return False
         is_perfect = problem.rows == problem.cols and not problem.spare[self._choosing].any()
-        if problem.is_plain and problem.costs.box_tree:  # searches beat the auction's scans
-            return False
+        if problem.is_plain and (problem.costs.box_tree or self.run.shares(problem.costs)):
+            return False  # an auction scans row by row, which neither a tree nor a cluster helps
         return is_perfect or problem.partial or bool(problem.spare[self._chosen].all())
 
     @cached_property

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..kernels.distances import HALF_SQUARED, SQUARED
-from ..kernels.lanes import WIDTH, padded
+from ..kernels.lanes import WIDTH, in_lanes, padded
 from ..kernels.nearest import ROUNDING, Boxes, Planes
 from ..kernels.types import F64, I64
 
@@ -14,8 +14,8 @@ BEND = {SQUARED: 1.0, HALF_SQUARED: 0.5}  # a distance is its tangent plus this 
 class BoxTree:
     """`order` gives the column at each place, and `place` is its inverse."""
 
-    def __init__(self, x: F64, y: F64, metric: int) -> None:
-        self.row_points, self.order = x.ravel(), _kd_order(y)
+    def __init__(self, y: F64, metric: int) -> None:
+        self.order = _kd_order(y)
         self.place, points = self.order.argsort(), np.ascontiguousarray(y[self.order].T)
         self._levels, size = [], 1
         while size * WIDTH < len(y):
@@ -87,10 +87,4 @@ def _kd_order(points: F64) -> I64:
 
 
 def _in_lanes(levels: list[F64], filler: float = 0.0) -> F64:
-    groups = []
-    for values in levels:
-        axes, count = values.shape
-        lanes = np.full((axes, padded(count)), filler)
-        lanes[:, :count] = values
-        groups.append(lanes.reshape(axes, -1, WIDTH).swapaxes(0, 1).ravel())
-    return np.concatenate(groups)
+    return np.concatenate([in_lanes(values, filler) for values in levels])

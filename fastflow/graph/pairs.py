@@ -1,6 +1,7 @@
 """A problem between rows and columns whose costs are not listed, and a sketch of its answer."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -35,7 +36,15 @@ class PairCosts(Protocol):
     @property
     def box_tree(self) -> BoxTree | None: ...
 
+    @property
+    def few_dimensional(self) -> tuple[F64, F64, int] | None: ...
+
+    @property
+    def portable(self) -> Any: ...
+
     def cells(self) -> Cells: ...
+
+    def blocks(self, begin: int, end: int) -> Iterator[tuple[Cells, int, int]]: ...
 
     def at(self, entries: I64) -> np.ndarray: ...
 

@@ -1,6 +1,7 @@
 """Find the pairs that a shortlist lacks most."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -75,22 +76,26 @@ def _by_search(
 ) -> I64:
     (rows, cols), tree = costs.shape, costs.box_tree
     assert tree is not None
-    row_tree, price = costs.transposed.box_tree, -dual[rows:][tree.order]
-    assert row_tree is not None
     first_listed = np.searchsorted(listed, np.arange(rows + 1) * cols)
-    terms = nominating.Terms(
-        dual[:rows], price, share, below, first_listed, tree.place[listed % cols]
-    )
-    planes = tree.planes_below(price)
+    price, places = -dual[rows:][tree.order], tree.place[listed % cols]
+    terms = nominating.Terms(dual[:rows], price, share, below, first_listed, places)
+    search = partial(_search_rows, terms, tree.planes_below(price), wanted)
+    assert costs.transposed.box_tree is not None  # built once, before threads or workers ask
+    return np.sort(np.concatenate(run.over_pairs(search, costs, min(cols, SEARCH_WORK))))
 
-    def search(begin: int, end: int) -> I64:
-        row, best = row_tree.order[begin:end], np.full((end - begin) * wanted, -1)
-        scratch = np.empty(wanted), np.empty(WIDTH * len(tree.boxes.first_group))
-        nearest.nominate_nearest(tree.row_points, row, tree.boxes, planes, terms, best, *scratch)
-        named = np.flatnonzero(best >= 0)
-        return row[named // wanted] * cols + tree.order[best[named]]
 
-    return np.concatenate(run.over_rows(search, (rows, min(cols, SEARCH_WORK))))
+def _search_rows(
+    terms: nominating.Terms, planes: nearest.Planes, wanted: int, costs: PairCosts, *block: int
+) -> I64:
+    """Neighbouring rows go one after another, since they visit the same boxes."""
+    tree, row_tree, points = costs.box_tree, costs.transposed.box_tree, costs.few_dimensional
+    assert tree and row_tree and points
+    row = row_tree.order[slice(*block)]
+    best = np.full(len(row) * wanted, -1)
+    scratch = np.empty(wanted), np.empty(WIDTH * len(tree.boxes.first_group))
+    nearest.nominate_nearest(points[0].ravel(), row, tree.boxes, planes, terms, best, *scratch)
+    named = np.flatnonzero(best >= 0)
+    return row[named // wanted] * costs.shape[1] + tree.order[best[named]]
 
 
 def _by_rows(
@@ -99,22 +104,31 @@ def _by_rows(
     (rows, cols), wanted = costs.shape, min(wanted, WIDTH)
     price = np.full(padded(cols), np.inf)
     price[:cols] = -dual[rows:]
-    first_listed, listed_cols = np.searchsorted(listed, np.arange(rows + 1) * cols), listed % cols
-    best_cols = np.full(rows * wanted, -1)
+    first_listed = np.searchsorted(listed, np.arange(rows + 1) * cols)
+    terms = nominating.Terms(dual[:rows], price, share, below, first_listed, listed % cols)
+    by_rows, scores, best_rows = zip(
+        *run.over_pairs(partial(_scan_rows, terms, wanted), costs), strict=True
+    )
+    best_row = np.array(best_rows)[np.argmin(scores, axis=0), np.arange(len(price))]
+    naming = np.flatnonzero(best_row >= 0)
+    return union(*by_rows, np.sort(best_row[naming].astype(np.int64) * cols + naming))
 
-    def scan(begin: int, end: int) -> nominating.Nominees:
-        terms = nominating.Terms(dual[:rows], price.copy(), share, below, first_listed, listed_cols)
-        score, row = np.full(len(price), below), np.full(len(price), -1.0)
-        best = nominating.Nominees(best_cols, score, row, np.empty(2 * WIDTH + cols))
-        nominating.nominate_pairs(costs.cells(), terms, best, begin, end)
-        return best
 
-    blocks = run.over_rows(scan, costs.shape)
-    winner = np.argmin([block.score for block in blocks], axis=0)
-    best_row = np.array([block.row for block in blocks])[winner, np.arange(len(price))]
-    named, naming = np.flatnonzero(best_cols >= 0), np.flatnonzero(best_row >= 0)
-    by_rows = named // wanted * cols + best_cols[named]
-    return union(by_rows, best_row[naming].astype(np.int64) * cols + naming)
+def _scan_rows(
+    terms: nominating.Terms, wanted: int, costs: PairCosts, begin: int, end: int
+) -> tuple[I64, F64, F64]:
+    """The entries that these rows name, and each column's best score and row among them."""
+    (rows, cols), terms = costs.shape, terms._replace(price=terms.price.copy())
+    score, row = np.full(len(terms.price), terms.below), np.full(len(terms.price), -1.0)
+    best = nominating.Nominees(
+        np.empty(rows * wanted, np.int64), score, row, np.empty(2 * WIDTH + cols)
+    )
+    own = best.cols[begin * wanted : end * wanted]
+    own[:] = -1
+    for cells, *block in costs.blocks(begin, end):
+        nominating.nominate_pairs(cells, terms, best, *block)
+    named = np.flatnonzero(own >= 0)
+    return (begin + named // wanted) * cols + own[named], score, row
 
 
 def reduced_costs(costs: PairCosts, entries: I64, dual: F64) -> F64:

@@ -6,6 +6,7 @@ A pair is known by its entry, row * cols + col. Costs are negated if maximizing,
 import copy
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from typing import Any, Self
 
 import numpy as np
@@ -14,7 +15,8 @@ from ..graph.box_tree import BoxTree
 from ..kernels import cells
 from ..kernels.cells import Cells
 from ..kernels.floats import MOST_PLACES
-from ..kernels.types import I64, INT_MAX
+from ..kernels.types import F64, I64, INT_MAX
+from ..runtime.cluster import Portable
 from ..support.lazy import cached_property
 from .reading import EPSILON, Reading
 from .scale import widened
@@ -48,6 +50,20 @@ class CostSource(ABC):
     @abstractmethod
     def _given(self, row: I64, col: I64) -> np.ndarray:
         """These pairs' costs as the caller meant them, in a new array."""
+
+    def blocks(self, begin: int, end: int) -> Iterator[tuple[Cells, int, int]]:
+        """For a scan of these rows in order: cells, and the rows that they hold until the next."""
+        yield self.cells(), begin, end
+
+    @property
+    def portable(self) -> Portable | None:
+        """For a cluster, if it is much smaller than its pairs."""
+        return None
+
+    @property
+    def few_dimensional(self) -> tuple[F64, F64, int] | None:
+        """Both sides' points and the metric, if boxes round them can rule out most pairs."""
+        return None
 
     def nearby_orders(self) -> tuple[I64, I64] | None:
         """Orders of the rows and of the columns in which neighbours cost alike, if it knows any."""

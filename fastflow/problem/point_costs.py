@@ -1,14 +1,19 @@
 """Distances between two clouds of points as a source of costs, worked out when they are read."""
 
+from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
 from ..graph.box_tree import BoxTree
+from ..graph.cloud import Cloud
 from ..kernels import distances
 from ..kernels.cells import POINTS, Cells
+from ..kernels.lanes import padded
 from ..kernels.types import F64, I64
+from ..runtime.cluster import Portable
 from ..support.lazy import cached_property
 from .columns import as_numbers, refuse
 from .cost_source import NO_SWAP, CostSource
@@ -24,16 +29,24 @@ METRICS = {
 FARTHEST = 1e100  # a coordinate: squares, and sums of them, then stay finite
 SEARCHED_POINTS = {1: 2_000, 2: 2_000, 3: 2_500}  # by dimensions: with fewer, a scan is faster
 LONG_ROW = 256  # columns: from here on, a row's set-up no longer counts
+CACHED_BYTES, BLOCKED_DIMENSIONS = 2**19, 6  # with less of either, a block moves more than it saves
+BLOCK_ROWS = 32
 
 
 class PointCosts(CostSource):
-    """`x` and `y` have a point in each row."""
+    """`is_whole` is False for a sample, which is not worth sending to a cluster."""
 
     def __init__(
-        self, x: F64, y: F64, metric: int, sign: int, swap: tuple[float, float] = NO_SWAP
+        self,
+        x: Cloud,
+        y: Cloud,
+        sign: int,
+        swap: tuple[float, float] = NO_SWAP,
+        is_whole: bool = True,
     ) -> None:
-        super().__init__((len(x), len(y)), True, sign, swap)
-        self._x, self._y, self._metric = np.ascontiguousarray(x), np.ascontiguousarray(y), metric
+        super().__init__((len(x.points), len(y.points)), True, sign, swap)
+        self._row_cloud, self._col_cloud, self._is_whole = x, y, is_whole
+        self._x, self._y, self._metric = x.points, y.points, x.metric
 
     @classmethod
     def of(cls, given: Distances, sign: int) -> "PointCosts":
@@ -45,7 +58,8 @@ class PointCosts(CostSource):
             raise InputError(f"x[0] has {x.shape[1]} coordinates, but y[0] has {y.shape[1]}")
         if given.metric == "cosine":
             x, y = _directions(x, "x"), _directions(y, "y")
-        return cls(x, y, METRICS[given.metric], sign)
+        metric = METRICS[given.metric]
+        return cls(Cloud(x, metric), Cloud(y, metric), sign)
 
     def as_matrix(self) -> F64:
         rows, cols = self.shape
@@ -54,24 +68,30 @@ class PointCosts(CostSource):
 
     @cached_property
     def transposed(self) -> "PointCosts":
-        return PointCosts(self._y, self._x, self._metric, self.sign, self._swap)
+        return PointCosts(self._col_cloud, self._row_cloud, self.sign, self._swap, self._is_whole)
 
     @property
     def lies_by_rows(self) -> bool:
         return self.shape[1] >= min(self.shape[0], LONG_ROW)
 
     @property
-    def box_tree(self) -> BoxTree | None:
+    def few_dimensional(self) -> tuple[F64, F64, int] | None:
         dimensions, is_plain = self._x.shape[1], self.sign > 0 and self._swap == NO_SWAP
         prunes = is_plain and min(self.shape) >= SEARCHED_POINTS.get(dimensions, np.inf)
-        return self._box_tree if prunes else None
+        return (self._x, self._y, self._metric) if prunes else None
 
-    @cached_property
-    def _box_tree(self) -> BoxTree:
-        return BoxTree(self._x, self._y, self._metric)
+    @property
+    def box_tree(self) -> BoxTree | None:
+        return self._col_cloud.tree if self.few_dimensional else None
+
+    @property
+    def portable(self) -> Portable | None:
+        build = partial(PointCosts, sign=self.sign, swap=self._swap)
+        return Portable(build, (self._row_cloud, self._col_cloud)) if self._is_whole else None
 
     def sampled(self, rows: Any, cols: Any) -> "PointCosts":
-        return PointCosts(self._x[rows], self._y[cols], self._metric, self.sign, self._swap)
+        x, y = Cloud(self._x[rows], self._metric), Cloud(self._y[cols], self._metric)
+        return PointCosts(x, y, self.sign, self._swap, is_whole=False)
 
     def nearby_orders(self) -> tuple[I64, I64]:
         from scipy.spatial import cKDTree  # slow to import
@@ -83,10 +103,6 @@ class PointCosts(CostSource):
             return None
         return self._x[:, 0].argsort(), self._y[:, 0].argsort()
 
-    @cached_property
-    def _y_by_axis(self) -> F64:
-        return np.ascontiguousarray(self._y.T)
-
     def cells(self) -> Cells:
         return Cells(
             address=self._x.ctypes.data,
@@ -94,12 +110,25 @@ class PointCosts(CostSource):
             rows=self.shape[0],
             row_bytes=self._x.shape[1] * self._x.itemsize,
             col_step=1,
-            others=self._y_by_axis.ctypes.data,
+            others=self._col_cloud.lanes.ctypes.data,
             sign=float(self.sign),
             stand_in=self._swap[0],
             lowered=self._swap[1],
-            buffer=np.empty(self.shape[1]),
+            buffer=np.empty(padded(self.shape[1]))[: self.shape[1]],
         )
+
+    def blocks(self, begin: int, end: int) -> Iterator[tuple[Cells, int, int]]:
+        """Row by row, columns too large for the cache would be fetched anew each time."""
+        others, cells = self._col_cloud.lanes, self.cells()
+        if others.nbytes < CACHED_BYTES or self._x.shape[1] < BLOCKED_DIMENSIONS:
+            yield cells, begin, end
+            return
+        block = np.empty((BLOCK_ROWS, padded(self.shape[1])))
+        for first in range(begin, end, BLOCK_ROWS):
+            x, step = self._x[first : min(first + BLOCK_ROWS, end)], block.strides[0]
+            distances.fill_block(x.ravel(), others, x.shape[1], self._metric, block.ravel())
+            address = block.ctypes.data - first * step
+            yield cells._replace(address=address, kind=0, row_bytes=step), first, first + len(x)
 
     def _given(self, row: I64, col: I64) -> F64:
         distance, points = np.empty(len(row)), (self._x.ravel(), self._y.ravel())

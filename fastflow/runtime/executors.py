@@ -21,7 +21,7 @@ class _Call:
         return self.task(*self.arguments)
 
 
-def _is_dask(executor: Any) -> bool:
+def is_dask(executor: Any) -> bool:
     return hasattr(executor, "nthreads") and hasattr(executor, "gather")
 
 
@@ -33,13 +33,13 @@ def require_executor(executor: Any) -> None:
 
 
 def worker_count(executor: Any) -> int:
-    if _is_dask(executor):
+    if is_dask(executor):
         return max(sum(executor.nthreads().values()), usable_cores())
     return getattr(executor, "_max_workers", None) or usable_cores()
 
 
 def submit(executor: Any, task: Callable[..., Any], *arguments: Any) -> Any:
-    if _is_dask(executor):  # as arguments, Dask would hash the data and take tuples for tasks
+    if is_dask(executor):  # as arguments, Dask would hash the data and take tuples for tasks
         return executor.submit(_Call(task, arguments), key=f"fastflow-{uuid.uuid4().hex}")
     return executor.submit(task, *arguments)
 

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import partial
 from itertools import pairwise
 from numbers import Real
 from threading import Event
@@ -18,7 +19,8 @@ from ..kernels.jit import compile_listeners
 from ..kernels.types import I64, PAUSED, WORK
 from ..settings import METHODS, Settings
 from ..stats import Progress, Stats
-from .executors import require_executor
+from .cluster import Cluster
+from .executors import is_dask, require_executor
 from .team import Team
 from .terminal import Bar, announce_compiling, logger
 
@@ -37,6 +39,7 @@ _COUNTS = (
     "pivots",
     "matrix_scans",
     "tree_searches",
+    "cluster_scans",
     "working_sets",
     "perturbations",
     "scaling_rounds",
@@ -78,6 +81,7 @@ class Run:
         self.method, self.time_limit, self.executor = method, time_limit, executor
         self.settings = settings or _DEFAULT_SETTINGS
         self.team = Team(self.settings.threads)
+        self.cluster = Cluster(executor) if is_dask(executor) else None
         self.counts: Counter[str] = Counter()
         self.history: list[dict[str, float]] = []
         self.breakdowns: list[str] = []
@@ -99,6 +103,8 @@ class Run:
 
     def __exit__(self, *_: object) -> None:
         self.team.close()
+        if self.cluster:
+            self.cluster.close()
         if isinstance(self._listener, Bar):
             self._listener.close()
 
@@ -183,6 +189,21 @@ class Run:
                 self.pause()
             results += self.team.map(lambda block: task(*block), blocks[first : first + 2])
         return results
+
+    def shares(self, costs: Any) -> bool:
+        """Whether scans of this source of costs go to a cluster."""
+        is_large = math.prod(costs.shape) >= SMALLEST_SHARED_SCAN
+        return bool(self.cluster and is_large and costs.portable)
+
+    def over_pairs(
+        self, job: Callable[[Any, int, int], Value], costs: Any, row_work: int | None = None
+    ) -> list[Value]:
+        """Call `job(costs, begin, end)` on blocks of rows, here or on a cluster."""
+        rows, cols = costs.shape
+        if self.cluster and self.shares(costs):
+            self.counts["cluster_scans"] += 1
+            return self.cluster.over_rows(job, costs.portable, rows, self.pause)
+        return self.over_rows(partial(job, costs), (rows, row_work or cols))
 
     def drive(
         self, resume: Callable[[int], int], counters: I64, budget: float = UNLIMITED, pace: int = 1

@@ -54,7 +54,10 @@ def sketch_transport(problem: PairProblem, dual: F64 | None, solve: Solver, run:
     """Nearly optimal, unless the costs span too many sizes or the rounds run out."""
     run.enter("pair_simplex")
     try:
-        guess = _guess_by_neighbours(problem, solve, run) if dual is None else _Guess(dual)
+        if dual is None:
+            guess = _guess(problem, problem.costs.nearby_orders(), solve, run)
+        else:
+            guess = _Guess(dual)
     except OutOfTimeError as stop:
         stop.state = None  # a sample's duals do not fit the whole
         raise
@@ -68,41 +71,42 @@ def for_interior_point(network: Network) -> Network:
     return replace(network, capacity=capacity, cost=cost)
 
 
-def _guess_by_neighbours(problem: PairProblem, solve: Solver, run: Run) -> _Guess:
-    """In an order that puts neighbours together, each sampled point stands for those near it."""
-    if (orders := problem.costs.nearby_orders()) is None:
-        return _guess(problem, solve, run)
-    nodes = np.concatenate((orders[0], problem.rows + orders[1]))
-    reordered = replace(
-        problem,
-        costs=problem.costs.sampled(*orders),
-        amount=problem.amount[nodes],
-        spare=problem.spare[nodes],
-        penalty=problem.penalty[nodes],
-    )
-    guess, dual = _guess(reordered, solve, run), np.empty(len(nodes))
-    dual[nodes] = guess.dual
-    row, col = np.divmod(guess.entries, problem.cols)
-    return _Guess(dual, orders[0][row] * problem.cols + orders[1][col])
+def _guess(problem: PairProblem, orders: tuple[I64, I64] | None, solve: Solver, run: Run) -> _Guess:
+    """In `orders` that put neighbours together, each sampled point stands for those near it."""
+    if orders is None:
+        guess, is_loose = _from_sample(problem, solve, run)
+    else:
+        nodes = np.concatenate((orders[0], problem.rows + orders[1]))
+        reordered = replace(
+            problem,
+            costs=problem.costs.sampled(*orders),
+            amount=problem.amount[nodes],
+            spare=problem.spare[nodes],
+            penalty=problem.penalty[nodes],
+        )
+        guess, is_loose = _from_sample(reordered, solve, run)
+        row, col = np.divmod(guess.entries, problem.cols)
+        guess = _Guess(guess.dual[nodes.argsort()], orders[0][row] * problem.cols + orders[1][col])
+    return guess._replace(dual=_tightened(problem, guess.dual, run)) if is_loose else guess
 
 
-def _guess(problem: PairProblem, solve: Solver, run: Run) -> _Guess:
+def _from_sample(problem: PairProblem, solve: Solver, run: Run) -> tuple[_Guess, bool]:
+    """Also tells whether only the rows have duals yet."""
     costs, rows = problem.costs, problem.rows
     every_row, every_col = (_every(spare) for spare in np.split(problem.spare, [rows]))
     if (coarse := _sample(problem, every_row, every_col)) is None:
-        dual = highest_duals(costs, np.zeros(len(problem.amount)), True, run)
-        return _Guess(_tightened(problem, dual, run))
-    known = _Shortlist(coarse, _guess(coarse, solve, run), run).improve(solve)
+        return _Guess(highest_duals(costs, np.zeros(len(problem.amount)), True, run)), True
+    known = _Shortlist(coarse, _guess(coarse, None, solve, run), run).improve(solve)
     assert known.dual is not None and known.flow is not None
     entries = _refined(problem, coarse, known.entries[known.flow > 0])
     if coarse.rows == rows:
         dual = np.concatenate((known.dual[:rows], np.zeros(problem.cols)))
-        return _Guess(highest_duals(costs, dual, False, run), entries)
+        return _Guess(highest_duals(costs, dual, False, run), entries), False
     dual = np.concatenate((np.zeros(rows), known.dual[coarse.rows :]))
     dual = highest_duals(costs.sampled(slice(None), every_col), dual, True, run)
-    if coarse.cols < problem.cols:
-        dual = _tightened(problem, np.concatenate((dual[:rows], np.zeros(problem.cols))), run)
-    return _Guess(dual, entries)
+    if is_loose := coarse.cols < problem.cols:
+        dual = np.concatenate((dual[:rows], np.zeros(problem.cols)))
+    return _Guess(dual, entries), is_loose
 
 
 def _tightened(problem: PairProblem, dual: F64, run: Run) -> F64:
@@ -165,7 +169,7 @@ class _Shortlist:
         sizes = np.abs(costs.at(self._entries).astype(np.float64))
         typical = float(np.median(sizes[sizes > 0].clip(0, 1e250))) if sizes.any() else 1.0
         self._cost_unit = math.ldexp(1.0, math.frexp(max(typical, 1e-250))[1] - COST_BITS)
-        self._entries = union(self._entries, guess.entries)
+        self._entries = union(self._entries, np.sort(guess.entries))
         self._hub_arcs = self._arcs_of_hub()
         self._solution = self._greedy_start(dual)
 

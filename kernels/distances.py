@@ -6,10 +6,7 @@ import numpy as np
 
 from .jit import helper, kernel
 from .lanes import WIDTH, Lanes, load, size_of, splat, square_root, store
-from .types import F64, I64
-
-# Cosine distance is half the squared distance between unit vectors.
-SQUARED, EUCLIDEAN, CITYBLOCK, HALF_SQUARED = range(4)
+from .types import CITYBLOCK, EUCLIDEAN, F64, HALF_SQUARED, I64
 
 
 @helper

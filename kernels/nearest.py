@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .distances import CITYBLOCK, EUCLIDEAN, SQUARED, to_group
+from .distances import to_group
 from .jit import helper, kernel
 from .lanes import (
     WIDTH,
@@ -24,7 +24,7 @@ from .lanes import (
     without,
 )
 from .nominating import Terms
-from .types import F64, I64
+from .types import CITYBLOCK, EUCLIDEAN, F64, I64, SQUARED
 
 ROUNDING = 2.0**-48  # of the sizes of a bound's terms
 

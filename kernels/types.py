@@ -34,3 +34,6 @@ CYCLE = 4  # a negative cycle was found
 
 # Every resumable kernel adds the work it did to this entry of its `counters` array.
 WORK = 0
+
+# Metrics. Cosine distance is half the squared distance between unit vectors.
+SQUARED, EUCLIDEAN, CITYBLOCK, HALF_SQUARED = range(4)

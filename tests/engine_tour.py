@@ -26,6 +26,8 @@ def _problems():
         for method in ("auto", "combinatorial"):
             yield fastflow.MatchingProblem(weights=matrix), method
             yield fastflow.TransportProblem(cost=matrix), method
+    points = fastflow.Distances(*(rng.random((count, 2)) for count in (600, 5)))
+    yield fastflow.TransportProblem(cost=points), "auto"
     for kind in ("flow", "partial_flow", "max_flow", "matching", "paths"):
         yield from ((getattr(mixed_magnitudes, kind)(seed), "auto") for seed in range(12))
 

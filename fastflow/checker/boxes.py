@@ -10,8 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..kernels.distances import CITYBLOCK, EUCLIDEAN, SQUARED
-from ..kernels.types import F64, I64
+from ..kernels.types import CITYBLOCK, EUCLIDEAN, F64, I64, SQUARED
 
 MARGIN = 1e-12  # of the sizes of the terms: far more than their rounding
 SMALLEST_BOX = 24  # columns; a box of rows has four times as many, as each takes a call

@@ -19,10 +19,7 @@ FEW_UNBALANCED = 0.01  # of the nodes: so few are cheap to repair one by one
 
 def suits_simplex(network: Network, flow: I64) -> bool:
     """Whether wide arcs at neither bound span much of the graph, which makes Dijkstra slow."""
-    if network.is_narrow:
-        return False
-    free_arcs = np.count_nonzero((flow > 0) & (flow < network.capacity))
-    return bool(free_arcs > SPANNING_SHARE * network.nodes)
+    return not network.is_narrow and network.free_arcs(flow) > SPANNING_SHARE * network.nodes
 
 
 def _free_forest(network: Network, flow: I64) -> Forest:

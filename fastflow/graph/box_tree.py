@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from ..kernels.distances import HALF_SQUARED, SQUARED
 from ..kernels.lanes import WIDTH, in_lanes, padded
 from ..kernels.nearest import ROUNDING, Boxes, Planes
-from ..kernels.types import F64, I64
+from ..kernels.types import F64, HALF_SQUARED, I64, SQUARED
 
 RIDGE = 1e-6  # of a box's scatter, so that points on a surface give no slope across it
 BEND = {SQUARED: 1.0, HALF_SQUARED: 0.5}  # a distance is its tangent plus this times a square

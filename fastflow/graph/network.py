@@ -71,6 +71,10 @@ class Network:
         """Whether an arc pinned to the wrong bound is cheap for Dijkstra to repair."""
         return arcs.largest_size(self.capacity) <= NARROW
 
+    def free_arcs(self, flow: I64) -> int:
+        """How many are at neither bound."""
+        return int(np.count_nonzero((flow > 0) & (flow < self.capacity)))
+
     def excess(self, flow: I64) -> I64:
         """What each node has still to send."""
         excess = self.supply.copy()

@@ -12,7 +12,7 @@ from ..graph.cloud import Cloud
 from ..kernels import distances
 from ..kernels.cells import POINTS, Cells
 from ..kernels.lanes import padded
-from ..kernels.types import F64, I64
+from ..kernels.types import CITYBLOCK, EUCLIDEAN, F64, HALF_SQUARED, I64, SQUARED
 from ..runtime.cluster import Portable
 from ..support.lazy import cached_property
 from .columns import as_numbers, refuse
@@ -21,10 +21,10 @@ from .limits import require_room
 from .records import Distances
 
 METRICS = {
-    "sqeuclidean": distances.SQUARED,
-    "euclidean": distances.EUCLIDEAN,
-    "cityblock": distances.CITYBLOCK,
-    "cosine": distances.HALF_SQUARED,
+    "sqeuclidean": SQUARED,
+    "euclidean": EUCLIDEAN,
+    "cityblock": CITYBLOCK,
+    "cosine": HALF_SQUARED,
 }
 FARTHEST = 1e100  # a coordinate: squares, and sums of them, then stay finite
 SEARCHED_POINTS = {1: 2_000, 2: 2_000, 3: 2_500}  # by dimensions: with fewer, a scan is faster

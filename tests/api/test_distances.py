@@ -121,7 +121,8 @@ def test_a_warm_start_after_the_points_move():
     moved = replace(problem, weights=Distances(x, centres * 1.001))
     cold, warm = verified(moved), verified(moved, warm_start=verified(problem))
     assert warm.cost == close_to(cold.cost)
-    assert warm.stats.pivots < cold.stats.pivots
+    assert "few_columns" in warm.stats.engines
+    assert warm.stats.repair_paths < cold.stats.repair_paths / 4
 
 
 def test_a_spoilt_potential_is_caught_by_a_pair_that_is_not_used():
@@ -133,6 +134,40 @@ def test_a_spoilt_potential_is_caught_by_a_pair_that_is_not_used():
     cols[result.col[0]] -= 1
     with pytest.raises(fastflow.VerificationError):
         fastflow.verify(problem, replace(result, row_potential=rows, col_potential=cols))
+
+
+@pytest.mark.parametrize("metric", METRICS)
+def test_many_dimensions_are_priced_in_blocks(metric):
+    rng = np.random.default_rng(0)
+    x, y = rng.normal(size=(333, 200)), rng.normal(size=(401, 200))
+    assert len(list(point_costs.PointCosts.of(Distances(x, y), 1).blocks(0, 333))) > 1
+    result = verified(TransportProblem(cost=Distances(x, y, metric)))
+    assert result.cost == close_to(fastflow.transport(cdist(x, y, metric)).cost)
+
+
+def test_a_large_assignment_is_searched():
+    x, y = clouds("plane", 2100, 2100)
+    result = verified(MatchingProblem(weights=Distances(x, y)))
+    assert result.stats.tree_searches and result.stats.attempts[0] == ("pair simplex", None)
+    assert result.cost == close_to(fastflow.min_weight_matching(cdist(x, y, "sqeuclidean")).cost)
+
+
+def test_equal_masses_leave_no_residue_to_route():
+    x, y = clouds("plane", 1200, 900)
+    result = verified(TransportProblem(cost=Distances(x, y)))
+    assert result.stats.amount_rounds == 0 < result.stats.error_bound < 1e-12
+    assert result.cost == close_to(fastflow.transport(Distances(x, y), 3, 4).cost / 3600)
+    assert np.bincount(result.row, result.amount) == pytest.approx(1 / 1200, rel=1e-14)
+
+
+def test_a_large_solve_reports_stops_and_resumes():
+    problem = TransportProblem(cost=Distances(*clouds("plane", 2400, 2100)))
+    reports = []
+    expected = verified(problem, progress=reports.append)
+    assert "pairs lacking" in {report.measure for report in reports}
+    with pytest.raises(fastflow.TimeLimitError) as stop:
+        fastflow.solve(problem, time_limit=0.01)
+    assert verified(problem, warm_start=stop.value.state).cost == close_to(expected.cost)
 
 
 def test_columns_frames_pickles_and_no_points():

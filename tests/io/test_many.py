@@ -18,16 +18,6 @@ from ..random_problems import random_b_matching, random_flow, random_matching, r
 from ..samples import MIN_COST
 
 
-@pytest.fixture(scope="module")
-def dask():
-    from distributed import Client, LocalCluster
-
-    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    cluster = LocalCluster(n_workers=2, threads_per_worker=1, **loopback)
-    with cluster, Client(cluster, set_as_default=False) as client:
-        yield client
-
-
 @pytest.fixture(scope="module", params=["threads", "processes", "dask"])
 def executor(request):
     if request.param == "dask":

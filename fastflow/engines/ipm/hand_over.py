@@ -22,13 +22,15 @@ RESOLVED_MU = 0.1  # below this, integer potentials gain nothing from more itera
 UNBALANCED = 0.2  # of the nodes: with fewer, repair costs less than another iteration
 UNBALANCED_IF_WIDE = 0.05  # each imbalance then takes several paths
 CLIPPED = 20  # times the arcs a node: with fewer forest arcs out of bounds, so does the simplex
+FREE_ARCS = 1.3  # a node: each beyond the tree takes a pivot
+STILL_SETTLING = 0.9  # of the free arcs at the last look; with ties, their number stops falling
 REPAIR_PASSES, SIMPLEX_PASSES = 40, 120
 
 
 class HandOver:
     def __init__(self, path: LongStep, solution: Solution, run: Run) -> None:
         self._path, self._network, self._solution, self._run = path, path.network, solution, run
-        self._next_mu = math.inf
+        self._next_mu = self._free_arcs = math.inf
         self._pass = path.network.arcs + 300.0  # the unit of the budgets, doubled by each failure
 
     @property
@@ -75,7 +77,11 @@ class HandOver:
         return True
 
     def _by_simplex(self, rounded: Solution, clipped: int) -> bool:
-        too_many = clipped / (CLIPPED * self._network.arcs / self._network.nodes)
+        network, free_before = self._network, self._free_arcs
+        self._free_arcs = network.free_arcs(rounded.flow)
+        if FREE_ARCS * network.nodes < self._free_arcs < STILL_SETTLING * free_before:
+            return self._wait(2)
+        too_many = clipped / (CLIPPED * network.arcs / network.nodes)
         if too_many > 1 and self._path.mu > RESOLVED_MU:
             return self._wait(too_many / 2)
         self._path.release_workspace()

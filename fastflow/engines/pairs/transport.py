@@ -39,6 +39,7 @@ AMOUNT_BITS = 40  # for the total
 COST_BITS, PROHIBITIVE_BITS = 34, 48  # for a typical cost; paths of 4,000 of the dearest fit
 INTERIOR_BITS = 42  # for the dearest cost that the interior point sees
 THIN_SHAPE, THIN_PAIRS = 25, 3  # with so many rows a column, a sample leaves few pairs in doubt
+WILD_SHARE = 0.05  # of a thin problem's nodes: with more lacking a pair, the guess was nearer
 
 Solver = Callable[[Network, Solution, bool], object]  # is also told if the list is the first
 
@@ -162,7 +163,8 @@ class _Shortlist:
         self._amount_unit = 1.0 if is_whole else total / 2**AMOUNT_BITS
         needed = problem.pairs_needed
         first = min(FIRST_PAIRS, min(costs.shape) // 8 + 2)  # a short row needs few
-        if max(costs.shape) > THIN_SHAPE * min(costs.shape):
+        self._is_thin = max(costs.shape) > THIN_SHAPE * min(costs.shape)
+        if self._is_thin:
             first = min(first, THIN_PAIRS)
         self._more = MORE_PAIRS + needed // 2
         self._entries = nominate(costs, dual, first + needed, run, below=np.inf)
@@ -241,7 +243,7 @@ class _Shortlist:
 
     def improve(self, solve: Solver) -> Sketch:
         run, costs, nodes = self._run, self._problem.costs, len(self._problem.amount)
-        most = 1
+        most, guessed = 1, self._solution.potential.copy()
         try:
             for done in range(MOST_ROUNDS):
                 growth = 2 ** min(done // ROUNDS_A_DOUBLING, 2)
@@ -258,6 +260,8 @@ class _Shortlist:
                 if not len(lacking):
                     break
                 self._relist(growth * KEPT_PAIRS * nodes, lacking)
+                if self._is_thin and len(lacking) > WILD_SHARE * nodes:
+                    self._solution.potential = guessed.copy()
         except RangeError:
             run.breakdown("the simplex on pairs left the integer range")
         except OutOfTimeError as stop:

@@ -56,7 +56,8 @@ def solve(
         The result of a problem of the same shape, or the `state` of a `TimeLimitError`.
     settings : Settings, optional
     executor : concurrent.futures.Executor or distributed.Client, optional
-        Spreads the graph's independent components over its workers.
+        Spreads the graph's independent components over its workers. A Dask client also shares
+        the scans of a large `Distances`.
 
     Returns
     -------

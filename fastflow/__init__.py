@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from . import csgraph as csgraph
     from . import plot as plot
     from .api.electrical import electrical_flow
-    from .api.flow import min_cost_flow, min_cost_max_flow
+    from .api.flow import max_flow, min_cost_flow, min_cost_max_flow
     from .api.matching import min_weight_b_matching, min_weight_matching
     from .api.paths import find_negative_cycle, shortest_paths
     from .api.round_flow import round_flow
@@ -69,6 +69,7 @@ __all__ = [
     "VerificationError",
     "electrical_flow",
     "find_negative_cycle",
+    "max_flow",
     "min_cost_flow",
     "min_cost_max_flow",
     "min_weight_b_matching",

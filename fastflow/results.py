@@ -162,6 +162,8 @@ class TransportResult(Record):
 class PathResult(Record):
     """Shortest paths. With ``sources``, the first three arrays have one row for each source.
 
+    With ``nearest`` they have one row, in which each path starts at the source nearest to its end.
+
     Attributes
     ----------
     distance : ndarray
@@ -172,7 +174,7 @@ class PathResult(Record):
     nodes : ndarray
         The nodes, in the order of the arrays above.
     sources : ndarray
-        The source of each row.
+        The source of each row, or with ``nearest`` all that were given.
     stats : Stats
     """
 
@@ -200,7 +202,9 @@ class PathResult(Record):
             If `node` is unknown or unreachable.
         """
         sources = [time_key(name) for name in self.sources]
-        if source is None and len(sources) != 1:
+        if self._is_nearest and source is not None:
+            raise InputError("these paths start at the nearest source; leave out source=")
+        if source is None and len(sources) != 1 and not self._is_nearest:
             raise InputError(f"there are {len(sources)} sources; say which with source=")
         if source is not None and time_key(source) not in sources:
             raise InputError(f"source is {source!r}; it is not among the sources")
@@ -209,7 +213,8 @@ class PathResult(Record):
             raise InputError(f"node is {node!r}; it is not among the nodes")
         path, parent_arc = [self._index_of[time_key(node)]], np.atleast_2d(self.parent_arc)[row]
         if not np.atleast_2d(self.reachable)[row, path[0]]:
-            raise InputError(f"node {node!r} is not reachable from {self.sources.tolist()[row]!r}")
+            start = "any source" if self._is_nearest else repr(self.sources.tolist()[row])
+            raise InputError(f"node {node!r} is not reachable from {start}")
         while (arc := parent_arc[path[-1]]) >= 0:
             path.append(self._tail[arc])
         return self.nodes[path[::-1]].tolist()
@@ -227,7 +232,20 @@ class PathResult(Record):
             "distance": self.distance[self.reachable],
             "parent_arc": self.parent_arc[self.reachable],
         }
-        return {"source": self.sources[row], "node": self.nodes[node], **found}
+        source = self.nodes[self._roots()[node]] if self._is_nearest else self.sources[row]
+        return {"source": source, "node": self.nodes[node], **found}
+
+    @property
+    def _is_nearest(self) -> bool:
+        return np.ndim(self.distance) == 1 and len(self.sources) != 1
+
+    def _roots(self) -> np.ndarray:
+        """Where each node's path starts. Each step doubles how far up the pointers lead."""
+        above, has_parent = np.arange(len(self.nodes)), self.parent_arc >= 0
+        above[has_parent] = self._tail[self.parent_arc[has_parent]]
+        for _ in range(len(above).bit_length()):
+            above = above[above]
+        return above
 
     @cached_property
     def _index_of(self) -> dict[Any, int]:

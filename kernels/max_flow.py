@@ -1,11 +1,11 @@
-"""First-in first-out push-relabel: move all the excess that can move to deficits, at any cost."""
+"""Highest-label push-relabel: move all the excess that can move to deficits, at any cost."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from .jit import helper, kernel
-from .residual import Residual, send, spread_hops
+from .residual import Residual, prefetch_slots, send, spread_hops
 from .types import DONE, I64, NONE, PAUSED, U32, WORK
 
 
@@ -13,7 +13,9 @@ class Labels(NamedTuple):
     hops: U32  # at most the distance to a deficit; NONE if there is no way
     current: U32  # the slot at which a node resumes
     order: U32
-    queue: U32  # a ring of the active nodes
+    population: U32  # for each number of hops
+    active: U32  # likewise, the top of a stack of the nodes with excess
+    below: U32  # the next node in that stack
 
 
 def new_counters() -> I64:
@@ -21,44 +23,67 @@ def new_counters() -> I64:
 
 
 def empty_labels(nodes: int) -> Labels:
-    return Labels(*np.empty((4, nodes + 1), np.uint32))
+    return Labels(*np.empty((6, nodes + 1), np.uint32))
 
 
 @helper
-def _discharge_all(graph: Residual, excess: I64, labels: Labels, active: int, budget: int) -> int:
-    """Discharge the queue until it is empty or `budget` is spent. Returns the work done."""
-    first, slots = graph.first, graph.slots
-    hops, current, _, queue = labels
-    ring, front, back, work = len(queue), 0, active, 0
-    while front != back and work < budget:
-        node = queue[front]
-        front = front + 1 if front + 1 < ring else 0
-        begin = np.int64(first[node])
-        end = np.int64(first[node + 1])
-        index = np.int64(current[node])
-        while excess[node] > 0 and hops[node] != NONE:
-            work += 1
-            if index == end:
-                lowest = NONE
-                for index in range(begin, end):
-                    if slots[index].room > 0:
-                        lowest = min(lowest, hops[slots[index].head])
-                hops[node] = lowest + 1 if lowest + 1 < len(excess) else NONE
-                index = begin
-                work += end - begin + 4
-                continue
-            other = slots[index].head
-            if slots[index].room > 0 and hops[other] < hops[node]:
-                amount = min(excess[node], slots[index].room)
-                send(slots, index, amount)
-                if excess[other] <= 0 < excess[other] + amount:
-                    queue[back] = other
-                    back = back + 1 if back + 1 < ring else 0
-                excess[node] -= amount
-                excess[other] += amount
-            index += excess[node] > 0
-        current[node] = index
-    return work
+def _activate(labels: Labels, node: int) -> None:
+    labels.below[node] = labels.active[labels.hops[node]]
+    labels.active[labels.hops[node]] = node
+
+
+@helper
+def _relabel(graph: Residual, labels: Labels, node: int) -> None:
+    """The last node to leave a level has no way down: every path would cross that level."""
+    slots, hops, lowest = graph.slots, labels.hops, NONE
+    for index in range(np.int64(graph.first[node]), np.int64(graph.first[node + 1])):
+        if slots[index].room > 0 and hops[slots[index].head] < lowest:
+            lowest, labels.current[node] = np.int64(hops[slots[index].head]), index
+    labels.population[hops[node]] -= 1
+    if labels.population[hops[node]] and lowest + 2 < len(hops):
+        hops[node] = lowest + 1
+        labels.population[lowest + 1] += 1
+    else:
+        hops[node] = NONE
+
+
+@helper
+def _discharge(graph: Residual, excess: I64, labels: Labels, node: int) -> int:
+    """Push until the node is empty or has been relabelled. Returns the work done."""
+    slots, hops = graph.slots, labels.hops
+    begin, end = np.int64(labels.current[node]), np.int64(graph.first[node + 1])
+    for index in range(begin, end):
+        other = slots[index].head
+        if slots[index].room > 0 and hops[other] < hops[node]:
+            amount = min(excess[node], slots[index].room)
+            send(slots, index, amount)
+            if excess[other] <= 0 < excess[other] + amount:
+                _activate(labels, other)
+                prefetch_slots(graph, other)
+            excess[node] -= amount
+            excess[other] += amount
+            if not excess[node]:
+                labels.current[node] = index
+                return index - begin + 1
+    _relabel(graph, labels, node)
+    if hops[node] != NONE:
+        _activate(labels, node)
+    return 2 * end - begin - np.int64(graph.first[node]) + 4
+
+
+@helper
+def _label_exactly(graph: Residual, excess: I64, labels: Labels) -> int:
+    """Returns the most hops of an active node, or -1."""
+    reached, highest = spread_hops(graph, excess, -1, labels.hops, labels.order), -1
+    for level in range(len(labels.active)):
+        labels.active[level], labels.population[level] = NONE, 0
+    for node in labels.order[:reached]:
+        labels.current[node] = graph.first[node]
+        labels.population[labels.hops[node]] += 1
+        if excess[node] > 0:
+            _activate(labels, node)
+            highest = np.int64(labels.hops[node])
+    return highest
 
 
 @kernel
@@ -68,14 +93,17 @@ def push_to_deficits(
     """Alternate exact labels with pushing. DONE means that no excess can reach a deficit."""
     period = len(graph.slots) + 4 * len(excess)
     while counters[WORK] < until:
-        reached, active = spread_hops(graph, excess, -1, labels.hops, labels.order), 0
-        for position in range(reached - 1, -1, -1):  # farthest first, so excesses merge
-            node = labels.order[position]
-            labels.current[node] = graph.first[node]
-            if excess[node] > 0:
-                labels.queue[active] = node
-                active += 1
-        if not active:
+        level, work = _label_exactly(graph, excess, labels), 0
+        while level >= 0 and work < 2 * period:
+            node = np.int64(labels.active[level])
+            if node == NONE:
+                level, work = level - 1, work + 1
+                continue
+            labels.active[level] = labels.below[node]
+            work += _discharge(graph, excess, labels, node)
+            if labels.hops[node] != NONE:
+                level = max(level, np.int64(labels.hops[node]))
+        counters[WORK] += period + work
+        if level < 0:
             return DONE
-        counters[WORK] += period + _discharge_all(graph, excess, labels, active, period)
     return PAUSED

@@ -1,4 +1,4 @@
-"""Min-cost flow: plain, partial and maximum."""
+"""Flows: cheapest, partial and maximum."""
 
 from typing import Any
 
@@ -147,6 +147,55 @@ def min_cost_max_flow(
     problem = MaxFlowProblem(
         tail=tail, head=head, cost=cost, capacity=capacity, nodes=nodes, **ends
     )
+    with Run(method, time_limit, progress, settings) as run:
+        return solve_flow(problem, run, warm_start)
+
+
+def max_flow(
+    tail: Any,
+    head: Any,
+    capacity: Any,
+    *,
+    source: Any = None,
+    sources: Any = None,
+    sink: Any = None,
+    sinks: Any = None,
+    nodes: Any = None,
+    method: str = "auto",
+    time_limit: float | None = None,
+    progress: ProgressOption = False,
+    warm_start: Any = None,
+    settings: Settings | None = None,
+) -> FlowResult:
+    """Send as much as possible from the sources to the sinks, and find a minimum cut.
+
+    Parameters
+    ----------
+    tail, head, capacity, nodes
+        See `min_cost_flow`.
+    source, sources, sink, sinks
+        See `min_cost_max_flow`.
+    method, time_limit, progress, warm_start, settings
+        See `solve`.
+
+    Returns
+    -------
+    FlowResult
+        `value` is the maximum, and `cut` the smallest source side of a minimum cut.
+
+    Raises
+    ------
+    UnboundedError
+        If unlimited arcs lead from a source to a sink.
+
+    Examples
+    --------
+    >>> result = max_flow([0, 1, 0], [1, 2, 2], [5, 3, 1], source=0, sink=2)
+    >>> result.value, result.cut
+    (4, array([0, 1]))
+    """
+    ends = {"source": source, "sources": sources, "sink": sink, "sinks": sinks}
+    problem = MaxFlowProblem(tail=tail, head=head, capacity=capacity, nodes=nodes, **ends)
     with Run(method, time_limit, progress, settings) as run:
         return solve_flow(problem, run, warm_start)
 

@@ -10,15 +10,18 @@ from ..checker.paths import check_integer_tree, check_potentials, check_tree
 from ..errors import CostRangeError, InputError, NegativeCycleError
 from ..graph.failures import CycleError
 from ..kernels.types import I64, INT_MAX
-from ..problem.paths import WeightedArcs, path_data, weighted_arcs
+from ..problem.paths import PathData, WeightedArcs, path_data, weighted_arcs
 from ..problem.records import PathProblem
 from ..reduce.paths import Trees, require_no_cycle, with_tolerance
 from ..results import PathResult
-from ..runtime.run import ProgressOption, Run
+from ..runtime.run import OutOfTimeError, ProgressOption, Run, Start
 from ..settings import Settings
 from ..warm_start import State
 from . import explain, short_way
 from .resuming import as_state, resumable
+
+SHARED_ARCS = 20_000  # with fewer, a tree is mostly Python, which threads cannot share
+SOURCES_A_BATCH = 16  # between reports of progress
 
 
 def shortest_paths(
@@ -29,6 +32,7 @@ def shortest_paths(
     source: Any = None,
     sources: Any = None,
     nodes: Any = None,
+    nearest: bool = False,
     method: str = "auto",
     time_limit: float | None = None,
     progress: ProgressOption = False,
@@ -45,6 +49,8 @@ def shortest_paths(
         ``inf`` or a masked entry forbids an arc.
     source, sources
         One node, or several that share one reweighting. Give one of the two.
+    nearest : bool
+        With `sources`, give one row: each node's distance from the nearest of them.
     method, time_limit, progress, warm_start, settings
         See `solve`.
 
@@ -64,7 +70,13 @@ def shortest_paths(
     (array([0, 1, 3]), [0, 2, 1])
     """
     problem = PathProblem(
-        tail=tail, head=head, weight=weight, source=source, sources=sources, nodes=nodes
+        tail=tail,
+        head=head,
+        weight=weight,
+        source=source,
+        sources=sources,
+        nodes=nodes,
+        nearest=nearest,
     )
     if result := short_way.answer(problem, method, time_limit, progress, warm_start, settings):
         return result
@@ -137,20 +149,10 @@ def solve_paths(problem: PathProblem, run: Run, warm_start: Any) -> PathResult:
     data = path_data(problem)
     arcs, nodes = len(data.tail), data.nodes.count
     state = _state(warm_start, arcs, nodes)
-    trees = Trees(data, state.potential if state else None, run, check_integer_tree)
-    shape, is_float = (len(data.sources), nodes), data.weight.is_float
-    distance = np.empty(shape, np.float64 if is_float else np.int64)
-    parent_arc, error = np.empty(shape, np.int64), 0.0
     try:
         with resumable(run, "path", arcs, nodes, state):
-            for row, source in enumerate(data.sources.tolist()):
-                run.report("sources left", shape[0] - row, row / shape[0])
-                distance[row], parent_arc[row], bound = trees.grow(source)
-                run.phase("check")
-                if is_float:
-                    explain.require_finite("weights", distance[row][parent_arc[row] >= 0])
-                check_tree(data, source, distance[row], parent_arc[row])
-                error = max(error, bound)
+            grow = _from_nearest if data.nearest else _from_each
+            distance, parent_arc, error = grow(data, state.potential if state else None, run)
     except CycleError as cycle:
         raise _negative_cycle(data, cycle.arcs) from None
     except CostRangeError:
@@ -158,13 +160,50 @@ def solve_paths(problem: PathProblem, run: Run, warm_start: Any) -> PathResult:
     rows = slice(None) if data.many else 0
     return PathResult(
         distance=distance[rows],
-        reachable=distance[rows] != (np.inf if is_float else INT_MAX),
+        reachable=distance[rows] != (np.inf if data.weight.is_float else INT_MAX),
         parent_arc=parent_arc[rows],
         nodes=data.nodes.names(),
         sources=data.nodes.names(data.sources),
         stats=run.stats(error_bound=error),
         _tail=data.tail,
     )
+
+
+def _from_each(data: PathData, start: np.ndarray | None, run: Run) -> tuple[np.ndarray, I64, float]:
+    """A checked row of distances and parent arcs for each source, and the error bound."""
+    trees, count = Trees(data, start, run, check_integer_tree), len(data.sources)
+    shape, is_float = (count, data.nodes.count), data.weight.is_float
+    distance = np.empty(shape, np.float64 if is_float else np.int64)
+    parent_arc, error = np.empty(shape, np.int64), np.zeros(count)
+
+    def fill(row: int) -> None:
+        source = int(data.sources[row])
+        distance[row], parent_arc[row], error[row] = trees.grow(source)
+        run.phase("check")
+        if is_float:
+            explain.require_finite("weights", distance[row][parent_arc[row] >= 0])
+        check_tree(data, source, distance[row], parent_arc[row])
+
+    done = 0
+    while done < count:  # the first tree makes the reweighting that the threads then share
+        batch = SOURCES_A_BATCH if done and len(data.tail) >= SHARED_ARCS else 1
+        run.report("sources left", count - done, done / count)
+        run.team.map(fill, range(done, min(done + batch, count)))
+        done += batch
+    return distance, parent_arc, float(error.max(initial=0))
+
+
+def _from_nearest(
+    data: PathData, start: np.ndarray | None, run: Run
+) -> tuple[np.ndarray, I64, float]:
+    try:
+        rooted_start = None if start is None else np.append(start, 0)
+        distance, parent_arc, error = _from_each(data.rooted(), rooted_start, run)
+    except OutOfTimeError as stop:
+        stop.state = stop.state and Start(stop.state.potential[: data.nodes.count])
+        raise
+    parent_arc[parent_arc >= len(data.tail)] = -1
+    return distance[:, :-1], parent_arc[:, :-1], error
 
 
 def _state(warm_start: Any, arcs: int, nodes: int) -> State | None:

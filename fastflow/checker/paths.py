@@ -92,11 +92,23 @@ def check_cycle(tail: U32, head: U32, weight: np.ndarray) -> None:
 def verify_paths(data: PathData, result: PathResult) -> None:
     """Test a result as the caller sees it."""
     kind = np.float64 if data.weight.is_float else np.int64
-    rows = (len(data.sources), data.nodes.count)
+    rows = (1 if data.nearest else len(data.sources), data.nodes.count)
     shape = rows if data.many else rows[1:]
     distance = claimed(result.distance, "distance", shape, kind).reshape(rows)
     parent_arc = claimed(result.parent_arc, "parent_arc", shape, np.int64).reshape(rows)
     reachable = claimed(result.reachable, "reachable", shape, np.bool_).reshape(rows)
-    for row, source in enumerate(data.sources.tolist()):
-        reached = check_tree(data, source, distance[row], parent_arc[row])
+    for row in range(rows[0]):
+        if data.nearest:
+            reached = _check_forest(data, distance[row], parent_arc[row])
+        else:
+            reached = check_tree(data, int(data.sources[row]), distance[row], parent_arc[row])
         require_none(reached != reachable[row], "node", "reachable disagrees with its distance")
+
+
+def _check_forest(data: PathData, distance: np.ndarray, parent_arc: I64) -> Mask:
+    """As one tree, in which each source with no parent hangs from an added root."""
+    arcs, rooted_arc = len(data.tail), np.append(parent_arc, -1)
+    require_none(parent_arc >= arcs, "node", "its parent arc is not an arc")
+    is_top = parent_arc[data.sources] == -1
+    rooted_arc[data.sources[is_top]] = arcs + np.flatnonzero(is_top)
+    return check_tree(data.rooted(), len(distance), np.append(distance, 0), rooted_arc)[:-1]

@@ -4,10 +4,14 @@ import numpy as np
 
 from ..graph.failures import NoFlowError
 from ..graph.network import Network
-from ..kernels import max_flow, residual
+from ..kernels import max_flow, residual, search_trees
+from ..kernels.arcs import sum_of_positives
 from ..kernels.residual import Residual
-from ..kernels.types import I64, NONE, U32, Mask
+from ..kernels.types import DONE, I64, NONE, U32, Mask
 from ..runtime.run import Run
+
+NEAR_SHARE = 0.5
+PATH_PASSES = 12  # over the residual graph; about what pushing needs
 
 
 def hops_from(graph: Residual, excess: I64, direction: int) -> U32:
@@ -18,13 +22,47 @@ def hops_from(graph: Residual, excess: I64, direction: int) -> U32:
 
 
 def _push(network: Network, flow: I64, excess: I64, run: Run) -> Residual:
+    """Short paths are quickest to send one by one. Pushing merges the long ones."""
     run.enter("max_flow")
-    graph, labels = network.residual(flow), max_flow.empty_labels(network.nodes)
-    counters = max_flow.new_counters()
-    run.drive(
-        lambda until: max_flow.push_to_deficits(graph, excess, labels, counters, until), counters
-    )
+    graph = network.residual(flow)
+    if not (_has_short_paths(network, excess) and _by_search_trees(graph, excess, run)):
+        _push_and_relabel(graph, excess, run)
     return graph
+
+
+def _has_short_paths(network: Network, excess: I64) -> bool:
+    """Whether most nodes are terminals or next to a hub, as the pixels in a segmentation are."""
+    near = int(np.count_nonzero(excess)) + sum(
+        int(network.degree[h]) for h in network.hubs if h >= 0
+    )
+    return near > NEAR_SHARE * network.nodes and not network.is_narrow
+
+
+def _by_search_trees(graph: Residual, excess: I64, run: Run) -> bool:
+    run.enter("search_trees")
+    counters, budget = search_trees.new_counters(), PATH_PASSES * len(graph.slots)
+    state = graph, excess, search_trees.new_forests(excess), counters
+    return (
+        run.drive(lambda until: search_trees.grow_forests(*state, until), counters, budget) == DONE
+    )
+
+
+def _push_and_relabel(graph: Residual, excess: I64, run: Run) -> None:
+    run.enter("push_relabel")
+    state = graph, excess, max_flow.empty_labels(len(excess)), max_flow.new_counters()
+    run.drive(lambda until: max_flow.push_to_deficits(*state, until), state[-1])
+
+
+def route_most(network: Network, run: Run) -> tuple[I64, Mask, int]:
+    """A flow that balances all nodes without supply, the supply side of a cut, and what is left."""
+    flow, excess = np.zeros(network.arcs, np.int64), network.supply.copy()
+    graph = _push(network, flow, excess, run)
+    inside, unsent = hops_from(graph, excess, 1) != NONE, sum_of_positives(excess)
+    stranded = np.where(inside, excess - network.supply, 0)  # negative for what a source has sent
+    if (stranded > 0).any():
+        _push_and_relabel(graph, stranded, run)
+    residual.read_flow(graph, flow)
+    return flow, inside, unsent
 
 
 def make_feasible(network: Network, flow: I64, run: Run) -> None:

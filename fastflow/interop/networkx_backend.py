@@ -7,7 +7,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from ..errors import InputError
-from . import networkx_flows, networkx_paths
+from . import networkx_cuts, networkx_flows, networkx_paths
 from .networkx_info import FUNCTIONS
 
 
@@ -26,8 +26,9 @@ def _to_networkx(value: Any, **_: Any) -> Any:
 
 def _dispatched(function: Callable[..., Any]) -> Callable[..., Any]:
     @functools.wraps(function)
-    def call(G: Any, *arguments: Any, **options: Any) -> Any:
-        graph = _to_networkx(G)
+    def call(*given: Any, **options: Any) -> Any:
+        first, *arguments = given or [options.pop("flowG" if "flowG" in options else "G")]
+        graph = _to_networkx(first)
         # A cached conversion saves nothing here, and NetworkX would warn that it may be stale.
         (getattr(graph, "__networkx_cache__", None) or {}).get("backends", {}).pop("fastflow", None)
         try:
@@ -44,7 +45,9 @@ backend = SimpleNamespace(
     convert_from_nx=lambda graph, **_: LiveGraph(graph),
     convert_to_nx=_to_networkx,
     **{
-        name: _dispatched(getattr(networkx_flows, name, None) or getattr(networkx_paths, name))
+        name: _dispatched(getattr(module, name))
+        for module in (networkx_paths, networkx_flows, networkx_cuts)
         for name in FUNCTIONS
+        if hasattr(module, name)
     },
 )

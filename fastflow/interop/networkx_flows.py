@@ -103,16 +103,20 @@ def min_cost_flow_cost(
     return _solve(G, demand, capacity, weight)[1].cost
 
 
+def require_terminals(graph: Any, source: Any, sink: Any) -> None:
+    for node in (source, sink):
+        if node not in graph:
+            raise nx.NetworkXError(f"node {node} not in graph")
+    if source == sink:
+        raise nx.NetworkXError("source and sink are the same node")
+    if graph.is_multigraph():
+        raise nx.NetworkXError("MultiGraph and MultiDiGraph not supported (yet).")
+
+
 def max_flow_min_cost(
     G: Any, s: Any, t: Any, capacity: Any = "capacity", weight: Any = "weight"
 ) -> Any:
-    for node in (s, t):
-        if node not in G:
-            raise nx.NetworkXError(f"node {node} not in graph")
-    if s == t:
-        raise nx.NetworkXError("source and sink are the same node")
-    if G.is_multigraph():
-        raise nx.NetworkXError("MultiGraph and MultiDiGraph not supported (yet).")
+    require_terminals(G, s, t)
     if any(data.get("demand") for node, data in G.nodes(data=True) if node not in (s, t)):
         raise InputError("other nodes than the source and sink have a demand")
     arcs = GraphEdges(G)

@@ -9,7 +9,7 @@ FUNCTIONS = (
     "single_source_bellman_ford", "single_source_bellman_ford_path",
     "single_source_bellman_ford_path_length", "all_pairs_bellman_ford_path",
     "all_pairs_bellman_ford_path_length", "goldberg_radzik", "johnson", "negative_edge_cycle",
-    "find_negative_cycle",
+    "find_negative_cycle", "maximum_flow", "maximum_flow_value", "minimum_cut", "minimum_cut_value",
 )  # fmt: skip
 
 

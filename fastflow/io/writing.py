@@ -51,6 +51,8 @@ def write(path: Any, problem: Problem, *, nodes: Any = None) -> None:
         target.cannot_hold("partial=True", "give it to read instead")
     if getattr(problem, "surplus", False):
         target.cannot_hold("surplus=True", "save it without, and set that again after reading")
+    if getattr(problem, "nearest", False):
+        target.cannot_hold("nearest=True", "save it without, and set that again after reading")
     if isinstance(problem, TransportProblem):
         target.cannot_hold("a transport problem", "no standard format does; pickle the record")
     if nodes is not None and not (isinstance(problem, FlowProblem) and extension in TABLES):

@@ -40,6 +40,20 @@ class WeightedArcs:
 class PathData(WeightedArcs):
     sources: U32
     many: bool  # whether results have one row for each source
+    nearest: bool = False
+
+    def rooted(self) -> "PathData":
+        """With one more node as the source, and an arc of weight 0 from it to each of these."""
+        given, root = self.given_weight, np.full_like(self.sources, self.nodes.count)
+        forbidden = None if given.infinite is None else np.pad(given.infinite, (0, len(root)))
+        return PathData(
+            nodes=Nodes(self.nodes.count + 1),
+            tail=np.concatenate((self.tail, root)),
+            given_head=np.concatenate((self.given_head, self.sources)),
+            given_weight=Numbers(np.pad(given.values, (0, len(root))), forbidden, given.rounded),
+            sources=np.array([self.nodes.count], np.uint32),
+            many=False,
+        )
 
 
 def weighted_arcs(tail: Any, head: Any, weight: Any, nodes: Any) -> WeightedArcs:
@@ -55,7 +69,7 @@ def path_data(problem: PathProblem) -> PathData:
         nodes = Nodes(1)
     sources = nodes.find_any("source", problem.source, problem.sources)
     require_memory(
-        17 * len(sources) * nodes.count,
+        17 * (1 if problem.nearest else len(sources)) * nodes.count,
         f"the paths from {len(sources):,} sources to {nodes.count:,} nodes",
     )
     return PathData(
@@ -64,5 +78,6 @@ def path_data(problem: PathProblem) -> PathData:
         given_head=arcs.given_head,
         given_weight=arcs.given_weight,
         sources=sources,
-        many=problem.sources is not None,
+        many=problem.sources is not None and not problem.nearest,
+        nearest=problem.sources is not None and bool(problem.nearest),
     )

@@ -41,11 +41,11 @@ class FlowProblem(Record):
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class MaxFlowProblem(Record):
-    """The arguments of `min_cost_max_flow`."""
+    """The arguments of `min_cost_max_flow` or, with no cost, of `max_flow`."""
 
     tail: Any
     head: Any
-    cost: Any
+    cost: Any = 0
     source: Any = None
     sources: Any = None
     sink: Any = None
@@ -81,6 +81,7 @@ class PathProblem(Record):
     source: Any = None
     sources: Any = None
     nodes: Any = None
+    nearest: bool = False
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

@@ -1,5 +1,6 @@
 """Lower bounds and unlimited capacities, reduced to the engines' network with its ranges proven."""
 
+import contextlib
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,6 +17,9 @@ from ..kernels.types import COST_LIMIT, FLOW_LIMIT, I64, Mask
 from ..problem.bounded_flow import BoundedFlow
 from ..runtime.run import OutOfTimeError, Run, Start
 from ..support.sums import exact_sum
+from .presolve import STEPS, Step
+
+PRESOLVED_ARCS = 2_000  # with fewer, looking takes as long as solving
 
 
 @dataclass(frozen=True)
@@ -28,18 +32,86 @@ class Cut:
 
 def solve_bounded(problem: BoundedFlow, run: Run, warm: Solution | None = None) -> Solution:
     """An optimal flow with its potentials. Raises NoFlowError, or else CycleError if unbounded."""
-    network, solution = without_lower_bounds(problem), None
+    network = without_lower_bounds(problem)
+    if exact_sum(network.supply):
+        raise NoFlowError
     try:
-        if exact_sum(network.supply):
-            raise NoFlowError
-        network, solution = _with_finite_capacities(network, problem.unlimited, run)
-        solve_network(network, solution, run, warm and _fitted(warm, network, problem))
+        solution = None if warm else _presolved(network, run)
+        if solution is None:
+            warm = warm and _without_floor(warm, problem)
+            solution = _solve(network, problem.unlimited, run, warm)
     except RangeError:
         raise CostRangeError from None
     except OutOfTimeError as stop:
-        stop.state = Start(solution.potential, solution.flow + problem.floor) if solution else None
+        if stop.state:
+            stop.state = Start(stop.state.potential, stop.state.flow + problem.floor)
         raise
     return _with_lower_bounds(solution, problem)
+
+
+def _solve(network: Network, unlimited: Mask | None, run: Run, warm: Solution | None) -> Solution:
+    solution = None
+    try:
+        network, solution = _with_finite_capacities(network, unlimited, run)
+        warm = warm and Solution(warm.flow.clip(0, network.capacity), warm.potential)
+        solve_network(network, solution, run, warm)
+    except OutOfTimeError as stop:
+        stop.state = Start(solution.potential, solution.flow) if solution else None
+        raise
+    return solution
+
+
+def _presolved(network: Network, run: Run) -> Solution | None:
+    """None if no step applies, or if it takes the network as given to settle the outcome."""
+    if network.arcs < PRESOLVED_ARCS or network.sides or run.method == "cmsv":
+        return None
+    run.phase("presolve")
+    steps: list[Step] = []
+    try:
+        core = network
+        for make_step in STEPS:
+            if core.arcs and (step := make_step(core)):
+                steps.append(step)
+                core = step.network
+        if not steps:
+            return None
+        run.note("engines", "presolve")
+        solution = _restored(_solve_core(core, run), steps)
+    except NoFlowError:
+        if any(step.is_guess for step in steps):
+            return None
+        raise
+    except (CycleError, RangeError, TooMuchFlowError):
+        return None
+    except OutOfTimeError as stop:
+        state, stop.state = stop.state, None
+        if state and state.flow is not None:
+            with contextlib.suppress(RangeError):
+                reached = _restored(Solution(state.flow, state.potential), steps)
+                stop.state = Start(reached.potential, reached.flow)
+        raise
+    if any(step.is_guess for step in steps) and not _is_optimal(network, solution):
+        return None
+    return solution
+
+
+def _solve_core(core: Network, run: Run) -> Solution:
+    if core.arcs:
+        return _solve(core, None, run, None)
+    run.note("methods", "combinatorial")
+    return Solution(np.zeros(0, np.int64), np.zeros(core.nodes, np.int64))
+
+
+def _restored(solution: Solution, steps: list[Step]) -> Solution:
+    for step in reversed(steps):
+        solution = step.restore(solution)
+    return solution
+
+
+def _is_optimal(network: Network, solution: Solution) -> bool:
+    return not (
+        (network.reduced_cost(solution.potential) < 0) & (solution.flow < network.capacity)
+    ).any()
 
 
 def proof_of_infeasibility(problem: BoundedFlow, run: Run) -> Cut:
@@ -95,11 +167,11 @@ def _with_lower_bounds(solution: Solution, problem: BoundedFlow) -> Solution:
     return Solution(solution.flow + problem.lower, solution.potential)
 
 
-def _fitted(warm: Solution, network: Network, problem: BoundedFlow) -> Solution:
+def _without_floor(warm: Solution, problem: BoundedFlow) -> Solution:
     flow = warm.flow
     if problem.lower is not None:
         flow = flow.clip(-FLOW_LIMIT, FLOW_LIMIT) - problem.lower
-    return Solution(flow.clip(0, network.capacity), warm.potential.clip(-COST_LIMIT, COST_LIMIT))
+    return Solution(flow, warm.potential.clip(-COST_LIMIT, COST_LIMIT))
 
 
 def _with_finite_capacities(

@@ -23,6 +23,7 @@ from .ledger import SETTLED
 from .leeway import ShortCutError
 from .most_flow import Reduction, lowered_inside, reduce_max_flow, reduce_partial
 from .optimum import Optimum, solve_reduction
+from .plain_max_flow import plain_max_flow
 from .wide_arcs import solve_within_reach
 
 
@@ -54,6 +55,8 @@ class FlowAnswer:
 
 def optimal_flow(data: FlowData, start: Start | None, run: Run, check: Check) -> FlowAnswer:
     """Raises CutError, SignedCycleError or OpenPathError if there is none."""
+    if answer := _without_costs(data, run):
+        return answer
     if data.amounts.are_whole:
         try:
             return _FlowReduction(data, data.in_integers, 0).solve(start, run, check)
@@ -63,6 +66,20 @@ def optimal_flow(data: FlowData, start: Start | None, run: Run, check: Check) ->
     places = data.amounts.places
     problem = data.amounts.as_floats(data.tail, data.head, places) if places else data.in_floats
     return _FlowReduction(data, problem, places).solve(start, run, check)
+
+
+def _without_costs(data: FlowData, run: Run) -> FlowAnswer | None:
+    cost, is_combinatorial = data.cost, run.method in ("auto", "combinatorial")
+    if not (data.terminals and is_combinatorial) or cost.is_float or data.amounts.has_floats:
+        return None
+    if cost.values.any():
+        return None
+    if not (found := plain_max_flow(data.in_integers, cost.values, *data.terminals, run)):
+        return None
+    potential = np.zeros(data.nodes.count, np.int64)
+    return FlowAnswer(
+        flow=found[0], potential=potential, cut=found[1], cost=None, value=None, error=0.0
+    )
 
 
 class _FlowReduction:

@@ -1,5 +1,7 @@
 """Shortest paths: known answers, and which engine does the work."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -139,3 +141,38 @@ def test_several_sources_of_an_acyclic_graph_share_its_topological_order():
     result = shortest_paths(problem.tail, problem.head, problem.weight, sources=[0, 30])
     assert result.stats.engines == ("label_correcting", "topological_order", "dijkstra")
     assert (result.distance[0] == fastflow.solve(problem).distance).all()
+
+
+@pytest.mark.parametrize("unit", [1, 0.1, np.pi])
+def test_nearest_is_the_least_over_the_sources(unit):
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        (tail, head), height = rng.integers(0, 20, (2, 35)), rng.integers(0, 9, 20)
+        weight = (rng.integers(1, 9, 35) + height[head] - height[tail]) * unit
+        sources = rng.integers(0, 20, 3)
+        given = {"tail": tail, "head": head, "weight": weight, "sources": sources, "nodes": 20}
+        problem = fastflow.PathProblem(**given, nearest=True)
+        result, each = fastflow.solve(problem), fastflow.shortest_paths(**given)
+        fastflow.verify(problem, result)
+        assert result.distance == pytest.approx(each.distance.min(axis=0))
+        for source, node, distance, _ in zip(*result._columns().values(), strict=True):
+            assert result.path_to(node)[0] == source
+            assert distance == pytest.approx(each.distance[sources == source, node][0])
+        again = fastflow.solve(problem, warm_start=result)
+        assert again.distance == pytest.approx(result.distance)
+
+
+def test_a_farther_source_is_no_answer_to_nearest():
+    given = {"tail": [0, 1], "head": [2, 2], "weight": [5, 3]}
+    problem = fastflow.PathProblem(**given, sources=[0, 1], nearest=True)
+    distance, parent_arc = np.array([0, 0, 5]), np.array([-1, -1, 0])
+    wrong = replace(fastflow.solve(problem), distance=distance, parent_arc=parent_arc)
+    with pytest.raises(fastflow.VerificationError, match="shorten"):
+        fastflow.verify(problem, wrong)
+
+
+def test_many_sources_share_the_threads():
+    problem = replace(family("paths_grid", 30_000), source=None, sources=np.arange(40))
+    one, two = (fastflow.solve(problem, settings=fastflow.Settings(threads=n)) for n in (1, 2))
+    assert (one.stats.threads, two.stats.threads) == (1, 2)
+    assert (one.distance == two.distance).all() and (one.parent_arc == two.parent_arc).all()

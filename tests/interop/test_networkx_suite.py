@@ -10,6 +10,7 @@ from fastflow.interop.networkx_info import FUNCTIONS
 
 MODULES = (
     "flow.tests.test_mincost",
+    "flow.tests.test_maxflow",
     "flow.tests.test_networksimplex",
     "bipartite.tests.test_matching",
     "shortest_paths.tests.test_weighted",

@@ -1,0 +1,163 @@
+"""Steps that bring a network to a smaller, plainer form, so that its wording does not matter.
+
+Each takes a network and gives a `Step`, or None if it has nothing worth doing.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..graph.failures import NoFlowError, RangeError
+from ..graph.network import Network, Solution
+from ..kernels import adjacency, peeling
+from ..kernels.arcs import largest_size, sum_of_positives
+from ..kernels.peeling import Ends, Tally
+from ..kernels.simplex import Arcs
+from ..kernels.types import COST_LIMIT, FLOW_LIMIT, I64
+
+SAMPLES = 1_000  # values, which rule out most steps without a pass
+STAND_IN_FACTOR = 1_000  # times the cost that all but a few arcs stay within
+STAND_IN_SHARE = 0.01  # of the arcs: more of them are probably needed
+PEELED_SHARE = 0.04  # of the arcs, at the first nodes to go: fewer do not repay the copying
+
+
+class Step(NamedTuple):
+    """`restore` makes a solution of `network` one of the network before, or raises RangeError.
+
+    If the step `is_guess`, the solution restored may not be optimal, and no flow proves nothing.
+    """
+
+    network: Network
+    restore: Callable[[Solution], Solution]
+    is_guess: bool = False
+
+
+def _sample(values: I64) -> I64:
+    return values[:: len(values) // SAMPLES | 1]
+
+
+def without_stand_ins(network: Network) -> Step | None:
+    """Leave out the few arcs that cost far more than the others."""
+    sizes = np.sort(np.abs(_sample(network.cost)))
+    ceiling = STAND_IN_FACTOR * int(sizes[int(len(sizes) * (1 - 2 * STAND_IN_SHARE))])
+    if not 0 < ceiling < network.dearest:
+        return None
+    kept = np.flatnonzero(network.cost <= ceiling)
+    if not 0 < network.arcs - len(kept) <= STAND_IN_SHARE * network.arcs:
+        return None
+    flow = np.zeros(network.arcs, np.int64)
+
+    def restore(solution: Solution) -> Solution:
+        flow[kept] = solution.flow
+        return Solution(flow, solution.potential)
+
+    return Step(network.restricted(kept, flow), restore, is_guess=True)
+
+
+def without_common_factors(network: Network) -> Step | None:
+    """Capacities at FLOW_LIMIT stand for no limit, and stay."""
+    cost_unit, amount_unit, capacity = _common_factor(network.cost) or 1, 1, network.capacity
+    supply_unit = _common_factor(network.supply)
+    if supply_unit != 1:
+        finite = capacity[capacity < FLOW_LIMIT]
+        if sum_of_positives(network.supply) + largest_size(finite) * len(finite) < FLOW_LIMIT / 2:
+            amount_unit = math.gcd(supply_unit, _common_factor(finite)) or 1
+    if cost_unit == amount_unit == 1:
+        return None
+
+    def restore(solution: Solution) -> Solution:
+        if largest_size(solution.potential) * cost_unit > COST_LIMIT:
+            raise RangeError
+        return Solution(solution.flow * amount_unit, solution.potential * cost_unit)
+
+    divided = replace(
+        network,
+        cost=network.cost // cost_unit,
+        capacity=np.where(capacity < FLOW_LIMIT, capacity // amount_unit, capacity),
+        supply=network.supply // amount_unit,
+    )
+    return Step(divided, restore)
+
+
+def _common_factor(values: I64) -> int:
+    return 1 if np.gcd.reduce(_sample(values)) == 1 else int(np.gcd.reduce(values[values != 0]))
+
+
+def without_forced_arcs(network: Network) -> Step | None:
+    """Closed arcs, dead ends, leaves, chains, and super sources and others that fill their arcs."""
+    supplied = sum_of_positives(network.supply)
+    if supplied > FLOW_LIMIT / 2:
+        return None
+    out_room, in_room, degree = np.zeros((3, network.nodes), np.int64)
+    tally = Tally(network.supply.copy(), out_room, in_room, degree, wide=2**59 // network.arcs)
+    peeling.count_rooms(network.tail, network.head, network.capacity, tally)
+    if not _is_worth_peeling(network, tally, supplied):
+        return None
+    flow, log = np.zeros(network.arcs, np.int64), peeling.empty_log(network.arcs)
+    arcs = Arcs(
+        network.tail.copy(), network.head.copy(), network.cost.copy(), network.capacity, flow
+    )
+    is_open, stack = network.capacity > 0, np.empty(network.arcs + 1, np.uint32)
+    count = peeling.peel(arcs, tally, _ends(network), is_open, log, stack)
+    stays, kept = tally.degree > 0, np.flatnonzero(is_open)
+    if tally.supply[~stays].any():
+        raise NoFlowError
+    number = (stays.cumsum() - 1).astype(np.uint32)
+    core = Network(
+        tail=number.take(arcs.tail.take(kept)),
+        head=number.take(arcs.head.take(kept)),
+        cost=arcs.cost.take(kept),
+        capacity=arcs.capacity.take(kept),
+        supply=tally.supply[stays],
+    )
+
+    def restore(solution: Solution) -> Solution:
+        potential = np.zeros(network.nodes, np.int64)
+        arcs.flow[kept], potential[stays] = solution.flow, solution.potential
+        if not peeling.restore(arcs, log, count, potential):
+            raise RangeError
+        return Solution(arcs.flow, potential)
+
+    return Step(core, restore)
+
+
+def _is_worth_peeling(network: Network, tally: Tally, supplied: int) -> bool:
+    supply, degree = tally.supply, tally.degree
+    is_forced = (tally.out_room <= supply) | (tally.in_room <= -supply)
+    goes = is_forced | (degree == 1) | ((degree == 2) & (supply == 0))
+    closed = network.arcs - int(degree.sum()) // 2
+    hides_supplies = 2 * largest_size(supply[goes]) > supplied
+    return hides_supplies or closed + int(degree[goes].sum()) > PEELED_SHARE * network.arcs
+
+
+def _ends(network: Network) -> Ends:
+    node = np.concatenate((network.tail, network.head))
+    first, (listed, position) = (
+        np.zeros(network.nodes + 1, np.uint32),
+        np.empty((2, len(node)), np.uint32),
+    )
+    adjacency.count_by_tail(node, first)
+    adjacency.order_by_tail(node, first.copy(), listed)
+    position[listed] = np.arange(len(node), dtype=np.uint32)
+    return Ends(first, listed, position)
+
+
+def with_rows_first(network: Network) -> Step | None:
+    """Number an assignment's nodes as a matching's are, by which it is recognised."""
+    supply = network.supply
+    if (np.abs(supply) != 1).any() or (np.diff(supply) <= 0).all():
+        return None
+    if (supply[network.tail] < 0).any() or (supply[network.head] > 0).any():
+        return None
+    order = np.argsort(-supply, kind="stable")
+    number = order.argsort().astype(np.uint32)
+    ordered = replace(
+        network, tail=number[network.tail], head=number[network.head], supply=supply[order]
+    )
+    return Step(ordered, lambda solution: Solution(solution.flow, solution.potential[number]))
+
+
+STEPS = (without_stand_ins, without_forced_arcs, without_common_factors, with_rows_first)

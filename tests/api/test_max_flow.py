@@ -1,0 +1,85 @@
+"""`max_flow` against SciPy and NetworkX."""
+
+import networkx as nx
+import numpy as np
+import pytest
+from scipy import sparse
+from scipy.sparse.csgraph import maximum_flow
+
+import fastflow
+from fastflow.engines import max_flow
+
+from ..instances import verified
+
+
+def scipy_value(tail, head, capacity, nodes):
+    ends = tail.astype(np.int32), head.astype(np.int32)
+    graph = sparse.csr_array((capacity.astype(np.int32), ends), shape=(nodes, nodes))
+    return maximum_flow(graph, 0, 1).flow_value
+
+
+@pytest.mark.parametrize(
+    ("by_trees", "passes", "engines"),
+    [
+        (False, 0, {"push_relabel"}),
+        (True, 1000, {"search_trees"}),
+        (True, 0.5, {"search_trees", "push_relabel"}),
+    ],
+)
+def test_each_engine_and_the_change_between_them(monkeypatch, by_trees, passes, engines):
+    monkeypatch.setattr(max_flow, "_has_short_paths", lambda *_: by_trees)
+    monkeypatch.setattr(max_flow, "PATH_PASSES", passes)
+    ran = set()
+    for seed in range(300):
+        rng = np.random.default_rng(seed)
+        nodes = int(rng.integers(2, 80))
+        tail = rng.integers(0, nodes, nodes * rng.integers(1, 6))
+        head = (tail + rng.integers(-5, 6, len(tail))) % nodes
+        tail[::9], head[4::9] = 0, 1
+        capacity = rng.integers(0, rng.choice([2, 100]), len(tail))
+        arcs = {"tail": tail, "head": head, "capacity": capacity, "nodes": nodes}
+        result = verified(fastflow.MaxFlowProblem(**arcs, source=0, sink=1))
+        assert result.value == scipy_value(tail, head, capacity, nodes)
+        ran |= set(result.stats.engines)
+    assert ran == engines | {"max_flow"}
+
+
+def segmentation(side):
+    rng, pixel = np.random.default_rng(0), np.arange(side**2).reshape(side, side) + 2
+    one, other = (np.r_[pixel[cut].ravel(), pixel.T[cut].ravel()] for cut in np.s_[1:, :-1])
+    pull = rng.integers(-50, 51, side**2)
+    tail = np.r_[one, other, np.where(pull > 0, 0, pixel.ravel())]
+    head = np.r_[other, one, np.where(pull > 0, pixel.ravel(), 1)]
+    return tail, head, np.r_[rng.integers(0, 40, 2 * len(one)), np.abs(pull)]
+
+
+@pytest.mark.parametrize("unit", [1, 0.25, np.pi])
+def test_a_segmentation_is_cut_by_search_trees(unit):
+    tail, head, capacity = segmentation(60)
+    result = fastflow.max_flow(tail, head, capacity * unit, source=0, sink=1)
+    assert result.value == pytest.approx(scipy_value(tail, head, capacity, 3602) * unit, 1e-12)
+    assert "search_trees" in result.stats.engines and result.stats.pivots == 0
+
+
+def test_labels_several_terminals_and_unlimited_arcs():
+    tail, head = ["a", "b", "m", "m"], ["m", "m", "y", "z"]
+    ends = {"sources": ["a", "b"], "sinks": ["y", "z"]}
+    result = fastflow.max_flow(tail, head, [np.inf, 4, 2, 3], **ends)
+    assert (result.value, set(result.cut)) == (5, {"a", "b", "m"})
+    assert fastflow.max_flow(tail, head, [2**60, 1, 2**60, 0], **ends).value == 2**60
+    with pytest.raises(fastflow.UnboundedError):
+        fastflow.max_flow(tail, head, [np.inf, 4, np.inf, 3], **ends)
+
+
+@pytest.mark.parametrize("directed", [True, False])
+def test_networkx_gets_its_own_cut_and_a_netted_flow(directed):
+    for seed in range(30):
+        graph, rng = nx.gnp_random_graph(12, 0.3, seed, directed), np.random.default_rng(seed)
+        nx.set_edge_attributes(graph, {e: int(rng.integers(4)) for e in graph.edges}, "capacity")
+        expected = nx.minimum_cut(graph, 0, 1, backend="networkx")
+        assert nx.minimum_cut(graph, 0, 1, backend="fastflow") == expected
+        assert nx.minimum_cut_value(flowG=graph, _s=0, _t=1, backend="fastflow") == expected[0]
+        value, flow = nx.maximum_flow(graph, 0, 1, backend="fastflow")
+        net = [sum(flow[u].values()) - sum(row.get(u, 0) for row in flow.values()) for u in graph]
+        assert net == [value, -value] + [0] * 10 and value == expected[0]
+        assert not any(flow[u][v] and flow[v].get(u) for u in flow for v in flow[u])

@@ -14,7 +14,8 @@ from .forest import Forest
 from .jit import helper, kernel, subroutine
 from .types import COST_LIMIT, DONE, I64, INT_MAX, NONE, OVERFLOW, PAUSED, U8, U32, WORK
 
-PIVOTS, CURSOR = 1, 2  # entries of `counters`
+PIVOTS, CURSOR, DRIFT = 1, 2, 3  # entries of `counters`; all potentials are too low by the last
+LARGEST_DRIFT = 2**56
 CAN_RISE, CAN_FALL = 1, 2  # bits of `freedom`
 
 # `up` and `down` are the room towards and from the parent; `subtree` counts its nodes.
@@ -51,7 +52,7 @@ class Arcs(NamedTuple):
 
 
 def new_counters() -> I64:
-    return np.zeros(CURSOR + 1, np.int64)
+    return np.zeros(DRIFT + 1, np.int64)
 
 
 def empty_basis(nodes: int, arcs: int) -> Basis:
@@ -125,15 +126,15 @@ def plant(arcs: Arcs, forest: Forest, basis: Basis) -> None:
 def _entering_arc(arcs: Arcs, potential: I64, freedom: U8, counters: I64) -> int:
     """The worst arc of the first block that holds a violation, or -1."""
     count = len(freedom)
-    block, start = max(16, int(0.5 * count**0.5)), counters[CURSOR]
+    block, start = max(16, int(0.75 * count**0.5)), counters[CURSOR]
     best, worst, seen = -1, 0, 0
     while best < 0 and seen < count:
         stop = min(start + block, count)
-        for arc in range(max(start, 0), stop):
+        for arc in range(np.uint64(start), np.uint64(stop)):
             reduced = arcs.cost[arc] + potential[arcs.tail[arc]] - potential[arcs.head[arc]]
-            gain = max(-reduced * (freedom[arc] & CAN_RISE), reduced * (freedom[arc] >> 1))
+            gain = abs(reduced) if freedom[arc] & (CAN_FALL + (reduced >> 63)) else 0
             if gain > worst:
-                best, worst = arc, gain
+                best, worst = np.int64(arc), gain
         seen += stop - start
         start = stop if stop < count else 0
     counters[CURSOR] = start
@@ -221,6 +222,25 @@ def _shift_subtree(basis: Basis, potential: I64, top: int, shift: int) -> bool:
 
 
 @helper
+def _shift_smaller_side(basis: Basis, potential: I64, top: int, shift: int, counters: I64) -> bool:
+    """Lowering all other nodes does as well as raising those below `top`."""
+    root, moved = len(potential), np.int64(basis.links[top].subtree)
+    parent, is_flipped = np.int64(basis.links[top].parent), moved > root // 2 + 8
+    is_flipped &= abs(shift) < LARGEST_DRIFT - abs(counters[DRIFT])
+    counters[WORK] += root - moved if is_flipped else moved
+    if not is_flipped:
+        return _shift_subtree(basis, potential, top, shift)
+    counters[DRIFT] += shift
+    _detach(basis, top)
+    tree, fits = np.int64(basis.child[root]), True
+    while tree != NONE:
+        fits &= _shift_subtree(basis, potential, tree, -shift)
+        tree = np.int64(basis.sibling[tree])
+    _attach(basis, top, parent)
+    return fits
+
+
+@helper
 def pivot(arcs: Arcs, basis: Basis, potential: I64, arc: int, counters: I64) -> bool:
     links = basis.links
     tail, head = np.int64(arcs.tail[arc]), np.int64(arcs.head[arc])
@@ -245,8 +265,8 @@ def pivot(arcs: Arcs, basis: Basis, potential: I64, arc: int, counters: I64) -> 
         node = links[node].parent
     store_flow(arcs, basis, leaving)
     _rehang(arcs, basis, inner, outer, arc, leaving)
-    counters[WORK] += 4 * steps + moved
-    return _shift_subtree(basis, potential, inner, sign * abs(reduced))
+    counters[WORK] += 4 * steps
+    return _shift_smaller_side(basis, potential, inner, sign * abs(reduced), counters)
 
 
 @kernel
@@ -263,6 +283,9 @@ def pivot_to_optimum(arcs: Arcs, basis: Basis, potential: I64, counters: I64, un
             status = OVERFLOW
     for node in range(len(potential)):
         store_flow(arcs, basis, node)
+        potential[node] += counters[DRIFT]
+        status = OVERFLOW if abs(potential[node]) > COST_LIMIT else status
+    counters[DRIFT] = 0
     return status
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from .forest import Forest
 from .jit import helper, kernel
 from .lanes import WIDTH, if_less, least, lesser, load_any, splat
-from .simplex import PIVOTS, Arcs, Basis, pivot, plant, store_flow
+from .simplex import DRIFT, PIVOTS, Arcs, Basis, pivot, plant, store_flow
 from .types import COST_LIMIT, F64, I64, INT_MAX, NONE, Given
 
 OPEN = 2**61  # the capacity of a pair; the masses total less
@@ -131,6 +131,7 @@ def _pivot_to_optimum(arcs: Arcs, rows: int, basis: Basis, potential: I64, count
                 return False
     for node in range(len(potential)):
         store_flow(arcs, basis, node)
+        potential[node] += counters[DRIFT]
     return True
 
 

@@ -5,13 +5,17 @@ import numpy as np
 from ..engines.probe import Probe
 from ..graph.assignment import Assignment
 from ..graph.network import Network, Solution
+from ..kernels.types import I64
 from ..runtime.run import Run
 from ..support.lazy import cached_property
 from .recognition import sides_of
 from .thin import ThinEngine, thin_engine
 
 AUCTION_ARCS = 2_000  # below this, the Dijkstra probe solves an assignment outright
-SIMPLEX_NODES = 4_000  # up to this, the simplex beats both cost scaling and the interior point
+SMALL_NODES, SMALL_ARCS = 16_000, 100_000  # up to both, the simplex beats the interior point
+DENSE_NODES = 4_000  # up to this, a dense graph's shortlist is small enough for the simplex
+SIMPLEX_ARCS = 40_000  # up to this, it beats cost scaling on wide arcs, even in an expander
+SMALL_AMOUNT = 16  # units: with no larger ones, paths and pushes seldom split
 CROWDED_SHARE = 0.25  # of the nodes: with more unbalanced, Dijkstra has too many paths to find
 DENSE_DEGREE = 40  # arcs a node: with more, an optimum uses only a sliver of them
 SHORTLIST_ARCS = 20_000  # below this, choosing a shortlist costs more than it saves
@@ -43,12 +47,32 @@ class FlowCase:
 
     @property
     def is_small(self) -> bool:
-        return self.network.nodes <= SIMPLEX_NODES
+        return self.network.nodes <= SMALL_NODES and self.network.arcs <= SMALL_ARCS
 
     @cached_property
+    def _imbalances(self) -> I64:
+        """Once the arcs of negative cost are full."""
+        network, excess = self.network, self.network.supply
+        if network.cost.min(initial=0) < 0:
+            start = self.solution.copy()
+            start.pin(network)
+            excess = network.excess(start.flow)
+        return np.abs(excess[excess != 0])
+
+    @property
     def is_crowded(self) -> bool:
         """Whether there are supplies nearly everywhere."""
-        return bool(np.count_nonzero(self.network.supply) > CROWDED_SHARE * self.network.nodes)
+        return len(self._imbalances) > CROWDED_SHARE * self.network.nodes
+
+    @cached_property
+    def _capacities(self) -> I64:
+        """A sample of the open arcs', in order."""
+        sample = self.network.capacity[:: self.network.arcs // CAPACITY_SAMPLES | 1]
+        return np.sort(np.append(sample[sample > 0], 1))
+
+    @property
+    def has_small_capacities(self) -> bool:
+        return bool(self._capacities[len(self._capacities) * 3 // 4] <= SMALL_AMOUNT)
 
     @property
     def is_dense(self) -> bool:
@@ -58,7 +82,7 @@ class FlowCase:
     @property
     def is_nearly_complete(self) -> bool:
         joins_many_pairs = self.network.nodes**2 <= DENSE_DEGREE * self.network.arcs
-        return self.is_dense and (self.is_small or joins_many_pairs)
+        return self.is_dense and (self.network.nodes <= DENSE_NODES or joins_many_pairs)
 
     @cached_property
     def fills_many_arcs(self) -> bool:
@@ -67,8 +91,7 @@ class FlowCase:
         many = FULL_ARCS * network.nodes
         if network.arcs < max(many, SCALING_ARCS):
             return False
-        sample = network.capacity[:: network.arcs // CAPACITY_SAMPLES | 1]
-        typical = np.median(np.append(sample[sample > 0], 1))
+        typical = self._capacities[len(self._capacities) // 2]
         negative = np.count_nonzero(network.reduced_cost(self.solution.potential) < 0)
         return bool(negative + network.supply.clip(0).sum() / typical > many)
 
@@ -83,16 +106,36 @@ class FlowCase:
     @cached_property
     def expands(self) -> bool:
         """Whether few hops lead far, as in a random graph and unlike in a mesh."""
-        return not self.is_small and self.probe.hops_to_fill_ball() <= EXPANDING_HOPS
+        return self.network.nodes > DENSE_NODES and self.probe.hops_to_fill_ball() <= EXPANDING_HOPS
+
+    @property
+    def suits_shortlist(self) -> bool:
+        return self.is_nearly_complete and not self.fills_many_arcs
 
     @property
     def suits_dijkstra(self) -> bool:
-        """With no hub to take them, the last of many imbalances search all of an expander."""
-        return not (self.is_crowded and self.expands and self.network.hub < 0)
+        """Not for large imbalances everywhere, which take many paths each.
+
+        With no hub to take them, the last of many small ones search all of an expander.
+        """
+        if not self.is_crowded:
+            return True
+        if self.is_nearly_complete or self._imbalances.mean(dtype=np.float64) > SMALL_AMOUNT:
+            return False
+        return self.network.hub >= 0 or not self.expands
 
     @property
     def suits_scaling(self) -> bool:
-        """Where the interior point's Laplacians are dense, or its flows are few and large."""
-        if self.network.is_narrow:
+        """Where pivots would mostly fill arcs, Laplacians be dense, or flows be few and large."""
+        arcs = self.network.arcs
+        if arcs < SCALING_ARCS:
             return False
-        return self.is_dense or (self.expands and not self.is_crowded)
+        if self.is_nearly_complete or (self.is_small and self.has_small_capacities):
+            return True
+        if self.is_small and arcs <= SIMPLEX_ARCS:
+            return False
+        if self.run.method != "auto" and not self.is_small:
+            return True
+        return not self.network.is_narrow and (
+            self.is_dense or (not self.is_crowded and self.expands)
+        )

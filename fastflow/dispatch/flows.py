@@ -8,8 +8,13 @@ from ..engines.auction import run_auction
 from ..engines.cmsv.scaling import solve_scaled
 from ..engines.cost_scaling import scale_costs
 from ..engines.ipm.interior_point import interior_point
+from ..engines.max_flow import make_feasible
 from ..engines.shortlist import simplex_on_shortlist
-from ..engines.simplex import balance_on_free_arcs, network_simplex, suits_simplex
+from ..engines.simplex import (
+    balance_on_free_arcs,
+    network_simplex,
+    suits_simplex,
+)
 from ..graph.failures import RangeError
 from ..graph.network import Network, Solution
 from ..primitives.repair import Repair
@@ -45,6 +50,12 @@ def _interior(method: str, engine: Engine) -> Callable[[FlowCase], bool]:
     return run
 
 
+def _any_flow(case: FlowCase) -> bool:
+    make_feasible(case.network, case.solution.flow, case.run)
+    case.solution.potential[:] = 0
+    return True
+
+
 def _auction(case: FlowCase) -> bool:
     assert case.assignment is not None
     return run_auction(case.assignment, case.solution, case.run)
@@ -65,19 +76,18 @@ _simplex = _combinatorial(network_simplex)
 
 # fmt: off
 FLOW_TABLE: tuple[Row[FlowCase], ...] = (
-    #   name               when                                                  run         otherwise
-    Row("asked for cmsv",  lambda c: c.run.method == "cmsv",                     _cmsv,      "simplex"),
-    Row("asked for ipm",   lambda c: c.run.method == "ipm",                      _ipm,       "simplex"),
-    Row("auction",         lambda c: c.is_large_assignment,                      _auction,   NEXT),
-    Row("few columns",     lambda c: c.thin_engine is not None,                  _thin),
-    Row("dense scaling",   lambda c: c.is_nearly_complete and c.fills_many_arcs, _scaling,   "simplex"),
-    Row("shortlist",       lambda c: c.is_nearly_complete,                       _shortlist, "simplex"),
-    Row("dijkstra probe",  lambda c: c.suits_dijkstra,                           _probe,     NEXT),
-    Row("small scaling",   lambda c: c.is_small and c.fills_many_arcs,           _scaling,   "simplex"),
-    Row("small simplex",   lambda c: c.is_small,                                 _simplex),
-    Row("cost scaling",    lambda c: c.suits_scaling or c.run.method != "auto",  _scaling,   "simplex"),
-    Row("interior point",  lambda c: True,                                       _ipm,       "simplex"),
-    Row("simplex",         lambda c: True,                                       _simplex),
+    #   name               when                                  run            otherwise
+    Row("asked for cmsv",  lambda c: c.run.method == "cmsv",     _cmsv,         "simplex"),
+    Row("asked for ipm",   lambda c: c.run.method == "ipm",      _ipm,          "simplex"),
+    Row("no costs",        lambda c: not c.network.dearest,      _any_flow),
+    Row("auction",         lambda c: c.is_large_assignment,      _auction,      NEXT),
+    Row("few columns",     lambda c: c.thin_engine is not None,  _thin),
+    Row("shortlist",       lambda c: c.suits_shortlist,          _shortlist,    "simplex"),
+    Row("dijkstra probe",  lambda c: c.suits_dijkstra,           _probe,        NEXT),
+    Row("cost scaling",    lambda c: c.suits_scaling,            _scaling,      "simplex"),
+    Row("small simplex",   lambda c: c.is_small,                 _simplex),
+    Row("interior point",  lambda c: True,                       _ipm,          "simplex"),
+    Row("simplex",         lambda c: True,                       _simplex),
 )
 # fmt: on
 

@@ -1,20 +1,24 @@
 """Network simplex, from any start. Its pace does not depend on how large the numbers are."""
 
+import math
+
 import numpy as np
 
 from ..graph.failures import RangeError
 from ..graph.network import Network, Solution
 from ..kernels import forest, simplex
 from ..kernels.forest import Forest
-from ..kernels.types import COST_LIMIT, I64, NONE
+from ..kernels.types import COST_LIMIT, FLOW_LIMIT, I64, NONE
 from ..primitives.working_set import try_repair
 from ..runtime.run import UNLIMITED, Run
 from .max_flow import make_feasible
 from .pivoting import Pivoting
 
-BALANCING_PASSES = 60  # over the arcs; past this, a maximum flow and more pivots are cheaper
+BALANCING_PASSES = 60  # over the arcs; past this, more pivots are cheaper
 SPANNING_SHARE = 1 / 3  # of the nodes: with as many free arcs, shortest paths become long
 FEW_UNBALANCED = 0.01  # of the nodes: so few are cheap to repair one by one
+DEAREST_HUB = 2**56  # leaves potentials room
+INTERLEAVED_ARCS = 500_000
 
 
 def suits_simplex(network: Network, flow: I64) -> bool:
@@ -44,11 +48,8 @@ def _forest_with_potentials(network: Network, solution: Solution) -> Forest:
     return tree
 
 
-def _make_feasible_cheaply(network: Network, solution: Solution, run: Run) -> None:
-    """A maximum flow would scatter a few imbalances over arcs that pivots must then empty.
-
-    So repair them at the reduced costs, with those that the flow contradicts taken as zero.
-    """
+def _repair_if_few(network: Network, solution: Solution, run: Run) -> None:
+    """At the reduced costs, with those that the flow contradicts taken as zero."""
     unbalanced, flow = np.count_nonzero(network.excess(solution.flow)), solution.flow
     if 0 < unbalanced < FEW_UNBALANCED * network.nodes:
         _forest_with_potentials(network, solution)
@@ -58,15 +59,59 @@ def _make_feasible_cheaply(network: Network, solution: Solution, run: Run) -> No
         if try_repair(network.with_costs(reduced), change, run, BALANCING_PASSES * network.arcs):
             potential = (solution.potential + change.potential).clip(-COST_LIMIT, COST_LIMIT)
             solution.become(Solution(change.flow, potential))
-    make_feasible(network, solution.flow, run)
 
 
 def network_simplex(
     network: Network, solution: Solution, run: Run, budget: float = UNLIMITED
 ) -> bool:
-    """Make `solution` feasible, then pivot. Returns whether it is optimal within `budget`."""
-    _make_feasible_cheaply(network, solution, run)
+    """Returns whether `solution` became optimal within `budget`."""
+    if solution.flow.any():
+        _repair_if_few(network, solution, run)
+    if network.excess(solution.flow).any():
+        if not _pivot_with_hub(network, solution, run, budget):
+            return False
+        if not network.excess(solution.flow).any():
+            return True
+        make_feasible(network, solution.flow, run)  # there is no flow, or the hub was too cheap
+    return _pivot(network, solution, run, budget)
+
+
+def _pivot(network: Network, solution: Solution, run: Run, budget: float) -> bool:
     run.enter("simplex")
     tree = _forest_with_potentials(network, solution)
     arcs = simplex.Arcs(network.tail, network.head, network.cost, network.capacity, solution.flow)
     return Pivoting(arcs, tree, solution.potential, run).advance(budget)
+
+
+def _pivot_with_hub(network: Network, solution: Solution, run: Run, budget: float) -> bool:
+    """Put each imbalance on a dear arc to or from a new node.
+
+    A maximum flow would scatter them over arcs that pivots must then empty, at twice the work.
+    """
+    order, excess = _interleaved(network.arcs), network.excess(solution.flow)
+    ends, hub = np.flatnonzero(excess).astype(np.uint32), np.uint32(network.nodes)
+    gives, dear = excess[ends] > 0, min(network.nodes * network.dearest + 1, DEAREST_HUB)
+    extended = Network(
+        tail=np.concatenate((network.tail.take(order), np.where(gives, ends, hub))),
+        head=np.concatenate((network.head.take(order), np.where(gives, hub, ends))),
+        cost=np.concatenate((network.cost.take(order), np.where(gives, 0, dear))),
+        capacity=np.concatenate((network.capacity.take(order), np.full(len(ends), FLOW_LIMIT))),
+        supply=np.append(network.supply, 0),
+    )
+    flow = np.concatenate((solution.flow.take(order), np.abs(excess[ends])))
+    inner = Solution(flow, np.append(solution.potential, 0))
+    inner.potential[ends] = np.where(gives, 0, dear)
+    try:
+        return _pivot(extended, inner, run, budget)
+    finally:
+        solution.flow[order] = inner.flow[: network.arcs]
+        solution.potential[:] = inner.potential[:-1].clip(-COST_LIMIT, COST_LIMIT)
+
+
+def _interleaved(arcs: int) -> I64:
+    """So that a block of pricing sees all parts of the graph, while it fits in the cache."""
+    if arcs > INTERLEAVED_ARCS:
+        return np.arange(arcs)
+    step = math.isqrt(arcs) + 1
+    order = np.arange(step * step).reshape(step, step).T.ravel()
+    return order[order < arcs]

@@ -17,6 +17,7 @@ from .failures import RangeError
 from .sides import Sides
 
 NARROW = 8  # units: a full arc of up to this capacity takes few paths to empty again
+ODD_SHARE = 0.001  # of the arcs: so few do not make a network wide
 HUB_DEGREE = 32  # times the mean degree: scanning such a node would dominate every search
 
 
@@ -68,8 +69,8 @@ class Network:
 
     @cached_property
     def is_narrow(self) -> bool:
-        """Whether an arc pinned to the wrong bound is cheap for Dijkstra to repair."""
-        return arcs.largest_size(self.capacity) <= NARROW
+        """Whether an arc pinned to the wrong bound is as a rule cheap for Dijkstra to repair."""
+        return bool(np.count_nonzero(self.capacity > NARROW) <= ODD_SHARE * self.arcs)
 
     def free_arcs(self, flow: I64) -> int:
         """How many are at neither bound."""

@@ -22,8 +22,10 @@ RESOLVED_MU = 0.1  # below this, integer potentials gain nothing from more itera
 UNBALANCED = 0.2  # of the nodes: with fewer, repair costs less than another iteration
 UNBALANCED_IF_WIDE = 0.05  # each imbalance then takes several paths
 CLIPPED = 20  # times the arcs a node: with fewer forest arcs out of bounds, so does the simplex
+CLIPPED_NODES = 100_000  # past this, loose solves leave that many for each so many nodes
 FREE_ARCS = 1.3  # a node: each beyond the tree takes a pivot
 STILL_SETTLING = 0.9  # of the free arcs at the last look; with ties, their number stops falling
+SAMPLES, TAIL = 4096, 30  # of reduced costs, whose mean a few dear arcs may raise only so far
 REPAIR_PASSES, SIMPLEX_PASSES = 40, 120
 
 
@@ -81,7 +83,8 @@ class HandOver:
         self._free_arcs = network.free_arcs(rounded.flow)
         if FREE_ARCS * network.nodes < self._free_arcs < STILL_SETTLING * free_before:
             return self._wait(2)
-        too_many = clipped / (CLIPPED * network.arcs / network.nodes)
+        allowed = CLIPPED * network.arcs / network.nodes * max(1, network.nodes / CLIPPED_NODES)
+        too_many = clipped / allowed
         if too_many > 1 and self._path.mu > RESOLVED_MU:
             return self._wait(too_many / 2)
         self._path.release_workspace()
@@ -104,7 +107,8 @@ class HandOver:
         solution = Solution(
             np.empty(network.arcs, np.int64), floor_potentials(network, path.fractional)
         )
-        typical_reduced = float(np.abs(path.point.reduced, out=freedom).mean()) + 1
+        sample = np.abs(path.point.reduced[:: network.arcs // SAMPLES | 1])
+        typical_reduced = min(sample.mean(), TAIL * np.quantile(sample, 0.7)) + 1
         settled = path.unsettled / network.nodes / typical_reduced
         snapping.snap_flows(*path.point[:4], network.capacity, settled, solution.flow, freedom)
         tree = forest.heaviest_forest(network.nodes, network.tail, network.head, freedom)

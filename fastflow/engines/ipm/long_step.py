@@ -29,6 +29,9 @@ SHORT_STEP = 0.3
 EASY_AIM, WHOLE_AIM, GUARDED_AIM, SHORT_AIM = 0.1, 0.3, 0.15, 0.5
 LOOSEST, TIGHTEST = 0.045, 0.002  # a solve's error is congestion too, so short steps need less
 MOST_CORRECTION = 20  # times mu
+# Few large supplies must first find their way through narrow places. Steps are long only if that
+# happens before costs matter, so mu then starts this many times higher.
+SPARSE_SUPPLIES, FAR_START = 0.1, 50
 
 
 class _Block(NamedTuple):
@@ -51,6 +54,8 @@ class LongStep:
         self._degree = network.degree + 1.0
         self.point = Point(*(np.empty(network.arcs) for _ in Point._fields))
         self.release_workspace()
+        is_sparse = np.count_nonzero(network.supply) < SPARSE_SUPPLIES * network.nodes
+        self._flows_far = is_sparse and not network.is_narrow and network.cost.min() >= 0
         self._start(max(0.5, float(np.abs(network.supply).mean(dtype=np.float64))))
         self._may_restart = not network.is_narrow
 
@@ -68,6 +73,7 @@ class LongStep:
         mu = max(
             interior.cost_of_start(network.cost, network.capacity, typical_flow) / network.arcs, 0.5
         )
+        mu *= FAR_START if self._flows_far else 1
         interior.start_point(network.cost, network.capacity, typical_flow, mu, self.point)
         self.potential, self._typical_flow = np.zeros(network.nodes), typical_flow
         self.mu = self.first_mu = 1.5 * mu
@@ -142,7 +148,8 @@ class LongStep:
         if not self._may_restart:
             return False
         self._may_restart = False
-        typical_flow = 3 * interior.sum_of_currents(self.point, self._drop) / self.network.arcs
+        margin = 9 if self._flows_far else 3
+        typical_flow = margin * interior.sum_of_currents(self.point, self._drop) / self.network.arcs
         if restarts := 3 * self._typical_flow < typical_flow < math.inf:
             self._start(typical_flow)
         return restarts

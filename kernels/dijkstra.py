@@ -5,7 +5,7 @@ import numpy as np
 from .adjacency import Adjacency, prefetch_arcs
 from .heap import Heap, pop, push
 from .jit import helper, kernel
-from .types import COST_LIMIT, DONE, F64, I64, OVERFLOW, PAUSED, U32, WORK, Mask
+from .types import COST_LIMIT, DONE, F64, I64, INT_MAX, OVERFLOW, PAUSED, U32, WORK, Mask
 
 SIZE, TOO_FAR = 1, 2  # entries of `counters`
 
@@ -48,6 +48,17 @@ def settle_nodes(
             size = push(heap, size, offer - potential[other], other)
     counters[SIZE], counters[WORK] = size, work
     return PAUSED if size else DONE
+
+
+@kernel
+def count_nearly_tight(tail: U32, head: U32, weight: I64, distance: I64, width: int) -> int:
+    """The arcs within `width` of ending a shortest path. A loop counts only if it is negative."""
+    count = 0
+    for arc in range(len(tail)):
+        start, end = distance[tail[arc]], distance[head[arc]]
+        is_harmless = (start == INT_MAX) | ((tail[arc] == head[arc]) & (weight[arc] >= 0))
+        count += (not is_harmless) and start + weight[arc] - end <= width
+    return count
 
 
 @kernel

@@ -12,7 +12,7 @@ from .recognition import sides_of
 from .thin import ThinEngine, thin_engine
 
 AUCTION_ARCS = 2_000  # below this, the Dijkstra probe solves an assignment outright
-SMALL_NODES, SMALL_ARCS = 16_000, 100_000  # up to both, the simplex beats the interior point
+SMALL_NODES, SMALL_ARCS = 16_000, 80_000  # up to both, the simplex beats the interior point
 DENSE_NODES = 4_000  # up to this, a dense graph's shortlist is small enough for the simplex
 SIMPLEX_ARCS = 40_000  # up to this, it beats cost scaling on wide arcs, even in an expander
 SMALL_AMOUNT = 16  # units: with no larger ones, paths and pushes seldom split
@@ -23,6 +23,7 @@ FULL_ARCS = 4  # a node: each full arc costs many pivots, so with more, cost sca
 SCALING_ARCS = 2_000  # below this, the simplex wins however many arcs fill
 CAPACITY_SAMPLES = 1_000  # enough for a median
 EXPANDING_HOPS = 9  # that reach the probe's ball of nodes; a mesh needs three times as many
+SHALLOW_HOPS = 40  # through more layers than this, cost scaling pushes flow to and fro
 
 
 class FlowCase:
@@ -136,6 +137,8 @@ class FlowCase:
             return False
         if self.run.method != "auto" and not self.is_small:
             return True
-        return not self.network.is_narrow and (
-            self.is_dense or (not self.is_crowded and self.expands)
-        )
+        if self.network.is_narrow:
+            return False
+        if self.is_dense:
+            return bool(self.network.cost.min() >= 0)
+        return not self.is_crowded and self.expands and self.probe.most_hops() <= SHALLOW_HOPS

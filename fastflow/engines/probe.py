@@ -4,8 +4,10 @@ import numpy as np
 
 from ..graph.network import Network, Solution
 from ..kernels import residual
+from ..kernels.types import NONE
 from ..primitives.repair import Repair
 from ..runtime.run import Run
+from .max_flow import hops_from
 
 FREE_WORK = 20_000  # less than any other engine needs to start
 # Passes over the arcs. The other engines cost about 100.
@@ -34,6 +36,11 @@ class Probe:
             residual.hops_to_fill_ball(graph, start, hub, seen, queue) for start in starts
         )
         return hops[len(hops) // 3]
+
+    def most_hops(self) -> int:
+        """From an excess to the farthest node that it reaches."""
+        hops = hops_from(self._repair.graph, self._repair.excess, 1)
+        return int(hops[hops != NONE].max(initial=0))
 
     def finish(self, expands: bool) -> bool:
         """Repair, watch the rate, and give up as soon as this looks the slower way."""

@@ -54,6 +54,10 @@ class Answer(Protocol):
     @property
     def potential(self) -> I64: ...
 
+    @property
+    def is_beyond_doubt(self) -> bool:
+        """Whether it is known to stay optimal however each cost changes by less than a unit."""
+
 
 Solved = TypeVar("Solved", bound=Answer)
 Solver = Callable[[CostRound, Solved | None], Solved]  # also gets the answer of the round before
@@ -199,6 +203,8 @@ class CostRounds:
             return 0.0
         if upward:
             return None
+        if answer.is_beyond_doubt:
+            return 0.0
         values, unit = self._cost.values, math.ldexp(1.0, -costs.scale.bits)
         usage = answer.usage.astype(np.float64, copy=False)
         lost, least = floats.weigh_rounding(values, costs.rest, unit, usage)

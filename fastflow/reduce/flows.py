@@ -1,5 +1,6 @@
 """A flow problem of any kind, down to one with exact supplies and back."""
 
+import contextlib
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -21,7 +22,13 @@ from .free_arcs import Twins
 from .least_potentials import least_potentials
 from .ledger import SETTLED
 from .leeway import ShortCutError
-from .most_flow import Reduction, lowered_inside, reduce_max_flow, reduce_partial
+from .most_flow import (
+    Reduction,
+    guess_full_terminals,
+    lowered_inside,
+    reduce_max_flow,
+    reduce_partial,
+)
 from .optimum import Optimum, solve_reduction
 from .plain_max_flow import plain_max_flow
 from .wide_arcs import solve_within_reach
@@ -97,8 +104,7 @@ class _FlowReduction:
             flow = start.flow * float(self._per_unit) if self._per_unit > 1 else start.flow
             start = Start(start.potential, twins.parted(flow))
         try:
-            reduction = self._reduction(run)
-            optimum = solve_reduction(reduction, self._cost, start, run, check, twins)
+            reduction, optimum = self._optimum(start, run, check)
         except NoFlowError as failure:
             raise CutError(self._proof(failure, run, check)) from None
         except CycleError as cycle:
@@ -108,6 +114,16 @@ class _FlowReduction:
                 stop.state = Start(stop.state.potential, self._given_flow(stop.state.flow))
             raise
         return self._answer(optimum, reduction.inside)
+
+    def _optimum(self, start: Start | None, run: Run, check: Check) -> tuple[Reduction, Optimum]:
+        def solved(reduction: Reduction) -> tuple[Reduction, Optimum]:
+            return reduction, solve_reduction(reduction, self._cost, start, run, check, self._twins)
+
+        terminals = self._data.terminals
+        if terminals and (guess := guess_full_terminals(self._problem, *terminals)):
+            with contextlib.suppress(NoFlowError):
+                return solved(guess)
+        return solved(self._reduction(run))
 
     def _reduction(self, run: Run) -> Reduction:
         data, problem = self._data, self._problem

@@ -18,6 +18,8 @@ from .cost_rounds import FINEST_SHARE, CostRound, CostRounds
 class Labels:
     """Potentials as an answer of `CostRounds`: they use no arc."""
 
+    is_beyond_doubt = False
+
     def __init__(self, potential: I64, arcs: int) -> None:
         self.potential = potential
         self.flow = self.usage = np.zeros(arcs, np.int8)

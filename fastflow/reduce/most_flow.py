@@ -63,6 +63,26 @@ def reduce_max_flow(problem: BoundedFlow, sources: U32, sinks: U32, run: Run) ->
     inside = source_side(problem, sources, sinks, run)
     if not inside[sources].all() or inside[sinks].any():
         _raise_open_path(problem, sources, sinks, run)
+    return _at_cut(problem, sources, sinks, inside)
+
+
+def guess_full_terminals(problem: BoundedFlow, sources: U32, sinks: U32) -> Reduction | None:
+    """Where as much can leave the sources as enter the sinks, those arcs probably state supplies.
+
+    If the guess has a flow at all, that is a maximum.
+    """
+    if problem.precision is not None:
+        return None
+    is_source, is_sink = np.zeros((2, problem.nodes), np.bool_)
+    is_source[sources] = is_sink[sinks] = True
+    offered = sum_of(problem.capacity[_crossing(problem, is_source)[0]])
+    wanted = sum_of(problem.capacity[_crossing(problem, is_sink)[1]])
+    return (
+        _at_cut(problem, sources, sinks, is_source) if offered == wanted < FLOW_LIMIT / 4 else None
+    )
+
+
+def _at_cut(problem: BoundedFlow, sources: U32, sinks: U32, inside: Mask) -> Reduction:
     value = sum_of(problem.capacity[_crossing(problem, inside)[0]])
     terminals = Extension.terminals(problem, sources, sinks, value)
     return Reduction(_fixed_across(problem, inside), terminals, inside)

@@ -81,6 +81,7 @@ class _Answer:
     potential: I64
     missed: float = 0.0
     exact_cost: Fraction | int | None = None
+    is_beyond_doubt = False
 
 
 class _Rounds:

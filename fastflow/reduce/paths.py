@@ -11,7 +11,7 @@ from ..dispatch.paths import PathCase, reweighted
 from ..errors import CostRangeError
 from ..graph.digraph import Digraph
 from ..graph.failures import RangeError
-from ..kernels.dijkstra import sum_down_tree
+from ..kernels.dijkstra import count_nearly_tight, sum_down_tree
 from ..kernels.types import COST_LIMIT, F64, I64, INT_MAX, U32
 from ..problem.columns import column
 from ..problem.paths import PathData, WeightedArcs
@@ -64,11 +64,18 @@ def require_no_cycle(
 class _Tree:
     distance: I64
     parent_arc: I64
-    arcs: int
+    graph: Digraph
+
+    @property
+    def is_beyond_doubt(self) -> bool:
+        """Rounding shifts two paths to a node by less than a unit for each of their arcs."""
+        graph, width = self.graph, 2 * self.graph.nodes + 2
+        near = count_nearly_tight(graph.tail, graph.head, graph.weight, self.distance, width)
+        return bool(near == np.count_nonzero(self.parent_arc >= 0))
 
     @cached_property
     def flow(self) -> F64:
-        flow = np.zeros(self.arcs + 1)
+        flow = np.zeros(len(self.graph.tail) + 1)
         flow[self.parent_arc] = 1
         return flow[:-1]
 
@@ -108,6 +115,7 @@ class Trees:
             distance, nodes = np.where(tree.parent_arc >= 0, np.nan, 0.0), data.nodes.count
             scratch = np.zeros(nodes), np.empty(nodes, np.uint32)
             sum_down_tree(data.tail, data.weight.values, tree.parent_arc, distance, *scratch)
+            error = error or EPSILON * float(np.abs(distance).max())
         return np.where(unreached, np.inf, distance), tree.parent_arc, error
 
     def _round(self, costs: CostRound, source: int) -> _Tree:
@@ -118,7 +126,7 @@ class Trees:
                 finder = self._finders[costs]
             else:
                 finder = self._finders[costs] = self._finder(costs, self._data.sources)
-            return _Tree(*finder.tree_from(source), len(self._data.tail))
+            return _Tree(*finder.tree_from(source), finder.graph)
 
     def _finder(self, costs: CostRound, sources: U32) -> PathCase:
         graph = Digraph(self._data.nodes.count, self._data.tail, self._data.head, costs.cost)

@@ -58,7 +58,7 @@ def test_a_segmentation_is_cut_by_search_trees(unit):
     tail, head, capacity = segmentation(60)
     result = fastflow.max_flow(tail, head, capacity * unit, source=0, sink=1)
     assert result.value == pytest.approx(scipy_value(tail, head, capacity, 3602) * unit, 1e-12)
-    assert "search_trees" in result.stats.engines and result.stats.pivots == 0
+    assert "search_trees" in result.stats.engines and result.stats.iterations == 0
 
 
 def test_labels_several_terminals_and_unlimited_arcs():

@@ -17,10 +17,10 @@ from ..instances import family
     ("name", "rows"),
     [
         ("unit_random", ["interior point"]),
-        ("terrain_transport", ["dijkstra probe", "interior point"]),
+        ("terrain_transport", ["interior point"]),
         ("capacitated_random", ["dijkstra probe", "cost scaling"]),
         ("dense_transport", ["shortlist"]),
-        ("capped_transport", ["dense scaling"]),
+        ("capped_transport", ["cost scaling"]),
         ("assign_geometric", ["auction"]),
         ("tracking", ["dijkstra probe"]),
         ("few_paths", ["dijkstra probe"]),

@@ -133,7 +133,8 @@ def test_the_answer_does_not_depend_on_threads_or_global_state():
     assert (np.random.get_state()[1] == state).all()  # noqa: NPY002
 
 
-def test_a_source_and_a_sink_both_serve_as_hubs():
+def test_a_source_and_a_sink_both_serve_as_hubs(monkeypatch):
+    monkeypatch.setattr("fastflow.reduce.bounded.STEPS", ())  # presolve would join the chains
     rng, count = np.random.default_rng(0), 20_000
     enter, source, sink = np.arange(count), 2 * count, 2 * count + 1
     problem = fastflow.FlowProblem(

@@ -231,7 +231,9 @@ def test_pyamg_prints_nothing(laplacian, capfd):
         first / first.sum() - second / second.sum(),
         fastflow.Settings(laplacian=laplacian),
     )
-    results = [fastflow.min_cost_flow(tail, head, 1, supply=supply, settings=settings)]
+    results = [
+        fastflow.min_cost_flow(tail, head, 1, supply=supply, method="ipm", settings=settings)
+    ]
     for scale in (1e-90, 1e-20, 1e20, 1e90):
         resistance = scale * 10 ** rng.uniform(0, 4, len(tail))
         results.append(fastflow.electrical_flow(tail, head, resistance, supply, settings=settings))

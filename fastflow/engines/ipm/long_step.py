@@ -29,6 +29,8 @@ SHORT_STEP = 0.3
 EASY_AIM, WHOLE_AIM, GUARDED_AIM, SHORT_AIM = 0.1, 0.3, 0.15, 0.5
 LOOSEST, TIGHTEST = 0.045, 0.002  # a solve's error is congestion too, so short steps need less
 MOST_CORRECTION = 20  # times mu
+DRAWN_SHARE = 0.1  # of the negative arcs' capacity, as a guess of what they will carry
+SAMPLES = 4096  # arcs, for that guess
 # Few large supplies must first find their way through narrow places. Steps are long only if that
 # happens before costs matter, so mu then starts this many times higher.
 SPARSE_SUPPLIES, FAR_START = 0.1, 50
@@ -56,7 +58,7 @@ class LongStep:
         self.release_workspace()
         is_sparse = np.count_nonzero(network.supply) < SPARSE_SUPPLIES * network.nodes
         self._flows_far = is_sparse and not network.is_narrow and network.cost.min() >= 0
-        self._start(max(0.5, float(np.abs(network.supply).mean(dtype=np.float64))))
+        self._start(max(0.5, float(np.abs(network.supply).mean(dtype=np.float64)), _drawn(network)))
         self._may_restart = not network.is_narrow
 
     def release_workspace(self) -> None:
@@ -188,6 +190,16 @@ class LongStep:
             self._share = GUARDED_AIM if step > SHORT_STEP else SHORT_AIM
         else:
             self._share = EASY_AIM if norm < EASY_NORM else WHOLE_AIM
+
+
+def _drawn(network: Network) -> float:
+    """The flow a node that arcs of negative cost draw, by a sample without its widest."""
+    sample = slice(None, None, network.arcs // SAMPLES | 1)
+    negative = network.capacity[sample] * (network.cost[sample] < 0)
+    if network.is_narrow or not negative.any():
+        return 0.0
+    widest = np.quantile(network.capacity[sample], 0.95)
+    return DRAWN_SHARE * float(negative.clip(0, widest).mean()) * network.arcs / network.nodes
 
 
 def _allowed_step(norm: float) -> float:

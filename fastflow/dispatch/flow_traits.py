@@ -18,11 +18,12 @@ SIMPLEX_ARCS = 40_000  # up to this, it beats cost scaling on wide arcs, even in
 SMALL_AMOUNT = 16  # units: with no larger ones, paths and pushes seldom split
 CROWDED_SHARE = 0.25  # of the nodes: with more unbalanced, Dijkstra has too many paths to find
 DENSE_DEGREE = 40  # arcs a node: with more, an optimum uses only a sliver of them
-SHORTLIST_ARCS = 20_000  # below this, choosing a shortlist costs more than it saves
+SHORTLIST_ARCS = 40_000  # below this, choosing a shortlist costs more than it saves
 FULL_ARCS = 4  # a node: each full arc costs many pivots, so with more, cost scaling wins
 SCALING_ARCS = 2_000  # below this, the simplex wins however many arcs fill
 CAPACITY_SAMPLES = 1_000  # enough for a median
 EXPANDING_HOPS = 9  # that reach the probe's ball of nodes; a mesh needs three times as many
+MOST_PATHS = 300  # through narrow arcs: the searches for more would outlast any other engine
 SHALLOW_HOPS = 40  # through more layers than this, cost scaling pushes flow to and fro
 
 
@@ -115,12 +116,14 @@ class FlowCase:
 
     @property
     def suits_dijkstra(self) -> bool:
-        """Not for large imbalances everywhere, which take many paths each.
+        """Not for large imbalances, which take many paths each.
 
         With no hub to take them, the last of many small ones search all of an expander.
         """
         if not self.is_crowded:
-            return True
+            narrow_arc = self._capacities[len(self._capacities) // 10]
+            paths = self._imbalances.sum(dtype=np.float64) / (2 * narrow_arc)
+            return self.has_small_capacities or paths <= MOST_PATHS
         if self.is_nearly_complete or self._imbalances.mean(dtype=np.float64) > SMALL_AMOUNT:
             return False
         return self.network.hub >= 0 or not self.expands

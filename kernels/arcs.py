@@ -3,7 +3,7 @@
 import numpy as np
 
 from .jit import helper, kernel
-from .types import I64, INT_MAX, U32, U64
+from .types import I64, INT_MAX, U8, U32, U64
 
 
 @helper
@@ -91,3 +91,12 @@ def count_ends(tail: U32, head: U32, degree: U32) -> None:
     for arc in range(len(tail)):
         degree[tail[arc]] += 1
         degree[head[arc]] += 1
+
+
+@kernel
+def spread_marks(tail: U32, head: U32, marks: U8, grown: U8) -> None:
+    """Mark in `grown` each node with a neighbour, either way, that is marked in `marks`."""
+    for arc in range(len(tail)):
+        if marks[tail[arc]] | marks[head[arc]]:
+            grown[head[arc]] |= marks[tail[arc]]
+            grown[tail[arc]] |= marks[head[arc]]

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ..engines.probe import Probe
+from ..engines.probe import BALL_NODES, Probe
 from ..graph.assignment import Assignment
 from ..graph.network import Network, Solution
+from ..kernels.arcs import spread_marks
 from ..kernels.types import I64
 from ..runtime.run import Run
 from ..support.lazy import cached_property
@@ -23,6 +24,7 @@ FULL_ARCS = 4  # a node: each full arc costs many pivots, so with more, cost sca
 SCALING_ARCS = 2_000  # below this, the simplex wins however many arcs fill
 CAPACITY_SAMPLES = 1_000  # enough for a median
 EXPANDING_HOPS = 9  # that reach the probe's ball of nodes; a mesh needs three times as many
+BOTH_WAYS_HOPS = 6  # that fill eight such balls, along arcs either way
 MOST_PATHS = 300  # through narrow arcs: the searches for more would outlast any other engine
 SHALLOW_HOPS = 40  # through more layers than this, cost scaling pushes flow to and fro
 
@@ -54,11 +56,7 @@ class FlowCase:
     @cached_property
     def _imbalances(self) -> I64:
         """Once the arcs of negative cost are full."""
-        network, excess = self.network, self.network.supply
-        if network.cost.min(initial=0) < 0:
-            start = self.solution.copy()
-            start.pin(network)
-            excess = network.excess(start.flow)
+        excess = self.probe.first_excess
         return np.abs(excess[excess != 0])
 
     @property
@@ -111,6 +109,19 @@ class FlowCase:
         return self.network.nodes > DENSE_NODES and self.probe.hops_to_fill_ball() <= EXPANDING_HOPS
 
     @property
+    def expands_both_ways(self) -> bool:
+        """Like `expands`, for bipartite graphs too, and by a few sweeps that need no adjacency."""
+        network, marks = self.network, np.zeros(self.network.nodes, np.uint8)
+        if network.nodes <= DENSE_NODES:
+            return False
+        marks[network.tail[network.arcs // 16 :: network.arcs // 8 + 1][:8]] = 1
+        for _ in range(BOTH_WAYS_HOPS):
+            spread_marks(network.tail, network.head, marks.copy(), marks)
+            if np.count_nonzero(marks) >= min(8 * BALL_NODES, network.nodes / 2):
+                return True
+        return False
+
+    @property
     def suits_shortlist(self) -> bool:
         return self.is_nearly_complete and not self.fills_many_arcs
 
@@ -126,7 +137,7 @@ class FlowCase:
             return self.has_small_capacities or paths <= MOST_PATHS
         if self.is_nearly_complete or self._imbalances.mean(dtype=np.float64) > SMALL_AMOUNT:
             return False
-        return self.network.hub >= 0 or not self.expands
+        return self.network.hub >= 0 or not self.expands_both_ways
 
     @property
     def suits_scaling(self) -> bool:

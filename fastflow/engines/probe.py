@@ -25,6 +25,7 @@ class Probe:
         self._network, self._solution, self._run = network, solution, run
         self._attempt = solution.copy()
         self._repair = Repair(network, self._attempt, run)
+        self.first_excess = self._repair.excess.copy()
 
     def hops_to_fill_ball(self) -> int:
         """For the faster-growing third of some balls of nodes. The hub is left out."""

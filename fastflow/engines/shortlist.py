@@ -7,7 +7,8 @@ import numpy as np
 
 from ..graph.network import Network, Solution
 from ..kernels import shortlist
-from ..kernels.types import I64, NONE, U32, Mask
+from ..kernels.types import I64, NONE, Mask
+from ..primitives.nominating import union
 from ..runtime.run import Run
 from .max_flow import make_feasible
 from .simplex import network_simplex
@@ -22,7 +23,7 @@ def simplex_on_shortlist(network: Network, solution: Solution, run: Run) -> bool
     closed = network.capacity == 0
     nominated = _nominate(network, solution, closed)[0]
     _start_greedily(network, solution, nominated, run)
-    listed = np.union1d(nominated, np.flatnonzero(solution.flow != 0))
+    listed = union(nominated, np.flatnonzero(solution.flow != 0))
     for _ in range(MOST_ROUNDS):
         if len(listed) > LARGEST_SHARE * network.arcs:
             return run.give_up("the shortlist holds too many of the arcs")
@@ -35,19 +36,19 @@ def simplex_on_shortlist(network: Network, solution: Solution, run: Run) -> bool
     return run.give_up(f"the shortlist still grows after {MOST_ROUNDS} rounds")
 
 
-def _nominate(network: Network, solution: Solution, closed: Mask) -> tuple[U32, bool]:
+def _nominate(network: Network, solution: Solution, closed: Mask) -> tuple[I64, bool]:
     """Each node's best arcs among those not closed, and whether none of them is worth using."""
     entries = shortlist.CLASSES * network.nodes
     least, best = np.empty(entries, np.int64), np.empty(entries, np.uint32)
     parts = network.tail, network.head, network.cost, solution.potential
     lowest = shortlist.nominate_arcs(*parts, closed, least, best)
-    return np.unique(best[best != NONE]), lowest >= 0
+    return union(best[best != NONE].astype(np.int64)), lowest >= 0
 
 
-def _start_greedily(network: Network, solution: Solution, nominated: U32, run: Run) -> None:
+def _start_greedily(network: Network, solution: Solution, nominated: I64, run: Run) -> None:
     """Cheap arcs first. On a complete transport problem, this leaves no maximum flow to find."""
     flow, excess = solution.flow, network.excess(solution.flow)
-    by_cost = nominated[network.cost[nominated].argsort(kind="stable")]
+    by_cost = nominated[network.cost[nominated].argsort(kind="stable")].astype(np.uint32)
     for order in (by_cost, np.arange(network.arcs, dtype=np.uint32)):
         shortlist.send_directly(network.tail, network.head, network.capacity, order, flow, excess)
     make_feasible(network, flow, run)

@@ -61,7 +61,7 @@ def without_common_factors(network: Network) -> Step | None:
     """Capacities at FLOW_LIMIT stand for no limit, and stay."""
     cost_unit, amount_unit, capacity = _common_factor(network.cost) or 1, 1, network.capacity
     supply_unit = _common_factor(network.supply)
-    if supply_unit != 1:
+    if math.gcd(supply_unit, _common_factor(_sample(capacity) % FLOW_LIMIT)) != 1:
         finite = capacity[capacity < FLOW_LIMIT]
         if sum_of_positives(network.supply) + largest_size(finite) * len(finite) < FLOW_LIMIT / 2:
             amount_unit = math.gcd(supply_unit, _common_factor(finite)) or 1

@@ -22,9 +22,10 @@ DENSE_DEGREE = 40  # arcs a node: with more, an optimum uses only a sliver of th
 SHORTLIST_ARCS = 40_000  # below this, choosing a shortlist costs more than it saves
 FULL_ARCS = 4  # a node: each full arc costs many pivots, so with more, cost scaling wins
 SCALING_ARCS = 2_000  # below this, the simplex wins however many arcs fill
-CAPACITY_SAMPLES = 1_000  # enough for a median
+SAMPLES = 1_000  # enough for a median
 EXPANDING_HOPS = 9  # that reach the probe's ball of nodes; a mesh needs three times as many
 BOTH_WAYS_HOPS = 6  # that fill eight such balls, along arcs either way
+SPREAD = 1_000  # from the cheapest tenth of the costs to the dearest
 MOST_PATHS = 300  # through narrow arcs: the searches for more would outlast any other engine
 SHALLOW_HOPS = 40  # through more layers than this, cost scaling pushes flow to and fro
 
@@ -67,12 +68,19 @@ class FlowCase:
     @cached_property
     def _capacities(self) -> I64:
         """A sample of the open arcs', in order."""
-        sample = self.network.capacity[:: self.network.arcs // CAPACITY_SAMPLES | 1]
+        sample = self.network.capacity[:: self.network.arcs // SAMPLES | 1]
         return np.sort(np.append(sample[sample > 0], 1))
 
     @property
     def has_small_capacities(self) -> bool:
         return bool(self._capacities[len(self._capacities) * 3 // 4] <= SMALL_AMOUNT)
+
+    @property
+    def has_spread_costs(self) -> bool:
+        """Then each phase of cost scaling meets new arcs, and none is quick."""
+        sample = np.abs(self.network.cost[:: self.network.arcs // SAMPLES | 1])
+        low, high = np.quantile(np.append(sample[sample > 0], 1), (0.1, 0.9))
+        return bool(high > SPREAD * low)
 
     @property
     def is_dense(self) -> bool:
@@ -155,4 +163,11 @@ class FlowCase:
             return False
         if self.is_dense:
             return bool(self.network.cost.min() >= 0)
-        return not self.is_crowded and self.expands and self.probe.most_hops() <= SHALLOW_HOPS
+        if self.is_crowded or self.has_spread_costs:
+            return False
+        return self.expands and self.probe.most_hops() <= SHALLOW_HOPS
+
+    @property
+    def suits_simplex(self) -> bool:
+        """With few supplies, its pivots grow with the nodes and hardly with the arcs."""
+        return self.is_small or (self.network.nodes <= SMALL_NODES and not self.is_crowded)

@@ -85,7 +85,7 @@ FLOW_TABLE: tuple[Row[FlowCase], ...] = (
     Row("shortlist",       lambda c: c.suits_shortlist,          _shortlist,    "simplex"),
     Row("dijkstra probe",  lambda c: c.suits_dijkstra,           _probe,        NEXT),
     Row("cost scaling",    lambda c: c.suits_scaling,            _scaling,      "simplex"),
-    Row("small simplex",   lambda c: c.is_small,                 _simplex),
+    Row("small simplex",   lambda c: c.suits_simplex,            _simplex),
     Row("interior point",  lambda c: True,                       _ipm,          "simplex"),
     Row("simplex",         lambda c: True,                       _simplex),
 )

@@ -18,7 +18,7 @@ from ..instances import family
     [
         ("unit_random", ["interior point"]),
         ("terrain_transport", ["interior point"]),
-        ("capacitated_random", ["dijkstra probe", "cost scaling"]),
+        ("capacitated_random", ["cost scaling"]),
         ("dense_transport", ["shortlist"]),
         ("capped_transport", ["cost scaling"]),
         ("assign_geometric", ["auction"]),

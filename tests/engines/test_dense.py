@@ -13,7 +13,7 @@ from ..instances import family, verified
 
 def dense_problem(seed):
     """Parallel arcs, loops, closed arcs, ties and a few negative costs; every node has a supply."""
-    rng, nodes, arcs = np.random.default_rng(seed), 150, 25_000
+    rng, nodes, arcs = np.random.default_rng(seed), 150, 45_000
     tail, head = rng.integers(0, nodes, (2, arcs))
     cost = rng.integers(0, rng.choice([3, 10**6]), arcs) - 2 * (rng.random(arcs) < 0.005)
     supply = rng.integers(1, 60, nodes // 2)

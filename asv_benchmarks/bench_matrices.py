@@ -24,7 +24,7 @@ class Matrices:
 
 
 class Clouds:
-    params, param_names = ([3_000, 30_000], [2, 30]), ("points", "dimensions")
+    params, param_names = ([3_000, 30_000], [2, 3, 30]), ("points", "dimensions")
     number, repeat, rounds, warmup_time, timeout = 1, 1, 1, 0, 600
 
     def setup(self, points, dimensions):

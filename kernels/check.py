@@ -143,3 +143,9 @@ def first_off_tree(
         if np.int64(walk[node]) == start + 1:
             return PARENT_CYCLE, np.int64(node)
     return SOUND, 0
+
+
+@kernel
+def mark_ends(tail: U32, head: U32, inside: Mask, tail_in: Mask, head_in: Mask) -> None:
+    for arc in range(len(tail)):
+        tail_in[arc], head_in[arc] = inside[tail[arc]], inside[head[arc]]

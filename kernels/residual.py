@@ -54,6 +54,7 @@ def fill_residual(
 @kernel
 def read_flow(graph: Residual, flow: I64) -> None:
     for arc in range(len(flow)):
+        prefetch(graph.slots, np.int64(graph.slot_of[min(arc + 24, len(flow) - 1)]))
         slot = graph.slots[graph.slot_of[arc]]
         flow[arc] = slot.capacity - slot.room
 

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..kernels.check import mark_ends
 from ..kernels.types import INT_MAX, U32, Mask
 from ..problem.bounded_flow import BoundedFlow
 from ..problem.flows import FlowData
@@ -86,7 +87,8 @@ def _check_most(
     rising, falling = totals.can_rise, totals.can_fall
     if rising is None:
         rising, falling = claim.flow < problem.capacity, claim.flow > problem.floor
-    tail_in, head_in = cut[problem.tail], cut[problem.head]
+    tail_in, head_in = np.empty((2, problem.arcs), np.bool_)
+    mark_ends(problem.tail, problem.head, cut, tail_in, head_in)
     require_none(tail_in & ~head_in & rising, "arc", "it leaves the cut but has room")
     require_none(head_in & ~tail_in & falling, "arc", "it carries flow back into the cut")
     sending, unsent = outflow > slack, (supply > 0) & (outflow < high - slack)

@@ -25,6 +25,7 @@ SCALING_ARCS = 2_000  # below this, the simplex wins however many arcs fill
 SAMPLES = 1_000  # enough for a median
 EXPANDING_HOPS = 9  # that reach the probe's ball of nodes; a mesh needs three times as many
 BOTH_WAYS_HOPS = 6  # that fill eight such balls, along arcs either way
+TIED_COST = 16  # with no dearer arcs, cost scaling needs only a phase or two
 SPREAD = 1_000  # from the cheapest tenth of the costs to the dearest
 MOST_PATHS = 300  # through narrow arcs: the searches for more would outlast any other engine
 SHALLOW_HOPS = 40  # through more layers than this, cost scaling pushes flow to and fro
@@ -165,7 +166,8 @@ class FlowCase:
             return bool(self.network.cost.min() >= 0)
         if self.is_crowded or self.has_spread_costs:
             return False
-        return self.expands and self.probe.most_hops() <= SHALLOW_HOPS
+        takes_one_phase = self.network.dearest <= TIED_COST
+        return self.expands and (takes_one_phase or self.probe.most_hops() <= SHALLOW_HOPS)
 
     @property
     def suits_simplex(self) -> bool:

@@ -17,7 +17,7 @@ from ..problem.matchings import MatchingData, MatrixMatching
 from ..problem.reading import EPSILON
 from ..problem.scale import total_of
 from ..reduce.matchings import MatchingAnswer
-from ..reduce.shortlists import Listed, solve_on_shortlists
+from ..reduce.shortlists import VAST_PAIRS, Listed, solve_on_shortlists
 from ..runtime.run import OutOfTimeError, Run, Start
 from ..support.sums import float_sum
 from . import explain
@@ -39,6 +39,9 @@ def solve_on_matrix(matrix: MatrixMatching, duals: F64 | None, run: Run) -> Prov
     try:
         sketch = sketch_pairs(problem, duals, run)
         if sketch.is_complete and (proved := _proved_directly(matrix, sketch, run)):
+            return proved
+        is_one_each = sketch.is_optimal and (problem.amount == 1).all()
+        if is_one_each and (proved := _proved_directly(matrix, sketch.used, run)):
             return proved
 
         def solve(entries: I64, start: Start | None) -> Listed[Proved]:
@@ -123,6 +126,8 @@ def _as_it_stands(matrix: MatrixMatching, sketch: Sketch, run: Run) -> Proved | 
     count, paid = np.ones(len(data.tail), np.int64), _paid(data)
     sizes, largest = np.abs(paid.astype(np.float64)), float(np.abs(dual).max())
     finest = BLUR * float(sizes[sizes > 0].min(initial=1e290)) if data.cost.is_float else 2.0**51
+    if data.cost.is_float and math.prod(matrix.source.shape) > VAST_PAIRS:
+        finest = max(finest, float(sizes.sum()))
     if not largest < finest:
         run.give_up("the duals are too large for floats to tell the small costs apart")
         return None

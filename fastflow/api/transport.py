@@ -8,7 +8,8 @@ import numpy as np
 from ..checker.flows import Worth, check_round
 from ..checker.transports import check_transport
 from ..dispatch.pairs import sketch_pairs
-from ..errors import CostRangeError, InfeasibleError, InputError
+from ..errors import CostRangeError, InfeasibleError, InputError, VerificationError
+from ..graph.pairs import Sketch
 from ..kernels.types import I64
 from ..problem.records import TransportProblem
 from ..problem.transports import UNIT_ERROR, TransportData, transport_data
@@ -171,12 +172,34 @@ def _on_matrix(data: TransportData, state: State | None, run: Run) -> tuple[I64,
     pairs = data.as_pairs
     try:
         sketch = sketch_pairs(pairs, duals_in(state, data.side), run)
-        return solve_on_shortlists(
+        return _as_it_stands(data, sketch, run) or solve_on_shortlists(
             pairs, sketch, lambda edges, start: _solve_on(data, edges, start, run), run
         )
     except OutOfTimeError as stop:
         stop.state = Start(-data.side * stop.state.potential) if stop.state else None
         raise
+
+
+def _as_it_stands(
+    data: TransportData, sketch: Sketch, run: Run
+) -> tuple[I64, Solved, float] | None:
+    """Whole amounts need no rounds. Those would only break the ties among float costs."""
+    assert data.source is not None
+    if not sketch.is_optimal or data.supply.is_float or data.source.places is not None:
+        return None
+    used = sketch.used
+    assert used.flow is not None and used.dual is not None
+    amount, cost = used.flow.astype(np.int64), data.source.reading(used.entries)
+    run.phase("check")
+    with run.attempt("as it stands"):
+        try:
+            worth = check_transport(data, used.entries, amount, used.dual, None, run)
+        except VerificationError as failure:
+            run.give_up(f"rounding spoilt the proof: {failure}")
+            return None
+    total, potential = float_dot(cost.values, amount), -data.side * used.dual
+    answer = FlowAnswer(flow=amount, potential=potential, cut=None, cost=total, value=None, error=0)
+    return used.entries, Listed((answer, worth), cost, amount, used.dual, None), UNIT_ERROR * total
 
 
 def _by_pair(data: TransportData, edges: I64, amount: np.ndarray) -> tuple[I64, I64, np.ndarray]:

@@ -94,3 +94,13 @@ class Sketch:
     flow: F64 | None
     dual: F64 | None
     is_complete: bool = False
+    is_optimal: bool = False  # by construction, though it lists idle pairs too
+
+    @property
+    def used(self) -> "Sketch":
+        """Complete, with only the pairs that carry something."""
+        assert self.flow is not None
+        kept = self.flow > 0
+        return Sketch(
+            entries=self.entries[kept], flow=self.flow[kept], dual=self.dual, is_complete=True
+        )

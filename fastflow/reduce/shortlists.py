@@ -13,7 +13,7 @@ import numpy as np
 from ..errors import InfeasibleError
 from ..graph.pairs import PairProblem, Sketch
 from ..kernels.types import F64, I64, Mask
-from ..primitives.nominating import all_pairs, allowed, nominate, union
+from ..primitives.nominating import all_pairs, allowed, nominate, reduced_costs, union
 from ..problem.reading import Reading
 from ..runtime.run import OutOfTimeError, Run, Start
 
@@ -23,7 +23,11 @@ SCATTERED_PAIRS = 4  # a node, across a cut: the cheapest ones often all share a
 ROUNDS_A_DOUBLING = 6  # of how many pairs a row may add, so that slow progress speeds up
 # A pair is lacking if its reduced cost is below minus these shares of its cost and of its duals.
 COST_SHARE, DUAL_SHARE = 2.0**-41, 2.0**-50
+# Ties that only rounding breaks are too many to list. Once no pair lacks more than the first share
+# of the largest dual, the second share of its cost is let pass, which the checker allows.
+NOISE_SHARE, TIED_SHARE = 2.0**-43, 2.0**-32
 BLUR = 2.0**32  # duals this far above a cost in use could not tell it from its rivals
+VAST_PAIRS = 5e7  # too many to list, at 90 bytes each
 
 Answer = TypeVar("Answer")
 
@@ -108,23 +112,33 @@ def _lacking(
     """The pairs to add, and the error of leaving out those within rounding of being lacking."""
     run.phase("shortlist")
     dual = listed.dual.astype(np.float64)
-    cost_share, dual_share = _shares(listed, dual)
+    cost_share, dual_share = _shares(problem, listed, dual)
     with np.errstate(over="ignore"):
         lowered = np.nan_to_num(dual - dual_share * np.abs(dual))
     lacking = nominate(problem.costs, lowered, wanted, run, entries, share=cost_share)
-    if dual_share < 0 and len(lacking) > len(dual):
+    if dual_share < 0 and len(lacking) > len(dual) and not _is_vast(problem):
         run.breakdown("floats cannot tell these costs apart in a scan, so all pairs are listed")
         return all_pairs(problem.costs), 0.0
+    noise = 0.0
+    if cost_share and len(lacking) and _is_vast(problem):
+        worst = -float(reduced_costs(problem.costs, lacking, dual).min())
+        if worst <= NOISE_SHARE * np.abs(dual).max():
+            lowered, noise = dual - 2 * dual_share * np.abs(dual), worst * float(listed.flow.sum())
+            lacking = nominate(problem.costs, lowered, wanted, run, entries, share=TIED_SHARE)
     if listed.inside is not None:
         lacking = union(lacking, _across(problem, listed.inside, entries, wanted, run))
     if dual_share <= 0 or (listed.cost.places is not None and problem.costs.places is not None):
         return lacking, 0.0
     row, col = np.divmod(entries, problem.cols)
     sizes = dual_share * (np.abs(dual[row]) + np.abs(dual[problem.rows + col]))
-    return lacking, float((cost_share * np.abs(listed.cost.values) + sizes) @ listed.flow)
+    return lacking, noise + float((cost_share * np.abs(listed.cost.values) + sizes) @ listed.flow)
 
 
-def _shares(listed: Listed[Answer], dual: F64) -> tuple[float, float]:
+def _is_vast(problem: PairProblem) -> bool:
+    return problem.rows * problem.cols > VAST_PAIRS
+
+
+def _shares(problem: PairProblem, listed: Listed[Answer], dual: F64) -> tuple[float, float]:
     """Where floats cannot tell, the dual's share is negative: all that is near gets listed."""
     largest, cost = float(np.abs(dual).max()), listed.cost
     if not cost.is_float:
@@ -133,6 +147,8 @@ def _shares(listed: Listed[Answer], dual: F64) -> tuple[float, float]:
     finest = BLUR * float(used[used > 0].min(initial=math.inf))
     if cost.places is not None:
         finest = min(finest, 10.0**-cost.places / (8 * DUAL_SHARE))
+    if _is_vast(problem):  # some two points nearly coincide; only the total can be that fine
+        finest = max(finest, float(used.sum())) if cost.places is None else finest
     if largest > finest:
         return 0.0, -DUAL_SHARE
     return COST_SHARE if cost.places is None else 0.0, DUAL_SHARE

@@ -45,7 +45,8 @@ def test_matchings(metric, kind, shape):
         result = verified(MatchingProblem(weights=Distances(x, y, metric), maximize=maximize))
         assert result.cost == close_to(matrix[linear_sum_assignment(matrix, maximize)].sum())
         assert (result.edge == result.row * len(y) + result.col).all()
-        assert (result.stats.matrix_scans > 0) == (shape != (5, 7))
+        is_unlisted = result.stats.matrix_scans > 0 or "sorted_line" in result.stats.engines
+        assert is_unlisted == (shape != (5, 7))
 
 
 @pytest.mark.parametrize("metric", METRICS)
@@ -113,6 +114,26 @@ def test_a_line_is_sorted(metric):
     )
     assert (matched.cost, moved.cost) == close_to((gaps.sum(), gaps.mean()))
     assert matched.stats.engines[0] == moved.stats.engines[0] == "sorted_line"
+
+
+@pytest.mark.parametrize("metric", ["sqeuclidean", "cityblock"])
+@pytest.mark.parametrize("cols", [12_000, 9_000])
+def test_a_long_line_needs_no_more_pairs(metric, cols):
+    x, y = clouds("line", 12_000, cols)
+    result = verified(TransportProblem(cost=Distances(x, y, metric)))
+    gaps = np.abs(
+        np.sort(x[:, 0]).repeat(36_000 // 12_000) - np.sort(y[:, 0]).repeat(36_000 // cols)
+    )
+    assert result.cost == close_to((gaps ** (2 if metric == "sqeuclidean" else 1)).mean())
+    assert result.stats.working_sets == 0
+
+
+def test_nearly_coincident_points_do_not_list_all_pairs():
+    x, y = clouds("plane", 7500, 7500)
+    y[:50] = x[:50] + 1e-9
+    supply, demand = (mass / mass.sum() for mass in np.random.default_rng(0).random((2, 7500)))
+    result = verified(TransportProblem(cost=Distances(x, y), supply=supply, demand=demand))
+    assert not result.stats.breakdowns and result.stats.error_bound < 1e-10 * result.cost
 
 
 def test_a_warm_start_after_the_points_move():

@@ -4,6 +4,7 @@ import numpy as np
 
 from ...graph.pairs import PairProblem, Sketch
 from ...kernels.types import I64
+from ...primitives.nominating import union
 from ...runtime.run import Run
 
 
@@ -19,8 +20,11 @@ def sketch_on_line(problem: PairProblem, orders: tuple[I64, I64], run: Run) -> S
     entries = rows[row] * problem.cols + cols[col]
     flow = np.diff(ends[steps], prepend=0, append=max(supplied[-1], demanded[-1]))
     cost, dual = problem.costs.at(entries), np.zeros(len(problem.amount))
-    rise = np.diff(cost)
+    rise = np.diff(cost.astype(np.longdouble))  # so that the long sums do not drift
     dual[rows] = np.concatenate((cost[:1], rise[to_next_row])).cumsum()
     dual[problem.rows + cols[1:]] = rise[~to_next_row].cumsum()
-    order = entries.argsort()
-    return Sketch(entries=entries[order], flow=flow[order], dual=dual)
+    # The two dearest pairs bound the duals, and so leave them room when costs become integers.
+    listed = union(entries, rows[[0, -1]] * problem.cols + cols[[-1, 0]])
+    carried = np.zeros(len(listed))
+    carried[np.searchsorted(listed, entries)] = flow
+    return Sketch(entries=listed, flow=carried, dual=dual, is_optimal=True)

@@ -34,6 +34,14 @@ def order_by_tail(tail: U32, following: U32, order: U32) -> None:
         following[tail[arc]] += 1
 
 
+def grouped_by_node(nodes: int, end: U32) -> tuple[U32, U32]:
+    """Where each node's group starts, and the positions in `end` in order of their node."""
+    first, order = np.zeros(nodes + 1, np.uint32), np.empty(len(end), np.uint32)
+    count_by_tail(end, first)
+    order_by_tail(end, first.copy(), order)
+    return first, order
+
+
 def adjacency(nodes: int, tail: U32, head: U32, weight: I64) -> tuple[Adjacency, U32 | None]:
     """The graph, and the arc at each of its slots; None if that is the slot's own number."""
     first = np.zeros(nodes + 1, np.uint32)

@@ -43,6 +43,12 @@ def linear_optimum(cost, matrix, low, high, lower, upper):
     )
 
 
+def flow_optimum(problem):
+    """`linear_optimum` for a flow problem with exact supplies and no lower bounds."""
+    matrix = incidence(problem.tail, problem.head, len(problem.supply))
+    return linear_optimum(problem.cost, matrix, problem.supply, problem.supply, 0, problem.capacity)
+
+
 def most_then_cheapest(cost, gain, matrix, low, high, lower, upper):
     """The greatest gain . x and the least cost at that gain, or why there is none."""
     most = linear_optimum(-gain, matrix, low, high, lower, upper)

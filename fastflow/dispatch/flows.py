@@ -10,11 +10,7 @@ from ..engines.cost_scaling import scale_costs
 from ..engines.ipm.interior_point import interior_point
 from ..engines.max_flow import make_feasible
 from ..engines.shortlist import simplex_on_shortlist
-from ..engines.simplex import (
-    balance_on_free_arcs,
-    network_simplex,
-    suits_simplex,
-)
+from ..engines.simplex import balance_on_free_arcs, network_simplex, suits_simplex
 from ..graph.failures import RangeError
 from ..graph.network import Network, Solution
 from ..primitives.repair import Repair

@@ -93,9 +93,7 @@ def _sample(network: Network) -> Network | None:
 def _thin(network: Network, nodes: I64) -> Thin:
     column = np.full(network.nodes, NONE, np.uint32)
     column[nodes] = np.arange(len(nodes))
-    first, out = np.zeros(network.nodes + 1, np.uint32), np.empty(network.arcs, np.uint32)
-    adjacency.count_by_tail(network.tail, first)
-    adjacency.order_by_tail(network.tail, first.copy(), out)
+    first, out = adjacency.grouped_by_node(network.nodes, network.tail)
     return Thin(first, out, column, 4 * len(nodes) * int(np.diff(first).max()))
 
 

@@ -135,12 +135,8 @@ def _is_worth_peeling(network: Network, tally: Tally, supplied: int) -> bool:
 
 def _ends(network: Network) -> Ends:
     node = np.concatenate((network.tail, network.head))
-    first, (listed, position) = (
-        np.zeros(network.nodes + 1, np.uint32),
-        np.empty((2, len(node)), np.uint32),
-    )
-    adjacency.count_by_tail(node, first)
-    adjacency.order_by_tail(node, first.copy(), listed)
+    first, listed = adjacency.grouped_by_node(network.nodes, node)
+    position = np.empty_like(listed)
     position[listed] = np.arange(len(node), dtype=np.uint32)
     return Ends(first, listed, position)
 

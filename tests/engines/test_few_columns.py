@@ -9,7 +9,7 @@ from fastflow.dispatch import thin
 from fastflow.engines import few_columns
 
 from ..instances import verified
-from ..oracles import incidence, linear_optimum, outcome
+from ..oracles import flow_optimum, incidence, outcome
 
 
 def thin_flow(seed):
@@ -35,9 +35,7 @@ def test_small_networks_against_a_linear_program(monkeypatch):
     solved = refused = 0
     for seed in range(200):
         problem = thin_flow(seed)
-        matrix = incidence(problem.tail, problem.head, len(problem.supply))
-        bounds = problem.supply, problem.supply, 0, problem.capacity
-        expected = linear_optimum(problem.cost, matrix, *bounds)
+        expected = flow_optimum(problem)
         got = outcome(problem, method="combinatorial")
         if isinstance(got, fastflow.InfeasibleError):
             assert expected == "infeasible"

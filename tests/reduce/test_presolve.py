@@ -10,7 +10,7 @@ from fastflow import FlowProblem
 from fastflow.reduce import bounded, presolve
 
 from ..instances import family, verified
-from ..oracles import incidence, linear_optimum, outcome
+from ..oracles import flow_optimum, incidence, outcome
 from ..random_problems import random_flow
 
 
@@ -41,9 +41,7 @@ def test_against_a_linear_program(always):
     presolved, failures = 0, set()
     for seed in range(400):
         problem = stringy_flow(seed)
-        matrix = incidence(problem.tail, problem.head, len(problem.supply))
-        bounds = problem.supply, problem.supply, 0, problem.capacity
-        expected = linear_optimum(problem.cost, matrix, *bounds)
+        expected = flow_optimum(problem)
         got = outcome(problem, method="combinatorial")
         if isinstance(got, Exception):
             assert expected == (

@@ -14,16 +14,16 @@ from .problems import as_problem, make
 
 class _Solve:
     param_names = ("family", "arcs")
-    method = "auto"
+    method, settings = "auto", None
     number, repeat, rounds, warmup_time, timeout = 1, 3, 1, 0, 600
 
     def setup(self, family, arcs):
         compile_all()
         self.problem = as_problem(make(family, arcs))
-        fastflow.solve(as_problem(make(family, 30_000)), method=self.method)
+        fastflow.solve(as_problem(make(family, 30_000)), method=self.method, settings=self.settings)
 
     def solve(self):
-        return fastflow.solve(self.problem, method=self.method)
+        return fastflow.solve(self.problem, method=self.method, settings=self.settings)
 
     def time_solve(self, *_):
         self.solve()
@@ -53,6 +53,13 @@ class InteriorPoint(_Solve):
         return self.solve().stats.pcg_steps
 
     track_pcg_steps.unit = "steps"
+
+
+class PlainPath(InteriorPoint):
+    """PyAMG on the whole graph, link-cut rounding and Dijkstra repair."""
+
+    params = (["unit_grid", "unwrap", "terrain_transport", "assign_geometric"], [100_000])
+    settings = fastflow.Settings(laplacian="amg", rounding="link-cut")
 
 
 class Variants:

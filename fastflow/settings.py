@@ -8,6 +8,7 @@ from .errors import InputError
 
 METHODS = ("auto", "ipm", "combinatorial", "cmsv")
 LAPLACIANS = ("auto", "amg")
+ROUNDINGS = ("auto", "link-cut")
 
 
 def usable_cores() -> int:
@@ -73,7 +74,11 @@ class Settings:
     ----------
     laplacian : {"auto", "amg"}
         The preconditioner for electrical flows. "auto" is Jacobi while that works, then
-        sparsifying and elimination with PyAMG on the rest. "amg" gives PyAMG the whole graph.
+        elimination and aggregation, with PyAMG on the core of a large system or a tight solve.
+        "amg" gives PyAMG the whole graph.
+    rounding : {"auto", "link-cut"}
+        How the interior point's iterate becomes integral. "link-cut" always cancels cycles on
+        link-cut trees and finishes by Dijkstra repair, as the paper does.
     threads : int, optional
         The most threads to use: by default the usable cores. The answer does not depend on it.
     seed : int
@@ -83,6 +88,7 @@ class Settings:
     """
 
     laplacian: str = "auto"
+    rounding: str = "auto"
     threads: int | None = None
     seed: int = 0
     cmsv: CmsvSettings = CmsvSettings()
@@ -90,6 +96,8 @@ class Settings:
     def __post_init__(self) -> None:
         if self.laplacian not in LAPLACIANS:
             raise InputError(f"laplacian is {self.laplacian!r}; choose from {LAPLACIANS}")
+        if self.rounding not in ROUNDINGS:
+            raise InputError(f"rounding is {self.rounding!r}; choose from {ROUNDINGS}")
         if self.threads is not None and not (
             isinstance(self.threads, Integral) and self.threads > 0
         ):

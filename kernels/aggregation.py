@@ -9,16 +9,10 @@ from .types import F64, U32
 
 
 @kernel
-def group_by_strongest_edge(edges: Edges, weight: F64, best: F64, partner: U32, group: U32) -> int:
-    """Number the groups from 0 and return how many there are. `best` must start at zero."""
+def group_partners(partner: U32, group: U32) -> int:
+    """Number the groups from 0 and return how many there are."""
     for node in range(len(group)):
-        group[node], partner[node] = node, node
-    for edge in range(len(weight)):
-        low, high = edges.low[edge], edges.high[edge]
-        if weight[edge] > best[low]:
-            best[low], partner[low] = weight[edge], high
-        if weight[edge] > best[high]:
-            best[high], partner[high] = weight[edge], low
+        group[node] = node
     for node in range(len(group)):
         unite(group, node, np.int64(partner[node]))
     groups = 0

@@ -100,3 +100,15 @@ def spread_marks(tail: U32, head: U32, marks: U8, grown: U8) -> None:
         if marks[tail[arc]] | marks[head[arc]]:
             grown[head[arc]] |= marks[tail[arc]]
             grown[tail[arc]] |= marks[head[arc]]
+
+
+@kernel
+def band_around(tail: U32, head: U32, middle: int, hub: int) -> tuple[int, int]:
+    """The range of nodes that holds every arc across `middle`, but for the hub's."""
+    begin, end = middle, middle
+    for arc in range(len(tail)):
+        low, high = np.int64(min(tail[arc], head[arc])), np.int64(max(tail[arc], head[arc]))
+        crosses = (low < middle) & (high >= middle) & (low != hub) & (high != hub)
+        begin = min(begin, low if crosses else middle)
+        end = max(end, high + 1 if crosses else middle)
+    return begin, end

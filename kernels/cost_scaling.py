@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import helper, kernel
-from .residual import Residual, prefetch_slots, send
+from .jit import helper
+from .residual import Residual, prefetch_slots, residual_kernel, send
 from .types import COST_LIMIT, DONE, I64, INT_MAX, NONE, OVERFLOW, PAUSED, STUCK, U32, WORK, Mask
 
 FRONT, BACK, RELABELS = 1, 2, 3  # entries of `counters`
@@ -174,7 +174,7 @@ def _activate(space: Workspace, excess: I64, node: int, counters: I64) -> None:
         counters[BACK] = counters[BACK] + 1 if counters[BACK] + 1 < len(space.queue) else 0
 
 
-@kernel
+@residual_kernel
 def refine(
     graph: Residual,
     potential: I64,

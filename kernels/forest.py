@@ -46,10 +46,13 @@ def heaviest_first(weight: F64) -> tuple[U32, I64]:
 
 @helper
 def find(leader: U32, node: int) -> int:
-    while leader[node] != node:
-        leader[node] = leader[leader[node]]
-        node = leader[node]
-    return node
+    """The first hops are taken unasked: that is cheaper than a loop of unpredictable length."""
+    root = leader[leader[leader[node]]]
+    while leader[root] != root:
+        leader[root] = leader[leader[root]]
+        root = leader[root]
+    leader[node] = root
+    return root
 
 
 @helper
@@ -157,9 +160,10 @@ def potentials_from_roots(tail: U32, cost: I64, forest: Forest, potential: I64) 
 def mark_needed_edges(
     low: U32, high: U32, order: U32, end: I64, gap: int, leader: U32, needed: Mask
 ) -> None:
-    """Mark each edge unless edges 2^gap times heavier already join its ends."""
-    for node in range(len(leader)):
-        leader[node] = node
+    """Mark each edge unless edges 2^gap times heavier already join its ends.
+
+    Each node must start as its own leader.
+    """
     joined, tested = 0, 0
     for bucket in range(EXPONENTS - 1, 0, -1):
         heavier = end[bucket + gap] if bucket + gap < EXPONENTS else 0

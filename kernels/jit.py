@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
@@ -17,6 +18,7 @@ from .interpreted import interpreted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+COMPILES = not numba.config.DISABLE_JIT  # if not, narrow numbers would not widen by themselves
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
 _VECTOR_MATH = {"reassoc", "contract", "arcp", "nsz"}
 
@@ -38,21 +40,24 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", **_known(_nrt=False, no_cfunc
 _INNER_OPTIONS = {**_OPTIONS, **_known(no_cpython_wrapper=True)}
 
 
-def _numba_type(annotation: Any) -> Any:
+def _numba_type(annotation: Any, narrow: bool) -> Any:
+    """An array's annotation gives its type, and may give a narrow one after that."""
     if annotation in _SCALARS:
         return _SCALARS[annotation]
     if typing.get_origin(annotation) is typing.Annotated:
         dtype, *marks = annotation.__metadata__
+        if narrow and marks and isinstance(marks[0], np.dtype):
+            dtype = marks[0]
         return types.Array(numba.from_dtype(dtype), 1, "C", readonly="read-only" in marks)
     fields = typing.get_type_hints(annotation, include_extras=True).values()
-    return types.BaseTuple.from_types([_numba_type(field) for field in fields], annotation)
+    return types.BaseTuple.from_types([_numba_type(field, narrow) for field in fields], annotation)
 
 
-def _compile(function: Callable[..., Any], fastmath: set[str] | bool) -> Any:
-    if numba.config.DISABLE_JIT:
+def _compile(function: Callable[..., Any], fastmath: set[str] | bool, narrow: bool) -> Any:
+    if not COMPILES:
         return interpreted(function)
     hints = typing.get_type_hints(function, include_extras=True)
-    signature = tuple(_numba_type(hint) for name, hint in hints.items() if name != "return")
+    signature = tuple(_numba_type(hint, narrow) for name, hint in hints.items() if name != "return")
     options = {"fastmath": fastmath, **_OPTIONS}
     try:
         return _with_our_cache(function, signature, options)
@@ -81,13 +86,13 @@ def _with_our_cache(function: Callable[..., Any], signature: Any, options: dict[
     return dispatcher
 
 
-def _lazy(function: Function, fastmath: set[str] | bool) -> Function:
+def _lazy(function: Function, fastmath: set[str] | bool, narrow: bool = False) -> Function:
     compiled: list[Any] = []
 
     def load() -> Any:
         with loading:
             if not compiled:
-                compiled.append(_compile(function, fastmath))
+                compiled.append(_compile(function, fastmath, narrow))
         return compiled[0]
 
     @functools.wraps(function)
@@ -106,6 +111,21 @@ def kernel(function: Function) -> Function:
 def vector_kernel(function: Function) -> Function:
     """A `kernel` whose floating-point sums may be reordered, so that its loops vectorize."""
     return _lazy(function, _VECTOR_MATH)
+
+
+def kernel_in_two_widths(is_narrow: Callable[[Any], bool]) -> Callable[[Function], Function]:
+    """A `kernel` with a second signature, for narrow arrays. Its first argument tells which."""
+
+    def decorate(function: Function) -> Function:
+        widths = _lazy(function, False), _lazy(function, False, narrow=True)
+
+        @functools.wraps(function)
+        def call(*arguments: Any) -> Any:
+            return widths[is_narrow(arguments[0])](*arguments)
+
+        return cast(Function, call)
+
+    return decorate
 
 
 def helper(function: Function) -> Function:
@@ -128,7 +148,7 @@ def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
 
 
 # prefetch(array, index) starts loading that entry into the cache. Out of range, it is harmless.
-prefetch: Callable[[Any, Any], None] = (lambda *_: None) if numba.config.DISABLE_JIT else _prefetch
+prefetch: Callable[[Any, Any], None] = _prefetch if COMPILES else lambda *_: None
 
 
 def subroutine(function: Function) -> Function:

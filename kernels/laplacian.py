@@ -7,6 +7,8 @@ import numpy as np
 from .jit import kernel, vector_kernel
 from .types import F64, NONE, U32
 
+JITTER = 0.05  # conductances that differ by less are as good as tied
+
 
 class Edges(NamedTuple):
     """Distinct node pairs with low < high; those of node v as `low` start at first[v]."""
@@ -14,6 +16,13 @@ class Edges(NamedTuple):
     first: U32
     low: U32
     high: U32
+
+
+class Strongest(NamedTuple):
+    """Each node's heaviest edge. A node with none is its own partner."""
+
+    weight: F64
+    partner: U32
 
 
 @kernel
@@ -72,6 +81,26 @@ def add_to_ends(edges: Edges, weight: F64, total: F64) -> None:
 
 
 @kernel
+def find_strongest(edges: Edges, weight: F64, strongest: Strongest) -> None:
+    """It selects rather than branches, since which edge wins is random.
+
+    A hash breaks ties, or on an even mesh all nodes would point one way and form one group.
+    """
+    first, _, high = edges
+    for node in range(len(strongest.weight)):
+        best, partner = strongest.weight[node], np.int64(strongest.partner[node])
+        for edge in range(np.int64(first[node]), np.int64(first[node + 1])):
+            other, theirs = high[edge], strongest.weight[high[edge]]
+            mixed = (edge * 40503 + 1) & 0xFFFFFF
+            strength = weight[edge] * (1 + ((mixed * mixed >> 16) & 0xFFF) * JITTER / 0xFFF)
+            partner += (other - partner) * (strength > best)
+            best = max(best, strength)
+            strongest.partner[other] += (node - strongest.partner[other]) * (strength > theirs)
+            strongest.weight[other] = max(theirs, strength)
+        strongest.weight[node], strongest.partner[node] = best, partner
+
+
+@kernel
 def add_outflow(tail: U32, head: U32, flow: F64, total: F64) -> None:
     """The incidence multiply: add each node's out-flow minus in-flow."""
     for arc in range(len(tail)):
@@ -87,16 +116,18 @@ def potential_drops(tail: U32, head: U32, potential: F64, drop: F64) -> None:
 
 
 @kernel
-def multiply(
-    edges: Edges, weight: F64, ground: F64, x: F64, begin: int, end: int, product: F64
-) -> None:
-    """The part of the product that the nodes from `begin` to `end` own, set from `begin` on.
+def add_currents(low: U32, high: U32, weight: F64, x: F64, product: F64) -> None:
+    """Currents are summed, and the diagonal never used, so large equal potentials cancel."""
+    for edge in range(len(weight)):
+        current = weight[edge] * (x[low[edge]] - x[high[edge]])
+        product[low[edge]] += current
+        product[high[edge]] -= current
 
-    It sums currents rather than using the diagonal, so large equal potentials cancel exactly.
-    """
+
+@kernel
+def add_row_currents(edges: Edges, weight: F64, begin: int, end: int, x: F64, product: F64) -> None:
+    """Likewise, for the edges whose lower end is from `begin` to `end`."""
     first, _, high = edges
-    for node in range(max(begin, 0), len(x)):
-        product[node] = ground[node] * x[node] if node < end else 0.0
     for node in range(max(begin, 0), end):
         here, total = x[node], 0.0
         for edge in range(np.int64(first[node]), np.int64(first[node + 1])):

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import helper, kernel
-from .residual import Residual, prefetch_slots, send, spread_hops
+from .jit import helper
+from .residual import Residual, prefetch_slots, residual_kernel, send, spread_hops
 from .types import DONE, I64, NONE, PAUSED, U32, WORK
 
 
@@ -86,7 +86,7 @@ def _label_exactly(graph: Residual, excess: I64, labels: Labels) -> int:
     return highest
 
 
-@kernel
+@residual_kernel
 def push_to_deficits(
     graph: Residual, excess: I64, labels: Labels, counters: I64, until: int
 ) -> int:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .jit import helper, kernel, prefetch
-from .types import I64, U32
+from .types import I64, NONE, U32
 
 
 @helper
@@ -29,3 +29,30 @@ def number_keys(keys: I64, table: U32, distinct: I64, numbers: I64) -> int:
             table[cell] = count
         numbers[position] = table[cell] - 1
     return count
+
+
+@kernel
+def list_neighbours(tail: U32, head: U32, free: U32, neighbour: U32) -> None:
+    for arc in range(len(tail)):
+        for node, other in ((tail[arc], head[arc]), (head[arc], tail[arc])):
+            neighbour[free[node]] = other
+            free[node] += 1
+
+
+@kernel
+def number_breadth_first(first: U32, neighbour: U32, hub: int, number: U32, queue: U32) -> None:
+    """One component after another. The search never passes through the hub, which comes last."""
+    for node in range(len(number)):
+        number[node] = len(number) - 1 if node == hub else NONE
+    front = back = np.uint32(0)
+    for start in range(len(number)):
+        if number[start] == NONE:
+            number[start], queue[back] = back, start
+            back = np.uint32(back + 1)
+        while front < back:
+            node = queue[front]
+            front = np.uint32(front + 1)
+            for other in neighbour[first[node] : first[node + 1]]:
+                is_new = number[other] == NONE
+                number[other], queue[back] = back if is_new else number[other], other
+                back = np.uint32(back + is_new)

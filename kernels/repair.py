@@ -9,6 +9,9 @@ cheaper last time.
 The `hub`, if there is one, gives and takes any amount and is never scanned. It balances in the end
 because all the others do. A second hub, such as the sink beside a source, does likewise until only
 the two are left.
+
+A search scans only the nodes from BEGIN to END, and is dropped at any other. So threads can repair
+ranges at once if no node but the hub has neighbours in both.
 """
 
 from typing import NamedTuple
@@ -16,11 +19,15 @@ from typing import NamedTuple
 import numpy as np
 
 from .heap import Heap, empty_heap, pop, push
-from .jit import helper, kernel
-from .residual import Residual, Slots, prefetch_slots, room_along, send
+from .jit import helper
+from .residual import Residual, Slots, prefetch_slots, residual_kernel, room_along, send
 from .types import COST_LIMIT, DONE, I64, INT_MAX, OVERFLOW, PAUSED, STUCK, U32, WORK
 
 PATHS, NEXT_GIVER, NEXT_TAKER, FORWARD_WORK, BACKWARD_WORK, PATIENCE, SECOND_HUB = range(1, 8)
+# IMPATIENT: a search of this sweep outlasted its patience. FENCED_WORK went into reaching the ends.
+BEGIN, END, IMPATIENT, FENCED_WORK = range(8, 12)
+FIRST_PATIENCE = 200  # work for one search: enough for a near neighbour
+FENCED_SHARE, FENCED_TRIAL = 0.25, 50_000  # of the work, and on top: with more, a range is given up
 
 
 class Search(NamedTuple):
@@ -34,8 +41,11 @@ class Search(NamedTuple):
     heap: Heap
 
 
-def new_counters() -> I64:
-    return np.zeros(SECOND_HUB + 1, np.int64)
+def new_counters(nodes: range, second_hub: int) -> I64:
+    counters = np.zeros(FENCED_WORK + 1, np.int64)
+    counters[BEGIN] = counters[NEXT_GIVER] = counters[NEXT_TAKER] = nodes.start
+    counters[END], counters[PATIENCE], counters[SECOND_HUB] = nodes.stop, FIRST_PATIENCE, second_hub
+    return counters
 
 
 def empty_search(nodes: int, arcs: int) -> Search:
@@ -122,6 +132,7 @@ def _search_from(
     while True:
         if work > counters[PATIENCE]:
             counters[NEXT_GIVER if direction > 0 else NEXT_TAKER] += 1
+            counters[IMPATIENT] = 1
             break
         if scanned == settled:
             size = waiting = _admit(heap, size, waiting, distance)
@@ -148,6 +159,10 @@ def _search_from(
             work += length
             if filled or excess[root] == 0:
                 break
+        if not counters[BEGIN] <= node < counters[END]:
+            counters[NEXT_GIVER if direction > 0 else NEXT_TAKER] += 1
+            counters[FENCED_WORK] += work
+            break
         level, begin, end = potential[node], np.int64(first[node]), np.int64(first[node + 1])
         work += end - begin
         for index in range(begin, end):
@@ -178,13 +193,13 @@ def _search_from(
 
 
 @helper
-def _next_unbalanced(excess: I64, hubs: tuple[int, int], sign: int, node: int) -> int:
-    while node < len(excess) and (sign * excess[node] <= 0 or node in hubs):
+def _next_unbalanced(excess: I64, hubs: tuple[int, int], sign: int, node: int, end: int) -> int:
+    while node < end and (sign * excess[node] <= 0 or node in hubs):
         node += 1
     return node
 
 
-@kernel
+@residual_kernel
 def repair_imbalances(
     graph: Residual,
     potential: I64,
@@ -194,24 +209,27 @@ def repair_imbalances(
     counters: I64,
     until: int,
 ) -> int:
-    """Search until all nodes balance, or the counted work reaches `until`. No hub is -1."""
+    """Search until the range has no more to gain, or the work reaches `until`. No hub is -1."""
+    end = counters[END]
     while True:
         hubs = hub, counters[SECOND_HUB]
-        giver = counters[NEXT_GIVER] = _next_unbalanced(excess, hubs, 1, counters[NEXT_GIVER])
-        taker = counters[NEXT_TAKER] = _next_unbalanced(excess, hubs, -1, counters[NEXT_TAKER])
+        giver = counters[NEXT_GIVER] = _next_unbalanced(excess, hubs, 1, counters[NEXT_GIVER], end)
+        taker = counters[NEXT_TAKER] = _next_unbalanced(excess, hubs, -1, counters[NEXT_TAKER], end)
+        if counters[FENCED_WORK] > FENCED_SHARE * counters[WORK] + FENCED_TRIAL:
+            return DONE
         if giver == taker:
-            counters[NEXT_GIVER] = counters[NEXT_TAKER] = 0
-            counters[PATIENCE] = min(4 * counters[PATIENCE], 2**60)
-            if _next_unbalanced(excess, hubs, 1, 0) == _next_unbalanced(excess, hubs, -1, 0):
+            if not counters[IMPATIENT]:
                 if counters[SECOND_HUB] < 0:
                     return DONE
                 counters[SECOND_HUB] = -1
+            counters[NEXT_GIVER] = counters[NEXT_TAKER] = counters[BEGIN]
+            counters[PATIENCE], counters[IMPATIENT] = min(4 * counters[PATIENCE], 2**60), 0
             continue
         work = counters[WORK]
         if work >= until:
             return PAUSED
         prefers_forward = hub >= 0 or counters[FORWARD_WORK] <= counters[BACKWARD_WORK]
-        forward = taker == len(excess) or (giver < len(excess) and prefers_forward)
+        forward = taker == end or (giver < end and prefers_forward)
         root, direction = (giver, 1) if forward else (taker, -1)
         status = _search_from(graph, potential, excess, search, root, hub, direction, counters)
         if status != DONE:

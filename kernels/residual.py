@@ -5,14 +5,19 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .jit import helper, kernel, prefetch
+from .jit import helper, kernel_in_two_widths, prefetch
 from .types import I64, NONE, U8, U32
 
-# The twin's room is `capacity - room`, so a backward search needs no second cache line.
-SLOT = np.dtype(
-    [("cost", "i8"), ("room", "i8"), ("capacity", "i8"), ("head", "u4"), ("twin", "u4")], align=True
-)
-Slots = Annotated[NDArray[np.void], SLOT]
+
+def _slot(number: str) -> np.dtype:
+    """The twin's room is `capacity - room`, so a backward search needs no second cache line."""
+    numbers = [(name, number) for name in ("cost", "room", "capacity")]
+    return np.dtype([*numbers, ("head", "u4"), ("twin", "u4")], align=True)
+
+
+SLOT, NARROW_SLOT = _slot("i8"), _slot("i4")
+NARROW_LIMIT = 2**31 - 1  # of a narrow slot's cost and capacity; kernels compute in 64 bits
+Slots = Annotated[NDArray[np.void], SLOT, NARROW_SLOT]
 
 
 class Residual(NamedTuple):
@@ -23,25 +28,29 @@ class Residual(NamedTuple):
     slot_of: U32
 
 
-@kernel
-def fill_residual(
-    tail: U32, head: U32, cost: I64, capacity: I64, flow: I64, degree: U32, graph: Residual
+residual_kernel = kernel_in_two_widths(lambda graph: graph.slots.itemsize < SLOT.itemsize)
+
+
+@residual_kernel
+def fill_slots(
+    graph: Residual, tail: U32, head: U32, cost: I64, capacity: I64, flow: I64, free: U32, step: int
 ) -> None:
-    first, slots, slot_of = graph
-    total = 0
-    for node in range(len(degree)):
-        total += degree[node]
-        first[node] = total
-    first[len(degree)] = total
-    for arc in range(len(tail) - 1, -1, -1):
-        coming = max(arc - 12, 0)
-        prefetch(slots, np.int64(first[head[coming]]) - 1)
-        prefetch(slots, np.int64(first[tail[coming]]) - 1)
+    """Take the arcs upward (step 1) or downward (-1), and each node's `free` slots likewise.
+
+    So two threads can fill a graph from both ends. `slot_of` is for these arcs alone.
+    """
+    _, slots, slot_of = graph
+    last = len(tail) - 1
+    for count in range(len(tail)):
+        arc = np.uint32(count if step > 0 else last - count)
+        coming = np.uint32(min(max(arc + 12 * step, 0), last))
+        prefetch(slots, np.int64(free[head[coming]]))
+        prefetch(slots, np.int64(free[tail[coming]]))
         start, end = tail[arc], head[arc]
-        first[start] -= 1
-        forward = first[start]
-        first[end] -= 1
-        backward = first[end]
+        forward = free[start]
+        free[start] += step
+        backward = free[end]
+        free[end] += step
         slot_of[arc] = forward
         slot, twin = slots[forward], slots[backward]
         slot.cost, twin.cost = cost[arc], -cost[arc]
@@ -51,7 +60,7 @@ def fill_residual(
         slot.twin, twin.twin = backward, forward
 
 
-@kernel
+@residual_kernel
 def read_flow(graph: Residual, flow: I64) -> None:
     for arc in range(len(flow)):
         prefetch(graph.slots, np.int64(graph.slot_of[min(arc + 24, len(flow) - 1)]))
@@ -70,7 +79,7 @@ def send(slots: Slots, index: int, amount: int) -> None:
 def prefetch_slots(graph: Residual, node: int) -> None:
     """Start loading the first slots of a node that will soon be scanned."""
     begin = np.int64(graph.first[node])
-    for offset in range(0, 10, 2):
+    for offset in range(0, 10, 3 if graph.slots.itemsize < 32 else 2):
         prefetch(graph.slots, begin + offset)
 
 
@@ -107,12 +116,12 @@ def spread_hops(graph: Residual, excess: I64, direction: int, hops: U32, order: 
     return reached
 
 
-@kernel
+@residual_kernel
 def search_hops(graph: Residual, excess: I64, direction: int, hops: U32, order: U32) -> int:
     return spread_hops(graph, excess, direction, hops, order)
 
 
-@kernel
+@residual_kernel
 def hops_to_fill_ball(graph: Residual, start: int, avoided: int, seen: U8, queue: U32) -> int:
     """The hops from `start` that fill `queue` with nodes, or 255 if more. `seen` stays zero."""
     seen[start], queue[0] = 1, start

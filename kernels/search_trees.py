@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import helper, kernel, subroutine
-from .residual import Residual, prefetch_slots, room_along, send
+from .jit import helper, subroutine
+from .residual import Residual, prefetch_slots, residual_kernel, room_along, send
 from .types import DONE, I64, NONE, PAUSED, U8, U32, WORK
 
 # Entries of `counters`: the side that is growing, and how many of its queue belong to this level.
@@ -143,7 +143,7 @@ def _grow(graph: Residual, forests: Forests, excess: I64, node: int, side: int) 
     return work
 
 
-@kernel
+@residual_kernel
 def grow_forests(graph: Residual, excess: I64, forests: Forests, counters: I64, until: int) -> int:
     """DONE means that no excess can reach a deficit. The side with the shorter rim grows."""
     while counters[WORK] < until:

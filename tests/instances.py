@@ -47,3 +47,12 @@ def python(code, prefix=(), **options):
 def network_of(tail, head, cost, capacity, supply):
     tail, head = (np.asarray(end, np.uint32) for end in (tail, head))
     return Network(tail=tail, head=head, cost=cost, capacity=capacity, supply=supply)
+
+
+def lattice(*sides):
+    node = np.arange(np.prod(sides)).reshape(sides)
+    faces = [np.moveaxis(node, axis, 0) for axis in range(len(sides))]
+    return (
+        np.concatenate([face[:-1].ravel() for face in faces]),
+        np.concatenate([face[1:].ravel() for face in faces]),
+    )

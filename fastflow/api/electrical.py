@@ -141,7 +141,7 @@ def _solve(
     run: Run,
 ) -> F64:
     """Iterative refinement on the flow itself, which keeps digits that potentials cannot hold."""
-    solver, size = LaplacianSolver(run), laplacian.dot(supply, supply) ** 0.5
+    solver, size = LaplacianSolver(run, accuracy=rtol), laplacian.dot(supply, supply) ** 0.5
     solver.load(circuit.pinned_system(conductance))
     flow, drop = np.zeros((2, len(tail)))
     change = potential.copy() if size else np.zeros_like(potential)

@@ -5,7 +5,7 @@ from dataclasses import fields
 
 from .. import __version__
 from ..io.options import ReadOptions
-from ..settings import LAPLACIANS, METHODS
+from ..settings import LAPLACIANS, METHODS, ROUNDINGS
 
 EPILOG = """exit codes: 0 optimal or verified, 1 verification failed, 2 bad input, 3 infeasible,
 4 unbounded or negative cycle, 5 time limit, 130 interrupted"""
@@ -42,6 +42,7 @@ def parser() -> argparse.ArgumentParser:
     )
     solve.add_argument("--threads", type=int, metavar="N", help="threads for one solve")
     solve.add_argument("--laplacian", choices=LAPLACIANS, default="auto")
+    solve.add_argument("--rounding", choices=ROUNDINGS, default="auto")
     solve.add_argument("--no-progress", action="store_true", help="show no bar on a terminal")
     _add_read_options(solve)
 

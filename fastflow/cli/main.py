@@ -94,7 +94,7 @@ def _solve_file(arguments: argparse.Namespace, path: str) -> dict[str, Any]:
         and not arguments.no_progress
         and importlib.util.find_spec("tqdm") is not None
     )
-    settings = Settings(laplacian=arguments.laplacian, threads=threads)
+    settings = Settings(laplacian=arguments.laplacian, rounding=arguments.rounding, threads=threads)
     result = solve(
         problem,
         method=arguments.method,

@@ -7,6 +7,7 @@ from ..graph.assignment import Assignment
 from ..graph.network import Network, Solution
 from ..kernels.arcs import spread_marks
 from ..kernels.types import I64
+from ..primitives.locality import is_scattered
 from ..runtime.run import Run
 from ..support.lazy import cached_property
 from .recognition import sides_of
@@ -117,7 +118,7 @@ class FlowCase:
         """Whether few hops lead far, as in a random graph and unlike in a mesh."""
         return self.network.nodes > DENSE_NODES and self.probe.hops_to_fill_ball() <= EXPANDING_HOPS
 
-    @property
+    @cached_property
     def expands_both_ways(self) -> bool:
         """Like `expands`, for bipartite graphs too, and by a few sweeps that need no adjacency."""
         network, marks = self.network, np.zeros(self.network.nodes, np.uint8)
@@ -129,6 +130,10 @@ class FlowCase:
             if np.count_nonzero(marks) >= min(8 * BALL_NODES, network.nodes / 2):
                 return True
         return False
+
+    @property
+    def is_scattered_mesh(self) -> bool:
+        return is_scattered(self.network) and not self.expands_both_ways
 
     @property
     def suits_shortlist(self) -> bool:

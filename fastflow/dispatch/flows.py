@@ -13,6 +13,7 @@ from ..engines.shortlist import simplex_on_shortlist
 from ..engines.simplex import balance_on_free_arcs, network_simplex, suits_simplex
 from ..graph.failures import RangeError
 from ..graph.network import Network, Solution
+from ..primitives.locality import breadth_first
 from ..primitives.repair import Repair
 from ..primitives.taming import tame_potentials
 from ..primitives.working_set import finish_by_repair
@@ -41,7 +42,11 @@ def _interior(method: str, engine: Engine) -> Callable[[FlowCase], bool]:
     def run(case: FlowCase) -> bool:
         case.release_probe()
         case.run.note("methods", method)
-        return _on_open_arcs(engine, case.network, case.solution, case.run)
+        if not case.is_scattered_mesh:
+            return _on_open_arcs(engine, case.network, case.solution, case.run)
+        case.run.enter("renumbering")
+        with breadth_first(case.network, case.solution) as (network, solution):
+            return _on_open_arcs(engine, network, solution, case.run)
 
     return run
 

@@ -4,8 +4,9 @@ import numpy as np
 
 from ..graph.failures import NoFlowError, RangeError
 from ..graph.network import Network, Solution
-from ..kernels import cost_scaling, residual
+from ..kernels import cost_scaling
 from ..kernels.types import OVERFLOW, STUCK
+from ..primitives.residual import read_flow, residual_graph
 from ..primitives.working_set import try_repair
 from ..runtime.run import Run
 
@@ -49,7 +50,7 @@ def scale_costs(network: Network, solution: Solution, run: Run) -> bool:
 
 def _refine(network: Network, state: Solution, bits: int, run: Run) -> None:
     state.pin(network)
-    excess, graph = network.excess(state.flow), network.residual(state.flow)
+    excess, graph = network.excess(state.flow), residual_graph(network, state.flow, run)
     space, period = cost_scaling.empty_workspace(network.nodes, network.arcs), network.nodes
     counters = cost_scaling.new_counters()
     counters[cost_scaling.RELABELS] = period
@@ -59,4 +60,4 @@ def _refine(network: Network, state: Solution, bits: int, run: Run) -> None:
         raise NoFlowError
     if status == OVERFLOW:
         raise RangeError
-    residual.read_flow(graph, state.flow)
+    read_flow(graph, state.flow, run)

@@ -8,6 +8,7 @@ from ..kernels import max_flow, residual, search_trees
 from ..kernels.arcs import sum_of_positives
 from ..kernels.residual import Residual
 from ..kernels.types import DONE, I64, NONE, U32, Mask
+from ..primitives.residual import read_flow, residual_graph
 from ..runtime.run import Run
 
 NEAR_SHARE = 0.5
@@ -24,7 +25,7 @@ def hops_from(graph: Residual, excess: I64, direction: int) -> U32:
 def _push(network: Network, flow: I64, excess: I64, run: Run) -> Residual:
     """Short paths are quickest to send one by one. Pushing merges the long ones."""
     run.enter("max_flow")
-    graph = network.residual(flow)
+    graph = residual_graph(network, flow, run)
     if not (_has_short_paths(network, excess) and _by_search_trees(graph, excess, run)):
         _push_and_relabel(graph, excess, run)
     return graph
@@ -61,7 +62,7 @@ def route_most(network: Network, run: Run) -> tuple[I64, Mask, int]:
     stranded = np.where(inside, excess - network.supply, 0)  # negative for what a source has sent
     if (stranded > 0).any():
         _push_and_relabel(graph, stranded, run)
-    residual.read_flow(graph, flow)
+    read_flow(graph, flow, run)
     return flow, inside, unsent
 
 
@@ -69,7 +70,7 @@ def make_feasible(network: Network, flow: I64, run: Run) -> None:
     """Change `flow` to meet the supplies, or raise NoFlowError."""
     excess = network.excess(flow)
     if excess.any():
-        residual.read_flow(_push(network, flow, excess, run), flow)
+        read_flow(_push(network, flow, excess, run), flow, run)
         if excess.any():
             raise NoFlowError
 
@@ -78,7 +79,7 @@ def push_excess(network: Network, flow: I64, run: Run) -> Mask:
     """Change `flow` to route all it can. Returns the nodes that stranded excess can still reach."""
     excess = network.excess(flow)
     graph = _push(network, flow, excess, run)
-    residual.read_flow(graph, flow)
+    read_flow(graph, flow, run)
     return hops_from(graph, excess, 1) != NONE
 
 

@@ -9,8 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..kernels import arcs, residual
-from ..kernels.residual import Residual
+from ..kernels import arcs
 from ..kernels.types import FLOW_LIMIT, I64, U32
 from ..support.lazy import cached_property
 from .failures import RangeError
@@ -91,14 +90,6 @@ class Network:
         reduced = np.empty_like(self.cost)
         arcs.reduce_costs(self.tail, self.head, self.cost, potential, reduced)
         return reduced
-
-    def residual(self, flow: I64) -> Residual:
-        first, slot_of = np.empty(self.nodes + 1, np.uint32), np.empty(self.arcs, np.uint32)
-        graph = Residual(first, np.empty(2 * self.arcs, residual.SLOT), slot_of)
-        residual.fill_residual(
-            self.tail, self.head, self.cost, self.capacity, flow, self.degree, graph
-        )
-        return graph
 
     def restricted(self, kept: I64 | U32, flow: I64) -> "Network":
         """The network on the arcs `kept`, with the others held at `flow`."""

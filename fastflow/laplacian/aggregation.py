@@ -13,11 +13,8 @@ class Aggregation:
     """Smooths on `system`, and lets `precondition` serve the graph of its groups."""
 
     def __init__(self, system: System, precondition: Builder) -> None:
-        edges, weight, ground = system.edges, system.weight, system.ground
-        partner, group = np.empty((2, len(ground)), np.uint32)
-        self._groups = aggregation.group_by_strongest_edge(
-            edges, weight, np.zeros(len(ground)), partner, group
-        )
+        edges, weight, group = system.edges, system.weight, np.empty(len(system.ground), np.uint32)
+        self._groups = aggregation.group_partners(system.strongest.partner, group)
         self._solve_groups = precondition(_between_groups(system, group, self._groups))
         self._level = edges, weight, reciprocal(system.diagonal()), group
 

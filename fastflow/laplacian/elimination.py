@@ -1,22 +1,54 @@
-"""Shrink a Laplacian before multigrid: drop weak edges, then eliminate nodes of low degree."""
+"""Shrink a Laplacian: drop weak edges, then eliminate nodes of low degree, on each side at once."""
+
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ..kernels import elimination, forest
-from ..kernels.elimination import ENTRIES, LIVE_EDGES, PIVOTS, RANDOM, Factor, Multigraph, Star
-from ..kernels.types import F64, I64, NONE, U32, Mask
+from ..kernels.elimination import EDGES, ENTRIES, RANDOM, Factor, Nodes, Star, Wiring
+from ..kernels.types import F64, NONE, U32, Mask
 from ..runtime.run import Run
-from .system import Builder, Circuit, System
+from .direct import TINY
+from .system import Builder, Circuit, Side, System
 
-SMALL_REST = 1000  # PyAMG's set-up costs more than elimination for each node above this
+REST_SHARE = 0.08  # of the nodes: a rest so scattered is worth numbering anew
+LEAST_PROGRESS = 0.08  # of the nodes alive, in a round
+FEW_NODES = 3_000  # so few stay in the cache however scattered
+SAMPLES = 2_000  # edges
 
 
-def sparsify(system: System, gap: int) -> Mask:
-    """Keep an edge unless edges 2^gap times stronger already join its ends."""
-    order, end = forest.heaviest_first(system.weight)
-    needed, leader = np.zeros(len(system.weight), np.bool_), np.empty(len(system.ground), np.uint32)
-    forest.mark_needed_edges(*system.edges[1:], order, end, gap, leader, needed)
+def surely_needed(system: System, gap: int) -> float:
+    """About how many edges `sparsify` must keep, since one end has none 2^gap times stronger."""
+    if len(system.weight) <= 2 * len(system.ground):
+        return 0  # not worth a pass
+    low, high, weight = system.wires(slice(None, None, len(system.weight) // SAMPLES | 1))
+    strongest = system.strongest.weight
+    is_needed = weight * 2.0**gap > np.minimum(strongest[low], strongest[high])
+    return float(is_needed.mean()) * len(system.weight)
+
+
+def sparsify(system: System, gap: int, run: Run) -> Mask:
+    """Keep an edge unless edges 2^gap times stronger already join its ends, on its own side."""
+    needed = np.zeros(len(system.weight), np.bool_)
+    needed[system.layout.seam] = True
+    leader = np.arange(len(system.ground), dtype=np.uint32)
+
+    def mark(side: Side) -> None:
+        low, high, weight = system.wires(side.edges)
+        order, end = forest.heaviest_first(weight)
+        forest.mark_needed_edges(low, high, order, end, gap, leader, needed[side.edges])
+
+    run.team.map(mark, system.layout.sides)
     return needed
+
+
+class _Eliminated(NamedTuple):
+    """A side's factor, and the edges that it has left."""
+
+    factor: Factor
+    ends: U32
+    weight: F64
 
 
 class Elimination:
@@ -25,68 +57,100 @@ class Elimination:
     def __init__(
         self, system: System, needed: Mask, dense_degree: float, run: Run, precondition: Builder
     ) -> None:
-        counters = elimination.new_counters()
-        counters[LIVE_EDGES], counters[RANDOM] = np.count_nonzero(needed), run.settings.seed % 2**32
-        graph = _empty_multigraph(system.ground, counters[LIVE_EDGES])
-        elimination.link_edges(*system.edges[1:], system.weight, needed, graph)
-        self._factor, self._rest = _eliminate(graph, counters, dense_degree, run)
-        self._solve_rest = (
-            precondition(_rest_system(graph, self._rest)) if len(self._rest) else None
-        )
+        sides, self._team = system.layout.sides, run.team
+        nodes = _empty_nodes(system)
+        parts = run.team.map(partial(_eliminate, system, needed, nodes, dense_degree, run), sides)
+        self._factors = [(side.nodes, part.factor) for side, part in zip(sides, parts, strict=True)]
+        self._inverse, self._rest = nodes.inverse, np.flatnonzero(nodes.degree != NONE)
+        rest = _rest_system(system, parts, self._rest, nodes.ground) if len(self._rest) else None
+        del nodes, parts
+        self._solve_rest = rest and precondition(rest)
 
     def __call__(self, rhs: F64) -> F64:
-        x = rhs.copy()
-        elimination.substitute_forward(self._factor, x)
+        x = np.empty_like(rhs)
+
+        def forward(part: tuple[slice, Factor]) -> None:
+            nodes, factor = part
+            x[nodes] = rhs[nodes]
+            elimination.substitute_forward(factor, x)
+
+        def backward(part: tuple[slice, Factor]) -> None:
+            nodes, factor = part
+            x[nodes] *= self._inverse[nodes]
+            elimination.substitute_backward(factor, x)
+
+        self._team.map(forward, self._factors)
         if self._solve_rest:
-            x[self._rest] = self._solve_rest(x[self._rest])
-        elimination.substitute_backward(self._factor, x)
+            x[self._rest] = self._solve_rest(x.take(self._rest))
+        self._team.map(backward, self._factors)
         return x
 
 
-def _empty_multigraph(ground: F64, edges: int) -> Multigraph:
-    degree, stamp = np.zeros((2, len(ground)), np.uint32)
-    halves = np.empty(2 * edges, elimination.HALF)
-    return Multigraph(halves, np.full(len(ground), NONE, np.uint32), degree, ground.copy(), stamp)
+def _empty_nodes(system: System) -> Nodes:
+    size = len(system.ground)
+    return Nodes(
+        first=np.empty(size, np.uint32),
+        degree=np.zeros(size, np.uint32),
+        recent=np.empty(0, np.uint32),
+        ground=system.ground.copy(),
+        inverse=np.ones(size),
+    )
+
+
+def _empty_wiring(edges: int) -> Wiring:
+    halves = 2 * edges + 2
+    return Wiring(np.empty(halves, np.uint32), np.empty(halves, np.uint32), np.empty(edges + 1))
+
+
+def _empty_factor(entries: int) -> Factor:
+    return Factor(np.empty(entries, np.uint32), np.empty(entries, np.uint32), np.empty(entries))
 
 
 def _eliminate(
-    graph: Multigraph, counters: I64, dense_degree: float, run: Run
-) -> tuple[Factor, U32]:
-    """Eliminate in rounds until the rest is small or dense. Returns the factor and the rest."""
-    nodes, most = len(graph.ground), elimination.MOST_NEIGHBOURS + 1
-    star = Star(
-        np.empty(most, np.uint32), np.empty(most, np.uint32), np.empty(most), np.empty(most)
-    )
-    node, end, inverse = np.empty(nodes, np.uint32), np.empty(nodes, np.uint32), np.empty(nodes)
-    neighbour, share = np.empty(0, np.uint32), np.empty(0)
-    alive, stamp = np.arange(nodes, dtype=np.uint32), 0
-    while len(alive) > SMALL_REST or not stamp:
-        degree = 2 * counters[LIVE_EDGES] / len(alive)
-        if stamp > 1 and degree > dense_degree:
-            break
-        stamp += 1
-        limit = 2 if stamp == 1 else int(min(degree + 1, most - 1)) + 1
-        used = counters[ENTRIES]
-        if len(share) < (room := used + limit * len(alive)):
-            neighbour, share = _grown(neighbour, used, 3 * room), _grown(share, used, 3 * room)
-        factor = Factor(node, end, inverse, neighbour, share)
-        left = elimination.eliminate_round(graph, alive, limit, star, factor, stamp, counters)
-        alive = alive[:left]
+    system: System, needed: Mask, nodes: Nodes, dense_degree: float, run: Run, side: Side
+) -> _Eliminated:
+    """Eliminate in rounds until the rest is small or dense."""
+    counters, alive = elimination.new_counters(), side.inner_nodes.copy()
+    edges = counters[EDGES] = int(np.count_nonzero(needed[side.edges]))
+    counters[RANDOM] = run.settings.seed % 2**32
+    wiring = _empty_wiring(edges)
+    elimination.copy_needed(*system.wires(side.edges), needed[side.edges], wiring)
+    nodes = nodes._replace(recent=np.zeros(2 * side.nodes.stop + elimination.WINDOW, np.uint32))
+    most = elimination.MOST_NEIGHBOURS
+    star = Star(np.empty(most, np.uint32), np.empty(most), np.empty(most))
+    factor, order = _empty_factor(0), np.empty_like(alive)
+    enough = max(REST_SHARE * len(alive), TINY / 2) if len(alive) > FEW_NODES else TINY / 2
+    while len(alive):
         run.pause()
-    pivots = counters[PIVOTS]
-    return Factor(node[:pivots], end[:pivots], inverse[:pivots], neighbour, share), alive
+        counters[EDGES] = elimination.link_edges(wiring, nodes, alive, counters[EDGES])
+        degree, before = 2 * counters[EDGES] / len(alive), len(alive)
+        end = np.zeros(min(int(degree) + 1, most) + 2, np.int64)
+        elimination.sort_by_degree(nodes.degree, alive, end, order)
+        factor = _with_room(factor, counters[ENTRIES], counters[EDGES])
+        elimination.eliminate_round(wiring, nodes, order[: end[-2]], star, factor, counters)
+        alive = alive[: elimination.keep_survivors(nodes.degree, alive)]
+        if not enough < len(alive) < (1 - LEAST_PROGRESS) * before or degree > dense_degree:
+            break
+    edges, used = counters[EDGES], slice(counters[ENTRIES])
+    factor = Factor(factor.pivot[used], factor.neighbour[used], factor.share[used])
+    return _Eliminated(factor, wiring.node[: 2 * edges], wiring.weight[:edges])
 
 
-def _grown(array: np.ndarray, used: int, size: int) -> np.ndarray:
-    grown = np.empty(size, array.dtype)
-    grown[:used] = array[:used]
+def _with_room(factor: Factor, used: int, more: int) -> Factor:
+    """Generously, since memory that is never written costs nothing."""
+    if used + more <= len(factor.share):
+        return factor
+    grown = _empty_factor(used + 4 * more)
+    for part in Factor._fields:
+        getattr(grown, part)[:used] = getattr(factor, part)[:used]
     return grown
 
 
-def _rest_system(graph: Multigraph, rest: U32) -> System:
-    index_of = np.full(len(graph.ground), NONE, np.uint32)
+def _rest_system(system: System, parts: list[_Eliminated], rest: np.ndarray, ground: F64) -> System:
+    index_of = np.empty(len(ground), np.uint32)
     index_of[rest] = np.arange(len(rest))
-    edges = int(graph.degree[rest].sum()) // 2
-    low, high, weight = np.empty(edges, np.uint32), np.empty(edges, np.uint32), np.empty(edges)
-    elimination.list_live_edges(graph.halves, index_of, low, high, weight)
-    return Circuit(len(rest), low, high).system(weight, graph.ground[rest])
+    low, high, weight = system.wires(system.layout.seam)
+    one = index_of.take(np.concatenate([low, *(part.ends[::2] for part in parts)]))
+    other = index_of.take(np.concatenate([high, *(part.ends[1::2] for part in parts)]))
+    weight = np.concatenate([weight, *(part.weight for part in parts)])
+    return Circuit(len(rest), one, other).system(weight, ground.take(rest))

@@ -58,11 +58,13 @@ def _assemble(system: System) -> Any:
     with loading:
         from scipy import sparse
 
-    (_, low, high), weight, size = system.edges, system.weight, len(system.ground)
-    nodes = np.arange(size, dtype=np.uint32)
-    rows, columns = np.concatenate((low, high, nodes)), np.concatenate((high, low, nodes))
-    values = np.concatenate((-weight, -weight, system.diagonal() * (1 + DIAGONAL_MARGIN) + 1e-300))
-    return sparse.csr_matrix((values, (rows.view(np.int32), columns.view(np.int32))), (size, size))
+    first, _, high = system.edges
+    shape = (len(system.ground),) * 2
+    upper = sparse.csr_matrix((-system.weight, high.view(np.int32), first.view(np.int32)), shape)
+    diagonal = sparse.diags(system.diagonal() * (1 + DIAGONAL_MARGIN) + 1e-300, format="csr")
+    matrix = upper + diagonal + upper.T
+    matrix.sort_indices()
+    return matrix
 
 
 def _hierarchy(matrix: Any) -> tuple[str, list[Any]]:
@@ -70,11 +72,12 @@ def _hierarchy(matrix: Any) -> tuple[str, list[Any]]:
     with loading:
         import pyamg
 
-    options = {"max_coarse": COARSEST, "max_levels": 30, "presmoother": None, "postsmoother": None}
+    options: dict[str, Any] = {"max_coarse": COARSEST, "max_levels": 30}
+    options |= {"presmoother": None, "postsmoother": None}
     if matrix.nnz > (DENSE_DEGREE + 1) * matrix.shape[0]:
         return "pairwise", pyamg.pairwise_solver(matrix, **options).levels
-    splitting = ("RS", {"second_pass": True})
-    return "ruge-stuben", pyamg.ruge_stuben_solver(matrix, CF=splitting, **options).levels
+    options["CF"] = ("RS", {"second_pass": True})
+    return "ruge-stuben", pyamg.ruge_stuben_solver(matrix, **options).levels
 
 
 def _level(matrix: Any, spread: Any) -> _Level:
@@ -83,7 +86,10 @@ def _level(matrix: Any, spread: Any) -> _Level:
 
 def _csr(matrix: Any) -> Csr:
     matrix = matrix.tocsr()
-    first, column = matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32)
+    first, column = (
+        part.astype(np.int32, copy=False).view(np.uint32)
+        for part in (matrix.indptr, matrix.indices)
+    )
     return Csr(first, column, np.asarray(matrix.data, np.float64))
 
 

@@ -1,5 +1,6 @@
 """Preconditioned conjugate gradients."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,9 @@ from ..kernels.laplacian import advance, dot, turn
 from ..kernels.types import F64
 from ..runtime.run import Run
 from .system import Preconditioner, System
+
+RATE_STEPS = 4  # over which the rate is measured, since single steps are erratic
+HOPE = 1.5  # times the steps left, as the rate tends to improve
 
 
 class Outcome(NamedTuple):
@@ -23,14 +27,19 @@ def conjugate_gradients(
     tolerance: float,
     most_steps: int,
     run: Run,
+    may_give_up: bool = False,
 ) -> Outcome:
-    """Improve `x` in place, until the error is within `tolerance` or the steps run out."""
+    """Improve `x` in place, until the error is within `tolerance` or the steps run out.
+
+    If it `may_give_up`, it does so as soon as the rate says that they will.
+    """
     residual, energy = rhs.copy(), 0.0
     if x.any():
         residual -= system.multiply(x, run.team)
         energy = dot(x, rhs) + dot(x, residual)
     direction = precondition(residual)
     size, steps = dot(residual, direction), 0
+    errors: list[float] = []
     # `energy` rises to rhs . solution, and `size` estimates how far below it still is.
     while size > tolerance**2 * energy and size > 0 and steps < most_steps:
         run.pause()
@@ -44,4 +53,14 @@ def conjugate_gradients(
         size, previous = dot(residual, correction), size
         turn(size / previous, correction, direction)
         steps += 1
+        errors.append(math.sqrt(abs(size / energy)))
+        if may_give_up and _is_hopeless(errors, tolerance, most_steps - steps):
+            break
     return Outcome(steps, (abs(size) / max(energy, 1e-300)) ** 0.5)
+
+
+def _is_hopeless(errors: list[float], tolerance: float, steps_left: int) -> bool:
+    if len(errors) <= RATE_STEPS or errors[-1] <= tolerance:
+        return False
+    fall = min(errors[-1] / errors[-1 - RATE_STEPS], 1.0)
+    return errors[-1] * fall ** (HOPE * steps_left / RATE_STEPS) > tolerance

@@ -23,9 +23,12 @@ class BreakdownError(Exception):
 class LaplacianSolver:
     """Call `load` with a system, then `solve` any number of right sides."""
 
-    def __init__(self, run: Run, reuse: bool = False) -> None:
-        """With `reuse`, a preconditioner serves later systems too, until it has become slow."""
-        self._run, self._reuse, self._stack = run, reuse, Stack(run)
+    def __init__(self, run: Run, reuse: bool = False, accuracy: float = 1.0) -> None:
+        """With `reuse`, a preconditioner serves later systems too, until it has become slow.
+
+        `accuracy` is what all the solves of one system are to reach together.
+        """
+        self._run, self._reuse, self._stack = run, reuse, Stack(run, accuracy)
         self._precondition: Preconditioner | None = None
         self._stale = False
         self._fresh_steps = self._wasted_steps = 0
@@ -63,7 +66,7 @@ class LaplacianSolver:
     def _build(self) -> Preconditioner:
         system = self._system
         if self._reuse:  # the next system overwrites these weights, which a smoother would keep
-            system = System(system.edges, system.weight.copy(), system.ground)
+            system = System(system.edges, system.layout, system.weight.copy(), system.ground)
         return self._stack.build(system)
 
     def _attempt(self, rhs: F64, x: F64, tolerance: float, most_steps: int) -> Outcome:
@@ -71,9 +74,8 @@ class LaplacianSolver:
             self._precondition = self._precondition or self._build()
         except (np.linalg.LinAlgError, ValueError) as error:
             raise BreakdownError(f"the multigrid set-up failed: {error}") from error
-        outcome = conjugate_gradients(
-            self._system, self._precondition, rhs, x, tolerance, most_steps, self._run
-        )
+        problem = self._system, self._precondition, rhs, x, tolerance
+        outcome = conjugate_gradients(*problem, most_steps, self._run, self._stack.is_jacobi)
         self._run.counts["pcg_steps"] += outcome.steps
         if not math.isfinite(outcome.error):
             raise BreakdownError("conjugate gradients lost positive curvature")

@@ -1,21 +1,32 @@
-"""Which preconditioner serves a system: Jacobi while it works, then a stack that ends in PyAMG."""
+"""Which preconditioner serves a system: Jacobi while it works, then a stack that shrinks it.
+
+PyAMG needs the fewest steps and the dearest set-up. So it gets the core of a system that is large
+or solved tightly: a wide one in a mesh, and a small one elsewhere, since expanders fill in.
+"""
+
+from functools import partial
 
 import numpy as np
 
 from ..runtime.run import Run
 from .aggregation import Aggregation
 from .direct import TINY, Direct
-from .elimination import SMALL_REST, Elimination, sparsify
+from .elimination import Elimination, sparsify, surely_needed
 from .multigrid import Multigrid
 from .system import Preconditioner, System, reciprocal
 
 # Each rung: drop edges 2^gap times weaker than a path beside them; aggregate above a mean degree.
-RUNGS = ((3, 3.2), (5, 12.0), (9, 16.0), (16, 24.0), (60, 32.0))
+RUNGS = ((3, 4.2), (5, 12.0), (9, 16.0), (16, 24.0), (60, 32.0))
+SMALL_PART = 0.15  # of the edges: so few can afford the next rung
+TIGHT = 1e-5
+LARGE_EDGES = 1_000_000  # from here, a core's set-up is lost in the rest
+CORE_NODES = 1_000
+MESH_CORE = 0.02  # of the nodes
 
 
 class Stack:
-    def __init__(self, run: Run) -> None:
-        self._run = run
+    def __init__(self, run: Run, accuracy: float) -> None:
+        self._run, self._is_tight = run, accuracy <= TIGHT
         self._whole_graph = run.settings.laplacian == "amg"
         self._rung = -1
 
@@ -34,27 +45,37 @@ class Stack:
         if self._whole_graph:
             return self._multigrid(system)
         if not self.is_jacobi or len(system.ground) <= TINY:
-            return self._shrink(system)
+            return self._shrink(len(system.weight), self._core_nodes(system), system)
         self._run.note("preconditioners", "jacobi")
         inverse = reciprocal(system.diagonal())
         return lambda residual: inverse * residual
 
-    def _shrink(self, system: System) -> Preconditioner:
-        """Take whichever step suits the system's density, until PyAMG can have the rest."""
+    def _core_nodes(self, system: System) -> float:
+        if self._is_tight and system.layout.seam_rows:
+            return max(MESH_CORE * len(system.ground), CORE_NODES)
+        return CORE_NODES if self._is_tight or len(system.weight) >= LARGE_EDGES else 0
+
+    def _shrink(self, first_edges: int, core_nodes: float, system: System) -> Preconditioner:
+        """Take whichever step suits the system's density, until the core is left."""
         run, nodes = self._run, len(system.ground)
         run.pause()
         if nodes <= TINY:
             run.note("preconditioners", "direct")
             return Direct(system)
-        if nodes <= SMALL_REST:
+        if nodes <= core_nodes:
             return self._multigrid(system)
-        gap, dense_degree = RUNGS[self._rung]
-        needed = sparsify(system, gap)
-        if 2 * np.count_nonzero(needed) > dense_degree * nodes:
+        shrink = partial(self._shrink, first_edges, core_nodes)
+        is_small_part = len(system.weight) < SMALL_PART * first_edges
+        gap, dense_degree = RUNGS[min(self._rung + is_small_part, len(RUNGS) - 1)]
+        most_edges = dense_degree * nodes / 2
+        needed = None
+        if surely_needed(system, gap) <= most_edges:
+            needed = sparsify(system, gap, run)
+        if needed is None or np.count_nonzero(needed) > most_edges:
             run.note("preconditioners", "aggregation")
-            return Aggregation(system, self._shrink)
+            return Aggregation(system, shrink)
         run.note("preconditioners", "elimination")
-        return Elimination(system, needed, max(dense_degree + 2, 8), run, self._shrink)
+        return Elimination(system, needed, max(dense_degree + 2, 8), run, shrink)
 
     def _multigrid(self, system: System) -> Multigrid:
         multigrid = Multigrid(system)

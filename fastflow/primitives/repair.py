@@ -1,38 +1,69 @@
 """Dijkstra repair: exact from any start, and fast from a good one."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..graph.failures import NoFlowError, RangeError
 from ..graph.network import Network, Solution
-from ..kernels import arcs, repair, residual
+from ..kernels import arcs, repair
+from ..kernels.repair import PATHS, PATIENCE
 from ..kernels.residual import Residual
-from ..kernels.types import DONE, OVERFLOW, PAUSED, STUCK, WORK
+from ..kernels.types import DONE, I64, OVERFLOW, PAUSED, STUCK, WORK
 from ..runtime.run import UNLIMITED, Run
 from ..support.lazy import cached_property
+from .residual import read_flow, residual_graph
 
-FIRST_PATIENCE = 200  # work for one search in the first sweep: enough for a near neighbour
+SHARED_ARCS = 100_000  # with fewer, waking a thread costs more than it saves
+WIDEST_BAND = 0.12  # of the nodes: those that lie between the two sides
+
+
+class _Range(NamedTuple):
+    """The state of the searches in a range of nodes."""
+
+    search: repair.Search
+    counters: I64
 
 
 class Repair:
-    """Pins `solution`, then removes its imbalances in as many instalments as the caller likes."""
+    """Pins `solution`, then removes its imbalances in as many instalments as the caller likes.
+
+    A mesh is first repaired in two sides at once, and then as a whole.
+    """
 
     def __init__(self, network: Network, solution: Solution, run: Run) -> None:
         run.phase("dijkstra")
         solution.pin(network)
         self._network, self._solution, self._run = network, solution, run
         self.excess = network.excess(solution.flow)
-        self._counters = repair.new_counters()
-        self._counters[repair.PATIENCE] = FIRST_PATIENCE
+        self._counters = np.zeros(WORK + 1, np.int64)
+        self._patience = repair.FIRST_PATIENCE
         self.initial = self.imbalance
 
     @cached_property
     def graph(self) -> Residual:
-        return self._network.residual(self._solution.flow)
+        return residual_graph(self._network, self._solution.flow, self._run)
+
+    def _range(self, nodes: range) -> _Range:
+        network = self._network
+        search = repair.empty_search(network.nodes, network.arcs)
+        return _Range(search, repair.new_counters(nodes, network.hubs[1]))
 
     @cached_property
-    def _search(self) -> repair.Search:
-        self._counters[repair.SECOND_HUB] = self._network.hubs[1]
-        return repair.empty_search(self._network.nodes, self._network.arcs)
+    def _sides(self) -> list[_Range]:
+        """Those that still have something to gain."""
+        network = self._network
+        if network.arcs < SHARED_ARCS or network.hubs[1] >= 0:
+            return []
+        begin, end = arcs.band_around(network.tail, network.head, network.nodes // 2, network.hub)
+        if end - begin > WIDEST_BAND * network.nodes:
+            return []
+        self._run.note("engines", "two_sided_dijkstra")
+        return [self._range(range(begin)), self._range(range(end, network.nodes))]
+
+    @cached_property
+    def _whole(self) -> _Range:
+        return self._range(range(self._network.nodes))
 
     @property
     def imbalance(self) -> int:
@@ -45,7 +76,7 @@ class Repair:
     @property
     def next_sweep(self) -> int:
         """The most work that one search from each unbalanced node may take at present."""
-        return int(np.count_nonzero(self.excess)) * int(self._counters[repair.PATIENCE])
+        return int(np.count_nonzero(self.excess)) * self._patience
 
     def advance(self, budget: float = UNLIMITED) -> bool:
         """Spend up to `budget` work. Returns whether the solution is now optimal.
@@ -55,25 +86,43 @@ class Repair:
         self._run.enter("dijkstra")
         if not self.initial:
             return True
-        status, before = None, self.work
+        status = None
         try:
             status = self._run.drive(self._resume, self._counters, budget)
         finally:
-            self._run.counts["repair_paths"] += int(self._counters[repair.PATHS])
-            self._run.counts["repair_work"] += self.work - before
-            self._counters[repair.PATHS] = 0
             if status != PAUSED:
-                residual.read_flow(self.graph, self._solution.flow)
-        if status == STUCK:
-            raise NoFlowError
-        if status == OVERFLOW:
-            raise RangeError
+                read_flow(self.graph, self._solution.flow, self._run)
         return status == DONE
 
     def _resume(self, until: int) -> int:
         if self._run.watched:
             self._run.report("imbalance", self.imbalance, 1 - self.imbalance / self.initial)
-        state = self._solution.potential, self.excess, self._search
-        return repair.repair_imbalances(
-            self.graph, *state, self._network.hub, self._counters, until
-        )
+        if not (sides := self._sides):
+            return self._search([self._whole], until - self.work)[0]
+        statuses = self._search(sides, (until - self.work) // len(sides) + 1)
+        sides[:] = [side for side, status in zip(sides, statuses, strict=True) if status == PAUSED]
+        if (hub := self._network.hub) >= 0:  # both sides wrote its excess, and neither read it
+            self.excess[hub] = 0
+            self.excess[hub] = -self.excess.sum()
+        return PAUSED
+
+    def _search(self, ranges: list[_Range], budget: int) -> list[int]:
+        shared, hub = (self.graph, self._solution.potential, self.excess), self._network.hub
+
+        def search(part: _Range) -> int:
+            return repair.repair_imbalances(
+                *shared, part.search, hub, part.counters, part.counters[WORK] + budget
+            )
+
+        before = sum(part.counters for part in ranges)
+        statuses = self._run.team.map(search, ranges)
+        counted = np.sum([part.counters for part in ranges], axis=0) - before
+        self._counters[WORK] += counted[WORK]
+        self._run.counts["repair_paths"] += int(counted[PATHS])
+        self._run.counts["repair_work"] += int(counted[WORK])
+        self._patience = int(ranges[0].counters[PATIENCE])
+        if STUCK in statuses:
+            raise NoFlowError
+        if OVERFLOW in statuses:
+            raise RangeError
+        return statuses

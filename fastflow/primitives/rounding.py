@@ -78,10 +78,15 @@ def round_by_potential(
         forest.push_to_roots(tail, capacity, tree, whole, excess)
         return int(np.count_nonzero(excess)), whole
 
-    options = [settle(np.rint(flow).astype(np.int64))]
-    has_many_cycles = np.count_nonzero(width > FRACTIONAL) > network.nodes
-    tied = has_many_cycles and options[0][0] > MANY_UNBALANCED * network.nodes
-    if tied and cycle_cancelling.WORK_PER_ARC * len(tight) <= budget:
+    def cancelling_pays(unbalanced: int) -> bool:
+        has_many_cycles = np.count_nonzero(width > FRACTIONAL) > network.nodes
+        is_tied = has_many_cycles and unbalanced > MANY_UNBALANCED * network.nodes
+        return bool(is_tied and cycle_cancelling.WORK_PER_ARC * len(tight) <= budget)
+
+    options = []
+    if run.settings.rounding != "link-cut":
+        options.append(settle(np.rint(flow).astype(np.int64)))
+    if not options or cancelling_pays(options[0][0]):
         options.append(settle(cancel_cycles(network.nodes, tail, head, flow, cost, run)))
     unbalanced, solution.flow[tight] = min(options, key=lambda option: option[0])
     return solution, unbalanced

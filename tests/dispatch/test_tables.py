@@ -8,7 +8,7 @@ import fastflow
 from fastflow.dispatch import flow_traits
 from fastflow.dispatch.flows import FLOW_TABLE
 from fastflow.dispatch.paths import PATH_TABLE
-from fastflow.graph.network import Network
+from fastflow.primitives import repair
 
 from ..instances import family
 
@@ -67,7 +67,7 @@ def test_a_flow_that_is_an_assignment_reaches_the_auction_too():
 
 
 def test_one_residual_graph_serves_the_traits_and_the_probe(monkeypatch):
-    built, build = [], Network.residual
-    monkeypatch.setattr(Network, "residual", lambda *given: built.append(1) or build(*given))
+    built, build = [], repair.residual_graph
+    monkeypatch.setattr(repair, "residual_graph", lambda *given: built.append(1) or build(*given))
     assert fastflow.solve(family("tracking", 100_000)).stats.engines == ("dijkstra",)
     assert len(built) == 1

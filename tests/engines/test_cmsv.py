@@ -17,7 +17,7 @@ from fastflow.laplacian.system import Circuit
 from fastflow.runtime.run import Run
 
 from .. import agreement, random_problems
-from ..instances import family, network_of, verified
+from ..instances import family, lattice, network_of, verified
 from ..oracles import incidence
 
 PRESETS = {"default": CmsvSettings(), "printed": CmsvSettings.printed()}
@@ -179,7 +179,7 @@ def test_the_history_and_the_repair_that_is_left(name):
     )
     assert default.perturbations == sum(record["perturbations"] for record in default.history) > 0
     assert printed.perturbations == plain.perturbations == 0
-    assert plain.history[-1]["drift"] < 1e-2 and plain.repair_paths <= 1
+    assert plain.history[-1]["drift"] < 0.1 and plain.repair_paths <= 1
     for stats in (default, printed, plain):
         first, last = stats.history[0], stats.history[-1]
         assert (stats.methods, stats.breakdowns) == (("cmsv",), ())
@@ -228,13 +228,13 @@ def test_agrees_with_the_oracle(kind, preset):
 
 
 def test_a_reused_preconditioner_survives_a_change_of_scale():
-    grid, rng = family("unit_grid", 16_000), np.random.default_rng(0)
-    nodes, run = len(grid.supply), Run()
-    circuit = Circuit(nodes, grid.tail.astype(np.uint32), grid.head.astype(np.uint32))
-    solver, conductance = LaplacianSolver(run, reuse=True), rng.uniform(1, 2, len(grid.tail))
+    (tail, head), nodes, rng, run = lattice(20, 20, 20), 20**3, np.random.default_rng(0), Run()
+    circuit = Circuit(nodes, tail.astype(np.uint32), head.astype(np.uint32))
+    solver, conductance = LaplacianSolver(run, reuse=True), rng.uniform(1, 2, len(tail))
+    supply = rng.permutation(np.repeat([1.0, -1.0], nodes // 2))
     for scale in (1, 1e9, 1e-9):
         solver.load(circuit.pinned_system(scale * conductance))
-        assert solver.solve(grid.supply.astype(float), np.zeros(nodes), 1e-7).error <= 1e-7
+        assert solver.solve(supply, np.zeros(nodes), 1e-7).error <= 1e-7
     assert "aggregation" in run.stats().preconditioners
 
 

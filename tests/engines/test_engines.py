@@ -105,7 +105,7 @@ def test_a_breakdown_costs_only_time(monkeypatch):
         raise np.linalg.LinAlgError("singular")
 
     monkeypatch.setattr(multigrid, "_pseudo_inverse", singular)
-    result = verified(problem, method="ipm")
+    result = verified(problem, method="ipm", settings=fastflow.Settings(laplacian="amg"))
     assert (result.cost, result.stats.breakdowns) == (
         expected,
         ("the multigrid set-up failed: singular",),

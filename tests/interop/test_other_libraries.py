@@ -237,7 +237,7 @@ def test_pyamg_prints_nothing(laplacian, capfd):
     for scale in (1e-90, 1e-20, 1e20, 1e90):
         resistance = scale * 10 ** rng.uniform(0, 4, len(tail))
         results.append(fastflow.electrical_flow(tail, head, resistance, supply, settings=settings))
-    assert all(result.stats.amg_levels for result in results)
+    assert all(result.stats.amg_levels for result in results[laplacian == "auto" :])
     ctypes.CDLL(None).fflush(None)
     assert capfd.readouterr() == ("", "")
 

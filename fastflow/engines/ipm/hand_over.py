@@ -51,7 +51,7 @@ class HandOver:
             return False
         self._run.phase("rounding")
         try:
-            if not self._network.is_narrow:
+            if not self._network.is_narrow and self._run.settings.rounding == "auto":
                 rounded, clipped = self._round_by_flow()
                 if suits_simplex(self._network, rounded.flow):
                     return self._by_simplex(rounded, clipped)

@@ -15,6 +15,10 @@ class InputError(FastflowError, ValueError):
     """The input is malformed or past a limit. The message names the argument and position."""
 
 
+class InputWarning(UserWarning):
+    """A file was read, but perhaps not as it was meant. The message says what would change that."""
+
+
 class TooMuchFlowError(InputError):
     """Integer amounts are refused with this; float amounts are scaled instead."""
 

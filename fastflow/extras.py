@@ -1,4 +1,4 @@
-"""Optional dependencies, imported when a feature needs them."""
+"""Dependencies that are imported only when a feature needs them."""
 
 import importlib
 from typing import Any
@@ -11,13 +11,16 @@ class MissingExtraError(FastflowError, ImportError):
     """The message says what to install."""
 
 
-def require(module: str, extra: str, feature: str) -> Any:
+def require(module: str, extra: str | None, feature: str) -> Any:
+    """With no `extra`, a plain install has the module."""
     try:
         with loading:
             return importlib.import_module(module)
     except ImportError as error:
+        target = f'"fastflow-solver[{extra}]"' if extra else "fastflow-solver"
         package = module.partition(".")[0]
-        raise MissingExtraError(
-            f"{feature} needs {package}: run 'pip install {package}', "
-            f"or install fastflow with its {extra!r} extra"
-        ) from error
+        raise MissingExtraError(f"{feature} needs {package}: run pip install {target}") from error
+
+
+def arrow(module: str = "") -> Any:
+    return require(f"pyarrow{module}", None, "reading or writing a table")

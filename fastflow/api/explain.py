@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ..checker.claims import TOLERANCE
 from ..checker.paths import check_cycle
 from ..errors import (
     CostRangeError,
@@ -17,6 +18,7 @@ from ..kernels.types import COST_LIMIT, I64, U32
 from ..problem.flows import FlowData
 from ..problem.nodes import Nodes
 from ..problem.scale import total_of
+from ..problem.spelling import describe_stranded
 from ..problem.transports import TransportData
 from ..reduce.bounded import Cut
 
@@ -60,10 +62,20 @@ def infeasible_flow(data: FlowData, cut: Cut) -> InfeasibleError:
         message = f"{who} must send {shortfall} more than can leave"
     else:
         message = f"{who} must receive {-shortfall} more than can enter"
-    hint = "" if data.partial else "; pass partial=True to route as much as possible"
+    if not data.partial:
+        message = _with_advice(data, message, shortfall)
     return InfeasibleError(
-        f"infeasible: {message}{hint}", cut=data.nodes.names(members), shortfall=shortfall
+        f"infeasible: {message}", cut=data.nodes.names(members), shortfall=shortfall
     )
+
+
+def _with_advice(data: FlowData, message: str, shortfall: Any) -> str:
+    supply, hint = data.supply.values, "partial=True to route as much as possible"
+    if shortfall > 0 and not data.surplus and total_of(supply) >= shortfall * (1 - TOLERANCE):
+        hint = f"surplus=True to leave the extra supply where it is, or {hint}"
+    needs = np.minimum(supply, 0) if data.surplus else supply
+    stranded = describe_stranded(data.nodes.names(), needs, data.tail, data.head)
+    return "; ".join(filter(None, (stranded, message, f"pass {hint}")))
 
 
 def infeasible_transport(data: TransportData, cut: Cut) -> InfeasibleError:

@@ -6,13 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import VerificationError
 from ..kernels import check, check_floats
 from ..kernels.check_floats import POTENTIAL_ERROR
 from ..kernels.types import F64, I64, Mask
 from ..problem.bounded_flow import BoundedFlow
 from ..problem.reading import Reading
-from .claims import TOLERANCE, require, require_none
+from .claims import TOLERANCE, FaultError, require, require_none
 
 DUST = 1e-13  # of the flow through a node
 DRIFT = 3  # times its rounding error: how far an amount may be from being met
@@ -58,11 +57,12 @@ def _check_integers(problem: BoundedFlow, cost: I64, flow: I64, potential: I64) 
     arcs = problem.tail, problem.head, cost
     fault, arc = check.first_bad_arc(*arcs, lower, problem.capacity, unlimited, flow, potential)
     if fault:
-        raise VerificationError(f"arc {arc}: {_FAULTS[fault]}")
+        raise FaultError("arc", arc, _FAULTS[fault])
     high, outflow = np.zeros((2, len(potential)), np.int64)
     digits = check.new_digits()
     node = check.add_up(*arcs, flow, high, outflow, digits)
-    require(node < 0, f"node {node}: its flows do not balance")
+    if node >= 0:
+        raise FaultError("node", node, "its flows do not balance")
     return Totals(sum(map(lshift, digits.tolist(), range(0, 128, 16))), outflow)
 
 
@@ -150,7 +150,8 @@ def _require_dust(
     require_none(bad, "arc", message)
     with np.errstate(over="ignore"):
         worth = size * np.abs(cost.values[arcs].astype(np.float64))
-        require(worth.sum() <= cost_slack, f"arc {arcs[worth.argmax()]}: {message}")
+        if not worth.sum() <= cost_slack:
+            raise FaultError("arc", int(arcs[worth.argmax()]), message)
 
 
 def require_served_in_order(

@@ -1,5 +1,7 @@
 """How the checker reads what a result claims, and how it objects."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,40 @@ from ..problem.nodes import Nodes
 TOLERANCE = 1e-9
 
 
+class FaultError(VerificationError):
+    """A condition fails at one arc, node, row or column."""
+
+    def __init__(self, place: str, index: int, reason: str) -> None:
+        super().__init__(f"{place} {index}: {reason}")
+        self.place, self.index, self.reason = place, index, reason
+
+
+@contextmanager
+def in_labels(tail: np.ndarray, head: np.ndarray, *sides: Nodes) -> Iterator[None]:
+    """Name the place of a fault as the caller does. Columns follow rows, as nodes."""
+
+    def name(node: int) -> str:
+        side = sides[0] if node < sides[0].count else sides[-1]
+        return side.describe([node if node < sides[0].count else node - sides[0].count])
+
+    try:
+        yield
+    except FaultError as fault:
+        place, index, of_pairs = fault.place, fault.index, len(sides) > 1
+        if not of_pairs and sides[0].labels is None:
+            raise
+        if place == "arc" and index < len(tail):
+            ends = f"{name(int(tail[index]))} to {name(int(head[index]))}"
+            where = f"the arc from row {ends}" if of_pairs else f"arc {index} ({ends})"
+        elif place in ("node", "row", "column"):
+            node = index + sides[0].count * (place == "column")
+            kind = "row" if node < sides[0].count else "column"
+            where = f"{kind if of_pairs else place} {name(node)}"
+        else:
+            raise
+        raise VerificationError(f"{where}: {fault.reason}") from None
+
+
 def require(condition: Any, message: str) -> None:
     if not condition:
         raise VerificationError(message)
@@ -19,7 +55,7 @@ def require(condition: Any, message: str) -> None:
 
 def require_none(bad: Mask, place: str, message: str) -> None:
     if np.count_nonzero(bad):
-        raise VerificationError(f"{place} {int(bad.argmax())}: {message}")
+        raise FaultError(place, int(bad.argmax()), message)
 
 
 def require_total(name: str, claim: Any, total: Any, slack: float) -> None:

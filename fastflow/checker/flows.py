@@ -11,7 +11,7 @@ from ..problem.flows import FlowData
 from ..problem.reading import Reading
 from ..results import FlowResult
 from .arcs import Totals, check_arcs, require_served_in_order
-from .claims import claimed, claimed_cut, holds_integers, require_none, require_total
+from .claims import claimed, claimed_cut, holds_integers, in_labels, require_none, require_total
 
 
 class FlowClaim(NamedTuple):
@@ -110,4 +110,5 @@ def verify_flow(data: FlowData, result: FlowResult) -> None:
     kind = np.int64 if whole_potential else np.float64
     potential = claimed(result.potential, "potential", (data.nodes.count,), kind)
     cut = claimed_cut(data.nodes, result.cut) if data.partial or data.terminals else None
-    check_flow(data, FlowClaim(flow, potential, cut)).confirm(result.cost, result.value)
+    with in_labels(data.tail, data.head, data.nodes):
+        check_flow(data, FlowClaim(flow, potential, cut)).confirm(result.cost, result.value)

@@ -11,7 +11,7 @@ from ..problem.matchings import MatchingData, MatrixMatching
 from ..results import MatchingResult
 from ..runtime.run import Run
 from .arcs import check_arcs, cost_tolerance, float_cost, require_served_in_order
-from .claims import claimed, claimed_cut, require, require_none, require_total
+from .claims import claimed, claimed_cut, in_labels, require, require_none, require_total
 from .pairs import doubtful_pairs, require_allowed, with_pairs_between
 
 
@@ -103,7 +103,9 @@ def check_on_matrix(
         entries = with_pairs_between(matrix.source, entries, ends, run)
     listed = np.zeros(len(entries), np.int64)
     listed[np.searchsorted(entries, used)] = count
-    return *check_matching(matrix.listing(entries), listed, dual, cut), gap
+    data = matrix.listing(entries)
+    with in_labels(data.tail, data.head, data.rows, data.cols):
+        return *check_matching(data, listed, dual, cut), gap
 
 
 def verify_matching(data: MatchingData | MatrixMatching, result: MatchingResult, run: Run) -> None:
@@ -127,7 +129,8 @@ def verify_matching(data: MatchingData | MatrixMatching, result: MatchingResult,
     else:
         count = np.zeros(len(data.tail), np.int64)
         count[edge] = used
-        cost, slack = check_matching(data, count, data.sign * dual, cut)
+        with in_labels(data.tail, data.head, data.rows, data.cols):
+            cost, slack = check_matching(data, count, data.sign * dual, cut)
     require_total("cost", result.cost, data.sign * cost, slack)
     require_total("value", result.value, int(used.sum()), 0)
 

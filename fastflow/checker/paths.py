@@ -4,25 +4,25 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..errors import VerificationError
 from ..kernels import check, check_floats
 from ..kernels.types import F64, I64, INT_MAX, NONE, U32, Mask
 from ..problem.paths import PathData, WeightedArcs
 from ..results import PathResult
 from .arcs import cost_tolerance
-from .claims import claimed, require, require_none
+from .claims import FaultError, claimed, in_labels, require, require_none
 
 _FAULTS = {
-    check.LEAVES_REACHED: "arc {}: it leads from a reachable node to an unreachable one",
-    check.SHORTCUT: "arc {}: it would shorten a distance",
-    check.BAD_PARENT: "node {}: its parent arc does not end a path of its distance",
-    check.PARENT_CYCLE: "node {}: its parent arcs form a cycle",
+    check.LEAVES_REACHED: ("arc", "it leads from a reachable node to an unreachable one"),
+    check.SHORTCUT: ("arc", "it would shorten a distance"),
+    check.BAD_PARENT: ("node", "its parent arc does not end a path of its distance"),
+    check.PARENT_CYCLE: ("node", "its parent arcs form a cycle"),
 }
 
 
 def _require_sound(outcome: tuple[int, int]) -> None:
     if outcome[0]:
-        raise VerificationError(_FAULTS[outcome[0]].format(outcome[1]))
+        place, reason = _FAULTS[outcome[0]]
+        raise FaultError(place, outcome[1], reason)
 
 
 def check_tree(data: WeightedArcs, source: int, distance: np.ndarray, parent_arc: I64) -> Mask:
@@ -97,12 +97,13 @@ def verify_paths(data: PathData, result: PathResult) -> None:
     distance = claimed(result.distance, "distance", shape, kind).reshape(rows)
     parent_arc = claimed(result.parent_arc, "parent_arc", shape, np.int64).reshape(rows)
     reachable = claimed(result.reachable, "reachable", shape, np.bool_).reshape(rows)
-    for row in range(rows[0]):
-        if data.nearest:
-            reached = _check_forest(data, distance[row], parent_arc[row])
-        else:
-            reached = check_tree(data, int(data.sources[row]), distance[row], parent_arc[row])
-        require_none(reached != reachable[row], "node", "reachable disagrees with its distance")
+    with in_labels(data.tail, data.given_head, data.nodes):
+        for row in range(rows[0]):
+            if data.nearest:
+                reached = _check_forest(data, distance[row], parent_arc[row])
+            else:
+                reached = check_tree(data, int(data.sources[row]), distance[row], parent_arc[row])
+            require_none(reached != reachable[row], "node", "reachable disagrees with its distance")
 
 
 def _check_forest(data: PathData, distance: np.ndarray, parent_arc: I64) -> Mask:

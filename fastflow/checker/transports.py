@@ -6,7 +6,15 @@ from ..kernels.types import I64, Mask
 from ..problem.transports import TransportData
 from ..results import TransportResult
 from ..runtime.run import Run
-from .claims import claimed, claimed_cut, claimed_indices, holds_integers, require, require_none
+from .claims import (
+    claimed,
+    claimed_cut,
+    claimed_indices,
+    holds_integers,
+    in_labels,
+    require,
+    require_none,
+)
 from .flows import FlowClaim, Worth, check_flow
 from .pairs import doubtful_pairs, require_allowed, with_pairs_between
 
@@ -27,7 +35,9 @@ def check_transport(
             edges = with_pairs_between(data.source, edges, ends, run)
     flow = np.zeros(len(edges), amount.dtype)
     flow[np.searchsorted(edges, used)] = amount
-    return check_flow(data.as_flow(edges), FlowClaim(flow, -data.side * dual, inside))
+    flows = data.as_flow(edges)
+    with in_labels(flows.tail, flows.head, data.rows, data.cols):
+        return check_flow(flows, FlowClaim(flow, -data.side * dual, inside))
 
 
 def verify_transport(data: TransportData, result: TransportResult, run: Run) -> None:

@@ -9,7 +9,7 @@ from ..settings import LAPLACIANS, METHODS, ROUNDINGS
 
 EPILOG = """exit codes: 0 optimal or verified, 1 verification failed, 2 bad input, 3 infeasible,
 4 unbounded or negative cycle, 5 time limit, 130 interrupted"""
-FILE_HELP = "a DIMACS, Matrix Market, CSV, TSV or Parquet file; - is standard input"
+FILE_HELP = "a DIMACS, Matrix Market, CSV, TSV, Parquet or .xlsx file; - is standard input"
 
 
 def parser() -> argparse.ArgumentParser:
@@ -31,7 +31,13 @@ def parser() -> argparse.ArgumentParser:
         "--output",
         "-o",
         metavar="FILE",
-        help="save the answer as .csv, .tsv, .parquet, .json or .sol (DIMACS)",
+        help="save the answer as .csv, .tsv, .parquet, .xlsx, .json or .sol (DIMACS); "
+        "- is standard output",
+    )
+    solve.add_argument(
+        "--plan",
+        metavar="FILE",
+        help="save the used arcs, with the input's columns, flow and cost; - is standard output",
     )
     solve.add_argument(
         "--json", action="store_true", help="print the summary as JSON, one line a file"
@@ -51,7 +57,9 @@ def parser() -> argparse.ArgumentParser:
     )
     verify.add_argument("file", metavar="PROBLEM", help=FILE_HELP)
     verify.add_argument(
-        "solution", metavar="SOLUTION", help="as saved by solve --output, or a DIMACS solution"
+        "solution",
+        metavar="SOLUTION",
+        help="as saved by solve --output or --plan, or a DIMACS solution",
     )
     _add_read_options(verify)
 

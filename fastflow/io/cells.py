@@ -5,12 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from ..extras import arrow
+from ..support.lazy import cached_property
+from .currency import WITH_DECIMAL_POINT, without_currency
 from .options import flag
-from .table import Table, arrow
+from .table import Table
 
 _NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 _INFINITE = r"(?i)^[-+]?(inf|infinity|∞|unlimited)$"
 _GROUPED = r"^[-+]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+([{decimal}]\d*)?$"
+_UNSURE = r"^[-+\x{2212}]?[1-9]\d{0,2}[.,]\d{3}$"
 _LONG_DECIMAL = r"[1-9](\.?\d){13,}\.?[1-9]|\.\d{9,}[1-9]|E-"
 # Rewritings that leave one spelling of a date or time.
 PLAIN_TIME = (
@@ -23,7 +27,7 @@ PLAIN_TIME = (
 _FORMULA = r"'*[=+\-@\t\r]"
 
 
-def _matches(column: Any, pattern: str) -> np.ndarray:
+def matches(column: Any, pattern: str) -> np.ndarray:
     return np.asarray(arrow(".compute").match_substring_regex(column, pattern))
 
 
@@ -38,8 +42,12 @@ def _is_text(column: Any) -> bool:
 class NumberReader:
     """Reads the numeric columns of one table, which share a decimal mark."""
 
-    def __init__(self, table: Table, columns: list[int], decimal: str | None) -> None:
+    def __init__(
+        self, table: Table, columns: list[int], decimal: str | None, mark_from: Table | None = None
+    ) -> None:
+        """`mark_from` is the whole, if `table` is a part of it."""
         self._table, self._columns, self._given = table, columns, decimal
+        self._whole, self._currencies = mark_from or table, set[str]()
 
     def __call__(
         self, column: int, empty: float | None = None, infinity: float | None = None
@@ -71,16 +79,19 @@ class NumberReader:
         cells = _as_text(table, column)
         cells = compute.if_else(compute.equal(cells, ""), pa.scalar(None, pa.string()), cells)
         try:
-            if not _matches(cells.fill_null(""), "[xX]").any():  # pyarrow takes 0x10 for 16
+            if not matches(cells.fill_null(""), "[xX]").any():  # pyarrow takes 0x10 for 16
                 return cells.cast(pa.int64())
         except pa.ArrowInvalid:
             pass
-        text = self._plain(cells.fill_null(""), column)
-        infinite, blank = _matches(text, _INFINITE), np.asarray(cells.is_null())
-        table.reject(~(_matches(text, _NUMBER) | infinite | blank), column, "it must be a number")
+        text = self._plain(self._without_currency(cells.fill_null(""), column), column)
+        infinite, blank = matches(text, _INFINITE), np.asarray(cells.is_null())
+        if (bad := ~(matches(text, _NUMBER) | infinite | blank)).any():
+            formula = "a formula needs its value; open the workbook and save it"
+            table.reject(bad & matches(text, "^="), column, formula)
+            table.reject(bad, column, "it must be a number")
         text = compute.if_else(blank, pa.scalar(None, pa.string()), text)
         floats = _replaced(text, "(?i)∞|unlimited", "inf").cast(pa.float64())
-        if not _matches(text.fill_null("0"), r"^-?\d+$").all():
+        if not matches(text.fill_null("0"), r"^-?\d+$").all():
             return floats
         table.reject(
             [abs(int(cell or 0)) >= 2**63 for cell in text.to_pylist()],
@@ -89,35 +100,58 @@ class NumberReader:
         )
         return text.cast(pa.int64())
 
+    def _without_currency(self, text: Any, column: int) -> Any:
+        plain, signs = without_currency(text)
+        self._currencies |= signs
+        if len(self._currencies) > 1:
+            mixed = " and ".join(sorted(self._currencies))
+            is_other = np.asarray(arrow(".compute").match_substring(text, max(signs)))
+            self._table.fail(int(is_other.argmax()), column, f"{mixed} are mixed; use one currency")
+        return plain
+
     def _plain(self, text: Any, column: int) -> Any:
         """With a decimal point, an ASCII sign and no grouping of thousands."""
         if (
-            not _matches(text, r"[^-0-9.eE]").any()
+            not matches(text, r"[^-0-9.eE]").any()
             and self._table.delimiter in (",", None)
             and self._given != ","
         ):
             return text
         text = _replaced(_replaced(text, "^\u2212", "-"), r"^\+", "")
-        decimal = self._given or self._decimal_mark()
+        decimal = self._given or self._decimal_mark
+        if not self._given and decimal == "." and self._table.delimiter not in (",", None):
+            self._warn_if_perhaps_grouped(text, column)
         grouping = "," if decimal == "." else "."
-        grouped = _matches(text, _GROUPED.format(mark=grouping + " '\u00a0\u202f", decimal=decimal))
-        stray = _matches(text, f"[{grouping}]") & ~grouped
+        grouped = matches(text, _GROUPED.format(mark=grouping + " '\u00a0\u202f", decimal=decimal))
+        stray = matches(text, f"[{grouping}]") & ~grouped
         self._table.reject(stray, column, f"it must be a number with the decimal mark {decimal!r}")
         ungrouped = _replaced(text, f"[{grouping} '\u00a0\u202f]", "")
         return _replaced(arrow(".compute").if_else(grouped, ungrouped, text), ",", ".")
 
+    def _warn_if_perhaps_grouped(self, text: Any, column: int) -> None:
+        dotted = matches(text, r"\.")
+        if dotted.any() and matches(text.filter(dotted), _UNSURE).all():
+            name, cell = self._table.names[column], text[int(dotted.argmax())].as_py()
+            self._table.warn(
+                f"{cell} in column {name!r} is read as {float(cell):g}; if the point groups "
+                f"thousands, give {flag('decimal', ',')}, and if not, '.'"
+            )
+
+    @cached_property
     def _decimal_mark(self) -> str:
-        """1,234 and, outside comma- and tab-separated files, 1.234 need other cells to decide."""
-        table, doubt = self._table, None
-        for column in (column for column in self._columns if _is_text(table.columns[column])):
-            cells = table.columns[column].fill_null("")
-            unsure = _matches(cells, r"^[-+\x{2212}]?[1-9]\d{0,2}[.,]\d{3}$")
+        """1,234 and, in a file with semicolons, 1.234 need other cells or a currency to decide."""
+        table, doubt, currencies = self._whole, None, set()
+        columns = self._columns if table is self._table else range(1, len(table.names))
+        for column in filter(table.is_text, columns):
+            cells, signs = without_currency(table.columns[column].fill_null(""))
+            currencies |= signs
+            unsure = matches(cells, _UNSURE)
             for mark in ",.":
-                if (_matches(cells, rf"^[^{mark}]*\d*[{mark}]\d+([eE][-+]?\d+)?$") & ~unsure).any():
+                if (matches(cells, rf"^[^{mark}]*\d*[{mark}]\d+([eE][-+]?\d+)?$") & ~unsure).any():
                     return mark
-            unsure &= _matches(cells, "[.,]" if table.delimiter == ";" else ",")
+            unsure &= matches(cells, "[.,]" if table.delimiter == ";" else ",")
             doubt = doubt or (unsure.any() and (unsure, column))
-        if doubt:
+        if doubt and not (currencies & WITH_DECIMAL_POINT and table.delimiter != ";"):
             table.reject(
                 *doubt,
                 "its mark may be decimal or group thousands; "
@@ -131,7 +165,7 @@ def _with_long_integers(floats: np.ndarray, text: Any) -> np.ndarray:
     finite = np.isfinite(floats)
     if not (np.abs(floats[finite]) > 2**53).any():
         return floats
-    written = _matches(text.fill_null("0"), r"^(-?\d{1,19})?$")
+    written = matches(text.fill_null("0"), r"^(-?\d{1,19})?$")
     if (written != finite).any():
         return floats
     exact = floats.astype(object)
@@ -141,7 +175,7 @@ def _with_long_integers(floats: np.ndarray, text: Any) -> np.ndarray:
 
 def _long_decimals(cells: Any) -> np.ndarray | None:
     """As Python's decimals if floats would round them, so that the answer can say so."""
-    if cells.null_count or not _matches(cells.cast(arrow().string()), _LONG_DECIMAL).any():
+    if cells.null_count or not matches(cells.cast(arrow().string()), _LONG_DECIMAL).any():
         return None
     return np.fromiter(cells.to_pylist(), object, len(cells))
 
@@ -220,7 +254,7 @@ def _first_spelling_by(key: Callable[[Any], Any], texts: list[Any]) -> list[Any]
 def integer_labels(texts: list[Any]) -> list[np.ndarray] | None:
     """None unless every text is an int64, written plainly or as pandas writes a whole float."""
     pa = arrow()
-    if not all(_matches(text, r"^(0|-?[1-9]\d*)(\.0)?$").all() for text in texts):
+    if not all(matches(text, r"^(0|-?[1-9]\d*)(\.0)?$").all() for text in texts):
         return None
     try:
         return [np.asarray(_replaced(text, r"\.0$", "").cast(pa.int64())) for text in texts]
@@ -230,4 +264,10 @@ def integer_labels(texts: list[Any]) -> list[np.ndarray] | None:
 
 def as_spreadsheet_text(column: Any) -> Any:
     """An apostrophe keeps a spreadsheet from running a label as a formula. Reading removes it."""
-    return _replaced(column, f"^({_FORMULA})", r"'\1") if _is_text(column) else column
+    if not _is_text(column):
+        return column
+    is_negative_number = arrow(".compute").match_substring_regex(
+        column, r"^-[1-9]\d*(\.\d*[1-9])?$"
+    )
+    marked = _replaced(column, f"^({_FORMULA})", r"'\1")
+    return arrow(".compute").if_else(is_negative_number, column, marked)

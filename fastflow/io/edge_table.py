@@ -1,124 +1,50 @@
 """An edge table, with an optional node table, as a problem."""
 
 import math
-import re
 from typing import Any
 
 import numpy as np
 
-from ..problem.columns import as_numbers
 from ..problem.labels import number_labels
 from ..problem.records import FlowProblem, MatchingProblem, MaxFlowProblem, PathProblem, Problem
 from .cells import NumberReader, label_columns
+from .header import normal
+from .label_warnings import warn_of_near_twins
+from .node_table import read_nodes
 from .options import ReadOptions, flag
-from .source import Source, load
-from .table import Table, normal, read_table
+from .roles import EDGE_ROLES, Columns
+from .table import Table
+from .totals import without_totals
 
 
-def _ends(*stems: str) -> set[str]:
-    return {stem + suffix for stem in stems for suffix in ("", "node", "id")}
-
-
-USUAL_NAMES = {
-    "tail": _ends("tail", "source", "src", "from", "origin", "start", "row") | {"u"},
-    "head": _ends(
-        "head", "target", "dst", "to", "destination", "dest", "end", "sink", "col", "column"
-    )
-    | {"v"},
-    "cost": {"cost", "costs", "unitcost", "weight", "length", "distance", "price"},
-    "capacity": {"capacity", "capacities", "cap", "upper", "upperbound", "ub", "maxflow"},
-    "lower": {"lower", "lowerbound", "lb", "low", "minflow"},
-    "node_id": {"node", "nodeid", "id", "name", "label", "vertex"},
-    "supply": {"supply", "supplies"},
-    "demand": {"demand", "demands"},
-}
-_EDGE_ROLES = ("tail", "head", "cost", "capacity", "lower")
-_NODE_ROLES = ("node_id", "supply", "demand")
-_LOOKS_LIKE = {"capacity": "capa|^cap|limit|^max|upper", "lower": "lower|^min(imum)?$"}
-
-
-class _Columns:
-    """Finds the column for each role, and asks where a guess could be wrong."""
-
-    def __init__(self, source: Source, options: ReadOptions, roles: tuple[str, ...]) -> None:
-        self._given = {role: getattr(options, role) for role in roles}
-        named = {normal(name) for name in self._given.values() if name}
-        self.table = read_table(
-            source, options, named.union(*(USUAL_NAMES[role] for role in roles))
-        )
-        self._unclaimed = {
-            index: key
-            for index, name in enumerate(self.table.names)
-            if (key := normal(name)) not in named
-        }
-
-    def optional(self, role: str) -> int | None:
-        given, names = self._given[role], self.table.names
-        if given == "":
-            return None
-        if given is not None:
-            found = [i for i, name in enumerate(names) if name == given] or [
-                i for i, name in enumerate(names) if normal(name) == normal(given)
-            ]
-        else:
-            found = [index for index, key in self._unclaimed.items() if key in USUAL_NAMES[role]]
-        unsure = role in _LOOKS_LIKE and any(
-            re.search(_LOOKS_LIKE[role], key) for key in self._unclaimed.values()
-        )
-        if len(found) > 1 or (not found and (given or unsure)):
-            raise self.question(role)
-        return found[0] if found else None
-
-    def required(self, role: str) -> int:
-        if (column := self.optional(role)) is None:
-            raise self.question(role)
-        return column
-
-    def question(self, role: str) -> Exception:
-        missing = f"there is no single column {self._given[role]!r}; " if self._given[role] else ""
-        names = ", ".join(map(repr, self.table.names[:30]))
-        none = ", or '' for none" * (role in _LOOKS_LIKE)
-        message = (
-            f"{missing}which column holds the {role.replace('_', ' ')}? "
-            f"The header has {names}; name one with {flag(role)}{none}"
-        )
-        return self.table.source.error(message, self.table.header_line)
-
-
-def read_edge_table(source: Source, options: ReadOptions) -> Problem:
-    edges = _Columns(source, options, _EDGE_ROLES)
-    table, ends = edges.table, (edges.required("tail"), edges.required("head"))
+def read_edge_table(table: Table, options: ReadOptions) -> Problem:
+    edges = Columns(table, options, EDGE_ROLES)
+    ends = [edges.required("tail"), edges.required("head")]
     kind = options.problem or _kind(table, ends[0], options)
-    if options.nodes is not None and kind != "flow":
-        raise source.error(f"a node table belongs to a flow problem, not to {kind}")
-    roles = {"cost": edges.optional("cost") if kind == "max-flow" else edges.required("cost")}
-    if kind in ("flow", "max-flow"):
-        roles |= {"capacity": edges.optional("capacity"), "lower": edges.optional("lower")}
-    values = _arc_values(
-        table, {role: column for role, column in roles.items() if column is not None}, options
-    )
-    if kind == "matching":
-        (row,), (col,) = (label_columns((table, end)) for end in ends)
-        return MatchingProblem(
-            weights=(row, col, values["cost"]), rows=_distinct(row), cols=_distinct(col)
+    if kind == "transport":
+        raise table.source.error(
+            f"an edge table is no transport matrix; as a flow, it takes {flag('nodes')}"
         )
+    if options.nodes is not None and kind != "flow":
+        raise table.source.error(f"a node table belongs to a flow problem, not to {kind}")
+    roles = _number_columns(edges, kind, options)
+    table = without_totals(table, ends, roles.values(), options.decimal)
+    values = _arc_values(table, roles, options)
+    _keep_for_a_plan(table, ends, roles, values)
+    if "cost" not in values and kind != "max-flow":
+        values["cost"] = np.ones(table.rows, np.int64)
+    if kind == "matching":
+        return _matching(table, ends, values)
     if kind == "flow" and options.nodes is not None:
-        return _with_node_table(table, ends, values, options)
+        return FlowProblem(**read_nodes(table, ends, options), **values)
     tail, head = label_columns((table, ends[0]), (table, ends[1]))
-    arcs: dict[str, Any] = {
-        "tail": tail,
-        "head": head,
-        "nodes": _distinct(np.stack((tail, head), axis=1).ravel()),
-    }
+    nodes = _distinct(table, np.stack((tail, head), axis=1).ravel())
+    arcs: dict[str, Any] = {"tail": tail, "head": head, "nodes": nodes}
     if kind == "paths":
         return PathProblem(weight=values["cost"], **arcs)
     if kind == "flow":
         return FlowProblem(**arcs, **values)
-    if np.any(values.pop("lower", 0)):
-        raise source.error(
-            f"a maximum flow takes no lower bounds; ignore them by giving '' to {flag('lower')}"
-        )
-    return MaxFlowProblem(**arcs, **{"cost": 0, **values})
+    return _max_flow(table, arcs, values)
 
 
 def _kind(table: Table, tail: int, options: ReadOptions) -> str:
@@ -126,17 +52,35 @@ def _kind(table: Table, tail: int, options: ReadOptions) -> str:
         return "flow"
     if options.source is not None or options.sink is not None:
         return "paths" if options.sink is None else "max-flow"
-    if (
-        options.maximize
-        or options.unmatched_cost is not None
-        or normal(table.names[tail]).startswith("row")
-    ):
+    has_rows = normal(table.names[tail]).startswith("row")
+    if options.maximize or options.unmatched_cost is not None or options.has_degrees or has_rows:
         return "matching"
     raise table.source.error(
         f"which problem is this? Give a node table with {flag('nodes')} for a flow, "
         "--source for shortest paths, --source and --sink for a maximum flow, "
         "or --problem matching; --problem flow alone is a circulation"
     )
+
+
+def _number_columns(edges: Columns, kind: str, options: ReadOptions) -> dict[str, int]:
+    table, bounds = edges.table, ["capacity", "lower"] if kind in ("flow", "max-flow") else []
+    if kind == "matching" and options.has_degrees:
+        bounds = ["capacity"]
+    for role in {"capacity", "lower"}.difference(bounds):
+        if getattr(options, role):
+            table.warn(f"{flag(role)} has no effect on this {kind} problem")
+    if kind == "max-flow" and not table.has_header and len(table.names) == 3:
+        found = {"cost": edges.required("cost")} if options.cost else {}
+        found = found or {"capacity": edges.take("capacity", 2)}
+    elif not table.has_header and len(table.names) == 2:
+        table.warn("it has no column of costs, so every arc costs 1")
+        found = {}
+    else:
+        cost = edges.optional("cost") if kind == "max-flow" else edges.required("cost")
+        columns = {"cost": cost, **{role: edges.optional(role) for role in bounds}}
+        found = {role: column for role, column in columns.items() if column is not None}
+    edges.warn_of_unused(["cost", *bounds])
+    return found
 
 
 def _arc_values(table: Table, columns: dict[str, int], options: ReadOptions) -> dict[str, Any]:
@@ -155,50 +99,44 @@ def _arc_values(table: Table, columns: dict[str, int], options: ReadOptions) -> 
     return values
 
 
-def _with_node_table(
-    table: Table, ends: tuple[int, int], values: dict[str, Any], options: ReadOptions
-) -> FlowProblem:
-    nodes = _Columns(load(options.nodes), options, _NODE_ROLES)
-    name = nodes.optional("node_id")
-    if name is None:  # pandas leaves its index column unnamed
-        unnamed = [
-            i
-            for i, text in enumerate(nodes.table.names)
-            if normal(text) in ("", "unnamed0", "index", "indexlevel0")
-        ]
-        name = unnamed[0] if unnamed else nodes.required("node_id")
-    tail, head, listed = label_columns((table, ends[0]), (table, ends[1]), (nodes.table, name))
-    labels, (numbers,) = number_labels(
-        {"nodes": np.concatenate((listed, np.stack((tail, head), axis=1).ravel()))}
-    )
-    nodes.table.reject(
-        numbers[: len(listed)] != np.arange(len(listed)), name, "this node is listed twice"
-    )
-    given = _supplies(nodes, options)
-    supply = np.concatenate((given, np.zeros(len(labels) - len(listed), given.dtype)))
-    return FlowProblem(tail=tail, head=head, supply=supply, nodes=labels, **values)
+def _keep_for_a_plan(table: Table, ends: list[int], columns: dict[str, int], values: Any) -> None:
+    """The numbers that were used as numbers, and all else as it stands."""
+    parts = {"tail": ends[0], "head": ends[1], **columns}
+    role_of = {column: role for role, column in parts.items()}
+    for column, name in enumerate(table.names):
+        role, cells = role_of.get(column), table.columns[column]
+        if role in values:
+            cells = np.ma.masked_array(values[role], table.is_blank(column))
+        if role or name or not table.is_blank(column).all():
+            table.notes.arc_columns.append((name if table.has_header else role or name, cells))
 
 
-def _supplies(nodes: _Columns, options: ReadOptions) -> np.ndarray:
-    roles = [role for role in ("supply", "demand") if getattr(options, role)] or [
-        "supply",
-        "demand",
-    ]
-    columns = {role: column for role in roles if (column := nodes.optional(role)) is not None}
-    if not columns:
-        raise nodes.question("supply")
-    if len(columns) > 1 and not options.supply:
-        raise nodes.table.source.error(
-            f"it has both supplies and demands; name one column with {flag('supply')} "
-            f"or {flag('demand')}, or both for their difference"
+def _matching(table: Table, ends: list[int], values: dict[str, Any]) -> MatchingProblem:
+    if not table.has_header:
+        table.warn("it has no header, so each line is read as a row, a column and a weight")
+    (row,), (col,) = (label_columns((table, end)) for end in ends)
+    return MatchingProblem(
+        weights=(row, col, values["cost"]),
+        capacity=values.get("capacity", 1),
+        rows=_distinct(table, row),
+        cols=_distinct(table, col),
+    )
+
+
+def _max_flow(table: Table, arcs: dict[str, Any], values: dict[str, Any]) -> MaxFlowProblem:
+    if np.any(values.pop("lower", 0)):
+        raise table.source.error(
+            f"a maximum flow takes no lower bounds; ignore them by giving '' to {flag('lower')}"
         )
-    read = NumberReader(nodes.table, list(columns.values()), options.decimal)
-    amounts = {
-        role: as_numbers(read(column, empty=0), role).values for role, column in columns.items()
-    }
-    return amounts.get("supply", 0) - amounts.get("demand", 0)  # type: ignore[return-value]
+    if "capacity" not in values:
+        table.warn("this is a maximum flow with no capacities; for a route, add --problem paths")
+    return MaxFlowProblem(**arcs, **{"cost": 0, **values})
 
 
-def _distinct(labels: np.ndarray) -> np.ndarray:
+def _distinct(table: Table, labels: np.ndarray) -> np.ndarray:
     """Numbers in a table are labels too. They are sorted, so that 0 to n - 1 keep their order."""
-    return np.unique(labels) if labels.dtype == np.int64 else number_labels({"nodes": labels})[0]
+    if labels.dtype == np.int64:
+        return np.unique(labels)
+    distinct = number_labels({"nodes": labels})[0]
+    warn_of_near_twins(table, distinct)
+    return distinct

@@ -1,30 +1,50 @@
 """Recognise a file by its content, read it, and apply the caller's options."""
 
+import io
+import math
 import re
+import warnings
 from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
 
-from ..problem.records import FlowProblem, MatchingProblem, MaxFlowProblem, PathProblem, Problem
+from ..errors import InputError, InputWarning
+from ..problem.records import (
+    FlowProblem,
+    MatchingProblem,
+    MaxFlowProblem,
+    PathProblem,
+    Problem,
+    TransportProblem,
+)
+from ..problem.spelling import nearest_spelling
 from .cells import PLAIN_TIME
 from .dimacs import is_dimacs, read_dimacs
 from .edge_table import read_edge_table
 from .matrix_market import is_matrix_market, read_matrix_market
-from .options import TABLE_ONLY, ReadOptions, flag
+from .matrix_table import is_matrix, read_matrix
+from .notes import Notes
+from .options import DEGREES, TABLE_ONLY, ReadOptions, flag
+from .point_tables import read_points
+from .roles import EDGE_ROLES, wanted_names
 from .source import Source, load
-from .table import is_parquet
+from .table import is_parquet, read_table
+from .workbook import is_workbook
 
 KINDS = {
     FlowProblem: "flow",
     MaxFlowProblem: "max-flow",
     MatchingProblem: "matching",
+    TransportProblem: "transport",
     PathProblem: "paths",
 }
+_OF_POINTS = ("coordinates", "metric")
+_OF_NODES = ("node_id", "supply", "demand")
 
 
 def read(path: Any, **options: Any) -> Problem:
-    """Read a problem from a DIMACS, Matrix Market, CSV, TSV or Parquet file.
+    """Read a problem from a DIMACS, Matrix Market, CSV, TSV, Parquet or .xlsx file.
 
     The format is known by its content, also under gzip, bzip2 or xz.
 
@@ -34,54 +54,107 @@ def read(path: Any, **options: Any) -> Problem:
         "-" is standard input.
     **options
         The options of ``fastflow solve`` as keywords: ``problem``, ``source``, ``sink``,
-        ``partial``, ``maximize``, ``unmatched_cost`` and ``encoding``; for tables also ``nodes``,
-        ``tail``, ``head``, ``cost``, ``capacity``, ``lower``, ``node_id``, ``supply``,
-        ``demand``, ``delimiter`` and ``decimal``.
+        ``partial``, ``surplus``, ``maximize``, ``unmatched_cost``, ``row_degree``, ``col_degree``,
+        ``row_min``, ``col_min`` and ``encoding``; for tables also ``nodes``, ``points``,
+        ``coordinates``, ``metric``, ``sheet``, ``node_sheet``, ``tail``, ``head``, ``cost``,
+        ``capacity``, ``lower``, ``node_id``, ``supply``, ``demand``, ``delimiter`` and ``decimal``.
 
     Returns
     -------
-    FlowProblem, MaxFlowProblem, MatchingProblem or PathProblem
+    FlowProblem, MaxFlowProblem, MatchingProblem, TransportProblem or PathProblem
         Node 1 of a DIMACS or Matrix Market file is index 0. A table's nodes are labels.
 
     Raises
     ------
     InputError
         If the file is missing, malformed or ambiguous. The message names the line.
+
+    Warns
+    -----
+    InputWarning
+        For a numeric column that goes unused, names that are nearly the same, and the like.
     """
-    return read_problem(path, ReadOptions.of(options), as_numbered=False)
+    notes = Notes()
+    problem = read_problem(path, ReadOptions.of(options), notes, as_numbered=False)
+    if notes.sinks:
+        raise InputError("sink does not apply to a paths problem; call path_to on its result")
+    for message in notes.warnings:
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return problem
 
 
-def read_problem(path: Any, options: ReadOptions, as_numbered: bool) -> Problem:
+def read_problem(path: Any, options: ReadOptions, notes: Notes, as_numbered: bool) -> Problem:
     """With `as_numbered`, nodes that the file numbers from 1 keep those numbers as labels."""
-    source = load(path)
-    if is_parquet(source):
-        return _with_options(read_edge_table(source, options), options, source)
-    source = source.as_text(options.encoding)
-    if is_matrix_market(source) or is_dimacs(source):
-        if given := [name for name in TABLE_ONLY if getattr(options, name) is not None]:
-            raise source.error(f"{flag(given[0])} applies only to edge tables")
-        reader = read_matrix_market if is_matrix_market(source) else read_dimacs
-        return _with_options(reader(source, as_numbered), options, source)
-    return _with_options(read_edge_table(source, options), options, source)
+    source, capacity = load(path), _number(options.capacity)
+    if options.nodes is None and options.points is None and options.node_sheet is not None:
+        options = replace(options, nodes=io.BytesIO(source.content))
+        options.nodes.name = source.name
+    is_for_all_edges = options.has_degrees and isinstance(capacity, int | float)
+    if is_for_all_edges:
+        options = replace(options, capacity=None)
+    problem = _with_options(_as_stated(source, options, notes, as_numbered), options, source, notes)
+    return replace(problem, capacity=capacity) if is_for_all_edges else problem
 
 
-def _with_options(problem: Any, options: ReadOptions, source: Source) -> Problem:
+def _as_stated(source: Source, options: ReadOptions, notes: Notes, as_numbered: bool) -> Problem:
+    if not (is_parquet(source) or is_workbook(source)):
+        source = source.as_text(options.encoding)
+        if is_matrix_market(source) or is_dimacs(source):
+            if given := [name for name in TABLE_ONLY if getattr(options, name) is not None]:
+                raise source.error(f"{flag(given[0])} applies only to edge tables and matrices")
+            reader = read_matrix_market if is_matrix_market(source) else read_dimacs
+            return reader(source, as_numbered)
+    if options.points is not None:
+        _warn_of_idle(source, options, notes, ("nodes", *EDGE_ROLES))
+        return read_points(source, options, notes)
+    table = read_table(source, options, wanted_names(options, EDGE_ROLES), notes)
+    if is_matrix(table, options):
+        _warn_of_idle(source, options, notes, (*_OF_POINTS, "node_id", "capacity", "lower"))
+        return read_matrix(table, options)
+    _warn_of_idle(source, options, notes, _OF_POINTS + _OF_NODES * (options.nodes is None))
+    return read_edge_table(table, options)
+
+
+def _warn_of_idle(
+    source: Source, options: ReadOptions, notes: Notes, names: tuple[str, ...]
+) -> None:
+    for name in names:
+        if getattr(options, name):
+            notes.warn(source, f"{flag(name)} has no effect on this kind of table")
+
+
+def _with_options(problem: Any, options: ReadOptions, source: Source, notes: Notes) -> Any:
     kind, names = KINDS[type(problem)], {field.name for field in fields(problem)}
     if options.problem not in (None, kind):
         raise source.error(f"it holds a {kind} problem, not {options.problem}")
     changes: dict[str, Any] = {}
-    for name in ("partial", "maximize", "unmatched_cost", "source", "sink"):
+    for name in ("partial", "surplus", "maximize", "unmatched_cost", *DEGREES, "source", "sink"):
         value = getattr(options, name)
         is_terminal = name in ("source", "sink")
         if value is None or value is False:
             if is_terminal and name in names and _lacks(problem, name):
                 raise source.error(f"a {kind} problem needs {flag(name)}")
+        elif name == "sink" and kind == "paths":
+            notes.sinks = find_terminals(name, value, problem.nodes)
         elif name not in names:
             raise source.error(f"{flag(name)} does not apply to a {kind} problem")
         elif is_terminal:
-            changes |= _terminals(name, value, problem.nodes)
-        else:
-            changes[name] = _number(value) if isinstance(value, str) else value
+            found = find_terminals(name, value, problem.nodes)
+            one, many = (found[0], None) if len(found) == 1 else (None, found)
+            changes |= {name: one, f"{name}s": many}
+        elif name not in DEGREES or getattr(problem, name) is None:  # a matrix may hold degrees
+            changes[name] = _number(value)
+    problem = replace(problem, **changes)
+    return _with_all_degrees(problem) if options.has_degrees else problem
+
+
+def _with_all_degrees(problem: MatchingProblem) -> MatchingProblem:
+    """A degree that is not given is 1 or, above a minimum that is more than 0, unlimited."""
+    changes: dict[str, Any] = {}
+    for side in ("row", "col"):
+        if getattr(problem, f"{side}_degree") is None:
+            least = getattr(problem, f"{side}_min")
+            changes[f"{side}_degree"] = math.inf if np.any(least) else 1
     return replace(problem, **changes)
 
 
@@ -89,17 +162,18 @@ def _lacks(problem: Any, name: str) -> bool:
     return getattr(problem, name) is None and getattr(problem, f"{name}s") is None
 
 
-def _terminals(name: str, value: Any, nodes: Any) -> dict[str, Any]:
+def find_terminals(name: str, value: Any, nodes: Any) -> list[Any]:
     """Text from the command line names an integer node if the nodes are integers."""
-    is_text = getattr(nodes, "dtype", None) == np.dtype(object)
     given = list(value) if isinstance(value, list | tuple | np.ndarray) else [value]
-    if is_text:
-        given = [_as_spelt(str(node), nodes) for node in given]
-    else:
-        given = [_number(node) if isinstance(node, str) else node for node in given]
-    return (
-        {name: given[0], f"{name}s": None} if len(given) == 1 else {name: None, f"{name}s": given}
-    )
+    if getattr(nodes, "dtype", None) != np.dtype(object):
+        return [_number(node) for node in given]
+    spelt = [_as_spelt(str(node), nodes) for node in given]
+    for node in set(spelt).difference(nodes):
+        if near := nearest_spelling(node, nodes):
+            raise InputError(
+                f"{name} is {node!r}; it is not among the nodes, and the nearest is {near!r}"
+            )
+    return spelt
 
 
 def _as_spelt(name: str, nodes: np.ndarray) -> str:
@@ -116,8 +190,8 @@ def _plain_time(text: str) -> str:
     return text
 
 
-def _number(text: str) -> Any:
-    for convert in (int, float):
+def _number(text: Any) -> Any:
+    for convert in (int, float) if isinstance(text, str) else ():
         try:
             return convert(text)
         except ValueError:

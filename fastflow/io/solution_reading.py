@@ -1,77 +1,59 @@
-"""Read a saved answer back as a result that `verify` can test.
-
-JSON and path tables carry their own proof. Other files hold only flows or pairs; the potentials
-of any optimum prove every optimum, so a fresh solve supplies them.
-"""
+"""Read a saved answer: as a result if it carries its own proof, and otherwise as a listing."""
 
 import json
 import math
 import re
-from collections import defaultdict
-from dataclasses import fields, replace
-from typing import Any, NamedTuple
+from dataclasses import fields
+from typing import Any
 
 import numpy as np
 
-from ..api.solve import solve
-from ..errors import InfeasibleError, InputError, NegativeCycleError, VerificationError
-from ..kernels.types import INT_MAX, U32
-from ..problem.flows import flow_data
+from ..kernels.types import INT_MAX
 from ..problem.labels import label_column
-from ..problem.matchings import matching_data
-from ..problem.nodes import Nodes
 from ..problem.paths import path_data
-from ..problem.records import MatchingProblem, PathProblem, Problem
-from ..results import FlowResult, MatchingResult, PathResult, Result
+from ..problem.records import MatchingProblem, PathProblem, Problem, TransportProblem
+from ..results import FlowResult, MatchingResult, PathResult, Result, TransportResult
 from .cells import NumberReader, label_columns
 from .dimacs_lines import DimacsLines
+from .header import normal
+from .listed_arcs import Listing, indices_of
+from .notes import Notes
 from .options import ReadOptions
+from .plans import added_name
+from .roles import USUAL_NAMES
 from .source import Source, load
-from .table import is_parquet, normal, read_table
+from .table import Table, is_parquet, read_table
+from .totals import without_totals
+from .workbook import is_workbook
+
+_RESULTS = {
+    MatchingProblem: MatchingResult,
+    PathProblem: PathResult,
+    TransportProblem: TransportResult,
+}
+_OF_DISTANCES = ("source", "node", "distance", "parent_arc")
 
 
-class _Listing(NamedTuple):
-    """Amounts between pairs of named nodes, and the cost if the file states one."""
-
-    start: np.ndarray
-    end: np.ndarray
-    amount: np.ndarray
-    cost: Any = None
-
-
-def read_solution(path: Any, problem: Problem) -> Result:
+def read_solution(path: Any, problem: Problem, notes: Notes) -> Result | Listing:
+    """`notes` are the problem's: a plan has its names for the columns."""
     source = load(path)
-    if not is_parquet(source):
+    if not (is_parquet(source) or is_workbook(source)):
         source = source.as_text()
         if source.content.lstrip().startswith(b"{"):
             return _from_json(source, problem)
-    if isinstance(problem, PathProblem):
-        return _paths(source, problem)
-    is_matching = isinstance(problem, MatchingProblem)
-    if source.is_text and re.search(rb"(?m)^[ \t]*s[ \t]+\S+[ \t]*$", source.content):
-        listing = _from_dimacs(source)
-    else:
-        listing = _Listing(
-            *_table_columns(
-                source, *(("row", "col", "count") if is_matching else ("tail", "head", "flow"))
-            )
-        )
-    try:
-        optimum = solve(problem)
-    except (InfeasibleError, NegativeCycleError) as error:
-        raise VerificationError(f"the problem has no optimum: {error}") from None
-    claim = (
-        _matching(listing, problem, optimum)
-        if isinstance(problem, MatchingProblem)
-        else _flow(listing, problem, optimum)
-    )
-    return claim if listing.cost is None else replace(claim, cost=listing.cost)
+        if re.search(rb"(?m)^[ \t]*s[ \t]+\S+[ \t]*$", source.content):
+            return _from_dimacs(source)
+    names = _column_names(problem, notes)
+    wanted = {normal(name) for choices in (*names, _OF_DISTANCES) for name in choices}
+    table = read_table(source, ReadOptions(), wanted, Notes(warnings=notes.warnings))
+    is_route = notes.sinks and "parentarc" not in map(normal, table.names)
+    if isinstance(problem, PathProblem) and not is_route:
+        return _paths(table, problem)
+    return _from_table(table, names, notes.roles.get("cost", "cost"))
 
 
 def _from_json(source: Source, problem: Problem) -> Result:
-    kind: Any = {MatchingProblem: MatchingResult, PathProblem: PathResult}.get(
-        type(problem), FlowResult
-    )
+    kind: Any = _RESULTS.get(type(problem), FlowResult)
     try:
         saved = json.loads(source.content)
         values = {field.name: saved[field.name] for field in fields(kind) if field.repr}
@@ -99,7 +81,7 @@ def _from_json(source: Source, problem: Problem) -> Result:
     return kind(**values, **({"_tail": None} if kind is PathResult else {}))
 
 
-def _from_dimacs(source: Source) -> _Listing:
+def _from_dimacs(source: Source) -> Listing:
     lines = DimacsLines(source)
     lines.allow_only("sf")
     total, rows = lines.rows("s", "COST")[:1], lines.rows("f", "TAIL HEAD FLOW")
@@ -112,103 +94,46 @@ def _from_dimacs(source: Source) -> _Listing:
     tail, head, flow = (
         lines.numbers(rows, *field) for field in enumerate(("tail", "head", "flow"))
     )
-    return _Listing(tail, head, flow, cost)
+    return Listing(tail, head, flow, cost=cost)
 
 
-def _table_columns(source: Source, *names: str) -> list[np.ndarray]:
-    """Two columns of labels, then columns of numbers."""
-    table = read_table(source, ReadOptions(), [normal(name) for name in names])
-    found = [normal(name) for name in table.names]
-    if missing := [name for name in names if normal(name) not in found]:
-        raise source.error(
-            f"there is no column {missing[0]!r}, so it is no answer to this kind of problem"
-        )
-    columns = [found.index(normal(name)) for name in names]
-    read = NumberReader(table, columns[2:], None)
-    return [label_columns((table, column))[0] for column in columns[:2]] + [
-        read(column) for column in columns[2:]
-    ]
+def _column_names(problem: Problem, notes: Notes) -> list[list[str]]:
+    """For the start, the end and the amount: the usual name, then all to try, in order."""
+    of_pairs = isinstance(problem, MatchingProblem | TransportProblem)
+    amount = {MatchingProblem: "count", TransportProblem: "amount"}.get(type(problem), "flow")
+    usual, ends = ("row", "col") if of_pairs else ("tail", "head"), []
+    for name, role, side in zip(usual, ("tail", "head"), notes.side_names, strict=True):
+        ends.append([name, notes.roles.get(role, side), role, name, *sorted(USUAL_NAMES[role])])
+    return [*ends, [amount, added_name("flow", notes), amount, "flow", "amount", "quantity", "qty"]]
 
 
-def _indices(nodes: Nodes, names: np.ndarray) -> U32:
-    if nodes.labels is not None and nodes.labels.dtype == object and names.dtype != object:
-        names = names.astype(str)
-    try:
-        return nodes.find(label_column(names, "node"), "the solution's node")
-    except InputError as error:
-        raise VerificationError(str(error)) from None
-
-
-def _by_arc(
-    listed: tuple[U32, U32, np.ndarray],
-    tail: U32,
-    head: U32,
-    cost: np.ndarray,
-    lower: Any,
-    capacity: Any,
-) -> np.ndarray:
-    """Each arc's amount. Unless all arcs are listed in order, parallel ones fill cheapest first."""
-    start, end, amount = listed
-    if np.array_equal(start, tail) and np.array_equal(end, head):
-        return amount
-    left: dict[tuple[int, int], Any] = defaultdict(int)
-    for pair, value in zip(
-        zip(start.tolist(), end.tolist(), strict=True), amount.tolist(), strict=True
-    ):
-        left[pair] += value
-    pairs, flow = list(zip(tail.tolist(), head.tolist(), strict=True)), lower.tolist()
-    if stray := set(left) - set(pairs):
-        position = list(zip(start.tolist(), end.tolist(), strict=True)).index(min(stray))
-        raise VerificationError(
-            f"entry {position + 1} of the solution joins nodes that no arc joins"
-        )
-    for pair, floor in zip(pairs, flow, strict=True):
-        left[pair] -= floor
-    order, room = np.argsort(cost, kind="stable").tolist(), capacity.tolist()
-    for arc in order:
-        taken = max(min(left[pairs[arc]], room[arc] - flow[arc]), 0)
-        flow[arc] += taken
-        left[pairs[arc]] -= taken
-    for arc in order:  # what fits nowhere stays in, for the checker to find
-        flow[arc] += left.pop(pairs[arc], 0)
-    return np.array(flow)
-
-
-def _flow(listing: _Listing, problem: Any, optimum: FlowResult) -> FlowResult:
-    data = flow_data(problem)
-    listed = _indices(data.nodes, listing.start), _indices(data.nodes, listing.end), listing.amount
-    arcs = data.in_integers if optimum.flow.dtype == np.int64 else data.in_floats
-    # Below the optimum's own flow, a free arc's bound makes no difference.
-    lower = np.maximum(arcs.floor, np.minimum(optimum.flow, 0))
-    flow = _by_arc(listed, data.tail, data.head, data.cost.values, lower, arcs.capacity)
-    return replace(optimum, flow=flow)
-
-
-def _matching(
-    listing: _Listing, problem: MatchingProblem, optimum: MatchingResult
-) -> MatchingResult:
-    data = matching_data(problem)
-    col = data.head - np.uint32(data.rows.count)
-    listed = _indices(data.rows, listing.start), _indices(data.cols, listing.end), listing.amount
-    count = _by_arc(
-        listed, data.tail, col, data.cost.values, np.zeros_like(data.capacity), data.capacity
-    )
-    used = np.flatnonzero(count)
-    return replace(
-        optimum,
-        row=data.rows.names(data.tail[used]),
-        col=data.cols.names(col[used]),
-        edge=used if data.entry is None else data.entry[used],
-        count=count[used],
-        value=count.sum(),
+def _find(table: Table, name: str, *choices: str) -> int:
+    found = [normal(own) for own in table.names]
+    for choice in choices or [name]:
+        if choice in table.names:
+            return table.names.index(choice)
+        if normal(choice) in found:
+            return found.index(normal(choice))
+    raise table.source.error(
+        f"there is no column {name!r}, so it is no answer to this kind of problem"
     )
 
 
-def _paths(source: Source, problem: PathProblem) -> PathResult:
-    data = path_data(problem)
-    start, end, listed, parents = _table_columns(source, "source", "node", "distance", "parent_arc")
-    start = _indices(data.nodes, start)
-    end = _indices(data.nodes, end)
+def _from_table(table: Table, names: list[list[str]], cost_name: str) -> Listing:
+    *ends, amount = (_find(table, *choices) for choices in names)
+    numbers = [amount]
+    if added := [name for name in table.names if name.endswith("flow cost")]:  # so it is a plan
+        numbers += [table.names.index(name) for name in (cost_name, "cost") if name in table.names]
+    table = without_totals(table, ends, [amount, *map(table.names.index, added)], None)
+    read = NumberReader(table, numbers, "." if added and table.delimiter != ";" else None)
+    start, end = (label_columns((table, column))[0] for column in ends)
+    return Listing(start, end, *map(read, numbers[:2]))
+
+
+def _paths(table: Table, problem: PathProblem) -> PathResult:
+    data, columns = path_data(problem), [_find(table, name) for name in _OF_DISTANCES]
+    start, end = (indices_of(data.nodes, label_columns((table, c))[0]) for c in columns[:2])
+    listed, parents = map(NumberReader(table, columns[2:], None), columns[2:])
     shape = (len(data.sources), data.nodes.count)
     whole = not data.weight.is_float and listed.dtype == np.int64
     distance = np.full(shape, INT_MAX if whole else math.inf)

@@ -9,18 +9,17 @@ import numpy as np
 from ..errors import InputError
 from ..problem.records import MatchingProblem, PathProblem, Problem, TransportProblem
 from ..results import PathResult, Result
-from .table import arrow
-from .target import TABLES, extension_of, replacing, write_lines, write_table
+from .target import SHEETS, replacing, require_table_format, write_lines, write_table
 
-FORMATS = (".json", *TABLES, ".sol", ".dimacs")
+FORMATS = (".json", *SHEETS, ".sol", ".dimacs")
 
 
-def require_format(path: Any, problem: Problem) -> str:
+def require_format(path: Any, problem: Problem, as_json: bool = False) -> str:
     """The extension, if it can hold this problem's answer. Call it before a long solve."""
-    extension = extension_of(path, FORMATS, "a solution's file name")
-    if extension in TABLES:
-        arrow()
-    elif extension != ".json":
+    if path == "-" and as_json:
+        return ".json"
+    extension = require_table_format(path, FORMATS, "a solution's file name")
+    if extension not in (".json", *SHEETS):
         sides = (
             (problem.rows, problem.cols)
             if isinstance(problem, MatchingProblem | TransportProblem)
@@ -36,12 +35,13 @@ def require_format(path: Any, problem: Problem) -> str:
     return extension
 
 
-def write_solution(path: Any, problem: Problem, result: Result) -> None:
-    extension = require_format(path, problem)
+def write_solution(path: Any, problem: Problem, result: Result, as_json: bool = False) -> None:
+    """`as_json` applies to standard output, which has no extension."""
+    extension = require_format(path, problem, as_json)
     with replacing(path) as file:
         if extension == ".json":
             file.write(json.dumps(_plain(result), allow_nan=False).encode() + b"\n")
-        elif extension in TABLES:
+        elif extension in SHEETS:
             write_table(file, extension, result._columns())
         else:
             assert not isinstance(result, PathResult)

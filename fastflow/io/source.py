@@ -9,7 +9,9 @@ import os
 import re
 import sys
 import zlib
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from functools import partial
+from typing import IO, Any, NamedTuple
 
 from ..errors import InputError
 from ..problem.limits import require_memory
@@ -22,6 +24,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 PARSING_FACTOR = 4  # memory needed for each byte of text
+FREE_EXPANSION, MOST_EXPANSION = (
+    2**28,
+    200,
+)  # past so many bytes, only so many times the packed size
 
 
 class Source(NamedTuple):
@@ -67,37 +73,57 @@ def load(path: Any) -> Source:
     elif not isinstance(path, str | os.PathLike):
         raise InputError(f"path is {path!r}; it must be a file name or an open file")
     elif path == "-":
-        name, content = "standard input", sys.stdin.buffer.read()
+        name = "standard input"
+        content = _read_all(sys.stdin.buffer, partial(_require_parsable, name))
     else:
         name = os.fspath(path)
         try:
-            require_memory(PARSING_FACTOR * os.path.getsize(path), f"reading {name}")
-            with open(path, "rb") as file:
-                content = file.read()
+            _require_parsable(name, size := os.path.getsize(path))
+            with open(path, "rb") as file:  # a pipe or a device has no size
+                content = file.read() if size else _read_all(file, partial(_require_parsable, name))
         except OSError as error:
             raise InputError(f"{name}: {error.strerror}") from error
     return _decompressed(Source(name, content.encode() if isinstance(content, str) else content))
 
 
+def _require_parsable(name: str, size: int) -> None:
+    require_memory(PARSING_FACTOR * size, f"reading {name}")
+
+
+def require_unpackable(packed: Source, size: int) -> None:
+    if size > max(FREE_EXPANSION, MOST_EXPANSION * len(packed.content)):
+        raise packed.error(
+            f"it expands past the limit of {FREE_EXPANSION >> 20} MiB and {MOST_EXPANSION} times "
+            "its size; if it is meant to, unpack it first"
+        )
+    require_memory(PARSING_FACTOR * size, f"unpacking {packed.name}")
+
+
+def _read_all(file: IO[bytes], require_size: Callable[[int], None]) -> bytes:
+    pieces, size = [], 0
+    while piece := file.read(2**24):
+        pieces.append(piece)
+        size += len(piece)
+        require_size(size)
+    return b"".join(pieces)
+
+
 def _decompressed(source: Source) -> Source:
-    if source.content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    is_archive = source.content.startswith(b"PK\x03\x04") and b"xl/" not in source.content
+    if is_archive or source.content.startswith(b"\xd0\xcf\x11\xe0"):
         raise source.error(
-            "it is a ZIP archive or a spreadsheet; unpack it, or save the sheet as CSV"
+            "it is a ZIP archive or a spreadsheet other than .xlsx; "
+            "unpack it, or save the sheet as .xlsx or CSV"
         )
     for magic, opener in _COMPRESSIONS.items():
         if re.match(magic, source.content):
-            pieces, size = [], 0
             try:
                 with opener(io.BytesIO(source.content)) as file:  # type: ignore[operator]
-                    while piece := file.read(2**24):
-                        pieces.append(piece)
-                        size += len(piece)
-                        require_memory(PARSING_FACTOR * size, f"unpacking {source.name}")
+                    return Source(source.name, _read_all(file, partial(require_unpackable, source)))
             except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
                 raise source.error(
                     f"the compressed data is damaged or cut short ({error})"
                 ) from None
-            return Source(source.name, b"".join(pieces))
     return source
 
 

@@ -1,32 +1,25 @@
-"""A CSV, TSV or Parquet table, read by pyarrow, whose cells can be traced to their line."""
+"""A CSV, TSV, Parquet or Excel table, whose cells can be traced to their line."""
 
 import csv
 import io
 import re
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any, NoReturn
 
 import numpy as np
 
 from ..errors import InputError
-from ..extras import require
+from ..extras import arrow
 from ..problem.limits import require_memory
+from .header import Header, find_header, is_number, known_names
+from .notes import Notes
 from .options import ReadOptions, flag
 from .source import Source
+from .workbook import is_workbook, sheet_as_text
 
-DELIMITERS = ",;\t| "
-HEADER_WITHIN = 50  # lines
-
-
-def arrow(module: str = "") -> Any:
-    return require(f"pyarrow{module}", "tables", "reading or writing a table")
-
-
-def normal(name: str) -> str:
-    """A column name without its case, separators or unit: "Unit Cost (EUR)" gives "unitcost"."""
-    return re.sub(r"[\W_]+", "", re.sub(r"\s*[(\[].*", "", name) or name).casefold()
+SAMPLES = 40  # cells that tell whether a column holds numbers
 
 
 @dataclass(frozen=True)
@@ -36,11 +29,22 @@ class Table:
     source: Source
     names: list[str]
     columns: list[Any]
+    notes: Notes
     delimiter: str | None = None  # None for Parquet
-    header_line: int = 0
+    header_line: int = 0  # the last line above the cells
+    has_header: bool = True  # if not, the columns are named "1", "2" and so on
+    origin: np.ndarray | None = None  # each row's place in the file, if some are left out
+
+    @property
+    def rows(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
+
+    def warn(self, message: str) -> None:
+        self.notes.warn(self.source, message)
 
     def fail(self, row: int, column: int, message: str) -> NoReturn:
         cell = f"column {self.names[column]!r} holds {self.columns[column][row].as_py()!r}"
+        row = row if self.origin is None else int(self.origin[row])
         if self.delimiter is None:
             raise self.source.error(f"row {row + 1}: {cell}; {message}")
         line, _ = next(
@@ -53,21 +57,86 @@ class Table:
         if bad.any():
             self.fail(int(bad.argmax()), column, message)
 
+    def is_text(self, column: int) -> bool:
+        return str(self.columns[column].type) in ("string", "large_string")
+
+    def is_blank(self, column: int) -> np.ndarray:
+        cells = self.columns[column]
+        if self.is_text(column):
+            return np.asarray(arrow(".compute").equal(cells.fill_null(""), ""))
+        return np.asarray(cells.is_null(nan_is_null=True))
+
+    def is_numeric(self, column: int) -> bool:
+        """Whether at least half of what it holds is numbers."""
+        types, cells = arrow().types, self.columns[column]
+        if not self.is_text(column):
+            kinds = types.is_integer, types.is_floating, types.is_decimal
+            return any(is_kind(cells.type) for is_kind in kinds)
+        filled = np.flatnonzero(~self.is_blank(column))
+        sample = cells.take(filled[:: len(filled) // SAMPLES + 1]).to_pylist()
+        numbers = sum(is_number(cell) or cell.lower().lstrip("-") == "inf" for cell in sample)
+        return 2 * numbers >= len(sample) > 0
+
+    def counts_up(self, column: int) -> bool:
+        """Whether it starts like row numbers."""
+        cells = [str(cell) for cell in self.columns[column][:SAMPLES].to_pylist()]
+        numbers = [int(cell) for cell in cells if cell.isdecimal()]
+        return len(numbers) == len(cells) and numbers == sorted(set(numbers))
+
+    def has_repeats(self, column: int) -> bool:
+        return len(self.columns[column].unique()) < self.rows
+
+    def holds(self, column: int, text: str) -> bool:
+        return self.is_text(column) and self.columns[column].index(text).as_py() >= 0
+
+    def cells_in(self, axis: int, index: int) -> list[Any]:
+        """Those of a row (axis 0) or a column (1)."""
+        if axis:
+            return self.columns[index].to_pylist()
+        return [column[index].as_py() for column in self.columns]
+
+    def with_rows(self, rows: np.ndarray) -> "Table":
+        columns = [column.take(rows) for column in self.columns]
+        origin = rows if self.origin is None else self.origin[rows]
+        return replace(self, columns=columns, origin=origin)
+
+    def without_rows(self, rows: np.ndarray) -> "Table":
+        return self.with_rows(np.delete(np.arange(self.rows), rows)) if len(rows) else self
+
+    def with_columns(self, order: list[int]) -> "Table":
+        names, columns = ([part[i] for i in order] for part in (self.names, self.columns))
+        return replace(self, names=names, columns=columns)
+
+    def of_names(self, names: list[str]) -> "Table":
+        """Some of the header as a column of text."""
+        cells = arrow().chunked_array([names])
+        return replace(self, names=["header"], columns=[cells], delimiter=",")
+
 
 def is_parquet(source: Source) -> bool:
     return source.content.startswith(b"PAR1")
 
 
-def read_table(source: Source, options: ReadOptions, wanted: Collection[str]) -> Table:
+def read_table(
+    source: Source,
+    options: ReadOptions,
+    wanted: Collection[str],
+    notes: Notes,
+    sheet_option: str = "sheet",
+) -> Table:
     """`wanted` holds the normal names that mark a line as the header."""
-    return (
-        _parquet(source)
-        if is_parquet(source)
-        else _text(source.as_text(options.encoding), options, wanted)
-    )
+    sheet = getattr(options, sheet_option)
+    if is_workbook(source):
+        text = sheet_as_text(source, sheet, flag(sheet_option), wanted, options.decimal, notes)
+        return _text(text, ",", wanted, notes)
+    if sheet is not None:
+        raise source.error(f"it is no workbook, so {flag(sheet_option)} does not apply")
+    if is_parquet(source):
+        return _parquet(source, notes)
+    return _text(source.as_text(options.encoding), options.delimiter, wanted, notes)
 
 
-def _parquet(source: Source) -> Table:
+def _parquet(source: Source, notes: Notes) -> Table:
     pa = arrow()
     try:
         file = arrow(".parquet").ParquetFile(pa.BufferReader(source.content))
@@ -82,7 +151,7 @@ def _parquet(source: Source) -> Table:
     columns = [_plainly_typed(column) for column in table.columns]
     for name, values in _range_indexes(table):
         names, columns = [*names, name], [*columns, pa.chunked_array([values])]
-    return Table(source, names, columns)
+    return Table(source, names, columns, notes)
 
 
 def _plainly_typed(column: Any) -> Any:
@@ -114,7 +183,7 @@ def _range_indexes(table: Any) -> list[tuple[str, np.ndarray]]:
         return []
 
 
-def _text(source: Source, options: ReadOptions, wanted: Collection[str]) -> Table:
+def _text(source: Source, delimiter: str | None, wanted: Collection[str], notes: Notes) -> Table:
     try:
         source.content.decode()
     except UnicodeDecodeError as error:
@@ -122,7 +191,9 @@ def _text(source: Source, options: ReadOptions, wanted: Collection[str]) -> Tabl
         raise source.error(
             f"this is not UTF-8; name the encoding, such as cp1252, with {flag('encoding')}", line
         ) from None
-    line, delimiter, names = _find_header(source, options.delimiter, wanted)
+    line, delimiter, names = header = find_header(source, delimiter, wanted)
+    if not (has_header := known_names(names, wanted) >= 2 or not _is_data(header)):
+        line, names = line - 1, [str(place + 1) for place in range(len(names))]
     if delimiter == " ":
         source = source._replace(content=re.sub(rb"(?m)^ +| +$| +(?= )", b"", source.content))
     elif f'{delimiter} "'.encode() in source.content or b'\n "' in source.content:
@@ -137,49 +208,27 @@ def _text(source: Source, options: ReadOptions, wanted: Collection[str]) -> Tabl
     compute = arrow(".compute")
     columns = [compute.utf8_trim_whitespace(column) for column in columns]
     filled = np.logical_or.reduce([np.asarray(compute.not_equal(column, "")) for column in columns])
-    return Table(
-        source,
-        names,
-        columns if filled.all() else [column.filter(filled) for column in columns],
-        delimiter,
-        line,
-    )
+    columns = columns if filled.all() else [column.filter(filled) for column in columns]
+    return Table(source, names, columns, notes, delimiter, line, has_header)
+
+
+def _is_data(header: Header) -> bool:
+    """Whether the first line is already an arc or a node: it ends in numbers.
+
+    A matrix whose columns are numbered has a blank corner, or a word in it and integers after that.
+    """
+    first, *others = header.names
+    if not first or not any(map(is_number, others[1:] or others)):
+        return False
+    if len(others) < 2 or is_number(first):
+        return True
+    return not (all(map(str.isdecimal, others)) or len(others) > 4)
 
 
 def _without_space_before_quotes(content: bytes, delimiter: str) -> bytes:
     """pyarrow would take a quotation mark after a space for part of the cell."""
     start = rb"(?<=[\n" + re.escape(delimiter.encode()) + rb"])"
     return re.sub(start + rb' *("(?:[^"]|"")*+")', rb"\1", content)
-
-
-def _find_header(
-    source: Source, delimiter: str | None, wanted: Collection[str]
-) -> tuple[int, str, list[str]]:
-    """The line and delimiter that give the most known names. Titles above it are skipped."""
-    delimiter = {"tab": "\t", "\\t": "\t"}.get(delimiter or "", delimiter)
-    if delimiter is not None and not (
-        len(delimiter) == 1 and delimiter.isascii() and delimiter not in '"\r\n\0'
-    ):
-        raise source.error(f"the delimiter is {delimiter!r}; it must be one character")
-    lines = source.content[: 2**17].decode(errors="ignore").split("\n")[:-1][:HEADER_WITHIN]
-    best: tuple[Any, ...] = ()
-    for number, text in enumerate(lines, 1):
-        for mark in delimiter or DELIMITERS:
-            names = [
-                name.strip()
-                for name in next(
-                    csv.reader([text.strip(" ")], delimiter=mark, skipinitialspace=True), []
-                )
-            ]
-            known = sum(normal(name) in wanted for name in names if name)
-            if len(names) > 1 and (known or mark != " "):
-                rank = (min(known, 2), mark != " ", len(names) if known else 0, -number)
-                best = max(best, (rank, number, mark, names))
-    if not best:
-        raise source.error(
-            "it is not a DIMACS, Matrix Market or Parquet file, nor a table with a header"
-        )
-    return best[1:]
 
 
 def _cells(body: bytes, delimiter: str, width: int, explain: Callable[[], None]) -> list[Any]:

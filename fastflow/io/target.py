@@ -1,8 +1,13 @@
 """Where output goes: its format by extension, and writing it all or not at all."""
 
+import csv
 import gzip
+import io
 import os
 import shutil
+import signal
+import sys
+import threading
 import uuid
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
@@ -12,10 +17,12 @@ from typing import IO, Any
 import numpy as np
 
 from ..errors import InputError
+from ..extras import arrow
 from .cells import as_spreadsheet_text
-from .table import arrow
+from .workbook import openpyxl, write_sheet
 
 TABLES = (".csv", ".tsv", ".parquet")
+SHEETS = (*TABLES, ".xlsx")
 _CHUNK = 2**16  # rows
 
 
@@ -29,13 +36,27 @@ def extension_of(path: Any, allowed: Collection[str], what: str) -> str:
     return extension
 
 
+def require_table_format(path: Any, allowed: Collection[str], what: str) -> str:
+    """Like `extension_of`, if the library for it is installed. Standard output takes CSV."""
+    extension = ".csv" if path == "-" else extension_of(path, allowed, what)
+    if extension in SHEETS:
+        arrow()
+    if extension == ".xlsx":
+        openpyxl()
+    return extension
+
+
 @contextmanager
 def replacing(path: Any) -> Iterator[IO[bytes]]:
     """A file that takes the place of `path` only once it is complete. A .gz name compresses it."""
+    if path == "-":
+        sys.stdout.flush()
+        yield sys.stdout.buffer
+        return
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".{uuid.uuid4().hex}.part")
     try:
-        with open(draft, "xb") as file:
+        with _removed_if_killed(draft), open(draft, "xb") as file:
             if os.fspath(path).lower().endswith(".gz"):
                 with gzip.GzipFile("", "wb", 6, file, mtime=0) as compressed:
                     yield compressed  # type: ignore[misc]
@@ -43,9 +64,10 @@ def replacing(path: Any) -> Iterator[IO[bytes]]:
                 yield file
             file.flush()
             os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
-        os.replace(draft, target)
+            file.close()
+            if target.exists():
+                shutil.copymode(target, draft)
+            os.replace(draft, target)
     except OSError as error:
         raise InputError(
             f"{os.fspath(path)} cannot be written: {error.strerror or error}"
@@ -53,6 +75,27 @@ def replacing(path: Any) -> Iterator[IO[bytes]]:
     finally:
         if os.path.exists(draft):
             draft.unlink()
+
+
+@contextmanager
+def _removed_if_killed(draft: Path) -> Iterator[None]:
+    """A signal that would end the process still does, once the draft is gone."""
+
+    def end(number: int, _: Any) -> None:
+        draft.unlink(missing_ok=True)
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    may_handle = threading.current_thread() is threading.main_thread()
+    fatal = [n for n in numbers if may_handle and signal.getsignal(n) == signal.SIG_DFL]
+    for number in fatal:
+        signal.signal(number, end)
+    try:
+        yield
+    finally:
+        for number in fatal:
+            signal.signal(number, signal.SIG_DFL)
 
 
 def write_lines(file: IO[bytes], letter: str, *columns: np.ndarray) -> None:
@@ -71,11 +114,16 @@ def write_lines(file: IO[bytes], letter: str, *columns: np.ndarray) -> None:
 def write_table(file: IO[bytes], extension: str, columns: dict[str, Any]) -> None:
     """Masked entries become empty cells."""
     pa = arrow()
-    table = pa.table({name: pa.array(values) for name, values in columns.items()})
+    table = pa.table(columns)
     if extension == ".parquet":
         arrow(".parquet").write_table(table, file)
         return
+    if extension == ".xlsx":
+        write_sheet(file, table)
+        return
     writer, delimiter = arrow(".csv"), "\t" if extension == ".tsv" else ","
-    file.write(f"{delimiter.join(columns)}\n".encode())
+    header, names = io.StringIO(), as_spreadsheet_text(pa.array(list(columns))).to_pylist()
+    csv.writer(header, delimiter=delimiter, lineterminator="\n").writerow(names)
+    file.write(header.getvalue().encode())
     text = pa.table([as_spreadsheet_text(column) for column in table.columns], names=list(columns))
     writer.write_csv(text, file, writer.WriteOptions(include_header=False, delimiter=delimiter))

@@ -6,6 +6,7 @@ from typing import IO, Any, NoReturn
 import numpy as np
 
 from ..errors import InputError
+from ..extras import arrow
 from ..kernels import loading
 from ..problem.columns import Numbers
 from ..problem.flows import FlowData, flow_data
@@ -21,7 +22,6 @@ from ..problem.records import (
     require_problem,
 )
 from .cells import in_first_spelling, integer_labels
-from .table import arrow
 from .target import TABLES, extension_of, replacing, write_lines, write_table
 
 _DIMACS = (".min", ".max", ".asn", ".gr", ".sp", ".dimacs")

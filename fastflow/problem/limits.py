@@ -1,7 +1,9 @@
 """Refuse what cannot fit, before anything large is allocated."""
 
 import functools
+import math
 import os
+import sys
 from pathlib import Path
 
 from ..errors import InputError
@@ -25,12 +27,28 @@ def installed_memory() -> float:
     return min(limits)
 
 
+def address_space() -> float:
+    """What `ulimit -v` and `ulimit -d` allow."""
+    if sys.platform == "win32":
+        return math.inf
+    import resource
+
+    limits = [resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
+    return min((limit for limit in limits if limit != resource.RLIM_INFINITY), default=math.inf)
+
+
 def require_memory(needed: int, what: str) -> None:
-    if needed > 2**27 and needed > installed_memory():
-        raise InputError(
-            f"{what} would need at least {needed / 2**30:,.1f} GiB of memory, "
-            f"and this machine has {installed_memory() / 2**30:,.1f} GiB"
-        )
+    if needed <= 2**27:
+        return
+    for limit, whose in (
+        (installed_memory(), "this machine has"),
+        (address_space(), "ulimit allows"),
+    ):
+        if needed > limit:
+            raise InputError(
+                f"{what} would need at least {needed / 2**30:,.1f} GiB of memory, "
+                f"and {whose} {limit / 2**30:,.1f} GiB"
+            )
 
 
 def require_room(nodes: int, arcs: int) -> None:

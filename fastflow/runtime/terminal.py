@@ -15,7 +15,7 @@ class Bar:
     """A tqdm bar for the stage at work."""
 
     def __init__(self) -> None:
-        self._tqdm = require("tqdm", "progress", "progress=True").tqdm
+        self._tqdm = require("tqdm", None, "progress=True").tqdm
         self._bar: Any = None
 
     def __call__(self, progress: Progress) -> None:

@@ -1,0 +1,64 @@
+"""How much an answer leaves out, and where."""
+
+from typing import Any
+
+import numpy as np
+
+from ..checker.claims import TOLERANCE
+from ..io.listed_arcs import ListedArcs, flow_of, listed_arcs, listing_of
+from ..io.verdict import shown
+from ..problem.records import MatchingProblem
+
+MOST_NAMED = 8
+
+
+def left_out(problem: Any, result: Any) -> dict[str, Any]:
+    """A line for people, and lists for programs. Empty if nothing is left out."""
+    is_matching = isinstance(problem, MatchingProblem)
+    if not (
+        is_matching or getattr(problem, "partial", False) or getattr(problem, "surplus", False)
+    ):
+        return {}
+    if is_matching and not (problem.partial and problem.row_degree is not None):
+        return _unmatched(result)
+    arcs = listed_arcs(problem, listing_of(result))
+    outflow = arcs.outflow(flow_of(arcs, result))
+    supply, demand = np.maximum(arcs.high, 0), np.maximum(-arcs.low, 0)
+    lists = {
+        "unmet": _rests(arcs, demand, demand + np.minimum(outflow, 0)),
+        "unsent": _rests(arcs, supply, supply - np.maximum(outflow, 0)),
+    }
+    if not any(lists.values()):
+        return {}
+    parts = [f"{shown(result.value)} of {shown(sum(demand.tolist()))}"]
+    for word, rests in lists.items():
+        if rests:
+            named = [f"{name} {shown(rest)}" for name, rest in rests[:MOST_NAMED]]
+            parts.append(f"{word}: {_some(named, len(rests))}")
+    return {"delivered": "; ".join(parts), **lists}
+
+
+def _rests(arcs: ListedArcs, whole: np.ndarray, rest: np.ndarray) -> list[tuple[Any, Any]]:
+    """The largest first."""
+    nodes = np.flatnonzero(rest > (TOLERANCE * whole if rest.dtype.kind == "f" else 0))
+    nodes = nodes[np.argsort(-rest[nodes], kind="stable")]
+    names = np.concatenate([side.names().astype(object) for side in arcs.sides])
+    return list(zip(names[nodes].tolist(), rest[nodes].tolist(), strict=True))
+
+
+def _unmatched(result: Any) -> dict[str, Any]:
+    parts, lists = [], {}
+    for word, key, everyone, matched in (
+        ("rows", "unmatched_rows", result.rows, result.row),
+        ("columns", "unmatched_cols", result.cols, result.col),
+    ):
+        taken = set(matched.tolist())
+        lists[key] = names = [name for name in everyone.tolist() if name not in taken]
+        if names:
+            some = _some(list(map(str, names[:MOST_NAMED])), len(names))
+            parts.append(f"{len(names):,} of {len(everyone):,} {word} unmatched: {some}")
+    return {"left_out": "; ".join(parts), **lists} if parts else {}
+
+
+def _some(named: list[str], count: int) -> str:
+    return ", ".join(named) + f" and {count - len(named):,} more" * (count > len(named))

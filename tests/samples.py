@@ -34,3 +34,14 @@ def optimum_of(problem):
     if isinstance(result, fastflow.PathResult):
         return result.distance.tolist()
     return result.value if isinstance(problem, fastflow.MaxFlowProblem) else result.cost
+
+
+LANES = "from,to,capacity,cost\nmill,depot,3,2.5\ndepot,shop,,1.25\nmill,shop,9,7\n"
+PLACES = "name,supply\nmill,5\nshop,-5\n"  # the optimum is 25.25
+SHIPPING = """Warehouse,Leeds,York,Hull,Supply
+North,4,6,9,50
+South,5,3,7,60
+East,8,5,2,40
+Demand,30,45,35,
+"""  # with a surplus, the optimum is 325
+RANKS = "student,Bees,Maps\ns1,1,2\ns2,1,2\ns3,1,\ns4,1,3\ns5,2,1\n"

@@ -71,10 +71,12 @@ def infeasible_flow(data: FlowData, cut: Cut) -> InfeasibleError:
 
 def _with_advice(data: FlowData, message: str, shortfall: Any) -> str:
     supply, hint = data.supply.values, "partial=True to route as much as possible"
-    if shortfall > 0 and not data.surplus and total_of(supply) >= shortfall * (1 - TOLERANCE):
-        hint = f"surplus=True to leave the extra supply where it is, or {hint}"
-    needs = np.minimum(supply, 0) if data.surplus else supply
-    stranded = describe_stranded(data.nodes.names(), needs, data.tail, data.head)
+    names, ends = data.nodes.names(), (data.tail, data.head)
+    stranded = describe_stranded(names, np.minimum(supply, 0), *ends)
+    if not (stranded or data.surplus):
+        stranded = describe_stranded(names, supply, *ends)
+        if total_of(supply) >= shortfall * (1 - TOLERANCE) > 0:
+            hint = f"surplus=True to leave the extra supply where it is, or {hint}"
     return "; ".join(filter(None, (stranded, message, f"pass {hint}")))
 
 

@@ -10,23 +10,27 @@ from ..io.verdict import shown
 from ..problem.records import MatchingProblem
 
 MOST_NAMED = 8
+LISTS = ("unmet", "unsent", "unfilled", "unplaced", "unmatched_rows", "unmatched_cols")
 
 
 def left_out(problem: Any, result: Any) -> dict[str, Any]:
     """A line for people, and lists for programs. Empty if nothing is left out."""
-    is_matching = isinstance(problem, MatchingProblem)
-    if not (
-        is_matching or getattr(problem, "partial", False) or getattr(problem, "surplus", False)
-    ):
-        return {}
-    if is_matching and not (problem.partial and problem.row_degree is not None):
-        return _unmatched(result)
+    if not isinstance(problem, MatchingProblem):
+        may_leave = getattr(problem, "partial", False) or getattr(problem, "surplus", False)
+        return _short(problem, result, "delivered", ("unmet", "unsent")) if may_leave else {}
+    if problem.partial and problem.row_degree is not None:
+        return _unmatched(result) | _short(problem, result, "filled", ("unfilled", "unplaced"))
+    return _unmatched(result)
+
+
+def _short(problem: Any, result: Any, title: str, words: tuple[str, str]) -> dict[str, Any]:
+    """`words` are for what is left of the demands, and of the supplies."""
     arcs = listed_arcs(problem, listing_of(result))
     outflow = arcs.outflow(flow_of(arcs, result))
     supply, demand = np.maximum(arcs.high, 0), np.maximum(-arcs.low, 0)
     lists = {
-        "unmet": _rests(arcs, demand, demand + np.minimum(outflow, 0)),
-        "unsent": _rests(arcs, supply, supply - np.maximum(outflow, 0)),
+        words[0]: _rests(arcs, demand, demand + np.minimum(outflow, 0)),
+        words[1]: _rests(arcs, supply, supply - np.maximum(outflow, 0)),
     }
     if not any(lists.values()):
         return {}
@@ -35,7 +39,7 @@ def left_out(problem: Any, result: Any) -> dict[str, Any]:
         if rests:
             named = [f"{name} {shown(rest)}" for name, rest in rests[:MOST_NAMED]]
             parts.append(f"{word}: {_some(named, len(rests))}")
-    return {"delivered": "; ".join(parts), **lists}
+    return {title: "; ".join(parts), **lists}
 
 
 def _rests(arcs: ListedArcs, whole: np.ndarray, rest: np.ndarray) -> list[tuple[Any, Any]]:

@@ -12,7 +12,7 @@ from ..io.verdict import shown
 from ..problem.records import Problem
 from ..problem.scale import total_of
 from ..results import FlowResult, PathResult, Result
-from .left_out import left_out
+from .left_out import LISTS, left_out
 
 EXIT_CODES = {
     "optimal": 0,
@@ -28,7 +28,6 @@ _FAILURES = (
     (NegativeCycleError, "unbounded", ("arcs", "nodes", "weight")),
     (TimeLimitError, "time-limit", ()),
 )
-_NOT_IN_TEXT = {"warnings", "unmet", "unsent", "unmatched_rows", "unmatched_cols", "routes"}
 # The library's advice, as flags.
 _REWORDINGS = (
     (r"; pass this error's.*", ""),
@@ -95,7 +94,7 @@ def as_text(summary: dict[str, Any]) -> str:
             for found in value:
                 lines.append(f"route: {' -> '.join(map(str, found['route']))}")
                 lines.append(f"distance: {shown(found['distance'])}")
-        elif name not in _NOT_IN_TEXT:
+        elif name not in ("warnings", *LISTS):
             lines.append(f"{name.replace('_', ' ')}: {_in_words(value)}")
     return "\n".join(lines)
 

@@ -262,6 +262,19 @@ def integer_labels(texts: list[Any]) -> list[np.ndarray] | None:
         return None
 
 
+def numbers_if_plain(text: Any) -> Any:
+    """As numbers if they would be written back the same, unlike 007 or 1.10."""
+    pa, compute = arrow(), arrow(".compute")
+    for pattern, kind in ((r"\d{0,14}", pa.int64()), (r"\d{0,6}(\.\d{0,7}[1-9])?", pa.float64())):
+        plain = rf"^(0|-?(0\.\d{{0,7}}[1-9]|[1-9]{pattern}))?$"
+        if matches(text[:1], plain).all() and matches(text, plain).all():
+            try:
+                return compute.if_else(compute.equal(text, ""), None, text).cast(kind)
+            except pa.ArrowInvalid:  # 0.5 is no integer
+                continue
+    return text
+
+
 def as_spreadsheet_text(column: Any) -> Any:
     """An apostrophe keeps a spreadsheet from running a label as a formula. Reading removes it."""
     if not _is_text(column):

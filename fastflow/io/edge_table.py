@@ -7,7 +7,7 @@ import numpy as np
 
 from ..problem.labels import number_labels
 from ..problem.records import FlowProblem, MatchingProblem, MaxFlowProblem, PathProblem, Problem
-from .cells import NumberReader, label_columns
+from .cells import NumberReader, label_columns, numbers_if_plain
 from .header import normal
 from .label_warnings import warn_of_near_twins
 from .node_table import read_nodes
@@ -100,13 +100,15 @@ def _arc_values(table: Table, columns: dict[str, int], options: ReadOptions) -> 
 
 
 def _keep_for_a_plan(table: Table, ends: list[int], columns: dict[str, int], values: Any) -> None:
-    """The numbers that were used as numbers, and all else as it stands."""
+    """Numbers as numbers, and labels and other text as they stand."""
     parts = {"tail": ends[0], "head": ends[1], **columns}
     role_of = {column: role for role, column in parts.items()}
     for column, name in enumerate(table.names):
         role, cells = role_of.get(column), table.columns[column]
         if role in values:
             cells = np.ma.masked_array(values[role], table.is_blank(column))
+        elif role is None and table.delimiter:
+            cells = numbers_if_plain(cells)
         if role or name or not table.is_blank(column).all():
             table.notes.arc_columns.append((name if table.has_header else role or name, cells))
 

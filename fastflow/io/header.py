@@ -78,7 +78,7 @@ def _split(lines: list[str], mark: str) -> Iterator[Header]:
 
 
 def _heads_of_blocks(rows: list[Header]) -> Iterator[Header]:
-    """Full lines that begin a table with numbers in it. A matrix may lack its corner."""
+    """Lines, at least half full, that begin a table of numbers. A matrix may lack its corner."""
     if not rows or not any(map(is_number, rows[-1].names[1:] + rows[len(rows) // 2].names[1:])):
         return
     width = len(rows[-1].names)
@@ -88,10 +88,11 @@ def _heads_of_blocks(rows: list[Header]) -> Iterator[Header]:
     block = rows[start:]
     if start and _lacks_corner(rows[start - 1], block[0]):
         yield rows[start - 1]._replace(names=["", *rows[start - 1].names])
-    fullest = max(sum(map(bool, row.names[1:])) for row in block)
+    fullest = max(sum(map(bool, row.names)) for row in block)
     for row in block:
-        is_comment = row.names[0].startswith(("# ", "% "))
-        if not is_comment and sum(map(bool, row.names[1:])) >= max(fullest - (fullest > 3), 1):
+        is_comment, filled = row.names[0].startswith(("# ", "% ")), sum(map(bool, row.names))
+        is_title = filled == 1 and row.names[0]
+        if not (is_comment or is_title) and 2 * filled >= fullest:
             yield row
 
 

@@ -23,8 +23,8 @@ def warn_of_near_twins(table: Table, labels: np.ndarray) -> None:
         pairs = [f"{labels[first[twin]]!r} and {labels[twin]!r}" for twin in twins[:MOST_NAMED]]
         more = f"; and {len(twins) - MOST_NAMED:,} more" * (len(twins) > MOST_NAMED)
         table.warn(
-            "these names differ only in case, accents, spaces or leading zeros, and count as "
-            f"different nodes: {'; '.join(pairs)}{more}"
+            "these names differ only in case, accents, spaces, full stops or leading zeros, and "
+            f"count as different nodes: {'; '.join(pairs)}{more}"
         )
 
 

@@ -30,8 +30,8 @@ def is_matrix(table: Table, options: ReadOptions) -> bool:
     of_arcs = options.nodes, options.source, options.sink, options.tail, options.head, options.cost
     if any(of_arcs) or options.problem not in (None, "matching", "transport") or not table.rows:
         return False
-    table = _from_its_corner(table)
-    edges, keys = Columns(table, options, EDGE_ROLES), set(map(normal, table.names[1:]))
+    edges, table = Columns(table, options, EDGE_ROLES), _from_its_corner(table)
+    keys = set(map(normal, table.names[1:]))
     if not table.has_header or (edges.candidates("tail") and edges.candidates("head")):
         return False
     if len(table.names) < 2 or (len(table.names) <= NARROW + 1 and keys & USUAL_NAMES["cost"]):
@@ -44,16 +44,37 @@ def is_matrix(table: Table, options: ReadOptions) -> bool:
 
 
 def _from_its_corner(table: Table) -> Table:
-    """Without empty columns, and with the names first: pandas may add an index, or put it last."""
+    """The names, and then the columns of the matrix: without an index, remarks or empty ones."""
     order = [c for c, name in enumerate(table.names) if name or not table.is_blank(c).all()]
-    worded = [column for column in order if not table.is_numeric(column)]
+    worded = [c for c in order if not (table.is_numeric(c) or table.is_blank(c).all())]
     is_indexed = len(order) > 1 and normal(table.names[order[0]]) in INDEX_NAMES
     if is_indexed and table.counts_up(order[0]) and order[1] in worded:
-        order = order if table.is_blank(order[1]).all() else order[1:]
-    if table.delimiter is None and order:
-        index = [column for column in order if normal(table.names[column]) == "indexlevel0"]
-        order.sort(key=lambda column: column not in (index or worded)[:1])
+        order = order[1:]
+    index = [column for column in order if normal(table.names[column]) == "indexlevel0"]
+    if index or (len(worded) == 1 and _holds_names(table, worded[0])):
+        order.sort(key=lambda column: column != (index or worded)[0])
+    elif len(order) - len(worded) >= 2 and worded[:1] == order[:1]:
+        while order[-1] in worded and not table.has_a_number(order[-1]):
+            order.pop()
     return table.with_columns(order)
+
+
+def _holds_names(table: Table, column: int) -> bool:
+    return not (table.has_repeats(column) or table.is_blank(column).any())
+
+
+def _warn_of_guesses(whole: Table, table: Table) -> None:
+    of_arcs = f"if it lists arcs, name their ends with {flag('tail')} and {flag('head')}"
+    for column, name in enumerate(whole.names):
+        if name not in table.names and not (
+            whole.is_numeric(column) or whole.is_blank(column).all()
+        ):
+            table.warn(f"it is read as a matrix, without the text column {name!r}; {of_arcs}")
+    is_index = normal(table.names[0]) in INDEX_NAMES
+    are_numbers = len(table.names) <= NARROW and table.is_numeric(0)
+    is_late = table.delimiter and table.names[0] not in whole.names[:2]
+    if not is_index and (are_numbers or is_late):
+        table.warn(f"it is read as a matrix with rows named by {table.names[0]!r}; {of_arcs}")
 
 
 @dataclass
@@ -140,8 +161,9 @@ class _Matrix:
         return labels
 
 
-def read_matrix(table: Table, options: ReadOptions) -> MatchingProblem | TransportProblem:
-    table = _from_its_corner(table)
+def read_matrix(whole: Table, options: ReadOptions) -> MatchingProblem | TransportProblem:
+    table = _from_its_corner(whole)
+    _warn_of_guesses(whole, table)
     matrix = _Matrix(table, options)
     degrees = _degree_margins(matrix, options)
     masses = _mass_margins(matrix, options)
@@ -208,7 +230,12 @@ def _require_sums(matrix: _Matrix, axis: int, index: int, values: np.ndarray) ->
     if not any(str(cell).startswith("=") for cell in cells):  # or it is a formula, uncomputed
         stated, blank = matrix.line(axis, index)
         sums = values.astype(float).sum(axis=axis)
-        if not (np.isclose(stated.astype(float), sums, rtol=1e-3) | blank).all():
+        margins = [i for i in np.flatnonzero(~side.inner) if i != index]
+        with_margins = sums + sum(matrix.line(axis, i)[0].astype(float) for i in margins)
+        fits = (
+            np.isclose(stated.astype(float), s, rtol=1e-3) | blank for s in (sums, with_margins)
+        )
+        if not any(fit.all() for fit in fits):
             role = "supply" if axis else "demand"
             raise source.error(
                 f"{what} does not hold the sums of the costs; if it holds each {role}, "
@@ -224,11 +251,6 @@ def _describe(matrix: _Matrix, blank: np.ndarray) -> None:
     if normal(table.names[0]) not in INDEX_NAMES:
         table.notes.roles["rows"] = table.names[0]
         table.notes.side_names = (table.names[0], "col")
-        if len(table.names) <= NARROW and table.is_numeric(0):
-            table.warn(
-                f"it is read as a matrix; if it lists arcs, name their ends with {flag('tail')} "
-                f"and {flag('head')}"
-            )
     for side, other in zip(matrix.sides, ("col", "row"), strict=True):
         for index in side.find(_LIMITS):
             name = side.names[index]

@@ -69,6 +69,7 @@ class Columns:
             return exact or [i for i, name in enumerate(names) if normal(name) == normal(given)]
         if not self.table.has_header:
             free = [index for index in self._unclaimed if index not in self.used.values()]
+            free = [index for index in free if index < 3 or not self.table.is_blank(index).all()]
             if role in _POSITIONS:
                 return [index for index in free if index == _POSITIONS[role]]
             return free if role in ("cost", "supply") else []
@@ -121,7 +122,9 @@ class Columns:
             if table.is_numeric(column) and not (key in INDEX_NAMES and table.counts_up(column)):
                 likely = [role for role in roles if re.search(_HINTS.get(role, "^$"), key)][:1]
                 flags = " or ".join(flag(role, name) for role in likely or roles)
-                table.warn(f"the numeric column {name!r} is not used; to use it, give {flags}")
+                is_bound = not likely and key in USUAL_NAMES["capacity"] | USUAL_NAMES["lower"]
+                why = ", as this kind of problem has no such bound" * is_bound
+                table.warn(f"the numeric column {name!r} is not used{why}; to use it, give {flags}")
 
 
 def _as_name(given: object) -> str | None:

@@ -77,6 +77,9 @@ class Table:
         numbers = sum(is_number(cell) or cell.lower().lstrip("-") == "inf" for cell in sample)
         return 2 * numbers >= len(sample) > 0
 
+    def has_a_number(self, column: int) -> bool:
+        return any(is_number(str(cell)) for cell in self.columns[column].unique().to_pylist())
+
     def counts_up(self, column: int) -> bool:
         """Whether it starts like row numbers."""
         cells = [str(cell) for cell in self.columns[column][:SAMPLES].to_pylist()]
@@ -218,6 +221,7 @@ def _is_data(header: Header) -> bool:
     A matrix whose columns are numbered has a blank corner, or a word in it and integers after that.
     """
     first, *others = header.names
+    others = list(filter(None, others))
     if not first or not any(map(is_number, others[1:] or others)):
         return False
     if len(others) < 2 or is_number(first):

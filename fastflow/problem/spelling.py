@@ -8,8 +8,8 @@ import numpy as np
 
 from .columns import plain
 
-# After decomposing and lowering: accents, spaces and leading zeros. For `re` and for Arrow alike.
-FOLDINGS = (("[\u0300-\u036f]", ""), (r"\s+", ""), (r"(^|\D)0+(\d)", r"\1\2"))
+# After decomposing and lowering: accents, full stops, spaces, leading zeros. For `re` and Arrow.
+FOLDINGS = (("[\u0300-\u036f]", ""), (r"\.(\D|$)", r"\1"), (r"\s+", ""), (r"(^|\D)0+(\d)", r"\1\2"))
 MOST_COMPARED = 50_000
 MOST_NAMED = 3
 

@@ -3,6 +3,7 @@
 import gzip
 import io
 import os
+import re
 
 import numpy as np
 import pandas as pd
@@ -26,6 +27,8 @@ FILES = {
     "free": MIN_COST.replace("1 2 0 4 2", "1 2 -inf inf 2.5").encode(),
     "tsv": EDGES.replace(",", "\t").encode("utf-16"),
     "gz": gzip.compress(MIN_COST.encode(), mtime=0),
+    "costs": b"Plant,Leeds,York,Supply\nNorth,$4,$6.50,5\nSouth,$5,,6\nDemand,7,4,\n",
+    "ranks": b",Bees,Maps\ns1,1,2\ns2,1,\nTotal,2,2\n",
     "csv": EDGES.encode(),
     "parquet": pd.read_csv(io.StringIO(EDGES)).to_parquet(),
 }
@@ -67,7 +70,8 @@ def test_damaged_problems(kind, tmp_path, capsys):
     for _ in range(CASES):
         path.write_bytes(damaged(FILES[kind], rng))
         codes.add(code := main(["solve", str(path), *options]))
-        assert capsys.readouterr().err.startswith("fastflow: ") == bool(code)
+        errors = re.findall("^fastflow: (?!warning)", capsys.readouterr().err, re.MULTILINE)
+        assert len(errors) == bool(code)
     assert {0, 2} <= codes <= {0, 2, 3, 4}
 
 

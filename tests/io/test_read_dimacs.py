@@ -134,7 +134,7 @@ def test_a_bad_matrix_market_file_is_explained(old, new, message):
     [
         (b"", {}, "empty"),
         (gzip.compress(MIN_COST.encode())[:-12], {}, "damaged or cut short"),
-        (b"PK\x03\x04", {}, "save the sheet as CSV"),
+        (b"PK\x03\x04", {}, "save the sheet as .xlsx or CSV"),
         (np.arange(99).tobytes(), {}, "not text"),
         (MIN_COST, {"cost": "price"}, "applies only to edge tables"),
         (MIN_COST, {"maximize": True}, "does not apply to a flow problem"),

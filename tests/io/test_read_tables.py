@@ -79,8 +79,9 @@ def test_two_unicode_forms_of_a_name_are_one_node():
 def test_demand_is_minus_supply():
     assert optimum_of(read(EDGES, "id,Demand\nZürich,-5\nKöln,5\nHub,\n")) == 25.25
     both = "id,supply,demand\nZürich,6,1\nKöln,0,5\n"
-    with pytest.raises(fastflow.InputError, match="both supplies and demands"):
-        read(EDGES, both)
+    assert optimum_of(read(EDGES, both)) == 25.25
+    with pytest.raises(fastflow.InputError, match="neither may be negative"):
+        read(EDGES, both.replace(",0,5", ",-5,5"))
     assert optimum_of(read(EDGES, both, supply="supply", demand="demand")) == 25.25
 
 

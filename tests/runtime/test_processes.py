@@ -90,5 +90,5 @@ def test_importing_networkx_does_not_load_numba():
 def test_a_missing_extra_says_what_to_install(package, use, monkeypatch, tmp_path):
     for name in [package, *(name for name in sys.modules if name.startswith(f"{package}."))]:
         monkeypatch.setitem(sys.modules, name, None)
-    with pytest.raises(ImportError, match=f"pip install {package}"):
+    with pytest.raises(ImportError, match=f'needs {package}: run pip install "?fastflow-solver'):
         use(tmp_path / "pairs.csv")

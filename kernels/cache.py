@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from llvmlite import binding
 from numba.core import caching, serialize
 
 _LOCATORS = [
@@ -48,11 +49,22 @@ class _EvenIfReadOnly(_BySource):
             super().ensure_cache_path()  # type: ignore[misc]
 
 
+def _without_bitcode(reduced: tuple[Any, ...], description: Any) -> tuple[Any, ...]:
+    """Parsing it is half of loading, and serves only to link a kernel into another, as none is.
+
+    Numba also reads from it which functions exist, so a stub names the two that it looks up.
+    """
+    (library, kind, (machine_code, _)), *rest = reduced
+    names = description.llvm_func_name, description.llvm_cpython_wrapper_name
+    stub = "".join(f'define void @"{name}"() {{ ret void }}\n' for name in names)
+    return (library, kind, (machine_code, binding.parse_assembly(stub).as_bitcode())), *rest
+
+
 class _Checksummed(caching.CompileResultCacheImpl):
     """Damaged machine code would load well enough, and then crash."""
 
     def reduce(self, compiled: Any) -> tuple[bytes, bytes]:
-        payload = serialize.dumps(super().reduce(compiled))
+        payload = serialize.dumps(_without_bitcode(super().reduce(compiled), compiled.fndesc))
         return hashlib.sha256(payload).digest(), payload
 
     def rebuild(self, target_context: Any, stored: tuple[bytes, bytes]) -> Any:

@@ -8,8 +8,10 @@ f z = g w = target and z - w = reduced cost. Given the change `drop` in the redu
 
 from typing import NamedTuple
 
+import numpy as np
+
 from .jit import helper, vector_kernel
-from .types import F64, I64
+from .types import F32, F64, I64
 
 KEEP = 0.25  # no value falls below this share of itself in one step
 LEAST_PRODUCT, MOST_PRODUCT = 0.05, 100.0  # times mu; an arc left off centre would block all steps
@@ -17,10 +19,12 @@ WORST_CONGESTION = 40.0  # one arc counts for no more, since it is clipped anywa
 
 
 class Point(NamedTuple):
+    """The multipliers need few digits: each step aims at the reduced cost anew."""
+
     flow: F64
     room: F64
-    floor_dual: F64  # z
-    ceiling_dual: F64  # w
+    floor_dual: F32  # z
+    ceiling_dual: F32  # w
     reduced: F64
 
 
@@ -29,13 +33,18 @@ class Aim(NamedTuple):
 
     target: float
     correction: float
-    predicted_drop: F64
+    predicted_drop: F32
+
+
+def empty_point(arcs: int) -> Point:
+    narrow = np.empty(arcs, np.float32), np.empty(arcs, np.float32)
+    return Point(np.empty(arcs), np.empty(arcs), *narrow, np.empty(arcs))
 
 
 @helper
 def _changes(point: Point, arc: int, aim_z: float, aim_w: float, drop: float) -> tuple[float, ...]:
     """The conductance, then df, dz and dw."""
-    z, w = point.floor_dual[arc], point.ceiling_dual[arc]
+    z, w = np.float64(point.floor_dual[arc]), np.float64(point.ceiling_dual[arc])
     per_flow, per_room = 1.0 / point.flow[arc], 1.0 / point.room[arc]
     conductance = 1.0 / (z * per_flow + w * per_room)
     df = conductance * (aim_z * per_flow - aim_w * per_room - point.reduced[arc] - drop)
@@ -57,7 +66,7 @@ def _clip(value: float, low: float, high: float) -> float:
 def _newton(point: Point, aim: Aim, arc: int, drop: float) -> tuple[float, ...]:
     aim_z = aim_w = aim.target
     if aim.correction > 0:
-        _, df, dz, dw = _changes(point, arc, aim_z, aim_w, aim.predicted_drop[arc])
+        _, df, dz, dw = _changes(point, arc, aim_z, aim_w, np.float64(aim.predicted_drop[arc]))
         aim_z -= _clip(df * dz, -aim.correction, aim.correction)
         aim_w += _clip(df * dw, -aim.correction, aim.correction)
     return _changes(point, arc, aim_z, aim_w, drop)
@@ -129,7 +138,7 @@ def take_step(
     for arc in range(len(drop)):
         _, df, dz, dw = _newton(point, aim, arc, drop[arc])
         f, g = point.flow[arc], point.room[arc]
-        z, w = point.floor_dual[arc], point.ceiling_dual[arc]
+        z, w = np.float64(point.floor_dual[arc]), np.float64(point.ceiling_dual[arc])
         df = _clip(primal * df, (KEEP - 1) * f, (1 - KEEP) * g)
         f, g = f + df, g - df
         z, w = _larger(z + dual * dz, KEEP * z), _larger(w + dual * dw, KEEP * w)

@@ -60,6 +60,20 @@ def count_rooms(tail: U32, head: U32, capacity: I64, tally: Tally) -> None:
         tally.degree[head[arc]] += is_open
 
 
+@kernel
+def unmark(nodes: U32, is_marked: Mask) -> None:
+    for node in nodes:
+        is_marked[node] = False
+
+
+@kernel
+def lower_dead_ends(tail: U32, head: U32, cost: I64, is_dead: Mask, potential: I64) -> None:
+    """To where no arc into them is negative. None of them may be a tail."""
+    for arc in range(len(tail)):
+        if is_dead[head[arc]]:
+            potential[head[arc]] = min(potential[head[arc]], potential[tail[arc]] + cost[arc])
+
+
 @helper
 def _is_forced(tally: Tally, node: int) -> bool:
     """Whether it needs all its arcs out, or all its arcs in."""

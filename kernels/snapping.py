@@ -3,7 +3,7 @@
 import numpy as np
 
 from .jit import kernel, vector_kernel
-from .types import F64, I64, U32
+from .types import F32, F64, I64, U32
 
 THRESHOLDS = 64
 
@@ -31,8 +31,8 @@ def weigh_thresholds(
 def snap_flows(
     flow: F64,
     room: F64,
-    floor_dual: F64,
-    ceiling_dual: F64,
+    floor_dual: F32,
+    ceiling_dual: F32,
     capacity: I64,
     settled: float,
     whole: I64,

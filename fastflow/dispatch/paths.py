@@ -18,7 +18,7 @@ from .table import Row, run_table
 
 SWEEP_ARCS = 20_000  # below this, the tree of label correcting stays in the cache
 QUICK_PASSES = 10  # over the arcs; ordinary graphs need fewer
-PATIENT_PASSES = 35  # a matching costs about three times as much
+PATIENT_PASSES = 18  # a matching costs about three times as much
 
 Found = TypeVar("Found")
 Tree = tuple[I64, I64]  # distances, with INT_MAX if unreached, and parent arcs
@@ -117,8 +117,9 @@ def _in_order(case: PathCase) -> bool:
 
 
 def _by_matching(case: PathCase) -> bool:
+    labels = case.labels.distance if case.is_auto else None
     case.release_labels()  # the matching is the peak of memory
-    case.potential = case.on_reachable(lambda part: potentials_by_matching(part, case.run))
+    case.potential = case.on_reachable(lambda part: potentials_by_matching(part, labels, case.run))
     return True
 
 

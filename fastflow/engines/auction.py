@@ -19,6 +19,8 @@ from ..kernels.auction import Market
 from ..kernels.types import DONE, I64, INT_MAX, NONE, PAUSED, STUCK, U32, WORK
 from ..primitives.working_set import finish_by_repair
 from ..runtime.run import Run
+from ..support.lazy import cached_property
+from ..support.memory import give_back_freed_memory
 from .cost_scaling import fine_bits
 from .max_flow import make_feasible
 
@@ -44,6 +46,7 @@ def run_auction(assignment: Assignment, solution: Solution, run: Run) -> bool:
         settled = np.count_nonzero(sale.bidders.choice != before) <= SETTLED * len(before)
         if epsilon == 1 or (settled and phase >= next_try):
             solution.become(sale.solution())
+            sale.release_graphs()
             with suppress(RangeError):
                 if finish_by_repair(network, solution, run, FINISH_PASSES * (network.arcs + 1e4)):
                     return True
@@ -54,11 +57,21 @@ def run_auction(assignment: Assignment, solution: Solution, run: Run) -> bool:
 class _Side:
     """Rows or columns as bidders, with the prices and owners of the other side."""
 
-    def __init__(self, graph: Digraph, goods: int, optional: bool) -> None:
-        self.graph, self.reserve = graph, 0 if optional else INT_MAX
-        self.market = Market(np.zeros(goods, auction.GOOD), np.zeros(graph.nodes + 1, np.int64))
-        self.cheapest = np.zeros(graph.nodes, np.int64)
-        self.choice: U32 = np.full(graph.nodes, NONE, np.uint32)
+    def __init__(self, assignment: Assignment, own: int, fine: int) -> None:
+        """`own` is 0 for the rows and 1 for the columns."""
+        self._assignment, self._own, self._fine = assignment, own, fine
+        bidders, goods = np.roll((assignment.rows, assignment.cols), own).tolist()
+        self.reserve = 0 if assignment.optional[own] else INT_MAX
+        self.market = Market(np.zeros(goods, auction.GOOD), np.zeros(bidders + 1, np.int64))
+        self.cheapest = np.zeros(bidders, np.int64)
+        self.choice: U32 = np.full(bidders, NONE, np.uint32)
+
+    @cached_property
+    def graph(self) -> Digraph:
+        assignment, own = self._assignment, self._own
+        network, edges = assignment.network, slice(assignment.edges)
+        ends = network.tail[edges], network.head[edges] - np.uint32(assignment.rows)
+        return Digraph(len(self.choice), ends[own], ends[1 - own], assignment.weight << self._fine)
 
     @property
     def chosen(self) -> I64:
@@ -80,22 +93,21 @@ class _Sale:
 
     def __init__(self, assignment: Assignment, run: Run) -> None:
         self._assignment, self._run = assignment, run
-        network, edges, optional = assignment.network, slice(assignment.edges), assignment.optional
-        self.fine = fine_bits(network)
-        weight, sizes = assignment.weight << self.fine, (assignment.rows, assignment.cols)
-        ends = network.tail[edges], network.head[edges] - np.uint32(assignment.rows)
+        network, weight, optional = assignment.network, assignment.weight, assignment.optional
+        self.fine, sizes = fine_bits(network), (assignment.rows, assignment.cols)
         self._order = (1, 0) if optional == (True, False) else (0, 1)
-
-        def side(own: int) -> _Side:
-            graph = Digraph(sizes[own], ends[own], ends[1 - own], weight)
-            return _Side(graph, sizes[1 - own], optional[own])
-
-        self.bidders, self._goods = map(side, self._order)
-        self.spread = int(np.ptp(weight))
+        self.bidders, self._goods = (_Side(assignment, own, self.fine) for own in self._order)
+        self.spread = int(np.ptp(weight)) << self.fine
         if all(optional):  # no edge of positive weight is used
-            self.spread = max(-int(weight.min()), 0)
+            self.spread = max(-int(weight.min()), 0) << self.fine
         self._patience = max(PHASE_PASSES, min(sizes) ** 0.5) * (network.arcs + 1e3)
         self._work = 0
+
+    def release_graphs(self) -> None:
+        """Repair is the peak of memory, and as a rule the end."""
+        for side in (self.bidders, self._goods):
+            vars(side).pop("graph", None)
+        give_back_freed_memory(self._assignment.edges)
 
     def epsilons(self) -> Iterator[int]:
         """One for each phase, down to 1. Each step depends on the work of the phase before."""

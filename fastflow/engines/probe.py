@@ -49,7 +49,7 @@ class Probe:
         slowdown = EXPANDER_SLOWDOWN if expands else 1
         little_work = FEW_PASSES * min(arcs, SCANNED_DEGREE * self._network.nodes) / slowdown
         allowance, before = FREE_WORK + arcs / 4, repair.initial
-        while not repair.advance(allowance):
+        while not repair.advance(allowance, is_last=False):
             left = repair.imbalance
             is_on_course = slowdown * allowance * left <= HOPEFUL_PASSES * arcs * (before - left)
             is_still_cheap = repair.work + repair.next_sweep <= little_work

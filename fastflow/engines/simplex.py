@@ -1,6 +1,7 @@
 """Network simplex, from any start. Its pace does not depend on how large the numbers are."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
@@ -9,12 +10,12 @@ from ..graph.network import Network, Solution
 from ..kernels import forest, simplex
 from ..kernels.forest import Forest
 from ..kernels.types import COST_LIMIT, FLOW_LIMIT, I64, NONE
-from ..primitives.working_set import try_repair
+from ..primitives.working_set import finish_by_repair
 from ..runtime.run import UNLIMITED, Run
 from .max_flow import make_feasible
 from .pivoting import Pivoting
 
-BALANCING_PASSES = 60  # over the arcs; past this, more pivots are cheaper
+BALANCING_PASSES = 20  # over the arcs; past this, more pivots are cheaper
 SPANNING_SHARE = 1 / 3  # of the nodes: with as many free arcs, shortest paths become long
 FEW_UNBALANCED = 0.01  # of the nodes: so few are cheap to repair one by one
 DEAREST_HUB = 2**56  # leaves potentials room
@@ -49,16 +50,24 @@ def _forest_with_potentials(network: Network, solution: Solution) -> Forest:
 
 
 def _repair_if_few(network: Network, solution: Solution, run: Run) -> None:
-    """At the reduced costs, with those that the flow contradicts taken as zero."""
+    """At the reduced costs, with those that the flow contradicts taken as zero.
+
+    Cheap paths go first, so a repair that runs out of budget has still done most of the good.
+    """
     unbalanced, flow = np.count_nonzero(network.excess(solution.flow)), solution.flow
     if 0 < unbalanced < FEW_UNBALANCED * network.nodes:
         _forest_with_potentials(network, solution)
-        reduced = network.reduced_cost(solution.potential).clip(-COST_LIMIT, COST_LIMIT)
+        reduced = network.reduced_cost(solution.potential)
+        reduced.clip(-COST_LIMIT, COST_LIMIT, out=reduced)
         reduced[np.where(reduced > 0, flow > 0, flow < network.capacity)] = 0
         change = Solution(flow, np.zeros(network.nodes, np.int64))
-        if try_repair(network.with_costs(reduced), change, run, BALANCING_PASSES * network.arcs):
-            potential = (solution.potential + change.potential).clip(-COST_LIMIT, COST_LIMIT)
-            solution.become(Solution(change.flow, potential))
+        with suppress(RangeError):
+            finish_by_repair(
+                network.with_costs(reduced), change, run, BALANCING_PASSES * network.arcs
+            )
+            solution.potential = (solution.potential + change.potential).clip(
+                -COST_LIMIT, COST_LIMIT
+            )
 
 
 def network_simplex(
@@ -92,13 +101,13 @@ def _pivot_with_hub(network: Network, solution: Solution, run: Run, budget: floa
     ends, hub = np.flatnonzero(excess).astype(np.uint32), np.uint32(network.nodes)
     gives, dear = excess[ends] > 0, min(network.nodes * network.dearest + 1, DEAREST_HUB)
     extended = Network(
-        tail=np.concatenate((network.tail.take(order), np.where(gives, ends, hub))),
-        head=np.concatenate((network.head.take(order), np.where(gives, hub, ends))),
-        cost=np.concatenate((network.cost.take(order), np.where(gives, 0, dear))),
-        capacity=np.concatenate((network.capacity.take(order), np.full(len(ends), FLOW_LIMIT))),
+        tail=np.concatenate((network.tail[order], np.where(gives, ends, hub))),
+        head=np.concatenate((network.head[order], np.where(gives, hub, ends))),
+        cost=np.concatenate((network.cost[order], np.where(gives, 0, dear))),
+        capacity=np.concatenate((network.capacity[order], np.full(len(ends), FLOW_LIMIT))),
         supply=np.append(network.supply, 0),
     )
-    flow = np.concatenate((solution.flow.take(order), np.abs(excess[ends])))
+    flow = np.concatenate((solution.flow[order], np.abs(excess[ends])))
     inner = Solution(flow, np.append(solution.potential, 0))
     inner.potential[ends] = np.where(gives, 0, dear)
     try:
@@ -108,10 +117,10 @@ def _pivot_with_hub(network: Network, solution: Solution, run: Run, budget: floa
         solution.potential[:] = inner.potential[:-1].clip(-COST_LIMIT, COST_LIMIT)
 
 
-def _interleaved(arcs: int) -> I64:
+def _interleaved(arcs: int) -> I64 | slice:
     """So that a block of pricing sees all parts of the graph, while it fits in the cache."""
     if arcs > INTERLEAVED_ARCS:
-        return np.arange(arcs)
+        return slice(None)
     step = math.isqrt(arcs) + 1
     order = np.arange(step * step).reshape(step, step).T.ravel()
     return order[order < arcs]

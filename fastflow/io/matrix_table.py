@@ -230,8 +230,8 @@ def _require_sums(matrix: _Matrix, axis: int, index: int, values: np.ndarray) ->
     if not any(str(cell).startswith("=") for cell in cells):  # or it is a formula, uncomputed
         stated, blank = matrix.line(axis, index)
         sums = values.astype(float).sum(axis=axis)
-        margins = [i for i in np.flatnonzero(~side.inner) if i != index]
-        with_margins = sums + sum(matrix.line(axis, i)[0].astype(float) for i in margins)
+        margins = [i for i in np.flatnonzero(~side.inner).tolist() if i != index]
+        with_margins = sum((matrix.line(axis, i)[0].astype(float) for i in margins), sums)
         fits = (
             np.isclose(stated.astype(float), s, rtol=1e-3) | blank for s in (sums, with_margins)
         )

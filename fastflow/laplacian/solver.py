@@ -47,6 +47,7 @@ class LaplacianSolver:
 
     def unload(self) -> None:
         self._precondition = None
+        vars(self).pop("_system", None)
 
     def solve(self, rhs: F64, x: F64, tolerance: float, most_steps: int = 200) -> Outcome:
         """Improve `x` in place. The outcome's error may still be above the tolerance."""

@@ -29,11 +29,12 @@ def breadth_first(network: Network, solution: Solution) -> Iterator[tuple[Networ
     node_order, tail = np.empty_like(number), number.take(network.tail)
     node_order[number] = np.arange(network.nodes, dtype=np.uint32)
     arc_order = adjacency.grouped_by_node(network.nodes, tail)[1]
+    is_even = network.capacity.min() == network.capacity.max()
     local = Network(
         tail=tail.take(arc_order),
         head=number.take(network.head.take(arc_order)),
         cost=network.cost.take(arc_order),
-        capacity=network.capacity.take(arc_order),
+        capacity=network.capacity if is_even else network.capacity.take(arc_order),
         supply=network.supply.take(node_order),
     )
     flow = solution.flow.take(arc_order) if solution.flow.any() else np.zeros(len(tail), np.int64)

@@ -78,10 +78,10 @@ class Repair:
         """The most work that one search from each unbalanced node may take at present."""
         return int(np.count_nonzero(self.excess)) * self._patience
 
-    def advance(self, budget: float = UNLIMITED) -> bool:
+    def advance(self, budget: float = UNLIMITED, is_last: bool = True) -> bool:
         """Spend up to `budget` work. Returns whether the solution is now optimal.
 
-        Its flow is brought up to date unless the budget merely ran out.
+        Its flow is brought up to date unless the budget ran out and more may follow.
         """
         self._run.enter("dijkstra")
         if not self.initial:
@@ -90,7 +90,7 @@ class Repair:
         try:
             status = self._run.drive(self._resume, self._counters, budget)
         finally:
-            if status != PAUSED:
+            if status != PAUSED or is_last:
                 read_flow(self.graph, self._solution.flow, self._run)
         return status == DONE
 

@@ -98,6 +98,8 @@ def _presolved(network: Network, run: Run) -> Solution | None:
 def _solve_core(core: Network, run: Run) -> Solution:
     if core.arcs:
         return _solve(core, None, run, None)
+    if core.supply.any():
+        raise NoFlowError
     run.note("methods", "combinatorial")
     return Solution(np.zeros(0, np.int64), np.zeros(core.nodes, np.int64))
 

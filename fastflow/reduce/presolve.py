@@ -16,11 +16,12 @@ from ..kernels import adjacency, peeling
 from ..kernels.arcs import largest_size, sum_of_positives
 from ..kernels.peeling import Ends, Tally
 from ..kernels.simplex import Arcs
-from ..kernels.types import COST_LIMIT, FLOW_LIMIT, I64
+from ..kernels.types import COST_LIMIT, FLOW_LIMIT, I64, Mask
 
 SAMPLES = 1_000  # values, which rule out most steps without a pass
 STAND_IN_FACTOR = 1_000  # times the cost that all but a few arcs stay within
 STAND_IN_SHARE = 0.01  # of the arcs: more of them are probably needed
+FEW_PATHS = 4  # squared, for each arc: Dijkstra routes so few units in about the time of a peel
 PEELED_SHARE = 0.04  # of the arcs, at the first nodes to go: fewer do not repay the copying
 
 
@@ -35,7 +36,7 @@ class Step(NamedTuple):
     is_guess: bool = False
 
 
-def _sample(values: I64) -> I64:
+def _sample(values: np.ndarray) -> np.ndarray:
     return values[:: len(values) // SAMPLES | 1]
 
 
@@ -86,6 +87,36 @@ def _common_factor(values: I64) -> int:
     return 1 if np.gcd.reduce(_sample(values)) == 1 else int(np.gcd.reduce(values[values != 0]))
 
 
+def without_dead_ends(network: Network) -> Step | None:
+    """Nodes with no supply and no way out, if most arcs end there. It is quicker than peeling."""
+    is_dead = network.supply == 0
+    peeling.unmark(network.tail, is_dead)
+    if is_dead[_sample(network.head)].mean() < 0.5:
+        return None
+    kept = np.flatnonzero(~is_dead.take(network.head))
+
+    def restore(solution: Solution) -> Solution:
+        flow, potential = np.zeros(network.arcs, np.int64), np.zeros(network.nodes, np.int64)
+        flow[kept], potential[~is_dead] = solution.flow, solution.potential
+        peeling.lower_dead_ends(network.tail, network.head, network.cost, is_dead, potential)
+        if largest_size(potential) > COST_LIMIT:
+            raise RangeError
+        return Solution(flow, potential)
+
+    return Step(_part(network, kept, ~is_dead), restore)
+
+
+def _part(network: Network, arcs: I64, stays: Mask) -> Network:
+    number = (stays.cumsum() - 1).astype(np.uint32)
+    return Network(
+        tail=number.take(network.tail.take(arcs)),
+        head=number.take(network.head.take(arcs)),
+        cost=network.cost.take(arcs),
+        capacity=network.capacity.take(arcs),
+        supply=network.supply[stays],
+    )
+
+
 def without_forced_arcs(network: Network) -> Step | None:
     """Closed arcs, dead ends, leaves, chains, and super sources and others that fill their arcs."""
     supplied = sum_of_positives(network.supply)
@@ -105,14 +136,7 @@ def without_forced_arcs(network: Network) -> Step | None:
     stays, kept = tally.degree > 0, np.flatnonzero(is_open)
     if tally.supply[~stays].any():
         raise NoFlowError
-    number = (stays.cumsum() - 1).astype(np.uint32)
-    core = Network(
-        tail=number.take(arcs.tail.take(kept)),
-        head=number.take(arcs.head.take(kept)),
-        cost=arcs.cost.take(kept),
-        capacity=arcs.capacity.take(kept),
-        supply=tally.supply[stays],
-    )
+    peeled = replace(network, tail=arcs.tail, head=arcs.head, cost=arcs.cost, supply=tally.supply)
 
     def restore(solution: Solution) -> Solution:
         potential = np.zeros(network.nodes, np.int64)
@@ -121,7 +145,7 @@ def without_forced_arcs(network: Network) -> Step | None:
             raise RangeError
         return Solution(arcs.flow, potential)
 
-    return Step(core, restore)
+    return Step(_part(peeled, kept, stays), restore)
 
 
 def _is_worth_peeling(network: Network, tally: Tally, supplied: int) -> bool:
@@ -130,7 +154,10 @@ def _is_worth_peeling(network: Network, tally: Tally, supplied: int) -> bool:
     goes = is_forced | (degree == 1) | ((degree == 2) & (supply == 0))
     closed = network.arcs - int(degree.sum()) // 2
     hides_supplies = 2 * largest_size(supply[goes]) > supplied
-    return hides_supplies or closed + int(degree[goes].sum()) > PEELED_SHARE * network.arcs
+    takes_few_paths = supplied**2 <= FEW_PATHS * network.arcs and _sample(network.cost).min() >= 0
+    if hides_supplies or takes_few_paths:
+        return hides_supplies
+    return closed + int(degree[goes].sum()) > PEELED_SHARE * network.arcs
 
 
 def _ends(network: Network) -> Ends:
@@ -156,4 +183,10 @@ def with_rows_first(network: Network) -> Step | None:
     return Step(ordered, lambda solution: Solution(solution.flow, solution.potential[number]))
 
 
-STEPS = (without_stand_ins, without_forced_arcs, without_common_factors, with_rows_first)
+STEPS = (
+    without_stand_ins,
+    without_dead_ends,
+    without_forced_arcs,
+    without_common_factors,
+    with_rows_first,
+)

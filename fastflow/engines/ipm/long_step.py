@@ -15,12 +15,14 @@ import numpy as np
 from ...graph.network import Network
 from ...kernels import interior, laplacian
 from ...kernels.interior import Aim, Point
-from ...kernels.types import F64, U32
+from ...kernels.types import F32, F64, U32
 from ...laplacian.solver import BreakdownError, LaplacianSolver
 from ...laplacian.system import Circuit
 from ...primitives.rounding import Fractional
 from ...runtime.run import Run
 from ...runtime.team import blocks
+from ...support.lazy import cached_property
+from ...support.memory import give_back_freed_memory
 
 GROUND = 1e-12  # of a typical conductance, for each arc at a node: makes the system definite
 EASY_NORM, STEP_NORM, GUARD_NORM = 0.9, 1.2, 2.0
@@ -44,7 +46,7 @@ class _Block(NamedTuple):
     head: U32
     point: Point
     drop: F64
-    predicted_drop: F64
+    predicted_drop: F32
 
 
 class LongStep:
@@ -52,24 +54,32 @@ class LongStep:
 
     def __init__(self, network: Network, run: Run) -> None:
         self.network, self._run = network, run
-        self._circuit = Circuit(network.nodes, network.tail, network.head)
         self._solver = LaplacianSolver(run)
         self._degree = network.degree + 1.0
-        self.point = Point(*(np.empty(network.arcs) for _ in Point._fields))
-        self.release_workspace()
+        self.point = interior.empty_point(network.arcs)
         is_sparse = np.count_nonzero(network.supply) < SPARSE_SUPPLIES * network.nodes
         self._flows_far = is_sparse and not network.is_narrow and network.cost.min() >= 0
         self._start(max(0.5, float(np.abs(network.supply).mean(dtype=np.float64)), _drawn(network)))
         self._may_restart = not network.is_narrow
 
-    def release_workspace(self) -> None:
-        """Give back the memory that only an iteration needs: fresh arrays take none until used."""
-        self._solver.unload()
-        self._set_drops(np.empty(self.network.arcs), np.empty(self.network.arcs))
+    @cached_property
+    def _circuit(self) -> Circuit:
+        return Circuit(self.network.nodes, self.network.tail, self.network.head)
 
-    def _set_drops(self, drop: F64, predicted_drop: F64) -> None:
-        self._drop, self._predicted_drop = drop, predicted_drop
-        self._blocks = [self._block(arcs) for arcs in blocks(self.network.arcs)]
+    @cached_property
+    def _drop(self) -> F64:
+        return np.empty(self.network.arcs)
+
+    @cached_property
+    def _blocks(self) -> list[_Block]:
+        return [self._block(arcs) for arcs in blocks(self.network.arcs)]
+
+    def release_workspace(self) -> None:
+        """Give back the memory that only an iteration needs. The next one takes it again."""
+        self._solver.unload()
+        for part in ("_circuit", "_drop", "_blocks"):
+            vars(self).pop(part, None)
+        give_back_freed_memory(self.network.arcs)
 
     def _start(self, typical_flow: float) -> None:
         network = self.network
@@ -102,20 +112,21 @@ class LongStep:
             norms = self._congestion(target, correction)
             self._guarded, self._step_length = max(norms) > GUARD_NORM, _allowed_step(max(norms))
         if self._guarded:
-            self._set_drops(self._predicted_drop, self._drop)
+            self._sweep(lambda block: np.copyto(block.predicted_drop, block.drop))
             correction = MOST_CORRECTION * self.mu
             steps += self._solve(target, correction, change)
             norms = self._congestion(target, correction)
         primal, dual = map(_allowed_step, norms) if self._guarded else (1.0, 1.0)
         self._step(target, correction, change, primal, dual)
+        self._solver.unload()
         self._choose_next_aim(max(norms), min(primal, dual))
         lengths = {"step": min(primal, dual), "congestion": max(norms), "guarded": self._guarded}
         return {"mu": self.mu, "gap": self.gap, **lengths, "pcg_steps": steps}
 
     def _block(self, arcs: slice) -> _Block:
         ends = (self.network.tail[arcs], self.network.head[arcs])
-        point = Point(*(part[arcs] for part in self.point))
-        return _Block(*ends, point, self._drop[arcs], self._predicted_drop[arcs])
+        point = Point._make(part[arcs] for part in self.point)
+        return _Block(*ends, point, self._drop[arcs], np.empty(arcs.stop - arcs.start, np.float32))
 
     def _sweep(self, task: Callable[[_Block], Any]) -> list[Any]:
         return self._run.team.map(task, self._blocks)

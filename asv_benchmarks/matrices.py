@@ -12,7 +12,7 @@ from fastflow.csgraph import linear_sum_assignment
 class Call(NamedTuple):
     """An assignment, unless it has masses."""
 
-    cost: np.ndarray
+    cost: np.ndarray | fastflow.Distances
     supply: np.ndarray | None = None
     demand: np.ndarray | None = None
 
@@ -25,8 +25,22 @@ def _clouds(rng, rows, cols, dimensions, metric="sqeuclidean"):
 
 
 def _with_masses(rng, cost):
-    supply, demand = (rng.gamma(2, size=count) for count in cost.shape)
+    supply, demand = (rng.gamma(2, size=count) for count in shape_of(cost))
     return Call(cost, supply / supply.sum(), demand / demand.sum())
+
+
+def shape_of(cost) -> tuple[int, int]:
+    return (len(cost.x), len(cost.y)) if isinstance(cost, fastflow.Distances) else cost.shape
+
+
+def _clumps(rng, size, dimensions, metric="sqeuclidean"):
+    """Transport between two clouds of 20 clumps each, whose matrix is left to the solver."""
+    x, y = (
+        rng.random((20, dimensions))[rng.integers(0, 20, size)]
+        + rng.normal(0, 0.05, (size, dimensions))
+        for _ in range(2)
+    )
+    return [_with_masses(rng, fastflow.Distances(x, y, metric))]
 
 
 def _frames(rng, objects, count):
@@ -72,10 +86,22 @@ JOBS = {
     "transport_200": lambda rng: [_with_masses(rng, _clouds(rng, 200, 200, 8)) for _ in range(50)],
     "transport_25": lambda rng: [_with_masses(rng, _clouds(rng, 25, 30, 50)) for _ in range(2000)],
 }
+CLOUDS = {
+    "plane": lambda rng: _clumps(rng, 6000, 2),
+    "plane_plain": lambda rng: _clumps(rng, 6000, 2, "euclidean"),
+    "space": lambda rng: _clumps(rng, 6000, 3),
+    "dimensions_30": lambda rng: _clumps(rng, 6000, 30),
+    "plane_small": lambda rng: _clumps(rng, 1000, 2),
+}
+HUGE_CLOUDS = {  # for no peer: the matrices would take 80 GB and more
+    "plane_100k": lambda rng: _clumps(rng, 100_000, 2),
+    "space_100k": lambda rng: _clumps(rng, 100_000, 3),
+    "plane_1m": lambda rng: _clumps(rng, 1_000_000, 2),
+}
 
 
 def make(job: str, seed: int = 1) -> list[Call]:
-    return JOBS[job](np.random.default_rng(seed))
+    return (JOBS | CLOUDS | HUGE_CLOUDS)[job](np.random.default_rng(seed))
 
 
 def solve_all(calls: list[Call]) -> list:

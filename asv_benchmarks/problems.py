@@ -1,17 +1,33 @@
 """Every family by name, as fastflow's problem records."""
 
+import numpy as np
 from scipy import sparse
 
 import fastflow
 
 from .awkward_families import AWKWARD
-from .families import FAMILIES, Flow, Matching, Paths
+from .families import FAMILIES, Flow, Matching, Paths, sorted_flow
+from .mixes import mix
 
 ALL = FAMILIES | AWKWARD
 
 
 def make(name: str, arcs: int, seed: int = 1) -> Flow | Matching | Paths:
-    return ALL[name](int(arcs), seed)
+    """`name` is a family's, a mix's number, or the path of a flow with finite integer bounds."""
+    if name.isdigit():
+        return mix(int(name), int(arcs), seed)
+    if name in ALL:
+        return ALL[name](int(arcs), seed)
+    flow = fastflow.read(name)
+    if np.any(flow.lower):
+        raise ValueError(f"{name}: the peers are not given lower bounds")
+    return sorted_flow(flow.tail, flow.head, flow.cost, flow.capacity, flow.supply)
+
+
+def narrowed(instance: Flow) -> Flow:
+    """In the narrowest types that hold it."""
+    kinds = (np.min_scalar_type(-1 - np.abs(column).max()) for column in instance)
+    return Flow(*(column.astype(kind) for column, kind in zip(instance, kinds, strict=True)))
 
 
 def as_problem(instance: Flow | Matching | Paths):

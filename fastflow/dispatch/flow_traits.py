@@ -68,6 +68,12 @@ class FlowCase:
         """Whether there are supplies nearly everywhere."""
         return len(self._imbalances) > CROWDED_SHARE * self.network.nodes
 
+    @property
+    def has_long_tail(self) -> bool:
+        """With no hub to take them, the last of very many imbalances lie far apart."""
+        is_everywhere = len(self._imbalances) > 2 * CROWDED_SHARE * self.network.nodes
+        return is_everywhere and self.network.hub < 0 and not self.is_small
+
     @cached_property
     def _capacities(self) -> I64:
         """A sample of the open arcs', in order."""

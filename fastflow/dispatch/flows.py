@@ -68,7 +68,7 @@ def _thin(case: FlowCase) -> bool:
 
 
 def _probe(case: FlowCase) -> bool:
-    return case.probe.finish(case.expands)
+    return case.probe.finish(case.expands or case.has_long_tail)
 
 
 _scaling, _shortlist = _combinatorial(scale_costs), _combinatorial(simplex_on_shortlist)

@@ -13,7 +13,7 @@ FREE_WORK = 20_000  # less than any other engine needs to start
 # Passes over the arcs. The other engines cost about 100.
 FEW_PASSES, HOPEFUL_PASSES, MOST_PASSES = 20, 25, 100
 SCANNED_DEGREE = 8  # arcs a node that count towards a pass; searches skip most of a denser graph
-EXPANDER_SLOWDOWN = 3  # there, nearly every step of a search misses the cache
+HARD_SLOWDOWN = 3  # where nearly every step misses the cache, or the rate is sure to fall
 BALL_NODES = 2000  # enough to tell a tree's growth from a plane's, and cheap to visit
 BALLS = 9  # spread over the nodes, since a graph may have parts of both kinds
 
@@ -43,10 +43,10 @@ class Probe:
         hops = hops_from(self._repair.graph, self._repair.excess, 1)
         return int(hops[hops != NONE].max(initial=0))
 
-    def finish(self, expands: bool) -> bool:
+    def finish(self, is_hard: bool) -> bool:
         """Repair, watch the rate, and give up as soon as this looks the slower way."""
         repair, arcs = self._repair, self._network.arcs
-        slowdown = EXPANDER_SLOWDOWN if expands else 1
+        slowdown = HARD_SLOWDOWN if is_hard else 1
         little_work = FEW_PASSES * min(arcs, SCANNED_DEGREE * self._network.nodes) / slowdown
         allowance, before = FREE_WORK + arcs / 4, repair.initial
         while not repair.advance(allowance, is_last=False):

@@ -54,6 +54,28 @@ def test_against_a_linear_program(always):
     assert presolved > 200 and failures == {"infeasible", "unbounded"}
 
 
+def fan(seed):
+    """Ten busy nodes, with many arcs to nodes that mostly want nothing."""
+    rng = np.random.default_rng(seed)
+    tail, head = rng.integers(0, 10, 200), rng.integers(10 * (seed % 2), 60, 200)
+    flow = np.bincount(rng.integers(0, 200, seed % 5), minlength=200)
+    supply = (incidence(tail, head, 60) @ flow).astype(int)
+    supply[:2] += (-1, 1) if seed % 3 == 0 else 0
+    return FlowProblem(
+        tail=tail, head=head, cost=rng.integers(-9, 9, 200), capacity=3, supply=supply
+    )
+
+
+def test_dead_ends_go_in_one_pass(always, monkeypatch):
+    monkeypatch.setattr(bounded, "STEPS", [presolve.without_dead_ends])
+    for seed in range(60):
+        expected, got = flow_optimum(fan(seed)), outcome(fan(seed), method="combinatorial")
+        if expected == "infeasible":
+            assert isinstance(got, fastflow.InfeasibleError)
+        else:
+            assert got.cost == round(expected) and "presolve" in got.stats.engines
+
+
 def test_bounds_and_partial_flows_keep_their_answers(monkeypatch):
     def gist(problem):
         got = outcome(problem, method="combinatorial")

@@ -21,12 +21,13 @@ FIRST_LOOK = 30  # look at the iterate once mu has fallen by this factor; on wid
 RESOLVED_MU = 0.1  # below this, integer potentials gain nothing from more iterations
 UNBALANCED = 0.2  # of the nodes: with fewer, repair costs less than another iteration
 UNBALANCED_IF_WIDE = 0.05  # each imbalance then takes several paths
-CLIPPED = 20  # times the arcs a node: with fewer forest arcs out of bounds, so does the simplex
+REPAIR_NODES = 300_000  # in larger graphs the paths are longer, so fewer may be left
+CLIPPED = 12  # times the arcs a node: with fewer forest arcs out of bounds, so does the simplex
 CLIPPED_NODES = 100_000  # past this, loose solves leave that many for each so many nodes
 FREE_ARCS = 1.3  # a node: each beyond the tree takes a pivot
 STILL_SETTLING = 0.9  # of the free arcs at the last look; with ties, their number stops falling
 SAMPLES, TAIL = 4096, 30  # of reduced costs, whose mean a few dear arcs may raise only so far
-REPAIR_PASSES, SIMPLEX_PASSES = 40, 120
+REPAIR_PASSES, SIMPLEX_PASSES = 40, 300
 
 
 class HandOver:
@@ -69,6 +70,7 @@ class HandOver:
             self._network, self._path.fractional, self._run, REPAIR_PASSES * self._pass
         )
         share = UNBALANCED if self._network.is_narrow else UNBALANCED_IF_WIDE
+        share *= min(1, REPAIR_NODES / self._network.nodes) ** 0.25
         too_many = unbalanced / (share * self._network.nodes)
         if too_many > 1 and self._path.mu > RESOLVED_MU:
             return self._wait(too_many)

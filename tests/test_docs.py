@@ -41,17 +41,20 @@ def test_docstrings(name):
     assert_runs(function.__doc__, {name: function})
 
 
-def test_commands_in_the_manual(tmp_path, monkeypatch, capsys):
+@pytest.mark.parametrize("page", ["README.md", "tables.md"])
+def test_commands_in_the_manual(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    commands = re.findall(r"^\$ (.*)\n([^$`]*)", TEXT["files.md"], re.MULTILINE)
+    commands = re.findall(r"^\$ (.*)\n((?:[^$`].*\n)*)", TEXT[page], re.MULTILINE)
     assert commands
     for line, shown in commands:
         program, *arguments = shlex.split(line)
-        if program == "cat":
+        if program == "cat" and Path(*arguments).exists():
+            assert Path(*arguments).read_text() == shown
+        elif program == "cat":
             Path(*arguments).write_text(shown)
         else:
             assert main(arguments) == 0
-            assert capsys.readouterr().out.startswith(shown)
+            assert capsys.readouterr().out.startswith(shown.rstrip())
 
 
 def test_the_reference_has_every_name_and_argument():

@@ -77,7 +77,7 @@ class Settings:
         elimination and aggregation, with PyAMG on the core of a large system or a tight solve.
         "amg" gives PyAMG the whole graph.
     rounding : {"auto", "link-cut"}
-        How the interior point's iterate becomes integral. "link-cut" always cancels cycles on
+        How the interior point's iterate becomes integral. "link-cut" cancels cycles on
         link-cut trees and finishes by Dijkstra repair, as the paper does.
     threads : int, optional
         The most threads to use: by default the usable cores. The answer does not depend on it.

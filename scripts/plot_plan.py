@@ -20,7 +20,9 @@ one, other = triangles.ravel(), np.roll(triangles, 1, axis=1).ravel()
 length = np.hypot(*(places[one] - places[other]).T)
 supply = np.zeros(PLACES, int)
 supply[:DEPOTS], supply[-TOWNS:] = TOWNS // DEPOTS, -1
-plan = fastflow.min_cost_flow(np.r_[one, other], np.r_[other, one], np.r_[length, length], supply=supply)
+plan = fastflow.min_cost_flow(
+    np.r_[one, other], np.r_[other, one], np.r_[length, length], supply=supply
+)
 
 axes = Figure((9, 3.9), layout="constrained").subplots()
 fastflow.plot.flow(plan, places, axes).set_axis_off()

@@ -28,9 +28,14 @@ SAMPLES = 1_000  # enough for a median
 EXPANDING_HOPS = 9  # that reach the probe's ball of nodes; a mesh needs three times as many
 BOTH_WAYS_HOPS = 6  # that fill eight such balls, along arcs either way
 TIED_COST = 16  # with no dearer arcs, cost scaling needs only a phase or two
-SPREAD = 1_000  # from the cheapest tenth of the costs to the dearest
+SPREAD = 100  # from the lower quartile of the costs or capacities to the upper
 MOST_PATHS = 300  # through narrow arcs: the searches for more would outlast any other engine
 SHALLOW_HOPS = 40  # through more layers than this, cost scaling pushes flow to and fro
+
+
+def _is_spread(sample: I64) -> bool:
+    low, high = np.quantile(sample, (0.25, 0.75))
+    return bool(high > SPREAD * low)
 
 
 class FlowCase:
@@ -88,8 +93,12 @@ class FlowCase:
     def has_spread_costs(self) -> bool:
         """Then each phase of cost scaling meets new arcs, and none is quick."""
         sample = np.abs(self.network.cost[:: self.network.arcs // SAMPLES | 1])
-        low, high = np.quantile(np.append(sample[sample > 0], 1), (0.1, 0.9))
-        return bool(high > SPREAD * low)
+        return _is_spread(np.append(sample[sample > 0], 1))
+
+    @property
+    def has_bottlenecks(self) -> bool:
+        """Cost scaling pushes to and fro before them in each phase, unless a hub leads round."""
+        return _is_spread(self._capacities) and self.network.hub < 0
 
     @property
     def is_dense(self) -> bool:
@@ -179,8 +188,9 @@ class FlowCase:
             return bool(self.network.cost.min() >= 0)
         if self.is_crowded or self.has_spread_costs:
             return False
-        takes_one_phase = self.network.dearest <= TIED_COST
-        return self.expands and (takes_one_phase or self.probe.most_hops() <= SHALLOW_HOPS)
+        if self.network.dearest <= TIED_COST:
+            return self.expands
+        return self.expands and not self.has_bottlenecks and self.probe.most_hops() <= SHALLOW_HOPS
 
     @property
     def suits_simplex(self) -> bool:

@@ -83,6 +83,13 @@ def push_excess(network: Network, flow: I64, run: Run) -> Mask:
     return hops_from(graph, excess, 1) != NONE
 
 
+def push_along(network: Network, flow: I64, arcs: U32, run: Run) -> None:
+    """Change `flow` on these arcs alone, to route all the excess that they can."""
+    part, inner = network.restricted(arcs, flow), flow.take(arcs)
+    read_flow(_push(part, inner, part.excess(inner), run), inner, run)
+    flow[arcs] = inner
+
+
 def tightest_cuts(network: Network, run: Run) -> tuple[Mask, Mask]:
     """The nodes whose supply cannot all leave, and those whose demand cannot all enter.
 

@@ -10,9 +10,6 @@ from ..kernels.cycle_cancelling import ONE, Fractions
 from ..kernels.types import COST_LIMIT, F64, I64, U32
 from ..runtime.run import Run
 
-MANY_UNBALANCED = 0.05  # of the nodes: with fewer, repair costs less than cancelling cycles
-FRACTIONAL = 0.05  # an arc this far from both its bounds has not settled
-
 
 class Fractional(NamedTuple):
     """An interior iterate. Room is kept beside flow, which cannot resolve it near a large bound."""
@@ -56,37 +53,19 @@ def cancel_cycles(nodes: int, tail: U32, head: U32, flow: F64, cost: np.ndarray,
     return floor.astype(np.int64) + (part > ONE // 2)
 
 
-def round_by_potential(
-    network: Network, iterate: Fractional, run: Run, budget: float
-) -> tuple[Solution, int]:
-    """Pin arcs by reduced cost and round the tight ones. Also counts the unbalanced nodes.
-
-    Each tight arc goes to its nearest integer, unless ties have left so many cycles among them
-    that cancelling those leaves less to repair, and that work is within `budget`.
-    """
+def round_by_potential(network: Network, iterate: Fractional, run: Run) -> tuple[Solution, U32]:
+    """Pin arcs by reduced cost, and round the tight ones. Also gives those."""
     solution = Solution(np.zeros(network.arcs, np.int64), floor_potentials(network, iterate))
     tight = solution.pin_and_list_near(network, 0)
     tail, head = network.tail.take(tight), network.head.take(tight)
-    cost, capacity = network.cost.take(tight), network.capacity.take(tight)
-    flow = iterate.flow.take(tight)
+    flow, capacity = iterate.flow.take(tight), network.capacity.take(tight)
+    if run.settings.rounding == "link-cut":
+        whole = cancel_cycles(network.nodes, tail, head, flow, network.cost.take(tight), run)
+    else:
+        whole = np.rint(flow).astype(np.int64)
+    solution.flow[tight] = whole = whole.clip(0, capacity)
     width = np.minimum(flow, iterate.room.take(tight))
     tree = forest.heaviest_forest(network.nodes, tail, head, width)
-
-    def settle(whole: I64) -> tuple[int, I64]:
-        solution.flow[tight] = whole = whole.clip(0, capacity)
-        excess = network.excess(solution.flow)
-        forest.push_to_roots(tail, capacity, tree, whole, excess)
-        return int(np.count_nonzero(excess)), whole
-
-    def cancelling_pays(unbalanced: int) -> bool:
-        has_many_cycles = np.count_nonzero(width > FRACTIONAL) > network.nodes
-        is_tied = has_many_cycles and unbalanced > MANY_UNBALANCED * network.nodes
-        return bool(is_tied and cycle_cancelling.WORK_PER_ARC * len(tight) <= budget)
-
-    options = []
-    if run.settings.rounding != "link-cut":
-        options.append(settle(np.rint(flow).astype(np.int64)))
-    if not options or cancelling_pays(options[0][0]):
-        options.append(settle(cancel_cycles(network.nodes, tail, head, flow, cost, run)))
-    unbalanced, solution.flow[tight] = min(options, key=lambda option: option[0])
-    return solution, unbalanced
+    forest.push_to_roots(tail, capacity, tree, whole, network.excess(solution.flow))
+    solution.flow[tight] = whole
+    return solution, tight

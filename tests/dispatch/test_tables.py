@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 import fastflow
+from asv_benchmarks import mixes
 from fastflow.dispatch import flow_traits
 from fastflow.dispatch.flows import FLOW_TABLE
 from fastflow.dispatch.paths import PATH_TABLE
@@ -32,6 +33,12 @@ def test_the_rows_that_auto_tries(name, rows):
     attempts = fastflow.solve(family(name, 100_000)).stats.attempts
     assert [row for row, _ in attempts] == rows
     assert [reason is None for _, reason in attempts] == [False] * (len(rows) - 1) + [True]
+
+
+def test_bottlenecks_keep_an_expander_from_cost_scaling():
+    assert mixes.traits(33) == ["random", "spread", "even", "many"]
+    attempts = fastflow.solve(family("33", 200_000)).stats.attempts
+    assert attempts == (("interior point", None),)
 
 
 def test_deep_paths_climb_the_whole_ladder_and_say_why():

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 import fastflow
+from asv_benchmarks.families import grid_arcs
 from asv_benchmarks.problems import ALL, optimum
 from fastflow import Settings
-from fastflow.engines.ipm import long_step
+from fastflow.engines.ipm import hand_over, long_step
 from fastflow.engines.simplex import network_simplex
 from fastflow.graph.network import Solution
 from fastflow.laplacian import multigrid
-from fastflow.primitives import rounding
 from fastflow.runtime.run import Run
 
 from ..instances import family, network_of, verified
@@ -50,18 +50,31 @@ def test_the_interior_point_leaves_little_to_repair(name, most_iterations):
     assert stats.pcg_steps < 25 * stats.iterations
 
 
-def test_ties_are_rounded_by_cancelling_cycles(monkeypatch):
+def test_ties_are_balanced_by_a_maximum_flow(monkeypatch):
     rng, nodes, arcs = np.random.default_rng(0), 2000, 40_000
     tail, head = rng.integers(0, nodes, (2, arcs))
     used = rng.random(arcs) < 0.3
     supply = (np.bincount(tail, used, nodes) - np.bincount(head, used, nodes)).astype(int)
     cost = rng.integers(0, 3, arcs)
     problem = fastflow.FlowProblem(tail=tail, head=head, cost=cost, capacity=1, supply=supply)
-    cancelled = verified(problem, method="ipm").stats
-    monkeypatch.setattr(rounding, "MANY_UNBALANCED", np.inf)
+    pushed = verified(problem, method="ipm").stats
+    monkeypatch.setattr(hand_over, "TIED_ARCS", np.inf)
     nearest = verified(problem, method="ipm").stats
-    assert "cycle_cancelling" in set(cancelled.engines) - set(nearest.engines)
-    assert cancelled.repair_paths < nearest.repair_paths / 2
+    assert "max_flow" in set(pushed.engines) - set(nearest.engines)
+    assert pushed.repair_paths < nearest.repair_paths / 2
+
+
+def test_tied_costs_on_small_capacities_are_left_to_repair():
+    rng, (tail, head) = np.random.default_rng(0), grid_arcs(150)
+    capacity = rng.integers(1, 13, len(tail))
+    flow = rng.binomial(capacity, 0.5) * (rng.random(len(tail)) < 0.3)
+    supply = (np.bincount(tail, flow) - np.bincount(head, flow)).astype(int)
+    cost = rng.integers(1, 4, len(tail))
+    problem = fastflow.FlowProblem(
+        tail=tail, head=head, cost=cost, capacity=capacity, supply=supply
+    )
+    stats = verified(problem, method="ipm").stats
+    assert stats.pivots == 0 < stats.repair_work < 20 * len(tail)
 
 
 @pytest.mark.parametrize("seed", range(60))

@@ -14,6 +14,7 @@ from ...kernels import forest, snapping
 from ...primitives.rounding import floor_potentials, round_by_potential
 from ...primitives.working_set import finish_by_repair
 from ...runtime.run import Run
+from ..max_flow import push_along
 from ..simplex import network_simplex, suits_simplex
 from .long_step import LongStep
 
@@ -25,6 +26,7 @@ REPAIR_NODES = 300_000  # in larger graphs the paths are longer, so fewer may be
 CLIPPED = 12  # times the arcs a node: with fewer forest arcs out of bounds, so does the simplex
 CLIPPED_NODES = 100_000  # past this, loose solves leave that many for each so many nodes
 FREE_ARCS = 1.3  # a node: each beyond the tree takes a pivot
+TIED_ARCS = 1.5  # tight arcs a node: with more, a maximum flow along them balances much
 STILL_SETTLING = 0.9  # of the free arcs at the last look; with ties, their number stops falling
 SAMPLES, TAIL = 4096, 30  # of reduced costs, whose mean a few dear arcs may raise only so far
 REPAIR_PASSES, SIMPLEX_PASSES = 40, 300
@@ -50,25 +52,32 @@ class HandOver:
     def try_to_finish(self) -> bool:
         if self._path.mu > self._due_mu:
             return False
-        self._run.phase("rounding")
         try:
-            if not self._network.is_narrow and self._run.settings.rounding == "auto":
-                rounded, clipped = self._round_by_flow()
-                if suits_simplex(self._network, rounded.flow):
-                    return self._by_simplex(rounded, clipped)
-                del rounded
-            return self._by_repair()
+            return self._finish()
         except RangeError:
             return self._wait(4)
+
+    def _finish(self) -> bool:
+        self._run.phase("rounding")
+        if self._network.is_narrow or self._run.settings.rounding != "auto":
+            return self._by_repair()
+        is_resolved = self._path.mu <= RESOLVED_MU  # with ties, long before the flows settle
+        if is_resolved and self._by_repair():
+            return True
+        self._run.phase("rounding")
+        rounded, clipped = self._round_by_flow()
+        if suits_simplex(self._network, rounded.flow):
+            return self._by_simplex(rounded, clipped)
+        del rounded
+        return not is_resolved and self._by_repair()
 
     def keep_as_start(self) -> None:
         self._run.phase("rounding")
         self._solution.become(self._round_by_flow()[0])
 
     def _by_repair(self) -> bool:
-        rounded, unbalanced = round_by_potential(
-            self._network, self._path.fractional, self._run, REPAIR_PASSES * self._pass
-        )
+        rounded = self._round_by_potential()
+        unbalanced = np.count_nonzero(self._network.excess(rounded.flow))
         share = UNBALANCED if self._network.is_narrow else UNBALANCED_IF_WIDE
         share *= min(1, REPAIR_NODES / self._network.nodes) ** 0.25
         too_many = unbalanced / (share * self._network.nodes)
@@ -102,6 +111,15 @@ class HandOver:
     def _back_off(self) -> bool:
         self._pass *= 2
         return self._wait(5)
+
+    def _round_by_potential(self) -> Solution:
+        """Among tied arcs, each of Dijkstra's searches would cross the whole plateau."""
+        network, run = self._network, self._run
+        rounded, tight = round_by_potential(network, self._path.fractional, run)
+        if len(tight) > TIED_ARCS * network.nodes:
+            push_along(network, rounded.flow, tight, run)
+            run.phase("rounding")
+        return rounded
 
     def _round_by_flow(self) -> tuple[Solution, int]:
         """Put settled arcs at their bounds, and balance along a forest of the freest ones."""

@@ -13,7 +13,7 @@ from .long_step import LongStep
 MOST_ITERATIONS = 120
 SMALLEST_MU = 1e-3  # integer costs leave nothing to resolve below this
 SHORT_STEP = 0.15
-SUSPECT_AFTER, STALLED_AFTER = 2, 15  # short steps in a row
+SUSPECT_AFTER, STALLED_AFTER = 4, 15  # short steps in a row
 
 
 def interior_point(network: Network, solution: Solution, run: Run) -> bool:

@@ -29,7 +29,7 @@ EASY_NORM, STEP_NORM, GUARD_NORM = 0.9, 1.2, 2.0
 SHORT_STEP = 0.3
 # The share of mu to aim at: after an easy, a whole, a guarded and a short step.
 EASY_AIM, WHOLE_AIM, GUARDED_AIM, SHORT_AIM = 0.1, 0.3, 0.15, 0.5
-LOOSEST, TIGHTEST = 0.045, 0.002  # a solve's error is congestion too, so short steps need less
+LOOSEST, TIGHTEST = 0.045, 0.0005  # a solve's error is congestion too, so short steps need less
 PREDICTOR_SLACK = 3  # a predictor gives only the second-order term, and a start for the corrector
 MOST_CORRECTION = 20  # times mu
 DRAWN_SHARE = 0.1  # of the negative arcs' capacity, as a guess of what they will carry
@@ -147,7 +147,8 @@ class LongStep:
             laplacian.add_outflow(block.tail, block.head, block.drop, total)
             return total
 
-        tolerance = max(LOOSEST * self._step_length, TIGHTEST)
+        length = self._step_length
+        tolerance = max(LOOSEST * (length if length > SHORT_STEP else length**2), TIGHTEST)
         if self._guarded and not correction:
             tolerance *= PREDICTOR_SLACK
         imbalance = sum(self._sweep(outflow), np.negative(self.network.supply, dtype=np.float64))

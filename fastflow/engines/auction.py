@@ -21,15 +21,19 @@ from ..primitives.working_set import finish_by_repair
 from ..runtime.run import Run
 from ..support.lazy import cached_property
 from ..support.memory import give_back_freed_memory
-from .cost_scaling import fine_bits
+from .cost_scaling import FINE_BITS, fine_bits
 from .max_flow import make_feasible
 
 PHASE_BITS, GENTLE_BITS = 3, 2  # by which epsilon falls
 LONG_PHASE = 12  # passes; prices then spread over long distances, and gentler steps cost less
 PHASE_PASSES = 300  # or the diameter of a planar graph; a longer phase is a price war
 FIRST_PHASE_SHARE = 0.2  # of that; a longer first phase suggests that no matching exists
-FINISH_PASSES = 12  # over the arcs; past this, another phase is cheaper than more repair
-SETTLED = 0.15  # of the bidders: with this few changing, the matching is nearly optimal
+# Passes over the arcs. Past the first, more phases are cheaper than more repair.
+TRIAL_PASSES, FINISH_PASSES = 3, 12
+# Of the bidders: with this few changing, repair costs less than a short phase, or a long one.
+SETTLED, SETTLED_IF_LONG = 0.03, 0.15
+FINEST_BITS = 14  # below one unit: along a long chain of tight edges, each epsilon adds up
+ROOMY_BITS = 40  # of a weight so shifted, which leaves prices room for any such chain
 
 
 def run_auction(assignment: Assignment, solution: Solution, run: Run) -> bool:
@@ -43,14 +47,17 @@ def run_auction(assignment: Assignment, solution: Solution, run: Run) -> bool:
         before = sale.bidders.choice.copy()
         if not sale.run_phase(epsilon, test_feasibility=not phase):
             return run.give_up("a phase became a price war, or prices left their range")
-        settled = np.count_nonzero(sale.bidders.choice != before) <= SETTLED * len(before)
-        if epsilon == 1 or (settled and phase >= next_try):
+        changed = np.count_nonzero(sale.bidders.choice != before) / len(before)
+        is_settled = changed <= (SETTLED_IF_LONG if sale.was_long else SETTLED)
+        is_fine = epsilon << FINE_BITS <= 2**sale.fine  # among ties, choices never settle
+        if epsilon == 1 or ((is_settled or is_fine) and phase >= next_try):
+            passes = FINISH_PASSES if epsilon == 1 else TRIAL_PASSES
             solution.become(sale.solution())
             sale.release_graphs()
             with suppress(RangeError):
-                if finish_by_repair(network, solution, run, FINISH_PASSES * (network.arcs + 1e4)):
+                if finish_by_repair(network, solution, run, passes * (network.arcs + 3e4)):
                     return True
-            next_try = phase + 3
+            next_try = phase + 5
     return run.give_up("too much was left to repair after the last phase")
 
 
@@ -94,7 +101,8 @@ class _Sale:
     def __init__(self, assignment: Assignment, run: Run) -> None:
         self._assignment, self._run = assignment, run
         network, weight, optional = assignment.network, assignment.weight, assignment.optional
-        self.fine, sizes = fine_bits(network), (assignment.rows, assignment.cols)
+        roomy = min(FINEST_BITS, ROOMY_BITS - network.dearest.bit_length())
+        self.fine, sizes = max(fine_bits(network), roomy), (assignment.rows, assignment.cols)
         self._order = (1, 0) if optional == (True, False) else (0, 1)
         self.bidders, self._goods = (_Side(assignment, own, self.fine) for own in self._order)
         self.spread = int(np.ptp(weight)) << self.fine
@@ -109,14 +117,18 @@ class _Sale:
             vars(side).pop("graph", None)
         give_back_freed_memory(self._assignment.edges)
 
+    @property
+    def was_long(self) -> bool:
+        """Of the last phase."""
+        return self._work > LONG_PHASE * self._assignment.edges
+
     def epsilons(self) -> Iterator[int]:
         """One for each phase, down to 1. Each step depends on the work of the phase before."""
         epsilon = self.spread >> PHASE_BITS
         while epsilon > 1:
             self._work = 0
             yield epsilon
-            is_long = self._work > LONG_PHASE * self._assignment.edges
-            epsilon >>= GENTLE_BITS if is_long else PHASE_BITS
+            epsilon >>= GENTLE_BITS if self.was_long else PHASE_BITS
         yield 1
 
     def run_phase(self, epsilon: int, test_feasibility: bool) -> bool:

@@ -1,4 +1,9 @@
-"""Highest-label push-relabel: move all the excess that can move to deficits, at any cost."""
+"""Push-relabel: move all the excess that can move to deficits, at any cost.
+
+Rounds between exact labels take two orders in turn. The highest label first merges excesses along
+wide paths, but a few trapped ones can take its whole round. In waves, a relabelled node waits until
+all lower ones have been served, which suits many narrow paths.
+"""
 
 from typing import NamedTuple
 
@@ -7,6 +12,8 @@ import numpy as np
 from .jit import helper
 from .residual import Residual, prefetch_slots, residual_kernel, send, spread_hops
 from .types import DONE, I64, NONE, PAUSED, U32, WORK
+
+ROUNDS = 1  # an entry of `counters`
 
 
 class Labels(NamedTuple):
@@ -19,7 +26,7 @@ class Labels(NamedTuple):
 
 
 def new_counters() -> I64:
-    return np.zeros(WORK + 1, np.int64)
+    return np.zeros(ROUNDS + 1, np.int64)
 
 
 def empty_labels(nodes: int) -> Labels:
@@ -86,6 +93,29 @@ def _label_exactly(graph: Residual, excess: I64, labels: Labels) -> int:
     return highest
 
 
+@helper
+def _push_round(
+    graph: Residual, excess: I64, labels: Labels, in_waves: bool, most_work: int
+) -> tuple[bool, int]:
+    """Returns whether no active node is left, and the work done."""
+    level, next_wave, work = _label_exactly(graph, excess, labels), -1, 0
+    while level >= 0 and work < most_work:
+        node = np.int64(labels.active[level])
+        if node == NONE:
+            level, work = level - 1, work + 1
+            if level < 0:
+                level, next_wave = next_wave, -1
+            continue
+        labels.active[level] = labels.below[node]
+        work += _discharge(graph, excess, labels, node)
+        if level < labels.hops[node] != NONE:
+            if in_waves:
+                next_wave = max(next_wave, np.int64(labels.hops[node]))
+            else:
+                level = np.int64(labels.hops[node])
+    return level < 0, work
+
+
 @residual_kernel
 def push_to_deficits(
     graph: Residual, excess: I64, labels: Labels, counters: I64, until: int
@@ -93,17 +123,9 @@ def push_to_deficits(
     """Alternate exact labels with pushing. DONE means that no excess can reach a deficit."""
     period = len(graph.slots) + 4 * len(excess)
     while counters[WORK] < until:
-        level, work = _label_exactly(graph, excess, labels), 0
-        while level >= 0 and work < 2 * period:
-            node = np.int64(labels.active[level])
-            if node == NONE:
-                level, work = level - 1, work + 1
-                continue
-            labels.active[level] = labels.below[node]
-            work += _discharge(graph, excess, labels, node)
-            if labels.hops[node] != NONE:
-                level = max(level, np.int64(labels.hops[node]))
+        is_done, work = _push_round(graph, excess, labels, counters[ROUNDS] % 2 == 1, 2 * period)
         counters[WORK] += period + work
-        if level < 0:
+        counters[ROUNDS] += 1
+        if is_done:
             return DONE
     return PAUSED

@@ -14,6 +14,7 @@ MOST_ITERATIONS = 120
 SMALLEST_MU = 1e-3  # integer costs leave nothing to resolve below this
 SHORT_STEP = 0.15
 SUSPECT_AFTER, STALLED_AFTER = 4, 15  # short steps in a row
+SUSPECT_GROWTH = 2  # of mu, from its start
 
 
 def interior_point(network: Network, solution: Solution, run: Run) -> bool:
@@ -61,7 +62,7 @@ class _StallWatch:
         self._short_steps = self._short_steps + 1 if step < SHORT_STEP else 0
         if self._short_steps >= STALLED_AFTER or growth > 1e9:
             raise BreakdownError("the steps stopped making progress")
-        if self._short_steps >= SUSPECT_AFTER or growth > 30:
+        if self._short_steps >= SUSPECT_AFTER or growth > SUSPECT_GROWTH:
             self.test_feasibility()
 
     def test_feasibility(self) -> None:

@@ -54,7 +54,7 @@ def test_commands_in_the_manual(page, tmp_path, monkeypatch, capsys):
             Path(*arguments).write_text(shown)
         else:
             assert main(arguments) == 0
-            assert capsys.readouterr().out.startswith(shown.rstrip())
+            assert capsys.readouterr().out.startswith(shown)
 
 
 def test_the_reference_has_every_name_and_argument():

@@ -29,6 +29,10 @@ def _sign(a: int, b: int, c: int) -> int:
 
 @helper
 def _add_product(digits: I64, a: int, b: int) -> None:
+    if (-(2**31) < a < 2**31) & (-(2**31) < b < 2**31):
+        digits[0] += (a * b) & LOW
+        digits[2] += (a * b) >> 32
+        return
     for i, x in enumerate((a & 0xFFFF, (a >> 16) & 0xFFFF, (a >> 32) & 0xFFFF, a >> 48)):
         for j, y in enumerate((b & LOW, b >> 32)):
             digits[i + 2 * j] += (x * y) & LOW
@@ -146,6 +150,6 @@ def first_off_tree(
 
 
 @kernel
-def mark_ends(tail: U32, head: U32, inside: Mask, tail_in: Mask, head_in: Mask) -> None:
+def mark_crossing(tail: U32, head: U32, inside: Mask, crosses: Mask) -> None:
     for arc in range(len(tail)):
-        tail_in[arc], head_in[arc] = inside[tail[arc]], inside[head[arc]]
+        crosses[arc] = inside[tail[arc]] != inside[head[arc]]

@@ -87,22 +87,22 @@ def _two_sum(one: float, other: float) -> tuple[float, float]:
 
 
 @kernel
-def sum_down_tree(
-    tail: U32, weight: F64, parent_arc: I64, distance: F64, lost: F64, stack: U32
-) -> None:
-    """Add up the true weights along the tree. `distance` is NaN except at nodes with no parent.
+def sum_down_tree(parent: U32, step: F64, distance: F64, lost: F64, stack: U32) -> None:
+    """Add up each node's `step` from its parent. `distance` is NaN except at nodes with none.
 
     `lost`, which starts at zero, carries what each sum rounded away, so huge weights may cancel.
     """
     for start in range(len(distance)):
-        node, depth = start, 0
+        node, depth = np.uint32(start), 0
         while np.isnan(distance[node]):
             stack[depth] = node
             depth += 1
-            node = tail[parent_arc[node]]
+            node = parent[node]
+        total, carried = distance[node], lost[node]
         for position in range(depth - 1, -1, -1):
-            node, arc = stack[position], parent_arc[stack[position]]
-            total, error = _two_sum(distance[tail[arc]], weight[arc])
-            distance[node], lost[node] = _two_sum(total, error + lost[tail[arc]])
-            if not np.isfinite(total):
-                distance[node], lost[node] = total, 0.0
+            node = stack[position]
+            rounded, error = _two_sum(total, step[node])
+            total, carried = _two_sum(rounded, error + carried)
+            if not np.isfinite(rounded):
+                total, carried = rounded, 0.0
+            distance[node], lost[node] = total, carried

@@ -40,27 +40,36 @@ def count_places(values: Given, longest: float) -> int:
     return most
 
 
+@helper
+def _stands_for(value: float, scaled: float, power: float, splitter: float) -> bool:
+    """Veltkamp's split rounds to a narrower type. A `splitter` of 2 leaves float64 as it is."""
+    decimal = scaled / power
+    return splitter * decimal - (splitter * decimal - decimal) == value
+
+
 @kernel
 def find_decimals(values: F64, mantissa_bits: int, longest: float, digits: I64, places: U8) -> int:
-    """Write each value as digits / 10^places, with the fewest places that round to it.
+    """Write each value as digits / 10^places. Returns the most places that any needs.
 
-    Returns the most places needed, or -1 at the first fraction whose digits reach `longest`.
+    That is -1 at the first fraction whose digits reach `longest`. The most so far are tried first,
+    as the fewest cannot be predicted; both give the same number, since its digits are short.
     """
-    most, splitter = 0, 2.0 ** (52 - mantissa_bits) + 1
+    most, most_power, splitter = 0, 1.0, 2.0 ** (52 - mantissa_bits) + 1
     for index in range(len(values)):
-        value, count, power = values[index], 0, 1.0
-        scaled = np.rint(value)
-        while scaled != value:
-            count, power = count + 1, power * 10
-            scaled = np.rint(value * power)
-            if count > MOST_PLACES or abs(scaled) >= longest:
-                return -1
-            decimal = scaled / power
-            if mantissa_bits < 52:  # Veltkamp's split rounds to the narrower type
-                decimal = splitter * decimal - (splitter * decimal - decimal)
-            if decimal == value:
-                break
-        digits[index], places[index], most = _saturated(scaled), count, max(most, count)
+        value, count, power = values[index], most, most_power
+        scaled = np.rint(value * power)
+        if not (abs(scaled) < longest and _stands_for(value, scaled, power, splitter)):
+            count, power, scaled = 0, 1.0, np.rint(value)
+            is_found = scaled == value
+            while not is_found:
+                count, power = count + 1, power * 10
+                scaled = np.rint(value * power)
+                if count > MOST_PLACES or abs(scaled) >= longest:
+                    return -1
+                is_found = _stands_for(value, scaled, power, splitter)
+            if count > most:
+                most, most_power = count, power
+        digits[index], places[index] = _saturated(scaled), count
     return most
 
 
@@ -110,12 +119,11 @@ def split_fractions(whole: I64, rest: F64, bits: int, upward: bool) -> None:
 
 @kernel
 def weigh_rounding(cost: F64, rest: F64, unit: float, usage: F64) -> tuple[float, float]:
-    """What rounding down took off the arcs in use, and the least |cost| that it touched."""
+    """What rounding down took off these arcs, and the least |cost| that it touched."""
     lost, least = 0.0, np.inf
     for arc in range(len(cost)):
-        if usage[arc] and rest[arc]:
-            lost += (rest[arc] + unit * (rest[arc] < 0)) * usage[arc]
-            least = min(least, abs(cost[arc]))
+        lost += (rest[arc] + unit * (rest[arc] < 0)) * usage[arc]
+        least = min(least, abs(cost[arc]) if rest[arc] else np.inf)
     return lost, least
 
 

@@ -239,7 +239,9 @@ def proven_flow(data: FlowData, answer: FlowAnswer, run: Run) -> tuple[FlowAnswe
     run.phase("check")
     explain.require_finite("costs", answer.cost or 0.0)
     try:
-        return answer, check_flow(data, FlowClaim(answer.flow, answer.potential, answer.cut))
+        return answer, check_flow(
+            data, FlowClaim(answer.flow, answer.potential, answer.cut), run.team
+        )
     except VerificationError as failure:
         if not data.cost.is_float:
             raise
@@ -249,4 +251,4 @@ def proven_flow(data: FlowData, answer: FlowAnswer, run: Run) -> tuple[FlowAnswe
             raise failure from None
     run.phase("check")
     explain.require_finite("costs", answer.potential)
-    return answer, check_flow(data, FlowClaim(answer.flow, answer.potential, answer.cut))
+    return answer, check_flow(data, FlowClaim(answer.flow, answer.potential, answer.cut), run.team)

@@ -62,7 +62,7 @@ def _proven(data: MatchingData, answer: MatchingAnswer, run: Run) -> tuple[Match
     run.phase("check")
     explain.require_finite("weights", answer.cost or 0.0)
     try:
-        cost, slack = check_matching(data, answer.count, answer.dual, answer.inside)
+        cost, slack = check_matching(data, answer.count, answer.dual, answer.inside, run.team)
     except VerificationError as failure:
         if not data.cost.is_float:
             raise
@@ -72,7 +72,7 @@ def _proven(data: MatchingData, answer: MatchingAnswer, run: Run) -> tuple[Match
             raise failure from None
         run.phase("check")
         explain.require_finite("weights", answer.dual)
-        cost, slack = check_matching(data, answer.count, answer.dual, answer.inside)
+        cost, slack = check_matching(data, answer.count, answer.dual, answer.inside, run.team)
     if answer.cost is None:
         return answer, cost
     require_total("cost", answer.cost, cost, slack)

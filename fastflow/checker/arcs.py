@@ -11,6 +11,7 @@ from ..kernels.check_floats import POTENTIAL_ERROR
 from ..kernels.types import F64, I64, Mask
 from ..problem.bounded_flow import BoundedFlow
 from ..problem.reading import Reading
+from ..runtime.team import ALONE, Team
 from .claims import TOLERANCE, FaultError, require, require_none
 
 DUST = 1e-13  # of the flow through a node
@@ -37,30 +38,39 @@ class Totals(NamedTuple):
 
 
 def check_arcs(
-    problem: BoundedFlow, cost: Reading, flow: np.ndarray, potential: np.ndarray, gains: float = 0
+    problem: BoundedFlow,
+    cost: Reading,
+    flow: np.ndarray,
+    potential: np.ndarray,
+    gains: float = 0,
+    team: Team = ALONE,
 ) -> Totals:
     """`flow` is of the problem's type. `gains` adds to the potentials that a proof may need."""
     if flow.dtype == np.float64:
         return _check_float_flow(problem, cost, flow, potential)
     if potential.dtype == np.int64:
-        return _check_integers(problem, cost.values, flow, potential)
+        return _check_integers(problem, cost.values, flow, potential, team)
     rising, falling = flow < problem.capacity, flow > problem.floor
     sign, ceiling = _reduced_signs(problem, cost, potential, rising, falling, gains)
-    outflow = _check_integers(problem, sign, flow, np.zeros(problem.nodes, np.int64)).outflow
+    outflow = _check_integers(problem, sign, flow, np.zeros(problem.nodes, np.int64), team).outflow
     total, slack = float_cost(cost, flow)
     return Totals(total, outflow, cost_slack=slack, ceiling=ceiling)
 
 
-def _check_integers(problem: BoundedFlow, cost: I64, flow: I64, potential: I64) -> Totals:
+def _check_integers(
+    problem: BoundedFlow, cost: I64, flow: I64, potential: I64, team: Team
+) -> Totals:
     lower = _NO_BOUNDS if problem.lower is None else problem.lower
     unlimited = _NO_MARKS if problem.unlimited is None else problem.unlimited
     arcs = problem.tail, problem.head, cost
-    fault, arc = check.first_bad_arc(*arcs, lower, problem.capacity, unlimited, flow, potential)
-    if fault:
-        raise FaultError("arc", arc, _FAULTS[fault])
     high, outflow = np.zeros((2, len(potential)), np.int64)
     digits = check.new_digits()
-    node = check.add_up(*arcs, flow, high, outflow, digits)
+    (fault, arc), node = team.for_size(problem.arcs).each(
+        lambda: check.first_bad_arc(*arcs, lower, problem.capacity, unlimited, flow, potential),
+        lambda: check.add_up(*arcs, flow, high, outflow, digits),
+    )
+    if fault:
+        raise FaultError("arc", arc, _FAULTS[fault])
     if node >= 0:
         raise FaultError("node", node, "its flows do not balance")
     return Totals(sum(map(lshift, digits.tolist(), range(0, 128, 16))), outflow)

@@ -4,14 +4,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..kernels.check import mark_ends
+from ..kernels.check import mark_crossing
 from ..kernels.types import INT_MAX, U32, Mask
 from ..problem.bounded_flow import BoundedFlow
 from ..problem.flows import FlowData
 from ..problem.reading import Reading
 from ..results import FlowResult
+from ..runtime.team import ALONE, Team
 from .arcs import Totals, check_arcs, require_served_in_order
-from .claims import claimed, claimed_cut, holds_integers, in_labels, require_none, require_total
+from .claims import (
+    FaultError,
+    claimed,
+    claimed_cut,
+    holds_integers,
+    in_labels,
+    require_none,
+    require_total,
+)
 
 
 class FlowClaim(NamedTuple):
@@ -41,10 +50,10 @@ def check_round(problem: BoundedFlow, solution: Any) -> int:
     return _check(problem, Reading(problem.cost), None, claim).cost
 
 
-def check_flow(data: FlowData, claim: FlowClaim) -> Worth:
+def check_flow(data: FlowData, claim: FlowClaim, team: Team = ALONE) -> Worth:
     """Test a claim against the caller's own numbers."""
     problem = data.in_integers if claim.flow.dtype == np.int64 else data.in_floats
-    return _check(problem, data.cost, data.terminals, claim, data.surplus)
+    return _check(problem, data.cost, data.terminals, claim, data.surplus, team)
 
 
 def _check(
@@ -53,8 +62,9 @@ def _check(
     terminals: tuple[U32, U32] | None,
     claim: FlowClaim,
     surplus: bool = False,
+    team: Team = ALONE,
 ) -> Worth:
-    totals = check_arcs(problem, cost, claim.flow, claim.potential)
+    totals = check_arcs(problem, cost, claim.flow, claim.potential, team=team)
     supply, outflow, slack = problem.supply, totals.outflow, totals.node_slack
     is_exact = problem.precision is None
     if surplus:  # a partial flow, proved the most possible by the cut of all nodes
@@ -84,13 +94,7 @@ def _check_most(
     low, high = np.minimum(supply, 0), np.maximum(supply, 0)
     exceeding = (outflow < low - slack) | (outflow > high + slack)
     require_none(exceeding, "node", "its flows exceed its supply")
-    rising, falling = totals.can_rise, totals.can_fall
-    if rising is None:
-        rising, falling = claim.flow < problem.capacity, claim.flow > problem.floor
-    tail_in, head_in = np.empty((2, problem.arcs), np.bool_)
-    mark_ends(problem.tail, problem.head, cut, tail_in, head_in)
-    require_none(tail_in & ~head_in & rising, "arc", "it leaves the cut but has room")
-    require_none(head_in & ~tail_in & falling, "arc", "it carries flow back into the cut")
+    _check_cut(problem, totals, claim.flow, cut)
     sending, unsent = outflow > slack, (supply > 0) & (outflow < high - slack)
     taking, unmet = outflow < -slack, (supply < 0) & (outflow > low + slack)
     require_none(unsent & ~cut, "node", "it has supply left outside the cut")
@@ -99,6 +103,22 @@ def _check_most(
     )
     require_served_in_order(claim.potential, sending, unsent, totals.ceiling, "sources")
     require_served_in_order(claim.potential, unmet, taking, totals.ceiling, "sinks")
+
+
+def _check_cut(problem: BoundedFlow, totals: Totals, flow: np.ndarray, cut: Mask) -> None:
+    crosses = np.empty(problem.arcs, np.bool_)
+    mark_crossing(problem.tail, problem.head, cut, crosses)
+    arcs = np.flatnonzero(crosses)
+    if totals.can_rise is None:
+        floor = 0 if problem.lower is None else problem.lower[arcs]
+        rising, falling = flow[arcs] < problem.capacity[arcs], flow[arcs] > floor
+    else:
+        rising, falling = totals.can_rise[arcs], totals.can_fall[arcs]
+    leaves = cut[problem.tail[arcs]]
+    if len(loose := arcs[leaves & rising]):
+        raise FaultError("arc", int(loose[0]), "it leaves the cut but has room")
+    if len(loose := arcs[~leaves & falling]):
+        raise FaultError("arc", int(loose[0]), "it carries flow back into the cut")
 
 
 def verify_flow(data: FlowData, result: FlowResult) -> None:

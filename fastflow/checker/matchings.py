@@ -10,13 +10,14 @@ from ..problem.bounded_flow import BoundedFlow
 from ..problem.matchings import MatchingData, MatrixMatching
 from ..results import MatchingResult
 from ..runtime.run import Run
+from ..runtime.team import ALONE, Team
 from .arcs import check_arcs, cost_tolerance, float_cost, require_served_in_order
 from .claims import claimed, claimed_cut, in_labels, require, require_none, require_total
 from .pairs import doubtful_pairs, require_allowed, with_pairs_between
 
 
 def check_matching(
-    data: MatchingData, count: I64, dual: np.ndarray, cut: Mask | None
+    data: MatchingData, count: I64, dual: np.ndarray, cut: Mask | None, team: Team = ALONE
 ) -> tuple[Any, float]:
     """All in terms of minimizing. Returns the cost, and by how much floats may miss it."""
     rows, side, penalty = data.rows.count, data.side, data.penalty
@@ -27,7 +28,8 @@ def check_matching(
         capacity=data.capacity,
         unlimited=data.unlimited,
     )
-    totals = check_arcs(edges, data.cost, count, -side * dual, _gains_of_penalties(data, count))
+    gains = _gains_of_penalties(data, count)
+    totals = check_arcs(edges, data.cost, count, -side * dual, gains, team)
     degree = side * totals.outflow
     _require_no_node((degree < data.low) | (degree > data.high), rows, "its degree is out of range")
     could_fall, could_rise = degree > data.low, degree < data.high

@@ -101,6 +101,12 @@ class FlowCase:
         return _is_spread(self._capacities) and self.network.hub < 0
 
     @property
+    def is_flooded(self) -> bool:
+        """Whether the supplies would fill a typical arc at every node, so wide arcs must serve."""
+        typical = self._capacities[len(self._capacities) // 2]
+        return bool(self._imbalances.sum(dtype=np.float64) / 2 > typical * self.network.nodes)
+
+    @property
     def is_dense(self) -> bool:
         many = max(DENSE_DEGREE * self.network.nodes, SHORTLIST_ARCS)
         return self.is_crowded and self.network.arcs >= many
@@ -186,7 +192,7 @@ class FlowCase:
             return False
         if self.is_dense:
             return bool(self.network.cost.min() >= 0)
-        if self.is_crowded or self.has_spread_costs:
+        if self.is_crowded or self.is_flooded or self.has_spread_costs:
             return False
         if self.network.dearest <= TIED_COST:
             return self.expands

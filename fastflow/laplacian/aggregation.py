@@ -16,7 +16,7 @@ class Aggregation:
         edges, weight, group = system.edges, system.weight, np.empty(len(system.ground), np.uint32)
         self._groups = aggregation.group_partners(system.strongest.partner, group)
         self._solve_groups = precondition(_between_groups(system, group, self._groups))
-        self._level = edges, weight, reciprocal(system.diagonal()), group
+        self._level = edges, weight, reciprocal(system.diagonal), group
 
     def __call__(self, rhs: F64) -> F64:
         x, coarse = rhs.copy(), np.zeros(self._groups)

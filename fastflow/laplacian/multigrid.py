@@ -61,7 +61,7 @@ def _assemble(system: System) -> Any:
     first, _, high = system.edges
     shape = (len(system.ground),) * 2
     upper = sparse.csr_matrix((-system.weight, high.view(np.int32), first.view(np.int32)), shape)
-    diagonal = sparse.diags(system.diagonal() * (1 + DIAGONAL_MARGIN) + 1e-300, format="csr")
+    diagonal = sparse.diags(system.diagonal * (1 + DIAGONAL_MARGIN) + 1e-300, format="csr")
     matrix = upper + diagonal + upper.T
     matrix.sort_indices()
     return matrix

@@ -47,7 +47,7 @@ class Stack:
         if not self.is_jacobi or len(system.ground) <= TINY:
             return self._shrink(len(system.weight), self._core_nodes(system), system)
         self._run.note("preconditioners", "jacobi")
-        inverse = reciprocal(system.diagonal())
+        inverse = reciprocal(system.diagonal)
         return lambda residual: inverse * residual
 
     def _core_nodes(self, system: System) -> float:

@@ -11,6 +11,7 @@ from ..runtime.team import Team
 from ..support.lazy import cached_property
 from .layout import SMALLEST_SPLIT, Layout, Side, layout_of
 
+LEAK = 1e-13
 LONG_ROWS = 3.5  # edges a node: with fewer, the end of each row's loop is mispredicted too often
 
 
@@ -69,10 +70,17 @@ class System:
         laplacian.find_strongest(self.edges, self.weight, found)
         return found
 
+    @cached_property
     def diagonal(self) -> F64:
         total = self.ground.copy()
         laplacian.add_to_ends(self.edges, self.weight, total)
         return total
+
+    def grounded(self, nodes: np.ndarray | slice, share: float) -> "System":
+        """Ground these nodes, which had none, by a share of their diagonal."""
+        self.ground[nodes] = share * self.diagonal[nodes]
+        self.diagonal[nodes] *= 1 + share
+        return self
 
 
 Preconditioner = Callable[[F64], F64]  # returns a new array
@@ -94,8 +102,15 @@ class Circuit:
     def pinned_system(self, conductance: F64) -> System:
         """Grounds one node of each component. No current goes that way if the supplies balance."""
         system = self.system(conductance, np.zeros(len(self.component)))
-        system.ground[self._leaders] = system.diagonal()[self._leaders]
-        return system
+        return system.grounded(self._leaders, 1.0)
+
+    def leaking_system(self, conductance: F64) -> System:
+        """Grounds every node by a trace of its own conductance, which only makes it definite.
+
+        One ground for all would drown the nodes whose arcs are narrow.
+        """
+        system = self.system(conductance, np.zeros(len(self.edges.first) - 1))
+        return system.grounded(slice(None), LEAK)
 
     @cached_property
     def component(self) -> U32:

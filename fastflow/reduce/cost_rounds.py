@@ -134,6 +134,10 @@ class CostRounds:
             return self._in_rounds(solver, 58 - self._nodes.bit_length())
 
     @cached_property
+    def _range(self) -> tuple[Any, Any]:
+        return self._cost.values.min(initial=0), self._cost.values.max(initial=0)
+
+    @cached_property
     def _exact(self) -> CostRound | None:
         whole, scale = self._cost.values, WHOLE
         if self._cost.is_float:
@@ -166,7 +170,7 @@ class CostRounds:
         else:  # integers have no later rounds, so the ceiling must pass every path
             ordinary = min(ordinary, int(np.abs(values[values < 2**58]).max(initial=1)))
             ceiling = int(min(2 * self._nodes * ordinary, COST_LIMIT))
-        if values.max(initial=0) <= ceiling or values.min() < -ceiling:
+        if self._range[1] <= ceiling or self._range[0] < -ceiling:
             return None
         return self._like(self._cost.with_values(np.minimum(values, ceiling)), self._upward)
 
@@ -190,7 +194,7 @@ class CostRounds:
     def _first_round(self, width: int, upward: bool) -> CostRound:
         if (width, upward) not in self._first_rounds:
             values = self._cost.values
-            bits = bits_for(float(np.abs(values).max(initial=0)), width)
+            bits = bits_for(float(max(self._range[1], -self._range[0])), width)
             whole, rest = np.zeros(len(values), np.int64), values.copy()
             floats.split_fractions(whole, rest, bits, upward)
             self._first_rounds[width, upward] = CostRound(whole, Scale(True, bits=bits), rest)
@@ -205,12 +209,11 @@ class CostRounds:
             return None
         if answer.is_beyond_doubt:
             return 0.0
-        values, unit = self._cost.values, math.ldexp(1.0, -costs.scale.bits)
-        usage = answer.usage.astype(np.float64, copy=False)
-        lost, least = floats.weigh_rounding(values, costs.rest, unit, usage)
-        used = np.flatnonzero(usage)
+        used, unit = np.flatnonzero(answer.usage != 0), math.ldexp(1.0, -costs.scale.bits)
+        values, usage = self._cost.values.take(used), answer.usage.take(used).astype(np.float64)
+        lost, least = floats.weigh_rounding(values, costs.rest.take(used), unit, usage)
         with np.errstate(over="ignore"):
-            total = np.abs(values[used] * answer.flow[used]).sum()
+            total = np.abs(values * answer.flow.take(used)).sum()
         return lost if unit <= FINEST_SHARE * least and lost <= RELATIVE_ERROR * total else None
 
     def _next_round(self, costs: CostRound, potential: I64, upward: bool) -> CostRound:

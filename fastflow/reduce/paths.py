@@ -12,7 +12,7 @@ from ..errors import CostRangeError
 from ..graph.digraph import Digraph
 from ..graph.failures import RangeError
 from ..kernels.dijkstra import count_nearly_tight, sum_down_tree
-from ..kernels.types import COST_LIMIT, F64, I64, INT_MAX, U32
+from ..kernels.types import COST_LIMIT, F64, I64, INT_MAX, U8, U32
 from ..problem.columns import column
 from ..problem.paths import PathData, WeightedArcs
 from ..problem.reading import EPSILON, Reading
@@ -74,13 +74,13 @@ class _Tree:
         return bool(near == np.count_nonzero(self.parent_arc >= 0))
 
     @cached_property
-    def flow(self) -> F64:
-        flow = np.zeros(len(self.graph.tail) + 1)
+    def flow(self) -> U8:
+        flow = np.zeros(len(self.graph.tail) + 1, np.uint8)
         flow[self.parent_arc] = 1
         return flow[:-1]
 
     @property
-    def usage(self) -> F64:
+    def usage(self) -> U8:
         return self.flow
 
     @property
@@ -112,9 +112,7 @@ class Trees:
             self._check(data, last.cost, source, tree.distance, tree.parent_arc)
             distance = last.scale.array(tree.distance)
         else:
-            distance, nodes = np.where(tree.parent_arc >= 0, np.nan, 0.0), data.nodes.count
-            scratch = np.zeros(nodes), np.empty(nodes, np.uint32)
-            sum_down_tree(data.tail, data.weight.values, tree.parent_arc, distance, *scratch)
+            distance = _true_distances(data, tree.parent_arc)
             error = error or EPSILON * float(np.abs(distance).max())
         return np.where(unreached, np.inf, distance), tree.parent_arc, error
 
@@ -131,6 +129,15 @@ class Trees:
     def _finder(self, costs: CostRound, sources: U32) -> PathCase:
         graph = Digraph(self._data.nodes.count, self._data.tail, self._data.head, costs.cost)
         return reweighted(graph, sources, self._run, _warm_labels(self._start, costs))
+
+
+def _true_distances(data: PathData, parent_arc: I64) -> F64:
+    """The caller's weights, added up along the tree. A node with no parent has 0."""
+    distance, nodes = np.where(parent_arc >= 0, np.nan, 0.0), len(parent_arc)
+    if len(data.tail):
+        parent, step = data.tail.take(parent_arc), data.weight.values.take(parent_arc)
+        sum_down_tree(parent, step, distance, np.zeros(nodes), np.empty(nodes, np.uint32))
+    return distance
 
 
 def _warm_labels(start: np.ndarray | None, costs: CostRound) -> I64 | None:

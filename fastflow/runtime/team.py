@@ -92,6 +92,10 @@ class Team:
         job.work()
         return job.results()
 
+    def for_size(self, arcs: int) -> "Team":
+        """This team, if sweeps over so many arcs are worth sharing."""
+        return self if arcs >= SMALLEST_SPLIT else ALONE
+
     def each(self, *tasks: Callable[[], Any]) -> list[Any]:
         return self.map(lambda task: task(), tasks)
 
@@ -104,3 +108,6 @@ class Team:
             self._jobs.put(None)
         for helper in self._helpers:
             helper.join()
+
+
+ALONE = Team(1)  # never starts a thread, so any solve may use it

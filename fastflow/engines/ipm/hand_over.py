@@ -26,7 +26,6 @@ REPAIR_NODES = 300_000  # in larger graphs the paths are longer, so fewer may be
 CLIPPED = 12  # times the arcs a node: with fewer forest arcs out of bounds, so does the simplex
 CLIPPED_NODES = 100_000  # past this, loose solves leave that many for each so many nodes
 FREE_ARCS = 1.3  # a node: each beyond the tree takes a pivot
-TIED_ARCS = 1.5  # tight arcs a node: with more, a maximum flow along them balances much
 STILL_SETTLING = 0.9  # of the free arcs at the last look; with ties, their number stops falling
 SAMPLES, TAIL = 4096, 30  # of reduced costs, whose mean a few dear arcs may raise only so far
 REPAIR_PASSES, SIMPLEX_PASSES = 40, 300
@@ -116,7 +115,7 @@ class HandOver:
         """Among tied arcs, each of Dijkstra's searches would cross the whole plateau."""
         network, run = self._network, self._run
         rounded, tight = round_by_potential(network, self._path.fractional, run)
-        if len(tight) > TIED_ARCS * network.nodes:
+        if run.settings.rounding == "auto":
             push_along(network, rounded.flow, tight, run)
             run.phase("rounding")
         return rounded

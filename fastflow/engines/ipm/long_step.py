@@ -24,7 +24,6 @@ from ...runtime.team import blocks
 from ...support.lazy import cached_property
 from ...support.memory import give_back_freed_memory
 
-GROUND = 1e-12  # of a typical conductance, for each arc at a node: makes the system definite
 EASY_NORM, STEP_NORM, GUARD_NORM = 0.9, 1.2, 2.0
 SHORT_STEP = 0.3
 # The share of mu to aim at: after an easy, a whole, a guarded and a short step.
@@ -36,7 +35,10 @@ DRAWN_SHARE = 0.1  # of the negative arcs' capacity, as a guess of what they wil
 SAMPLES = 4096  # arcs, for that guess
 # Few large supplies must first find their way through narrow places. Steps are long only if that
 # happens before costs matter, so mu then starts this many times higher.
-SPARSE_SUPPLIES, FAR_START = 0.1, 50
+SPARSE_SUPPLIES, FAR_START = 0.1, 15
+MARGIN, FAR_MARGIN = 3, 100  # times the mean of the first electrical flow
+# A first step this congested shows that a few wide arcs must carry far more than that mean.
+CRAMPED_NORM, WIDENING, MOST_RESTARTS = 8.0, 30, 3
 
 
 class _Block(NamedTuple):
@@ -55,12 +57,11 @@ class LongStep:
     def __init__(self, network: Network, run: Run) -> None:
         self.network, self._run = network, run
         self._solver = LaplacianSolver(run)
-        self._degree = network.degree + 1.0
         self.point = interior.empty_point(network.arcs)
         is_sparse = np.count_nonzero(network.supply) < SPARSE_SUPPLIES * network.nodes
         self._flows_far = is_sparse and not network.is_narrow and network.cost.min() >= 0
         self._start(max(0.5, float(np.abs(network.supply).mean(dtype=np.float64)), _drawn(network)))
-        self._may_restart = not network.is_narrow
+        self._restarts_left = 0 if network.is_narrow else MOST_RESTARTS
 
     @cached_property
     def _circuit(self) -> Circuit:
@@ -106,7 +107,7 @@ class LongStep:
         target, correction, change = self._share * self.mu, 0.0, np.zeros(self.network.nodes)
         self._load_conductances()
         steps = self._solve(target, correction, change)
-        if self._restarted_at_the_flows_scale():
+        if self._restarted_at_the_flows_scale(target):
             return self.iterate()
         if not self._guarded:
             norms = self._congestion(target, correction)
@@ -133,8 +134,7 @@ class LongStep:
 
     def _load_conductances(self) -> None:
         self._sweep(lambda block: interior.conductances(block.point, block.drop))
-        ground = GROUND * self._typical_flow**2 / self.mu * self._degree
-        self._solver.load(self._circuit.system(self._drop, ground))
+        self._solver.load(self._circuit.leaking_system(self._drop))
 
     def _solve(self, target: float, correction: float, change: F64) -> int:
         """Find the change in potentials that would meet the supplies, and each arc's drop."""
@@ -160,15 +160,20 @@ class LongStep:
         )
         return outcome.steps
 
-    def _restarted_at_the_flows_scale(self) -> bool:
+    def _restarted_at_the_flows_scale(self, target: float) -> bool:
         """The first electrical flow tells how large flows are, which the supplies cannot."""
-        if not self._may_restart:
+        if not self._restarts_left:
             return False
-        self._may_restart = False
-        margin = 9 if self._flows_far else 3
-        typical_flow = margin * interior.sum_of_currents(self.point, self._drop) / self.network.arcs
-        if restarts := 3 * self._typical_flow < typical_flow < math.inf:
-            self._start(typical_flow)
+        margin = FAR_MARGIN if self._flows_far else MARGIN
+        wanted = margin * interior.sum_of_currents(self.point, self._drop) / self.network.arcs
+        if self._restarts_left < MOST_RESTARTS or wanted <= 3 * self._typical_flow:
+            is_cramped = max(self._congestion(target, 0.0)) > CRAMPED_NORM
+            wanted = WIDENING * self._typical_flow * is_cramped
+        widest = self.network.capacity.max() / 2
+        restarts = 3 * self._typical_flow < wanted < math.inf and self._typical_flow < widest
+        self._restarts_left = self._restarts_left - 1 if restarts else 0
+        if restarts:
+            self._start(wanted)
         return restarts
 
     def _congestion(self, target: float, correction: float) -> list[float]:

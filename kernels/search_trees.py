@@ -10,7 +10,7 @@ import numpy as np
 
 from .jit import helper, subroutine
 from .residual import Residual, prefetch_slots, residual_kernel, room_along, send
-from .types import DONE, I64, NONE, PAUSED, U8, U32, WORK
+from .types import DONE, I64, NONE, PAUSED, U8, U32, WORK, Mask
 
 # Entries of `counters`: the side that is growing, and how many of its queue belong to this level.
 SIDE, LEFT = 1, 2
@@ -21,6 +21,7 @@ class Forests(NamedTuple):
     depth: I64  # times the side; a root has 1, and a node in no forest 0
     parent: U32  # the node's own slot that leads to its parent
     queued: U8  # a bit for each queue
+    allowed: Mask  # the nodes that may join
     rings: U32  # the three queues, one after another
     front: I64
     size: I64
@@ -31,7 +32,8 @@ def new_counters() -> I64:
     return np.zeros(LEFT + 1, np.int64)
 
 
-def new_forests(excess: I64) -> Forests:
+def new_forests(excess: I64, allowed: Mask) -> Forests:
+    """Only nodes that are `allowed` may have an excess."""
     nodes = len(excess)
     rings, queued = np.empty((3, nodes), np.uint32), np.zeros(nodes, np.uint8)
     size = np.zeros(3, np.int64)
@@ -39,7 +41,7 @@ def new_forests(excess: I64) -> Forests:
         rings[queue, : len(roots)], queued[roots], size[queue] = roots, 1 << queue, len(roots)
     parent, front = np.full(nodes, NONE, np.uint32), np.zeros(3, np.int64)
     return Forests(
-        np.sign(excess), parent, queued, rings.ravel(), front, size, np.ones(2, np.int64)
+        np.sign(excess), parent, queued, allowed, rings.ravel(), front, size, np.ones(2, np.int64)
     )
 
 
@@ -136,7 +138,7 @@ def _grow(graph: Residual, forests: Forests, excess: I64, node: int, side: int) 
             if depth[node] != own:
                 break
             continue
-        if room and not depth[other]:
+        if room and not depth[other] and forests.allowed[other]:
             depth[other], forests.parent[other] = own + side, slots[index].twin
             _enqueue(forests, _queue_of(side), other)
         index += 1

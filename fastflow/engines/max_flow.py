@@ -10,6 +10,7 @@ from ..kernels.residual import Residual
 from ..kernels.types import DONE, I64, NONE, U32, Mask
 from ..primitives.residual import read_flow, residual_graph
 from ..runtime.run import Run
+from ..runtime.team import SMALLEST_SPLIT
 
 NEAR_SHARE = 0.5
 PATH_PASSES = 12  # over the residual graph; about what pushing needs
@@ -26,7 +27,7 @@ def _push(network: Network, flow: I64, excess: I64, run: Run) -> Residual:
     """Short paths are quickest to send one by one. Pushing merges the long ones."""
     run.enter("max_flow")
     graph = residual_graph(network, flow, run)
-    if not (_has_short_paths(network, excess) and _by_search_trees(graph, excess, run)):
+    if not (_has_short_paths(network, excess) and _by_search_trees(network, graph, excess, run)):
         _push_and_relabel(graph, excess, run)
     return graph
 
@@ -39,13 +40,34 @@ def _has_short_paths(network: Network, excess: I64) -> bool:
     return near > NEAR_SHARE * network.nodes and not network.is_narrow
 
 
-def _by_search_trees(graph: Residual, excess: I64, run: Run) -> bool:
+def _by_search_trees(network: Network, graph: Residual, excess: I64, run: Run) -> bool:
     run.enter("search_trees")
-    counters, budget = search_trees.new_counters(), PATH_PASSES * len(graph.slots)
-    state = graph, excess, search_trees.new_forests(excess), counters
-    return (
-        run.drive(lambda until: search_trees.grow_forests(*state, until), counters, budget) == DONE
-    )
+    hubs = [hub for hub in network.hubs if hub >= 0]
+    if network.arcs >= SMALLEST_SPLIT and not _are_joined(graph, hubs):
+        _within_each_half(graph, excess, hubs, run)
+    return _grow_forests(graph, excess, np.ones(len(excess), np.bool_), run)
+
+
+def _are_joined(graph: Residual, hubs: list[int]) -> bool:
+    ends = (graph.slots["head"][graph.first[hub] : graph.first[hub + 1]] for hub in hubs)
+    return any((heads == hub).any() for heads in ends for hub in hubs)
+
+
+def _within_each_half(graph: Residual, excess: I64, hubs: list[int], run: Run) -> None:
+    """Both halves of the nodes use the hubs, with half their excess each, but no arc in common."""
+    is_low = np.arange(len(excess)) < len(excess) // 2
+    allowed, low_excess = np.array([is_low, ~is_low]), excess * is_low
+    allowed[:, hubs], low_excess[hubs] = True, excess[hubs] // 2
+    shares = low_excess, excess - low_excess
+    run.team.map(lambda half: _grow_forests(graph, shares[half], allowed[half], run), range(2))
+    np.add(*shares, out=excess)
+
+
+def _grow_forests(graph: Residual, excess: I64, allowed: Mask, run: Run) -> bool:
+    counters, budget = search_trees.new_counters(), PATH_PASSES * len(graph.slots) * allowed.mean()
+    state = graph, excess, search_trees.new_forests(excess, allowed), counters
+    status = run.drive(lambda until: search_trees.grow_forests(*state, until), counters, budget)
+    return status == DONE
 
 
 def _push_and_relabel(graph: Residual, excess: I64, run: Run) -> None:
@@ -56,7 +78,8 @@ def _push_and_relabel(graph: Residual, excess: I64, run: Run) -> None:
 
 def route_most(network: Network, run: Run) -> tuple[I64, Mask, int]:
     """A flow that balances all nodes without supply, the supply side of a cut, and what is left."""
-    flow, excess = np.zeros(network.arcs, np.int64), network.supply.copy()
+    flow = np.full(network.arcs, 0, np.int64)  # pages of zeros would fault when read, and again
+    excess = network.supply.copy()
     graph = _push(network, flow, excess, run)
     inside, unsent = hops_from(graph, excess, 1) != NONE, sum_of_positives(excess)
     stranded = np.where(inside, excess - network.supply, 0)  # negative for what a source has sent

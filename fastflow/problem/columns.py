@@ -170,7 +170,8 @@ def _one_each(numbers: Numbers, name: str, size: int, unit: str) -> Numbers:
     values, infinite, rounded = numbers
     if values.ndim == 0:
         everywhere = None if infinite is None else np.ones(size, np.bool_)
-        return Numbers(np.full(size, values), everywhere, rounded)
+        repeated = np.full(size, values) if values else np.zeros(size, values.dtype)  # no memory
+        return Numbers(repeated, everywhere, rounded)
     if values.shape != (size,):
         found = f"{len(values)} entries" if values.ndim == 1 else f"shape {values.shape}"
         raise InputError(f"{name} has {found}, but there are {size} {unit}")

@@ -56,6 +56,8 @@ class Stats:
         Passes, the checker's too, that the workers of a Dask cluster shared.
     working_sets : int
         Rounds of repair or of the simplex that touched only the arcs of small reduced cost.
+    dropped_arcs, returned_arcs : int
+        Settled arcs that the interior point left out of its later iterations, and took back.
     perturbations, scaling_rounds : int
         Perturbation sweeps and rounds of Gabow's scaling in the paper's method.
     cost_rounds, amount_rounds : int
@@ -86,6 +88,8 @@ class Stats:
     tree_searches: int = 0
     cluster_scans: int = 0
     working_sets: int = 0
+    dropped_arcs: int = 0
+    returned_arcs: int = 0
     perturbations: int = 0
     scaling_rounds: int = 0
     cost_rounds: int = 0

@@ -41,6 +41,8 @@ _COUNTS = (
     "tree_searches",
     "cluster_scans",
     "working_sets",
+    "dropped_arcs",
+    "returned_arcs",
     "perturbations",
     "scaling_rounds",
 )

@@ -58,7 +58,7 @@ def test_ties_are_balanced_by_a_maximum_flow(monkeypatch):
     cost = rng.integers(0, 3, arcs)
     problem = fastflow.FlowProblem(tail=tail, head=head, cost=cost, capacity=1, supply=supply)
     pushed = verified(problem, method="ipm").stats
-    monkeypatch.setattr(hand_over, "TIED_ARCS", np.inf)
+    monkeypatch.setattr(hand_over, "push_along", lambda *_: None)
     nearest = verified(problem, method="ipm").stats
     assert "max_flow" in set(pushed.engines) - set(nearest.engines)
     assert pushed.repair_paths < nearest.repair_paths / 2

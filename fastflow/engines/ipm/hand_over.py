@@ -17,6 +17,7 @@ from ...runtime.run import Run
 from ..max_flow import push_along
 from ..simplex import network_simplex, suits_simplex
 from .long_step import LongStep
+from .working_arcs import WorkingArcs
 
 FIRST_LOOK = 30  # look at the iterate once mu has fallen by this factor; on wide arcs, its square
 RESOLVED_MU = 0.1  # below this, integer potentials gain nothing from more iterations
@@ -25,6 +26,7 @@ UNBALANCED_IF_WIDE = 0.05  # each imbalance then takes several paths
 REPAIR_NODES = 300_000  # in larger graphs the paths are longer, so fewer may be left
 CLIPPED = 12  # times the arcs a node: with fewer forest arcs out of bounds, so does the simplex
 CLIPPED_NODES = 100_000  # past this, loose solves leave that many for each so many nodes
+CLIPPED_WAIT = 100  # the most that mu falls before they are counted again
 FREE_ARCS = 1.3  # a node: each beyond the tree takes a pivot
 STILL_SETTLING = 0.9  # of the free arcs at the last look; with ties, their number stops falling
 SAMPLES, TAIL = 4096, 30  # of reduced costs, whose mean a few dear arcs may raise only so far
@@ -32,8 +34,9 @@ REPAIR_PASSES, SIMPLEX_PASSES = 40, 300
 
 
 class HandOver:
-    def __init__(self, path: LongStep, solution: Solution, run: Run) -> None:
-        self._path, self._network, self._solution, self._run = path, path.network, solution, run
+    def __init__(self, path: LongStep, arcs: WorkingArcs, solution: Solution, run: Run) -> None:
+        self._path, self._arcs, self._solution, self._run = path, arcs, solution, run
+        self._network = arcs.whole
         self._next_mu = self._free_arcs = math.inf
         self._pass = path.network.arcs + 300.0  # the unit of the budgets, doubled by each failure
 
@@ -91,20 +94,22 @@ class HandOver:
     def _by_simplex(self, rounded: Solution, clipped: int) -> bool:
         network, free_before = self._network, self._free_arcs
         self._free_arcs = network.free_arcs(rounded.flow)
-        if FREE_ARCS * network.nodes < self._free_arcs < STILL_SETTLING * free_before:
-            return self._wait(2)
         allowed = CLIPPED * network.arcs / network.nodes * max(1, network.nodes / CLIPPED_NODES)
         too_many = clipped / allowed
-        if too_many > 1 and self._path.mu > RESOLVED_MU:
-            return self._wait(too_many / 2)
+        if too_many > 1 and self._path.mu > RESOLVED_MU:  # their number falls no faster than mu
+            return self._wait(too_many / 2, CLIPPED_WAIT)
+        if FREE_ARCS * network.nodes < self._free_arcs < STILL_SETTLING * free_before:
+            return self._wait(2)
         self._path.release_workspace()
         if not network_simplex(self._network, rounded, self._run, SIMPLEX_PASSES * self._pass):
             return self._back_off()
         self._solution.become(rounded)
         return True
 
-    def _wait(self, factor: float) -> bool:
-        self._next_mu = self._path.mu / min(factor, 10)
+    def _wait(self, factor: float, longest: float = 10) -> bool:
+        """Until mu has fallen by `factor`, or has just resolved the potentials."""
+        mu = self._path.mu
+        self._next_mu = max(mu / min(factor, longest), min(RESOLVED_MU, mu / min(factor, 10)))
         return False
 
     def _back_off(self) -> bool:
@@ -113,25 +118,28 @@ class HandOver:
 
     def _round_by_potential(self) -> Solution:
         """Among tied arcs, each of Dijkstra's searches would cross the whole plateau."""
-        network, run = self._network, self._run
+        network, run = self._path.network, self._run
         rounded, tight = round_by_potential(network, self._path.fractional, run)
         if run.settings.rounding == "auto":
             push_along(network, rounded.flow, tight, run)
             run.phase("rounding")
-        return rounded
+        return self._arcs.expanded(rounded)
 
     def _round_by_flow(self) -> tuple[Solution, int]:
         """Put settled arcs at their bounds, and balance along a forest of the freest ones."""
-        path, network, freedom = self._path, self._network, np.empty(self._network.arcs)
-        solution = Solution(
-            np.empty(network.arcs, np.int64), floor_potentials(network, path.fractional)
-        )
-        sample = np.abs(path.point.reduced[:: network.arcs // SAMPLES | 1])
-        typical_reduced = min(sample.mean(), TAIL * np.quantile(sample, 0.7)) + 1
-        settled = path.unsettled / network.nodes / typical_reduced
-        snapping.snap_flows(*path.point[:4], network.capacity, settled, solution.flow, freedom)
+        path, network = self._path, self._path.network
+        flow, freedom = np.empty(network.arcs, np.int64), np.empty(network.arcs)
+        settled = path.unsettled / network.nodes / self._typical_reduced_cost()
+        snapping.snap_flows(*path.point[:4], network.capacity, settled, flow, freedom)
         tree = forest.heaviest_forest(network.nodes, network.tail, network.head, freedom)
-        excess = network.excess(solution.flow)
-        return solution, forest.solve_on_forest(
-            network.tail, network.capacity, tree, solution.flow, excess
-        )
+        excess = network.excess(flow)
+        clipped = forest.solve_on_forest(network.tail, network.capacity, tree, flow, excess)
+        rounded = Solution(flow, floor_potentials(network, path.fractional))
+        return self._arcs.expanded(rounded), clipped
+
+    def _typical_reduced_cost(self) -> float:
+        network, potential = self._network, self._path.potential
+        arcs = slice(None, None, network.arcs // SAMPLES | 1)
+        drop = potential[network.tail[arcs]] - potential[network.head[arcs]]
+        sample = np.abs(network.cost[arcs] + drop)
+        return float(min(sample.mean(), TAIL * np.quantile(sample, 0.7))) + 1

@@ -9,6 +9,7 @@ from ...runtime.run import OutOfTimeError, Run
 from ..max_flow import make_feasible
 from .hand_over import HandOver
 from .long_step import LongStep
+from .working_arcs import WorkingArcs
 
 MOST_ITERATIONS = 120
 SMALLEST_MU = 1e-3  # integer costs leave nothing to resolve below this
@@ -22,22 +23,24 @@ def interior_point(network: Network, solution: Solution, run: Run) -> bool:
     run.enter("interior_point")
     with np.errstate(all="ignore"):
         path = LongStep(network, run)
-        hand_over, watch = HandOver(path, solution, run), _StallWatch(network, run)
+        arcs = WorkingArcs(path, run)
+        hand_over, watch = HandOver(path, arcs, solution, run), _StallWatch(network, run)
         try:
-            return _follow_path(path, hand_over, watch, run)
+            return _follow_path(path, arcs, hand_over, watch, run)
         except BreakdownError as error:
             watch.test_feasibility()
             run.breakdown(str(error))
             hand_over.keep_as_start()
             return run.give_up(str(error))
         except OutOfTimeError:
-            solution.potential = floor_potentials(network, path.fractional)
+            solution.potential = floor_potentials(path.network, path.fractional)
             raise
 
 
-def _follow_path(path: LongStep, hand_over: HandOver, watch: "_StallWatch", run: Run) -> bool:
+def _follow_path(
+    path: LongStep, arcs: WorkingArcs, hand_over: HandOver, watch: "_StallWatch", run: Run
+) -> bool:
     for _ in range(MOST_ITERATIONS):
-        run.phase("interior_point")
         run.pause()
         record = path.iterate()
         run.history.append(record)
@@ -48,6 +51,8 @@ def _follow_path(path: LongStep, hand_over: HandOver, watch: "_StallWatch", run:
         if path.mu < SMALLEST_MU:
             hand_over.keep_as_start()
             return run.give_up("the gap closed before rounding could finish")
+        run.phase("interior_point")
+        arcs.renew()
     raise BreakdownError(f"no hand-over in {MOST_ITERATIONS} iterations")
 
 

@@ -82,6 +82,11 @@ class LongStep:
             vars(self).pop(part, None)
         give_back_freed_memory(self.network.arcs)
 
+    def move_to(self, network: Network, point: Point) -> None:
+        """Go on with other arcs between the same nodes."""
+        self.release_workspace()
+        self.network, self.point = network, point
+
     def _start(self, typical_flow: float) -> None:
         network = self.network
         mu = max(
@@ -134,7 +139,9 @@ class LongStep:
 
     def _load_conductances(self) -> None:
         self._sweep(lambda block: interior.conductances(block.point, block.drop))
-        self._solver.load(self._circuit.leaking_system(self._drop))
+        system = self._circuit.leaking_system(self._drop)
+        self.node_conductance = system.diagonal
+        self._solver.load(system)
 
     def _solve(self, target: float, correction: float, change: F64) -> int:
         """Find the change in potentials that would meet the supplies, and each arc's drop."""

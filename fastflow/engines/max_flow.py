@@ -55,6 +55,7 @@ def _are_joined(graph: Residual, hubs: list[int]) -> bool:
 
 def _within_each_half(graph: Residual, excess: I64, hubs: list[int], run: Run) -> None:
     """Both halves of the nodes use the hubs, with half their excess each, but no arc in common."""
+    run.note("engines", "two_sided_search_trees")
     is_low = np.arange(len(excess)) < len(excess) // 2
     allowed, low_excess = np.array([is_low, ~is_low]), excess * is_low
     allowed[:, hubs], low_excess[hubs] = True, excess[hubs] // 2

@@ -53,14 +53,19 @@ def conjugate_gradients(
         size, previous = dot(residual, correction), size
         turn(size / previous, correction, direction)
         steps += 1
-        errors.append(math.sqrt(abs(size / energy)))
+        errors.append(_error(size, energy))
         if may_give_up and _is_hopeless(errors, tolerance, most_steps - steps):
             break
-    return Outcome(steps, (abs(size) / max(energy, 1e-300)) ** 0.5)
+    return Outcome(steps, _error(size, energy))
+
+
+def _error(size: float, energy: float) -> float:
+    """Huge while the energy, which a poor start makes negative, has not yet passed zero."""
+    return math.sqrt(abs(size) / max(energy, 1e-300))
 
 
 def _is_hopeless(errors: list[float], tolerance: float, steps_left: int) -> bool:
     if len(errors) <= RATE_STEPS or errors[-1] <= tolerance:
         return False
-    fall = min(errors[-1] / errors[-1 - RATE_STEPS], 1.0)
+    fall = errors[-1] / max(errors[-1 - RATE_STEPS], errors[-1])
     return errors[-1] * fall ** (HOPE * steps_left / RATE_STEPS) > tolerance

@@ -61,6 +61,17 @@ def test_a_segmentation_is_cut_by_search_trees(unit):
     assert "search_trees" in result.stats.engines and result.stats.iterations == 0
 
 
+@pytest.mark.parametrize("direct", [0, 1])
+def test_both_halves_grow_trees_unless_an_arc_joins_the_hubs(direct):
+    arcs = zip(segmentation(200), (0, 1, 7), strict=True)
+    tail, head, capacity = (np.r_[column, [extra] * direct].astype(int) for column, extra in arcs)
+    problem = fastflow.MaxFlowProblem(tail=tail, head=head, capacity=capacity, source=0, sink=1)
+    one, two = (verified(problem, settings=fastflow.Settings(threads=n)) for n in (1, 2))
+    assert two.value == scipy_value(tail, head, capacity, 40_002)
+    assert (one.flow == two.flow).all()
+    assert ("two_sided_search_trees" in two.stats.engines) != direct
+
+
 def test_labels_several_terminals_and_unlimited_arcs():
     tail, head = ["a", "b", "m", "m"], ["m", "m", "y", "z"]
     ends = {"sources": ["a", "b"], "sinks": ["y", "z"]}

@@ -10,7 +10,7 @@ import fastflow
 from asv_benchmarks.families import grid_arcs
 from asv_benchmarks.problems import ALL, optimum
 from fastflow import Settings
-from fastflow.engines.ipm import hand_over, long_step
+from fastflow.engines.ipm import hand_over, long_step, working_arcs
 from fastflow.engines.simplex import network_simplex
 from fastflow.graph.network import Solution
 from fastflow.laplacian import multigrid
@@ -159,3 +159,41 @@ def test_a_source_and_a_sink_both_serve_as_hubs(monkeypatch):
     result = verified(problem)
     assert result.cost == np.minimum(problem.cost[count : 2 * count] + 10, 0).sum()
     assert result.stats.engines == ("dijkstra",)
+
+
+@pytest.mark.parametrize("name", ["terrain_transport", "b_geometric", "12", "9"])
+@pytest.mark.parametrize("gap", [working_arcs.GAP, 3])
+def test_settled_arcs_are_dropped_and_priced_again(name, gap, monkeypatch):
+    """A small gap drops arcs too early, so that some must come back."""
+    problem = family(name, 40_000)
+    whole = verified(problem, method="ipm")
+    monkeypatch.setattr(working_arcs, "FEWEST_ARCS", 0)
+    monkeypatch.setattr(working_arcs, "GAP", gap)
+    result = verified(problem, method="ipm")
+    assert result.cost == whole.cost and not result.stats.breakdowns
+    assert whole.stats.dropped_arcs == 0 and result.stats.dropped_arcs > 12_000
+    if gap == 3:
+        assert result.stats.returned_arcs > 0
+    else:
+        assert result.stats.returned_arcs < result.stats.dropped_arcs / 100
+        assert result.stats.iterations <= whole.stats.iterations + 3
+
+
+@pytest.mark.parametrize("name", ["0", "2", "13"])
+def test_narrow_arcs_survive_a_start_at_the_scale_of_wide_ones(name, monkeypatch):
+    problem = family(name, 40_000)
+    usual = verified(problem, method="ipm").stats
+    monkeypatch.setattr(long_step, "MARGIN", 1e5)
+    monkeypatch.setattr(long_step, "FAR_MARGIN", 1e5)
+    stats = verified(problem, method="ipm").stats
+    assert stats.attempts == (("asked for ipm", None),)
+    assert stats.iterations <= usual.iterations + 8 and stats.pivots < len(problem.supply) / 2
+
+
+def test_a_maximum_flow_round_a_wide_ring_takes_few_iterations():
+    flow = family("capacitated_random", 150_000)
+    arcs = {name: getattr(flow, name) for name in ("tail", "head", "cost", "capacity")}
+    sources, sinks = np.flatnonzero(flow.supply > 0), np.flatnonzero(flow.supply < 0)
+    stats = verified(fastflow.MaxFlowProblem(**arcs, sources=sources, sinks=sinks)).stats
+    assert stats.attempts == (("interior point", None),)
+    assert stats.iterations <= 25 and stats.pcg_steps <= 400

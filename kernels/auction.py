@@ -46,7 +46,10 @@ def _prefetch_arcs(graph: Adjacency, span: int) -> None:
 
 @kernel
 def survey_bidders(graph: Adjacency, goods: Goods, cheapest: I64, choice: U32) -> None:
-    """Find each bidder's cheapest weight plus price, and the slot that it holds or NONE."""
+    """Find each bidder's cheapest weight plus price, and the slot that it holds or NONE.
+
+    `first` and both results may be cut to a range of bidders.
+    """
     first, head, weight = graph
     for bidder in range(len(choice)):
         span = _span(first, bidder)

@@ -43,12 +43,13 @@ def empty_point(arcs: int) -> Point:
 
 @helper
 def _changes(point: Point, arc: int, aim_z: float, aim_w: float, drop: float) -> tuple[float, ...]:
-    """The conductance, then df, dz and dw."""
+    """The conductance, then df, dz and dw. Written with one division, which is most of the time."""
     z, w = np.float64(point.floor_dual[arc]), np.float64(point.ceiling_dual[arc])
-    per_flow, per_room = 1.0 / point.flow[arc], 1.0 / point.room[arc]
-    conductance = 1.0 / (z * per_flow + w * per_room)
-    df = conductance * (aim_z * per_flow - aim_w * per_room - point.reduced[arc] - drop)
-    return conductance, df, (aim_z - z * df) * per_flow - z, (aim_w + w * df) * per_room - w
+    f, g, reduced = point.flow[arc], point.room[arc], point.reduced[arc] + drop
+    scale, pull = 1.0 / (z * g + w * f), aim_z * w + aim_w * z
+    df = scale * (aim_z * g - aim_w * f - reduced * f * g)
+    dz, dw = scale * (pull + reduced * z * g) - z, scale * (pull - reduced * w * f) - w
+    return scale * f * g, df, dz, dw
 
 
 @helper
@@ -120,8 +121,9 @@ def congestion_sums(point: Point, aim: Aim, drop: F64) -> tuple[float, float]:
     primal = dual = 0.0
     for arc in range(len(drop)):
         _, df, dz, dw = _newton(point, aim, arc, drop[arc])
-        flow = _larger(-df / point.flow[arc], df / point.room[arc])
-        slack = _larger(_larger(-dz / point.floor_dual[arc], -dw / point.ceiling_dual[arc]), 0.0)
+        f, g = point.flow[arc], point.room[arc]
+        z, w = np.float64(point.floor_dual[arc]), np.float64(point.ceiling_dual[arc])
+        flow, slack = _larger(-df * g, df * f) / (f * g), _larger(-dz * w, -dw * z) / (z * w)
         flow = _clip(flow, 0.0, WORST_CONGESTION) ** 2
         slack = _clip(slack, 0.0, WORST_CONGESTION) ** 2
         primal += (flow * flow) * (flow * flow)
@@ -142,8 +144,9 @@ def take_step(
         df = _clip(primal * df, (KEEP - 1) * f, (1 - KEEP) * g)
         f, g = f + df, g - df
         z, w = _larger(z + dual * dz, KEEP * z), _larger(w + dual * dw, KEEP * w)
-        z = _clip(z, LEAST_PRODUCT * mu / f, MOST_PRODUCT * mu / f)
-        w = _clip(w, LEAST_PRODUCT * mu / g, MOST_PRODUCT * mu / g)
+        per_both = mu / (f * g)
+        z = _clip(z, LEAST_PRODUCT * per_both * g, MOST_PRODUCT * per_both * g)
+        w = _clip(w, LEAST_PRODUCT * per_both * f, MOST_PRODUCT * per_both * f)
         point.flow[arc], point.room[arc] = f, g
         point.floor_dual[arc], point.ceiling_dual[arc] = z, w
         point.reduced[arc] += dual * drop[arc]

@@ -19,6 +19,7 @@ from ..kernels.auction import Market
 from ..kernels.types import DONE, I64, INT_MAX, NONE, PAUSED, STUCK, U32, WORK
 from ..primitives.working_set import finish_by_repair
 from ..runtime.run import Run
+from ..runtime.team import Team
 from ..support.lazy import cached_property
 from ..support.memory import give_back_freed_memory
 from .cost_scaling import FINE_BITS, fine_bits
@@ -64,9 +65,10 @@ def run_auction(assignment: Assignment, solution: Solution, run: Run) -> bool:
 class _Side:
     """Rows or columns as bidders, with the prices and owners of the other side."""
 
-    def __init__(self, assignment: Assignment, own: int, fine: int) -> None:
+    def __init__(self, assignment: Assignment, own: int, fine: int, team: Team) -> None:
         """`own` is 0 for the rows and 1 for the columns."""
         self._assignment, self._own, self._fine = assignment, own, fine
+        self._team = team.for_size(assignment.edges)
         bidders, goods = np.roll((assignment.rows, assignment.cols), own).tolist()
         self.reserve = 0 if assignment.optional[own] else INT_MAX
         self.market = Market(np.zeros(goods, auction.GOOD), np.zeros(bidders + 1, np.int64))
@@ -85,7 +87,13 @@ class _Side:
         return self.graph.arcs_at(self.choice[self.choice != NONE])
 
     def survey(self) -> None:
-        auction.survey_bidders(self.graph.adjacency, self.market.goods, self.cheapest, self.choice)
+        graph, middle = self.graph.adjacency, len(self.choice) // 2
+
+        def survey(part: slice) -> None:
+            own = graph._replace(first=graph.first[part.start :])
+            auction.survey_bidders(own, self.market.goods, self.cheapest[part], self.choice[part])
+
+        self._team.map(survey, (slice(0, middle), slice(middle, None)))
         np.minimum(self.cheapest, self.reserve, out=self.cheapest)
 
     def take_over(self, other: "_Side") -> None:
@@ -104,7 +112,9 @@ class _Sale:
         roomy = min(FINEST_BITS, ROOMY_BITS - network.dearest.bit_length())
         self.fine, sizes = max(fine_bits(network), roomy), (assignment.rows, assignment.cols)
         self._order = (1, 0) if optional == (True, False) else (0, 1)
-        self.bidders, self._goods = (_Side(assignment, own, self.fine) for own in self._order)
+        self.bidders, self._goods = (
+            _Side(assignment, own, self.fine, run.team) for own in self._order
+        )
         self.spread = int(np.ptp(weight)) << self.fine
         if all(optional):  # no edge of positive weight is used
             self.spread = max(-int(weight.min()), 0) << self.fine

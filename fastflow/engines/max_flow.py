@@ -7,12 +7,14 @@ from ..graph.network import Network
 from ..kernels import max_flow, residual, search_trees
 from ..kernels.arcs import sum_of_positives
 from ..kernels.residual import Residual
-from ..kernels.types import DONE, I64, NONE, U32, Mask
+from ..kernels.types import DONE, FLOW_LIMIT, I64, NONE, U32, Mask
 from ..primitives.residual import read_flow, residual_graph
 from ..runtime.run import Run
 from ..runtime.team import SMALLEST_SPLIT
 
 NEAR_SHARE = 0.5
+WIDE, WIDE_SHARE = 64, 0.3  # times the median capacity; of the arcs
+FEWEST_ARCS, SAMPLES = 20_000, 1_000  # with fewer arcs, a second graph costs more than it saves
 PATH_PASSES = 12  # over the residual graph; about what pushing needs
 
 
@@ -26,10 +28,32 @@ def hops_from(graph: Residual, excess: I64, direction: int) -> U32:
 def _push(network: Network, flow: I64, excess: I64, run: Run) -> Residual:
     """Short paths are quickest to send one by one. Pushing merges the long ones."""
     run.enter("max_flow")
+    if (wide := _few_wide_arcs(network, excess)) is not None:
+        run.note("engines", "wide_arcs_first")
+        _push_part(network, flow, excess, wide, run)
     graph = residual_graph(network, flow, run)
     if not (_has_short_paths(network, excess) and _by_search_trees(network, graph, excess, run)):
         _push_and_relabel(graph, excess, run)
     return graph
+
+
+def _push_part(network: Network, flow: I64, excess: I64, arcs: np.ndarray, run: Run) -> None:
+    part = network.restricted(arcs, np.zeros(network.arcs, np.int64))  # its supplies go unused
+    inner = flow.take(arcs)
+    read_flow(_push(part, inner, excess, run), inner, run)
+    flow[arcs] = inner
+
+
+def _few_wide_arcs(network: Network, excess: I64) -> I64 | None:
+    """If there are such, a large excess should take them first, or it leaks into all the others."""
+    if network.arcs < FEWEST_ARCS:
+        return None
+    sample = np.sort(network.capacity[:: network.arcs // SAMPLES | 1])
+    least = WIDE * int(sample[len(sample) // 2]) + WIDE
+    if least > FLOW_LIMIT or min(sample[-1], excess.max()) <= least:
+        return None
+    wide = np.flatnonzero(network.capacity > least)
+    return wide if len(wide) < WIDE_SHARE * network.arcs else None
 
 
 def _has_short_paths(network: Network, excess: I64) -> bool:
@@ -109,9 +133,7 @@ def push_excess(network: Network, flow: I64, run: Run) -> Mask:
 
 def push_along(network: Network, flow: I64, arcs: U32, run: Run) -> None:
     """Change `flow` on these arcs alone, to route all the excess that they can."""
-    part, inner = network.restricted(arcs, flow), flow.take(arcs)
-    read_flow(_push(part, inner, part.excess(inner), run), inner, run)
-    flow[arcs] = inner
+    _push_part(network, flow, network.excess(flow), arcs, run)
 
 
 def tightest_cuts(network: Network, run: Run) -> tuple[Mask, Mask]:

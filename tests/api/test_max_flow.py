@@ -72,6 +72,18 @@ def test_both_halves_grow_trees_unless_an_arc_joins_the_hubs(direct):
     assert ("two_sided_search_trees" in two.stats.engines) != direct
 
 
+def test_a_wide_ring_is_used_before_the_narrow_arcs_across_it():
+    rng, nodes = np.random.default_rng(0), 5000
+    ring, (one, other) = rng.permutation(nodes), rng.integers(0, nodes, (2, 7 * nodes))
+    tail, head = np.r_[ring, one], np.r_[np.roll(ring, 1), other]
+    capacity = np.r_[np.full(nodes, 10**5), rng.integers(1, 100, len(one))]
+    result = verified(
+        fastflow.MaxFlowProblem(tail=tail, head=head, capacity=capacity, source=0, sink=1)
+    )
+    assert result.value == scipy_value(tail, head, capacity, nodes)
+    assert "wide_arcs_first" in result.stats.engines
+
+
 def test_labels_several_terminals_and_unlimited_arcs():
     tail, head = ["a", "b", "m", "m"], ["m", "m", "y", "z"]
     ends = {"sources": ["a", "b"], "sinks": ["y", "z"]}

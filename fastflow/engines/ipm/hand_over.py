@@ -29,6 +29,8 @@ CLIPPED_NODES = 100_000  # past this, loose solves leave that many for each so m
 CLIPPED_WAIT = 100  # the most that mu falls before they are counted again
 FREE_ARCS = 1.3  # a node: each beyond the tree takes a pivot
 STILL_SETTLING = 0.9  # of the free arcs at the last look; with ties, their number stops falling
+# With costs this tied, each of repair's searches crosses a plateau, so few may be left.
+TIED_COST, TIED_MU = 16, 1.0
 SAMPLES, TAIL = 4096, 30  # of reduced costs, whose mean a few dear arcs may raise only so far
 REPAIR_PASSES, SIMPLEX_PASSES = 40, 300
 
@@ -71,6 +73,8 @@ class HandOver:
         if suits_simplex(self._network, rounded.flow):
             return self._by_simplex(rounded, clipped)
         del rounded
+        if self._network.dearest <= TIED_COST and self._path.mu > TIED_MU:
+            return self._wait(self._path.mu / TIED_MU)
         return not is_resolved and self._by_repair()
 
     def keep_as_start(self) -> None:

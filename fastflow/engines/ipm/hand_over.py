@@ -21,6 +21,7 @@ from .working_arcs import WorkingArcs
 
 FIRST_LOOK = 30  # look at the iterate once mu has fallen by this factor; on wide arcs, its square
 RESOLVED_MU = 0.1  # below this, integer potentials gain nothing from more iterations
+SETTLED_MU = 0.01  # nor do flows below this
 UNBALANCED = 0.2  # of the nodes: with fewer, repair costs less than another iteration
 UNBALANCED_IF_WIDE = 0.05  # each imbalance then takes several paths
 REPAIR_NODES = 300_000  # in larger graphs the paths are longer, so fewer may be left
@@ -100,7 +101,7 @@ class HandOver:
         self._free_arcs = network.free_arcs(rounded.flow)
         allowed = CLIPPED * network.arcs / network.nodes * max(1, network.nodes / CLIPPED_NODES)
         too_many = clipped / allowed
-        if too_many > 1 and self._path.mu > RESOLVED_MU:  # their number falls no faster than mu
+        if too_many > 1 and self._path.mu > SETTLED_MU:  # their number falls no faster than mu
             return self._wait(too_many / 2, CLIPPED_WAIT)
         if FREE_ARCS * network.nodes < self._free_arcs < STILL_SETTLING * free_before:
             return self._wait(2)

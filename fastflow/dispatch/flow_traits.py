@@ -27,7 +27,6 @@ SCALING_ARCS = 2_000  # below this, the simplex wins however many arcs fill
 SAMPLES = 1_000  # enough for a median
 EXPANDING_HOPS = 9  # that reach the probe's ball of nodes; a mesh needs three times as many
 BOTH_WAYS_HOPS = 6  # that fill eight such balls, along arcs either way
-TIED_COST = 16  # with no dearer arcs, cost scaling needs only a phase or two
 SPREAD = 100  # from the lower quartile of the costs or capacities to the upper
 MOST_PATHS = 300  # through narrow arcs: the searches for more would outlast any other engine
 SHALLOW_HOPS = 40  # through more layers than this, cost scaling pushes flow to and fro
@@ -194,7 +193,7 @@ class FlowCase:
             return bool(self.network.cost.min() >= 0)
         if self.is_crowded or self.is_flooded or self.has_spread_costs:
             return False
-        if self.network.dearest <= TIED_COST:
+        if self.network.has_tied_costs:  # it then needs only a phase or two
             return self.expands
         return self.expands and not self.has_bottlenecks and self.probe.most_hops() <= SHALLOW_HOPS
 

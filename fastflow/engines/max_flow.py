@@ -26,7 +26,10 @@ def hops_from(graph: Residual, excess: I64, direction: int) -> U32:
 
 
 def _push(network: Network, flow: I64, excess: I64, run: Run) -> Residual:
-    """Short paths are quickest to send one by one. Pushing merges the long ones."""
+    """Short paths are quickest to send one by one. Pushing merges the long ones.
+
+    `excess` is kept up to date, but `flow` is stale until it is read from the graph returned.
+    """
     run.enter("max_flow")
     if (wide := _few_wide_arcs(network, excess)) is not None:
         run.note("engines", "wide_arcs_first")

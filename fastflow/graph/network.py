@@ -17,6 +17,7 @@ from .sides import Sides
 
 NARROW = 8  # units: a full arc of up to this capacity takes few paths to empty again
 ODD_SHARE = 0.001  # of the arcs: so few do not make a network wide
+TIED_COST = 16  # with no dearer arcs, very many paths cost the same
 HUB_DEGREE = 32  # times the mean degree: scanning such a node would dominate every search
 
 
@@ -70,6 +71,10 @@ class Network:
     def is_narrow(self) -> bool:
         """Whether an arc pinned to the wrong bound is as a rule cheap for Dijkstra to repair."""
         return bool(np.count_nonzero(self.capacity > NARROW) <= ODD_SHARE * self.arcs)
+
+    @property
+    def has_tied_costs(self) -> bool:
+        return self.dearest <= TIED_COST
 
     def free_arcs(self, flow: I64) -> int:
         """How many are at neither bound."""

@@ -11,7 +11,7 @@ from ..runtime.team import Team
 from ..support.lazy import cached_property
 from .layout import SMALLEST_SPLIT, Layout, Side, layout_of
 
-LEAK = 1e-13
+LEAK = 1e-13  # of a node's conductance: well above the rounding error of its currents
 LONG_ROWS = 3.5  # edges a node: with fewer, the end of each row's loop is mispredicted too often
 
 

@@ -27,11 +27,11 @@ UNBALANCED_IF_WIDE = 0.05  # each imbalance then takes several paths
 REPAIR_NODES = 300_000  # in larger graphs the paths are longer, so fewer may be left
 CLIPPED = 12  # times the arcs a node: with fewer forest arcs out of bounds, so does the simplex
 CLIPPED_NODES = 100_000  # past this, loose solves leave that many for each so many nodes
-CLIPPED_WAIT = 100  # the most that mu falls before they are counted again
 FREE_ARCS = 1.3  # a node: each beyond the tree takes a pivot
 STILL_SETTLING = 0.9  # of the free arcs at the last look; with ties, their number stops falling
-# With costs this tied, each of repair's searches crosses a plateau, so few may be left.
-TIED_COST, TIED_MU = 16, 1.0
+TIED_MU = 1.0  # above this, tied costs on wide arcs leave repair too many plateaus to cross
+# The most that mu falls between looks. Clipped arcs grow fewer no faster, so they can wait longer.
+LONGEST_WAIT, CLIPPED_WAIT = 10, 100
 SAMPLES, TAIL = 4096, 30  # of reduced costs, whose mean a few dear arcs may raise only so far
 REPAIR_PASSES, SIMPLEX_PASSES = 40, 300
 
@@ -74,7 +74,7 @@ class HandOver:
         if suits_simplex(self._network, rounded.flow):
             return self._by_simplex(rounded, clipped)
         del rounded
-        if self._network.dearest <= TIED_COST and self._path.mu > TIED_MU:
+        if self._network.has_tied_costs and self._path.mu > TIED_MU:
             return self._wait(self._path.mu / TIED_MU)
         return not is_resolved and self._by_repair()
 
@@ -101,8 +101,9 @@ class HandOver:
         self._free_arcs = network.free_arcs(rounded.flow)
         allowed = CLIPPED * network.arcs / network.nodes * max(1, network.nodes / CLIPPED_NODES)
         too_many = clipped / allowed
-        if too_many > 1 and self._path.mu > SETTLED_MU:  # their number falls no faster than mu
-            return self._wait(too_many / 2, CLIPPED_WAIT)
+        if too_many > 1 and self._path.mu > SETTLED_MU:
+            until_resolved = max(self._path.mu / RESOLVED_MU, LONGEST_WAIT)
+            return self._wait(too_many / 2, min(until_resolved, CLIPPED_WAIT))
         if FREE_ARCS * network.nodes < self._free_arcs < STILL_SETTLING * free_before:
             return self._wait(2)
         self._path.release_workspace()
@@ -111,10 +112,8 @@ class HandOver:
         self._solution.become(rounded)
         return True
 
-    def _wait(self, factor: float, longest: float = 10) -> bool:
-        """Until mu has fallen by `factor`, or has just resolved the potentials."""
-        mu = self._path.mu
-        self._next_mu = max(mu / min(factor, longest), min(RESOLVED_MU, mu / min(factor, 10)))
+    def _wait(self, factor: float, longest: float = LONGEST_WAIT) -> bool:
+        self._next_mu = self._path.mu / min(factor, longest)
         return False
 
     def _back_off(self) -> bool:

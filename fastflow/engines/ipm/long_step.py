@@ -52,7 +52,12 @@ class _Block(NamedTuple):
 
 
 class LongStep:
-    """The iterate on a network whose capacities are all positive."""
+    """The iterate on a network whose capacities are all positive.
+
+    After `release_workspace`, `network` and `point` may give way to others on the same nodes.
+    """
+
+    node_conductance: F64  # of all arcs at each node, in the last step
 
     def __init__(self, network: Network, run: Run) -> None:
         self.network, self._run = network, run
@@ -81,11 +86,6 @@ class LongStep:
         for part in ("_circuit", "_drop", "_blocks"):
             vars(self).pop(part, None)
         give_back_freed_memory(self.network.arcs)
-
-    def move_to(self, network: Network, point: Point) -> None:
-        """Go on with other arcs between the same nodes."""
-        self.release_workspace()
-        self.network, self.point = network, point
 
     def _start(self, typical_flow: float) -> None:
         network = self.network
@@ -137,9 +137,13 @@ class LongStep:
     def _sweep(self, task: Callable[[_Block], Any]) -> list[Any]:
         return self._run.team.map(task, self._blocks)
 
-    def _load_conductances(self) -> None:
+    def conductances(self) -> F64:
+        """Each arc's, in a buffer that the next solve overwrites."""
         self._sweep(lambda block: interior.conductances(block.point, block.drop))
-        system = self._circuit.leaking_system(self._drop)
+        return self._drop
+
+    def _load_conductances(self) -> None:
+        system = self._circuit.leaking_system(self.conductances())
         self.node_conductance = system.diagonal
         self._solver.load(system)
 

@@ -73,25 +73,29 @@ class WorkingArcs:
         is_full = self._state[arcs] == AT_CEILING
         flow, room = np.where(is_full, [capacity - near, near], [near, capacity - near])
         returning = Point(flow, room, path.mu / flow, path.mu / room, reduced)
+        path.release_workspace()
         places = np.flatnonzero(self._state == WORKING).searchsorted(arcs)
         self._state[arcs] = WORKING
         self._run.counts["returned_arcs"] += len(arcs)
         parts: Iterable[Any] = zip(path.point, returning, strict=True)
-        self._move(Point._make(np.insert(old, places, new) for old, new in parts))
+        path.point = Point._make(np.insert(old, places, new) for old, new in parts)
+        del parts  # the old point
+        self._rewire()
 
     def _drop_settled(self) -> None:
         self._steps_to_wait -= 1
         if self._steps_to_wait > 0 or 1 - self._weak_share() > KEPT_SHARE:
             return
-        point, is_kept = self._path.point, self._unsettled()
+        path, is_kept = self._path, self._unsettled()
         self._steps_to_wait = (is_kept.mean() - KEPT_SHARE) / SETTLING
         if self._steps_to_wait > 0:
             return
-        settling.settle(is_kept, point.flow, point.room, self._state)
+        settling.settle(is_kept, path.point.flow, path.point.room, self._state)
         kept = np.flatnonzero(is_kept)
         self._run.counts["dropped_arcs"] += len(is_kept) - len(kept)
-        self._path.release_workspace()
-        self._move(Point._make(part.take(kept) for part in point))
+        path.release_workspace()
+        path.point = Point._make(part.take(kept) for part in path.point)
+        self._rewire()
 
     def _weak_share(self) -> float:
         """By a sample, the arcs that are weak beside the others at both ends. No more can go."""
@@ -106,15 +110,14 @@ class WorkingArcs:
 
     def _unsettled(self) -> Mask:
         network, point = self._path.network, self._path.point
-        conductance, needed = np.empty(network.arcs), np.zeros(network.arcs, np.bool_)
-        interior.conductances(point, conductance)
+        needed = np.zeros(network.arcs, np.bool_)
         leader = np.arange(network.nodes, dtype=np.uint32)
-        by_weight = forest.heaviest_first(conductance)
+        by_weight = forest.heaviest_first(self._path.conductances())
         forest.mark_needed_edges(network.tail, network.head, *by_weight, GAP, leader, needed)
         settling.mark_unsettled(point.flow, point.room, point.reduced, NEAR_BOUND, needed)
         return needed
 
-    def _move(self, point: Point) -> None:
-        whole = self.whole
-        resting = whole.capacity * (self._state == AT_CEILING)
-        self._path.move_to(whole.restricted(np.flatnonzero(self._state == WORKING), resting), point)
+    def _rewire(self) -> None:
+        """Give the path the network that its point now stands for."""
+        resting = self.whole.capacity * (self._state == AT_CEILING)
+        self._path.network = self.whole.restricted(np.flatnonzero(self._state == WORKING), resting)

@@ -1,5 +1,6 @@
 """Start the command. This module loads nothing heavy, so that an early Ctrl-C is caught too."""
 
+import io
 import os
 import signal
 import sys
@@ -12,6 +13,8 @@ INTERRUPTED, BROKEN_PIPE = 130, 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # its encoding may lack a label's letters
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with _leaving_at_once_if_interrupted():
             from .commands import run

@@ -15,6 +15,7 @@ from ..problem.matchings import MatrixMatching, matching_data, matrix_matching
 from ..problem.nodes import Nodes
 from ..problem.paths import path_data
 from ..problem.records import MatchingProblem, PathProblem, Problem, TransportProblem
+from ..problem.spelling import nearest_spelling
 from ..problem.transports import transport_data
 from ..results import FlowResult, MatchingResult, PathResult, Result
 from ..runtime.run import Run
@@ -70,9 +71,17 @@ def indices_of(nodes: Nodes, names: np.ndarray) -> I64:
     if nodes.labels is not None and nodes.labels.dtype == object and names.dtype != object:
         names = names.astype(str)
     try:
-        return nodes.find(label_column(names, "node"), "the solution's node").astype(np.int64)
+        indices = nodes.positions(label_column(names, "node"), "the solution's node")
     except InputError as error:
         raise VerificationError(str(error)) from None
+    if (unknown := (indices < 0) | (indices >= nodes.count)).any():
+        name = plain(names[unknown.argmax()])
+        near = nodes.labels is not None and nearest_spelling(name, nodes.labels)
+        raise VerificationError(
+            f"the solution names {name!r}, which is not among the {nodes.argument}"
+            + (f"; the nearest spelling is {near!r}" if near else "")
+        )
+    return indices.astype(np.int64)
 
 
 def listed_arcs(problem: Problem, wanted: Listing | None, sink: Any = None) -> ListedArcs:

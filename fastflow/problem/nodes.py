@@ -34,13 +34,16 @@ class Nodes:
         shown = ", ".join(repr(plain(name)) for name in self.names(indices[:most]))
         return shown + (f" and {len(indices) - most:,} more" if len(indices) > most else "")
 
-    def find(self, names: np.ndarray, argument: str, scalar: bool = False) -> U32:
-        """The indices of a `label_column`."""
+    def positions(self, names: np.ndarray, argument: str) -> I64:
+        """The indices of a `label_column`; out of range for the names that are no nodes."""
         if self.labels is None and names.dtype == np.int64:
-            indices = names
-        else:
-            known = self.labels if self.labels is not None else np.arange(self.count)
-            indices = _positions(known, names, argument)
+            return names
+        known = self.labels if self.labels is not None else np.arange(self.count)
+        return _positions(known, names, argument)
+
+    def find(self, names: np.ndarray, argument: str, scalar: bool = False) -> U32:
+        """The indices of a `label_column`, all of whose names must be nodes."""
+        indices = self.positions(names, argument)
         if len(indices) and indices.view(np.uint64).max() >= self.count:
             reason = f"it is not among the {self.argument}"
             if self.labels is None:

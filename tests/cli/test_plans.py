@@ -1,6 +1,7 @@
 """What the command tells a person: summaries, plans, advice and verdicts."""
 
 import json
+import os
 import resource
 import shlex
 import signal
@@ -147,6 +148,12 @@ def test_text_stays_text(run):
         ),
         (FLOW, "mill,shop,4", "node 'mill' sends 4 in all, not 5"),
         (FLOW, "shop,mill,4", "joins 'shop' to 'mill', which no arc joins"),
+        (
+            FLOW,
+            "Mill,shop,5",
+            "'Mill', which is not among the nodes; the nearest spelling is 'mill'",
+        ),
+        ("flow.min", "1,-2,5", "names -2, which is not among the nodes"),
         ("lanes.csv --nodes short.csv --partial", "mill,shop,4", "moves 4; the most is 10"),
         (ROUTE, "mill,shop,1", "costs 7; the optimum is 3.75"),
         (ROUTE, "mill,depot,1", "'depot' receives 1"),
@@ -191,6 +198,15 @@ def test_the_memory_guard_counts_ulimit(run):
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (4 << 30, 4 << 30)),
     )
     assert done.returncode == 2 and "huge.min" in done.stderr and "ulimit" in done.stderr
+
+
+def test_a_label_that_the_terminal_cannot_show_is_escaped(run):
+    Path("names.csv").write_text(SHIPPING.replace("North", "\u0141\xf3d\u017a"), encoding="utf-8")
+    done = python(
+        "from fastflow.cli.main import main; exit(main(['solve', 'names.csv', '--surplus']))",
+        env=os.environ | {"PYTHONIOENCODING": "ascii"},
+    )
+    assert done.returncode == 0 and r"unsent: \u0141\xf3d\u017a 20" in done.stdout
 
 
 def test_sigterm_leaves_no_draft(run):

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 from .currency import SIGN
@@ -18,6 +19,7 @@ class Header(NamedTuple):
     line: int
     delimiter: str
     names: list[str]
+    last_line: int  # later than `line` if a cell holds a line break
 
 
 def normal(name: str) -> str:
@@ -41,7 +43,7 @@ def find_header(source: Source, delimiter: str | None, wanted: Collection[str]) 
         len(delimiter) == 1 and delimiter.isascii() and delimiter not in '"\r\n\0'
     ):
         raise source.error(f"the delimiter is {delimiter!r}; it must be one character")
-    lines = source.content[: 2**22].split(b"\n", HEADER_WITHIN)[:-1]
+    lines = source.content[: 2**22].split(b"\n", 2 * HEADER_WITHIN)[:-1]  # the last row may wrap
     texts = [line.decode(errors="ignore") for line in lines]
     readings = [list(_split(texts, mark)) for mark in delimiter or DELIMITERS]
 
@@ -66,15 +68,23 @@ def find_header(source: Source, delimiter: str | None, wanted: Collection[str]) 
 
 
 def _split(lines: list[str], mark: str) -> Iterator[Header]:
-    """The lines that are not blank."""
-    for number, text in enumerate(lines, 1):
-        text = text.strip(" ").removeprefix("# " * (mark == " "))
-        try:
-            cells = next(csv.reader([text], delimiter=mark, skipinitialspace=True), [])
-        except csv.Error:  # one vast cell, so this is not the delimiter
-            continue
+    """The rows that start within HEADER_WITHIN lines and are not blank."""
+    lines = [text.strip(" ").removeprefix("# " * (mark == " ")) + "\n" for text in lines]
+    start = 0
+    while start < min(len(lines), HEADER_WITHIN):
+        cells, height = _first_row(lines[start:], mark)
         if any(cell.strip() for cell in cells):
-            yield Header(number, mark, [cell.strip() for cell in cells])
+            yield Header(start + 1, mark, [cell.strip() for cell in cells], start + height)
+        start += height
+
+
+def _first_row(lines: list[str], mark: str) -> tuple[list[str], int]:
+    """Its cells and its number of lines. A quotation mark that is not closed ends with its line."""
+    for part, strict in ((lines, True), (lines[:1], False)):
+        reader = csv.reader(part, delimiter=mark, skipinitialspace=True, strict=strict)
+        with suppress(csv.Error):
+            return next(reader, []), reader.line_num
+    return [], 1  # one vast cell, so this is not the delimiter
 
 
 def _heads_of_blocks(rows: list[Header]) -> Iterator[Header]:
@@ -99,4 +109,4 @@ def _heads_of_blocks(rows: list[Header]) -> Iterator[Header]:
 def _lacks_corner(above: Header, first: Header) -> bool:
     is_one_short = len(above.names) == len(first.names) - 1 > 1 and all(above.names)
     has_row_name = not is_number(first.names[0]) and all(map(is_number, first.names[1:]))
-    return is_one_short and has_row_name and above.line == first.line - 1
+    return is_one_short and has_row_name and above.last_line == first.line - 1

@@ -194,9 +194,9 @@ def _text(source: Source, delimiter: str | None, wanted: Collection[str], notes:
         raise source.error(
             f"this is not UTF-8; name the encoding, such as cp1252, with {flag('encoding')}", line
         ) from None
-    line, delimiter, names = header = find_header(source, delimiter, wanted)
+    first_line, delimiter, names, line = header = find_header(source, delimiter, wanted)
     if not (has_header := known_names(names, wanted) >= 2 or not _is_data(header)):
-        line, names = line - 1, [str(place + 1) for place in range(len(names))]
+        line, names = first_line - 1, [str(place + 1) for place in range(len(names))]
     if delimiter == " ":
         source = source._replace(content=re.sub(rb"(?m)^ +| +$| +(?= )", b"", source.content))
     elif f'{delimiter} "'.encode() in source.content or b'\n "' in source.content:

@@ -73,6 +73,22 @@ def test_a_transport_matrix_however_it_is_saved(table):
     assert quiet_cost(table, surplus=True) == 325
 
 
+@pytest.mark.parametrize("name", ["Warehouse", "Leeds", "North", "East"])
+def test_a_name_may_wrap_in_its_cell(name):
+    table = SHIPPING.replace(name, f'"{name}\nsite"')
+    for saved in (table, '"Rates, unclosed\n\n' + SHIPPING, workbook(rates=rows_of(table))):
+        assert quiet_cost(saved, surplus=True) == 325
+
+
+def test_wrapped_cells_in_long_and_headerless_tables():
+    rows = "".join(f'"row\n{row}",{row + 1},{2 * row + 2}\n' for row in range(60))
+    assert quiet_cost(",a,b\n" + rows) == 4
+    arcs = read('"old\nmill",depot,2.5\ndepot,shop,1.25\n', source="old\nmill")
+    assert fastflow.solve(arcs).distance.max() == 3.75
+    with pytest.raises(fastflow.InputError, match=r"line 4: .* holds 'lots'"):
+        read('from,to,"cost\n(EUR)"\na,b,1\nb,c,lots\n', source="a")
+
+
 def test_names_at_the_right_and_remarks_are_read_with_a_warning():
     frame = pd.read_csv(io.StringIO(SHIPPING))
     for changed in (frame.iloc[:, ::-1], frame.assign(Remarks="checked")):

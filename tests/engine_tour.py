@@ -18,6 +18,7 @@ def _problems():
     yield family("assign_random", 3000), "auto"
     yield replace(family("assign_random", 3000), unmatched_cost=50_000), "auto"
     yield family("paths_random", 21_000), "auto"
+    yield family("paths_deep", 60_000), "auto"
     yield family("unit_grid", 6000), "ipm"
     yield fastflow.read(io.StringIO(samples.MIN_COST)), "cmsv"
     yield fastflow.read(io.StringIO(samples.EDGES), nodes=io.StringIO(samples.NODES)), "auto"

@@ -10,7 +10,8 @@ from ..graph.digraph import Digraph
 from ..graph.failures import CycleError
 from ..kernels.types import I64, U32
 from ..primitives.dijkstra import reachable_from, shortest_tree
-from ..primitives.label_correcting import LabelCorrector, tree_by_order, tree_by_sweeps
+from ..primitives.label_correcting import LabelCorrector
+from ..primitives.label_sweeps import tree_by_depth_first, tree_by_order, tree_by_sweeps
 from ..runtime.run import Run
 from ..support.lazy import cached_property
 from .split_nodes import potentials_by_matching
@@ -18,7 +19,6 @@ from .table import Row, run_table
 
 SWEEP_ARCS = 20_000  # below this, the tree of label correcting stays in the cache
 QUICK_PASSES = 10  # over the arcs; ordinary graphs need fewer
-PATIENT_PASSES = 18  # a matching costs about three times as much
 
 Found = TypeVar("Found")
 Tree = tuple[I64, I64]  # distances, with INT_MAX if unreached, and parent arcs
@@ -102,11 +102,19 @@ def _one_tree(grow: Callable[[Digraph, int, Run], Tree | None], case: PathCase) 
 def _labels(passes: int | None, case: PathCase) -> bool:
     """Distances from all sources at once are potentials for each of them."""
     if not case.labels.advance(passes):
-        return case.run.give_up(f"labels still fall after {passes} more passes")
+        return case.run.give_up(f"labels still fall after {passes} passes")
     case.potential = case.labels.distance
     if case.source is not None:
         case.tree = case.potential, case.labels.parent_arc
     return True
+
+
+def _depth_first(case: PathCase) -> bool:
+    tree = tree_by_depth_first(case.graph, case.labels.distance, case.labels.slot_to, case.run)
+    if tree:
+        case.potential = tree[0]
+        case.tree = None if case.source is None else tree
+    return tree is not None
 
 
 def _in_order(case: PathCase) -> bool:
@@ -133,7 +141,7 @@ PATH_TABLE: tuple[Row[PathCase], ...] = (
     Row("labels alone",      lambda c: c.method == "combinatorial", partial(_labels, None)),
     Row("quick labels",      lambda c: c.is_auto,                   partial(_labels, QUICK_PASSES)),
     Row("topological order", lambda c: c.is_auto,                   _in_order),
-    Row("patient labels",    lambda c: c.is_auto,                   partial(_labels, PATIENT_PASSES)),
+    Row("depth first",       lambda c: c.is_auto,                   _depth_first),
     Row("matching",          lambda c: True,                        _by_matching),
 )
 # fmt: on

@@ -47,6 +47,12 @@ class Digraph:
         arcs = np.empty(self.nodes, np.int64)
         return arcs[: adjacency.trace_back(self.tail, entering, end, start, arcs)][::-1].copy()
 
+    def cycle(self, slot_to: U32, closing_slot: int) -> I64:
+        """The arcs of the cycle that one arc closes in a tree, both given as adjacency slots."""
+        closing = self.arcs_at(np.array([closing_slot], np.uint32))[0]
+        path = self.path(self.arcs_at(slot_to), int(self.tail[closing]), int(self.head[closing]))
+        return np.append(path, closing)
+
     def require_closed(self, distance: I64) -> None:
         """Raise if a node went unreached only because it is too far."""
         reached = distance != INT_MAX

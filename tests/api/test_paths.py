@@ -7,6 +7,7 @@ import pytest
 
 import fastflow
 from fastflow import InputError, NegativeCycleError, find_negative_cycle, shortest_paths
+from fastflow.primitives.label_correcting import LabelCorrector
 
 from ..agreement import agree_on_paths
 from ..instances import columns, family, verified
@@ -78,7 +79,7 @@ def test_several_sources_share_one_reweighting():
         ("paths_grid", {"label_correcting"}),
         ("chain_and_star", {"topological_order"}),
         ("negative_dag", {"topological_order"}),
-        ("paths_deep", {"auction"}),
+        ("paths_deep", {"depth_first_sweeps"}),
     ],
 )
 def test_auto_hands_over_only_where_label_correcting_is_slow(name, last_engines):
@@ -113,6 +114,42 @@ def test_plain_sweeps_answer_or_stand_aside(monkeypatch):
     engines = [got.stats.engines for got in answers if hasattr(got, "stats")]
     assert engines.count(("bellman_ford",)) > 50
     assert any(isinstance(got, fastflow.NegativeCycleError) for got in answers)
+
+
+@pytest.fixture
+def no_quick_labels(monkeypatch):
+    monkeypatch.setattr("fastflow.dispatch.small.GRAPH_ARCS", 0)
+    monkeypatch.setattr(LabelCorrector, "advance", lambda *_: False)
+
+
+def test_depth_first_sweeps_find_trees_and_cycles(no_quick_labels, monkeypatch):
+    monkeypatch.setattr("fastflow.dispatch.paths.potentials_by_matching", None)
+    answers = [agree_on_paths(random_paths(seed)) for seed in range(600)]
+    engines = [got.stats.engines for got in answers if hasattr(got, "stats")]
+    assert sum("depth_first_sweeps" in ran for ran in engines) > 50
+    assert sum(isinstance(got, NegativeCycleError) for got in answers) > 20
+
+
+def test_the_matching_finishes_what_depth_first_sweeps_leave(no_quick_labels, monkeypatch):
+    monkeypatch.setattr("fastflow.primitives.label_sweeps.DEEP_SWEEPS", 1)
+    answers = [agree_on_paths(random_paths(seed)) for seed in range(600)]
+    attempts = [dict(got.stats.attempts) for got in answers if hasattr(got, "stats")]
+    assert sum("matching" in tried for tried in attempts) > 10
+
+
+def test_a_depth_first_detour_may_leave_the_range(no_quick_labels):
+    ring = np.arange(8)
+    tail, head = np.r_[ring, 0 * ring, 1], np.r_[np.roll(ring, -1), ring, 8]
+    result = shortest_paths(tail, head, np.r_[ring * 0 + 2**60, ring, -1], source=0)
+    assert result.distance.tolist() == [*ring, 0]
+    assert result.stats.attempts[-1] == ("depth first", None)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_depth_first_sweeps_refuse_distances_out_of_range(no_quick_labels, sign):
+    tail, head = [0, 1, 1, 2, 3, 4, 5], [1, 0, 2, 3, 4, 5, 6]
+    with pytest.raises(InputError, match="2\\^61"):
+        shortest_paths(tail, head, [-1, 1] + [sign * 2**60] * 5, source=0)
 
 
 @pytest.mark.parametrize("source", [0, 1])

@@ -41,11 +41,13 @@ def test_bottlenecks_keep_an_expander_from_cost_scaling():
     assert attempts == (("interior point", None),)
 
 
-def test_deep_paths_climb_the_whole_ladder_and_say_why():
+def test_deep_paths_climb_the_whole_ladder_and_say_why(monkeypatch):
+    monkeypatch.setattr("fastflow.primitives.label_sweeps.DEEP_SWEEPS", 2)
     attempts = dict(fastflow.solve(family("paths_deep", 100_000)).stats.attempts)
-    assert attempts["quick labels"] == "labels still fall after 10 more passes"
+    assert attempts["quick labels"] == "labels still fall after 10 passes"
     assert attempts["topological order"] == "the graph has a cycle"
-    assert attempts["patient labels"] and attempts["matching"] is None and "auction" in attempts
+    assert attempts["depth first"] == "labels still fall after 2 sweeps"
+    assert attempts["matching"] is None and "auction" in attempts
 
 
 @pytest.mark.parametrize("table", [FLOW_TABLE, PATH_TABLE])

@@ -1,0 +1,85 @@
+"""Shortest paths by a few sweeps over the graph. Each kind stands aside if it does not suit."""
+
+import numpy as np
+
+from ..graph.digraph import Digraph
+from ..graph.failures import CycleError, RangeError
+from ..kernels import label_sweeps
+from ..kernels.types import CYCLE, DONE, I64, INT_MAX, OVERFLOW, U32
+from ..runtime.run import OutOfTimeError, Run, Start
+
+SWEEP_PASSES = 4  # over the arcs
+FIRST_SWEEPS, MOST_SWEEPS = 10, 60
+WIDE_SWEEP = 0.002  # of the arcs: a random-like graph gets there within the first sweeps
+DEEP_SWEEPS = 30  # deep graphs take 5 to 20, and a matching costs about as much as 40
+
+
+def tree_by_sweeps(graph: Digraph, source: int, run: Run) -> tuple[I64, I64] | None:
+    """Distances and parent arcs by plain Bellman-Ford, or None unless a few rounds settle them.
+
+    With no tree to keep up, it is twice as fast as `LabelCorrector` where paths have few arcs.
+    """
+    run.enter("bellman_ford")
+    distance, slot_to = graph.unreached()
+    changed, listed = np.zeros(graph.nodes, np.bool_), np.empty(graph.nodes + 1, np.uint32)
+    distance[source], changed[source] = 0, True
+    labels = label_sweeps.Labels(distance, slot_to, changed)
+    total, arcs = 0, len(graph.tail)
+    for sweep in range(MOST_SWEEPS):
+        run.pause()
+        count = label_sweeps.list_changed(changed, listed)
+        work = label_sweeps.scan_listed(graph.adjacency, labels, listed[:count])
+        if not work:
+            return distance, graph.arcs_at(slot_to)
+        total += work
+        if work < 0 or total > SWEEP_PASSES * arcs:
+            break
+        if sweep == FIRST_SWEEPS and total < WIDE_SWEEP * arcs:
+            break
+    run.give_up("a few sweeps did not settle the distances")
+    return None
+
+
+def tree_by_order(graph: Digraph, sources: int | slice, run: Run) -> tuple[I64, I64] | None:
+    """Distances and parent arcs from one pass in topological order, or None if there is a cycle."""
+    run.enter("topological_order")
+    distance, slot_to = graph.unreached()
+    distance[sources] = 0
+    waiting, queue = np.zeros((2, graph.nodes + 1), np.uint32)
+    status = label_sweeps.relax_in_order(graph.adjacency, distance, slot_to, waiting, queue)
+    if status == OVERFLOW:
+        raise RangeError
+    if status == DONE:
+        return distance, graph.arcs_at(slot_to)
+    run.give_up("the graph has a cycle")
+    return None
+
+
+def tree_by_depth_first(
+    graph: Digraph, distance: I64, slot_to: U32, run: Run
+) -> tuple[I64, I64] | None:
+    """Finish labels, in place, whose paths have very many arcs. None if they keep falling."""
+    run.enter("depth_first_sweeps")
+    labels = label_sweeps.Labels(distance, slot_to.copy(), distance != INT_MAX)
+    search = label_sweeps.new_search(graph.nodes)
+    for sweep in range(DEEP_SWEEPS):
+        try:
+            run.pause()
+        except OutOfTimeError as stop:
+            stop.state = Start(distance)
+            raise
+        status = label_sweeps.order_depth_first(graph.adjacency, labels, search)
+        if status == CYCLE:
+            raise CycleError(
+                graph.cycle(labels.slot_to, search.counters[label_sweeps.CLOSING_SLOT])
+            )
+        order = search.order[search.counters[label_sweeps.FRONT] :]
+        if status == OVERFLOW or label_sweeps.scan_listed(graph.adjacency, labels, order) < 0:
+            run.give_up("a label left the range")
+            return None
+        changed = int(np.count_nonzero(labels.changed))
+        if not changed:
+            return distance, graph.arcs_at(labels.slot_to)
+        run.report("nodes queued", changed, sweep / DEEP_SWEEPS)
+    run.give_up(f"labels still fall after {DEEP_SWEEPS} sweeps")
+    return None

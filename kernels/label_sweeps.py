@@ -31,16 +31,6 @@ def new_search(nodes: int) -> Search:
 
 
 @kernel
-def list_changed(changed: Mask, listed: U32) -> int:
-    """In the order in which their arcs are stored. `listed` needs one spare entry."""
-    count = 0
-    for node in range(len(changed)):
-        listed[count] = node
-        count += changed[node]
-    return count
-
-
-@kernel
 def scan_listed(graph: Adjacency, labels: Labels, listed: U32) -> int:
     """Relax the nodes' arcs in turn. Returns their number, or -1 if a distance leaves the range."""
     first, head, weight = graph

@@ -11,6 +11,7 @@ from ..primitives.locality import is_scattered
 from ..runtime.run import Run
 from ..support.lazy import cached_property
 from ..support.memory import give_back_freed_memory
+from ..support.sampling import spread_sample
 from .recognition import sides_of
 from .thin import ThinEngine, thin_engine
 
@@ -81,7 +82,7 @@ class FlowCase:
     @cached_property
     def _capacities(self) -> I64:
         """A sample of the open arcs', in order."""
-        sample = self.network.capacity[:: self.network.arcs // SAMPLES | 1]
+        sample = self.network.capacity[spread_sample(self.network.arcs, SAMPLES)]
         return np.sort(np.append(sample[sample > 0], 1))
 
     @property
@@ -91,7 +92,7 @@ class FlowCase:
     @property
     def has_spread_costs(self) -> bool:
         """Then each phase of cost scaling meets new arcs, and none is quick."""
-        sample = np.abs(self.network.cost[:: self.network.arcs // SAMPLES | 1])
+        sample = np.abs(self.network.cost[spread_sample(self.network.arcs, SAMPLES)])
         return _is_spread(np.append(sample[sample > 0], 1))
 
     @property

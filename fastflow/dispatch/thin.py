@@ -8,6 +8,7 @@ from ..engines.few_columns import columns_of, reversed_network, solve_by_columns
 from ..graph.network import Network, Solution
 from ..kernels.few_columns import LIMIT
 from ..runtime.run import Run
+from ..support.sampling import spread_sample
 
 MOST_COLUMNS = 600  # a path takes up to their square in steps
 ROWS_A_COLUMN = 25  # with fewer, the simplex's subtrees are small
@@ -29,7 +30,7 @@ def thin_engine(network: Network) -> ThinEngine | None:
 
 def _has_few_columns(network: Network) -> bool:
     most = min(MOST_COLUMNS, network.nodes // ROWS_A_COLUMN)
-    sample = slice(None, None, network.arcs // SAMPLES | 1)
+    sample = spread_sample(network.arcs, SAMPLES)
     if np.count_nonzero(np.bincount(network.head[sample])) > most:
         return False
     partners = network.supply[network.tail[sample]] / network.capacity[sample].clip(1)

@@ -11,6 +11,7 @@ from ..kernels.types import DONE, FLOW_LIMIT, I64, NONE, U32, Mask
 from ..primitives.residual import read_flow, residual_graph
 from ..runtime.run import Run
 from ..runtime.team import SMALLEST_SPLIT
+from ..support.sampling import spread_sample
 
 NEAR_SHARE = 0.5
 WIDE, WIDE_SHARE = 64, 0.3  # times the median capacity; of the arcs
@@ -41,8 +42,7 @@ def _push(network: Network, flow: I64, excess: I64, run: Run) -> Residual:
 
 
 def _push_part(network: Network, flow: I64, excess: I64, arcs: np.ndarray, run: Run) -> None:
-    part = network.restricted(arcs, np.zeros(network.arcs, np.int64))  # its supplies go unused
-    inner = flow.take(arcs)
+    part, inner = network.on_arcs(arcs, network.supply), flow.take(arcs)
     read_flow(_push(part, inner, excess, run), inner, run)
     flow[arcs] = inner
 
@@ -51,7 +51,7 @@ def _few_wide_arcs(network: Network, excess: I64) -> I64 | None:
     """If there are such, a large excess should take them first, or it leaks into all the others."""
     if network.arcs < FEWEST_ARCS:
         return None
-    sample = np.sort(network.capacity[:: network.arcs // SAMPLES | 1])
+    sample = np.sort(network.capacity[spread_sample(network.arcs, SAMPLES)])
     least = WIDE * int(sample[len(sample) // 2]) + WIDE
     if least > FLOW_LIMIT or min(sample[-1], excess.max()) <= least:
         return None

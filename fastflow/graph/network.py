@@ -96,16 +96,24 @@ class Network:
         arcs.reduce_costs(self.tail, self.head, self.cost, potential, reduced)
         return reduced
 
-    def restricted(self, kept: I64 | U32, flow: I64) -> "Network":
-        """The network on the arcs `kept`, with the others held at `flow`."""
+    def reduced_cost_at(self, some: slice | I64, potential: np.ndarray) -> np.ndarray:
+        """Of some of the arcs. The potentials may be fractional."""
+        return self.cost[some] + (potential[self.tail[some]] - potential[self.head[some]])
+
+    def on_arcs(self, kept: I64 | U32, supply: I64) -> "Network":
         index = kept.astype(np.intp, copy=False)
-        part = Network(
+        return Network(
             tail=self.tail.take(index),
             head=self.head.take(index),
             cost=self.cost.take(index),
             capacity=self.capacity.take(index),
-            supply=self.excess(flow),
+            supply=supply,
         )
+
+    def restricted(self, kept: I64 | U32, flow: I64) -> "Network":
+        """The network on the arcs `kept`, with the others held at `flow`."""
+        index = kept.astype(np.intp, copy=False)
+        part = self.on_arcs(index, self.excess(flow))
         return replace(part, supply=part.excess(-flow.take(index)))
 
     def with_costs(self, cost: I64) -> "Network":

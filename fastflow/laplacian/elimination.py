@@ -9,6 +9,7 @@ from ..kernels import elimination, forest
 from ..kernels.elimination import EDGES, ENTRIES, RANDOM, Factor, Nodes, Star, Wiring
 from ..kernels.types import F64, NONE, U32, Mask
 from ..runtime.run import Run
+from ..support.sampling import spread_sample
 from .direct import TINY
 from .system import Builder, Circuit, Side, System
 
@@ -22,7 +23,7 @@ def surely_needed(system: System, gap: int) -> float:
     """About how many edges `sparsify` must keep, since one end has none 2^gap times stronger."""
     if len(system.weight) <= 2 * len(system.ground):
         return 0  # not worth a pass
-    low, high, weight = system.wires(slice(None, None, len(system.weight) // SAMPLES | 1))
+    low, high, weight = system.wires(spread_sample(len(system.weight), SAMPLES))
     strongest = system.strongest.weight
     is_needed = weight * 2.0**gap > np.minimum(strongest[low], strongest[high])
     return float(is_needed.mean()) * len(system.weight)

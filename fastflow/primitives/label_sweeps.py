@@ -21,14 +21,14 @@ def tree_by_sweeps(graph: Digraph, source: int, run: Run) -> tuple[I64, I64] | N
     """
     run.enter("bellman_ford")
     distance, slot_to = graph.unreached()
-    changed, listed = np.zeros(graph.nodes, np.bool_), np.empty(graph.nodes + 1, np.uint32)
+    changed = np.zeros(graph.nodes, np.bool_)
     distance[source], changed[source] = 0, True
     labels = label_sweeps.Labels(distance, slot_to, changed)
     total, arcs = 0, len(graph.tail)
     for sweep in range(MOST_SWEEPS):
         run.pause()
-        count = label_sweeps.list_changed(changed, listed)
-        work = label_sweeps.scan_listed(graph.adjacency, labels, listed[:count])
+        listed = np.flatnonzero(changed).astype(np.uint32)  # in the order of their arcs
+        work = label_sweeps.scan_listed(graph.adjacency, labels, listed)
         if not work:
             return distance, graph.arcs_at(slot_to)
         total += work

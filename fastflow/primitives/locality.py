@@ -7,6 +7,7 @@ import numpy as np
 
 from ..graph.network import Network, Solution
 from ..kernels import adjacency, numbering
+from ..support.sampling import spread_sample
 
 FEWEST_NODES = 15_000  # fewer stay in the cache anyway
 FAR = 1 / 16  # of the nodes
@@ -17,7 +18,7 @@ def is_scattered(network: Network) -> bool:
     """Whether many arcs join nodes whose numbers lie far apart."""
     if network.nodes < FEWEST_NODES:
         return False
-    sample = slice(None, None, network.arcs // SAMPLES | 1)
+    sample = spread_sample(network.arcs, SAMPLES)
     spans = np.abs(network.tail[sample].astype(np.int64) - network.head[sample])
     return bool(np.quantile(spans, 0.7) > FAR * network.nodes)
 

@@ -70,9 +70,7 @@ def _pin_and_list_near(network: Network, solution: Solution, wanted: float) -> U
         return None
     # Multiples of the golden ratio fall in step with no pattern in the order of the arcs.
     sample = (np.arange(SAMPLES) * 0.6180339887 % 1 * network.arcs).astype(np.int64)
-    reduced = (
-        network.cost[sample] + potential[network.tail[sample]] - potential[network.head[sample]]
-    )
+    reduced = network.reduced_cost_at(sample, potential)
     width = int(np.sort(np.abs(reduced))[int(SAMPLES * wanted / network.arcs)])
     near = solution.pin_and_list_near(network, width)
     return near if len(near) <= most else None

@@ -17,6 +17,7 @@ from ..kernels.arcs import largest_size, sum_of_positives
 from ..kernels.peeling import Ends, Tally
 from ..kernels.simplex import Arcs
 from ..kernels.types import COST_LIMIT, FLOW_LIMIT, I64, Mask
+from ..support.sampling import spread_sample
 
 SAMPLES = 1_000  # values, which rule out most steps without a pass
 STAND_IN_FACTOR = 1_000  # times the cost that all but a few arcs stay within
@@ -37,7 +38,7 @@ class Step(NamedTuple):
 
 
 def _sample(values: np.ndarray) -> np.ndarray:
-    return values[:: len(values) // SAMPLES | 1]
+    return values[spread_sample(len(values), SAMPLES)]
 
 
 def without_stand_ins(network: Network) -> Step | None:

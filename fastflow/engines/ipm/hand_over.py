@@ -14,6 +14,7 @@ from ...kernels import forest, snapping
 from ...primitives.rounding import floor_potentials, round_by_potential
 from ...primitives.working_set import finish_by_repair
 from ...runtime.run import Run
+from ...support.sampling import spread_sample
 from ..max_flow import push_along
 from ..simplex import network_simplex, suits_simplex
 from .long_step import LongStep
@@ -143,7 +144,6 @@ class HandOver:
 
     def _typical_reduced_cost(self) -> float:
         network, potential = self._network, self._path.potential
-        arcs = slice(None, None, network.arcs // SAMPLES | 1)
-        drop = potential[network.tail[arcs]] - potential[network.head[arcs]]
-        sample = np.abs(network.cost[arcs] + drop)
+        arcs = spread_sample(network.arcs, SAMPLES)
+        sample = np.abs(network.reduced_cost_at(arcs, potential))
         return float(min(sample.mean(), TAIL * np.quantile(sample, 0.7))) + 1

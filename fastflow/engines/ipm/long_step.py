@@ -23,6 +23,7 @@ from ...runtime.run import Run
 from ...runtime.team import blocks
 from ...support.lazy import cached_property
 from ...support.memory import give_back_freed_memory
+from ...support.sampling import spread_sample
 
 EASY_NORM, STEP_NORM, GUARD_NORM = 0.9, 1.2, 2.0
 SHORT_STEP = 0.3
@@ -225,7 +226,7 @@ class LongStep:
 
 def _drawn(network: Network) -> float:
     """The flow a node that arcs of negative cost draw, by a sample without its widest."""
-    sample = slice(None, None, network.arcs // SAMPLES | 1)
+    sample = spread_sample(network.arcs, SAMPLES)
     negative = network.capacity[sample] * (network.cost[sample] < 0)
     if network.is_narrow or not negative.any():
         return 0.0

@@ -17,6 +17,7 @@ from ...kernels.settling import AT_CEILING, WORKING
 from ...kernels.types import Mask
 from ...runtime.run import Run
 from ...runtime.team import blocks
+from ...support.sampling import spread_sample
 from .long_step import LongStep
 
 GAP = 8  # the path's conductance is 2^GAP times the arc's; with less, many arcs come back
@@ -65,9 +66,7 @@ class WorkingArcs:
     def _take_back(self, arcs: np.ndarray) -> None:
         """Each starts next to the bound that it rested at."""
         whole, path = self.whole, self._path
-        reduced = whole.cost[arcs] + (
-            path.potential[whole.tail[arcs]] - path.potential[whole.head[arcs]]
-        )
+        reduced = whole.reduced_cost_at(arcs, path.potential)
         capacity = whole.capacity[arcs]
         near = np.minimum(path.mu / np.abs(reduced), capacity / 2)
         is_full = self._state[arcs] == AT_CEILING
@@ -100,7 +99,7 @@ class WorkingArcs:
     def _weak_share(self) -> float:
         """By a sample, the arcs that are weak beside the others at both ends. No more can go."""
         path = self._path
-        sample = slice(None, None, path.network.arcs // SAMPLES | 1)
+        sample = spread_sample(path.network.arcs, SAMPLES)
         point = Point._make(np.ascontiguousarray(part[sample]) for part in path.point)
         conductance = np.empty(len(point.flow))
         interior.conductances(point, conductance)

@@ -5,6 +5,7 @@ import functools
 import logging
 import typing
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -40,6 +41,7 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", **_known(_nrt=False, no_cfunc
 _INNER_OPTIONS = {**_OPTIONS, **_known(no_cpython_wrapper=True)}
 
 
+@functools.cache
 def _numba_type(annotation: Any, narrow: bool) -> Any:
     """An array's annotation gives its type, and may give a narrow one after that."""
     if annotation in _SCALARS:
@@ -49,18 +51,18 @@ def _numba_type(annotation: Any, narrow: bool) -> Any:
         if narrow and marks and isinstance(marks[0], np.dtype):
             dtype = marks[0]
         return types.Array(numba.from_dtype(dtype), 1, "C", readonly="read-only" in marks)
-    fields = typing.get_type_hints(annotation, include_extras=True).values()
+    fields = annotation.__annotations__.values()
     return types.BaseTuple.from_types([_numba_type(field, narrow) for field in fields], annotation)
 
 
 def _compile(function: Callable[..., Any], fastmath: set[str] | bool, narrow: bool) -> Any:
     if not COMPILES:
         return interpreted(function)
-    hints = typing.get_type_hints(function, include_extras=True)
+    hints = function.__annotations__
     signature = tuple(_numba_type(hint, narrow) for name, hint in hints.items() if name != "return")
     options = {"fastmath": fastmath, **_OPTIONS}
     try:
-        return _with_our_cache(function, signature, options)
+        return _with_our_cache(function, signature, options, narrow)
     except numba.TypingError:
         raise
     except Exception as error:  # this Numba's private parts are not as we knew them
@@ -71,17 +73,21 @@ def _compile(function: Callable[..., Any], fastmath: set[str] | bool, narrow: bo
         return numba.njit([signature], **options)(function)
 
 
-def _with_our_cache(function: Callable[..., Any], signature: Any, options: dict[str, Any]) -> Any:
-    from .cache import KernelCache
+def _with_our_cache(
+    function: Callable[..., Any], signature: Any, options: dict[str, Any], narrow: bool
+) -> Any:
+    from .cache import KernelFile
+    from .machine_code import extract, install
 
-    def announce() -> None:
+    file = KernelFile(Path(function.__code__.co_filename), function.__name__ + ".narrow" * narrow)
+    dispatcher = numba.njit(**options)(function)
+    if code := file.load():
+        install(code, dispatcher, signature)
+    else:
         for listener in compile_listeners:
             listener(function.__name__)
-
-    dispatcher = numba.njit(**options)(function)
-    del dispatcher._cache  # fails if Numba keeps it elsewhere
-    dispatcher._cache = KernelCache(function, announce)
-    dispatcher.compile(signature)
+        dispatcher.compile(signature)
+        file.save(extract(dispatcher))
     dispatcher.disable_compile()
     return dispatcher
 

@@ -37,7 +37,7 @@ def test_an_install_where_no_cache_can_be_written(tmp_path):
     options = installed_copy(tmp_path)
     (tmp_path / "fastflow/kernels/__pycache__").touch()  # unlike permissions, this stops root too
     assert python(SMALL_SOLVE, **options) == "[0 7]"
-    assert not list(tmp_path.rglob("*.nbi"))
+    assert not list(tmp_path.rglob("*.kernel"))
 
 
 def test_only_needed_kernels_compile_and_an_edited_callee_compiles_again(tmp_path):
@@ -68,28 +68,38 @@ def test_a_warmed_cache_serves_when_it_is_read_only_and_its_times_have_changed(t
         subprocess.run(["chmod", "-R", "u+w", tmp_path / "fastflow"], check=True)
 
 
-@pytest.mark.parametrize("files", ["*.nbi", "*.nbc"])
-def test_a_damaged_cache_heals(files, tmp_path):
+@pytest.mark.parametrize("is_emptied", [False, True])
+def test_a_damaged_cache_heals(is_emptied, tmp_path):
     options = {"env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}}
     python(COUNT_COMPILES, **options)
-    (path,) = tmp_path.rglob(files)
+    (path,) = tmp_path.rglob("*.kernel")
     content = path.read_bytes()
     middle = len(content) // 2
-    path.write_bytes(
-        content[:middle] + bytes(64) + content[middle + 64 :] if files == "*.nbc" else b""
-    )
+    path.write_bytes(b"" if is_emptied else content[:middle] + b"?" * 64 + content[middle + 64 :])
     assert [python(COUNT_COMPILES, **options) for _ in range(2)] == ["1", "0"]
+
+
+def test_a_cached_kernel_needs_no_compiler_and_still_checks_its_arguments(tmp_path):
+    options = {"env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}}
+    python(COUNT_COMPILES, **options)
+    misuse = """
+import sys
+print("numba.np.linalg" in sys.modules)
+try: laplacian.dot(np.ones(2, int), np.ones(2))
+except TypeError: print("refused")
+"""
+    assert python(COUNT_COMPILES + misuse, **options).split() == ["0", "False", "refused"]
 
 
 @pytest.mark.parametrize(
     "change",
     [
-        "del caching.CompileResultCacheImpl",
-        "del caching.CacheImpl",
+        "import numba.misc.appdirs; del numba.misc.appdirs.AppDirs",
+        "del numba._dynfunc; sys.modules['numba._dynfunc'] = None",
     ],
 )
 def test_numbas_public_cache_serves_if_its_private_parts_change(change, tmp_path):
-    code = f"from numba.core import caching; {change}; {SMALL_SOLVE}"
+    code = f"import numba, sys; from numba.core import codegen; {change}; {SMALL_SOLVE}"
     assert python(code, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}) == "[0 7]"
     assert list(tmp_path.rglob("*.nbi"))
 

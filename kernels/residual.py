@@ -122,19 +122,21 @@ def search_hops(graph: Residual, excess: I64, direction: int, hops: U32, order: 
 
 
 @residual_kernel
-def hops_to_fill_ball(graph: Residual, start: int, avoided: int, seen: U8, queue: U32) -> int:
-    """The hops from `start` that fill `queue` with nodes, or 255 if more. `seen` stays zero."""
+def fills_ball(
+    graph: Residual, start: int, hops: int, avoided: int, is_directed: bool, seen: U8, queue: U32
+) -> bool:
+    """Whether so many hops from `start` fill `queue` with nodes. `seen` stays zero."""
     seen[start], queue[0] = 1, start
     front, back = 0, 1
-    while front < back < len(queue):
+    while front < back < len(queue) and seen[queue[front]] <= hops:
         node = queue[front]
         front += 1
         for index in range(np.int64(graph.first[node]), np.int64(graph.first[node + 1])):
-            other, is_open = graph.slots[index].head, graph.slots[index].room > 0
+            slot = graph.slots[index]
+            other, is_open = slot.head, (slot.room if is_directed else slot.capacity) > 0
             if is_open and not seen[other] and other != avoided and back < len(queue):
-                seen[other], queue[back] = min(seen[node] + 1, 255), other
+                seen[other], queue[back] = seen[node] + 1, other
                 back += 1
-    hops = np.int64(seen[queue[back - 1]]) - 1 if back == len(queue) else 255
     for node in queue[:back]:
         seen[node] = 0
-    return hops
+    return back == len(queue)

@@ -16,9 +16,9 @@ from .recognition import sides_of
 from .thin import ThinEngine, thin_engine
 
 AUCTION_ARCS = 2_000  # below this, the Dijkstra probe solves an assignment outright
-SMALL_NODES, SMALL_ARCS = 16_000, 80_000  # up to both, the simplex beats the interior point
+SMALL_NODES, SMALL_ARCS = 16_000, 80_000  # up to both, combinatorial engines mostly win
+SIMPLEX_NODES = 6_000  # up to this, the primal simplex beats the interior point
 DENSE_NODES = 4_000  # up to this, a dense graph's shortlist is small enough for the simplex
-SIMPLEX_ARCS = 40_000  # up to this, it beats cost scaling on wide arcs, even in an expander
 SMALL_AMOUNT = 16  # units: with no larger ones, paths and pushes seldom split
 CROWDED_SHARE = 0.25  # of the nodes: with more unbalanced, Dijkstra has too many paths to find
 DENSE_DEGREE = 40  # arcs a node: with more, an optimum uses only a sliver of them
@@ -28,14 +28,13 @@ SCALING_ARCS = 2_000  # below this, the simplex wins however many arcs fill
 SAMPLES = 1_000  # enough for a median
 EXPANDING_HOPS = 9  # that reach the probe's ball of nodes; a mesh needs three times as many
 BOTH_WAYS_HOPS = 6  # that fill eight such balls, along arcs either way
-SPREAD = 100  # from the lower quartile of the costs or capacities to the upper
 MOST_PATHS = 300  # through narrow arcs: the searches for more would outlast any other engine
-SHALLOW_HOPS = 40  # through more layers than this, cost scaling pushes flow to and fro
-
-
-def _is_spread(sample: I64) -> bool:
-    low, high = np.quantile(sample, (0.25, 0.75))
-    return bool(high > SPREAD * low)
+UNIT_CAPACITY = 2  # arcs this narrow are seldom at neither bound, so trees of them stay small
+SHALLOW_HOPS = 12  # to a third of the nodes; a mesh in three dimensions needs more
+LONGEST_PATH = 200  # hops: a few paths longer than this make large trees
+# Passes over the arcs that the dual simplex may take: about what the next engine would cost.
+SMALL_DUAL_PASSES, DUAL_PASSES, FREE_DUAL_WORK = 500, 250, 200_000
+DIRECT_SHARE = 0.9  # of the arcs: a transport's lead from a supply to a demand
 
 
 class FlowCase:
@@ -90,21 +89,26 @@ class FlowCase:
         return bool(self._capacities[len(self._capacities) * 3 // 4] <= SMALL_AMOUNT)
 
     @property
-    def has_spread_costs(self) -> bool:
-        """Then each phase of cost scaling meets new arcs, and none is quick."""
-        sample = np.abs(self.network.cost[spread_sample(self.network.arcs, SAMPLES)])
-        return _is_spread(np.append(sample[sample > 0], 1))
+    def has_unit_capacities(self) -> bool:
+        return bool(self._capacities[len(self._capacities) * 3 // 4] <= UNIT_CAPACITY)
 
     @property
-    def has_bottlenecks(self) -> bool:
-        """Cost scaling pushes to and fro before them in each phase, unless a hub leads round."""
-        return _is_spread(self._capacities) and self.network.hub < 0
+    def moves_single_units(self) -> bool:
+        imbalances = self._imbalances
+        return self.has_unit_capacities or bool(
+            imbalances.sum(dtype=np.float64) <= UNIT_CAPACITY * len(imbalances)
+        )
 
     @property
-    def is_flooded(self) -> bool:
-        """Whether the supplies would fill a typical arc at every node, so wide arcs must serve."""
-        typical = self._capacities[len(self._capacities) // 2]
-        return bool(self._imbalances.sum(dtype=np.float64) / 2 > typical * self.network.nodes)
+    def has_few_paths(self) -> bool:
+        narrow_arc = self._capacities[len(self._capacities) // 10]
+        return bool(self._imbalances.sum(dtype=np.float64) / (2 * narrow_arc) <= MOST_PATHS)
+
+    @property
+    def is_transport(self) -> bool:
+        network, sample = self.network, spread_sample(self.network.arcs, SAMPLES)
+        gives, takes = network.supply[network.tail[sample]], network.supply[network.head[sample]]
+        return bool(np.mean((gives >= 0) & (takes <= 0)) >= DIRECT_SHARE)
 
     @property
     def is_dense(self) -> bool:
@@ -129,7 +133,7 @@ class FlowCase:
 
     @cached_property
     def probe(self) -> Probe:
-        """One residual graph serves both `expands` and the Dijkstra probe."""
+        """One residual graph serves traits of shape, the Dijkstra probe and the dual simplex."""
         return Probe(self.network, self.solution, self.run)
 
     def release_probe(self) -> None:
@@ -139,7 +143,7 @@ class FlowCase:
     @cached_property
     def expands(self) -> bool:
         """Whether few hops lead far, as in a random graph and unlike in a mesh."""
-        return self.network.nodes > DENSE_NODES and self.probe.hops_to_fill_ball() <= EXPANDING_HOPS
+        return self.network.nodes > DENSE_NODES and self.probe.fills_balls(EXPANDING_HOPS)
 
     @cached_property
     def expands_both_ways(self) -> bool:
@@ -160,7 +164,7 @@ class FlowCase:
 
     @property
     def suits_shortlist(self) -> bool:
-        return self.is_nearly_complete and not self.fills_many_arcs
+        return self.is_nearly_complete and self.is_transport and not self.fills_many_arcs
 
     @property
     def suits_dijkstra(self) -> bool:
@@ -168,37 +172,55 @@ class FlowCase:
 
         With no hub to take them, the last of many small ones search all of an expander.
         """
+        if not self.moves_single_units and self.suits_dual:
+            return False
         if not self.is_crowded:
-            narrow_arc = self._capacities[len(self._capacities) // 10]
-            paths = self._imbalances.sum(dtype=np.float64) / (2 * narrow_arc)
-            return self.has_small_capacities or paths <= MOST_PATHS
+            return self.has_small_capacities or self.has_few_paths
         if self.is_nearly_complete or self._imbalances.mean(dtype=np.float64) > SMALL_AMOUNT:
             return False
         return self.network.hub >= 0 or not self.expands_both_ways
 
+    @cached_property
+    def suits_dual(self) -> bool:
+        """Where free arcs make trees, and a cut through one seldom leaves both parts large.
+
+        Among tied costs, a search from each of many imbalances would cross a whole plateau.
+        """
+        if self.has_unit_capacities:
+            return self.is_small and self.network.hub >= 0
+        if self.is_small:
+            return True
+        if self.is_crowded and self.network.has_tied_costs:
+            return False
+        if self.probe.reaches_far(SHALLOW_HOPS):
+            return True
+        is_sparse = len(self._imbalances) <= MOST_PATHS and self.has_few_paths
+        return is_sparse and self.probe.most_hops() <= LONGEST_PATH
+
+    @property
+    def dual_budget(self) -> float:
+        passes = SMALL_DUAL_PASSES if self.is_small else DUAL_PASSES
+        return FREE_DUAL_WORK + passes * self.network.arcs
+
     @property
     def suits_scaling(self) -> bool:
-        """Where pivots would mostly fill arcs, Laplacians be dense, or flows be few and large."""
-        arcs = self.network.arcs
-        if arcs < SCALING_ARCS:
+        """Where pivots would mostly fill arcs, Laplacians be dense, or a phase or two suffice."""
+        network = self.network
+        if network.arcs < SCALING_ARCS:
             return False
-        if self.is_nearly_complete or (self.is_small and self.has_small_capacities):
+        if self.is_nearly_complete or (self.is_small and self.has_unit_capacities):
             return True
-        if self.is_small and arcs <= SIMPLEX_ARCS:
-            return False
-        if self.run.method != "auto" and not self.is_small:
-            return True
-        if self.network.is_narrow:
+        if self.run.method != "auto":
+            return not self.suits_simplex
+        if network.is_narrow or self.is_small:
             return False
         if self.is_dense:
-            return bool(self.network.cost.min() >= 0)
-        if self.is_crowded or self.is_flooded or self.has_spread_costs:
-            return False
-        if self.network.has_tied_costs:  # it then needs only a phase or two
-            return self.expands
-        return self.expands and not self.has_bottlenecks and self.probe.most_hops() <= SHALLOW_HOPS
+            return bool(network.cost.min() >= 0)
+        return network.has_tied_costs and not self.is_crowded and self.expands
 
     @property
     def suits_simplex(self) -> bool:
         """With few supplies, its pivots grow with the nodes and hardly with the arcs."""
-        return self.is_small or (self.network.nodes <= SMALL_NODES and not self.is_crowded)
+        if self.network.arcs < SCALING_ARCS:
+            return True
+        return self.network.nodes <= SIMPLEX_NODES and (self.is_small or not self.is_crowded)

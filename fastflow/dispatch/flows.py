@@ -71,6 +71,10 @@ def _probe(case: FlowCase) -> bool:
     return case.probe.finish(case.expands or case.has_long_tail)
 
 
+def _dual(case: FlowCase) -> bool:
+    return case.probe.finish_by_pivots(case.dual_budget)
+
+
 _scaling, _shortlist = _combinatorial(scale_costs), _combinatorial(simplex_on_shortlist)
 _ipm, _cmsv = _interior("ipm", interior_point), _interior("cmsv", solve_scaled)
 _simplex = _combinatorial(network_simplex)
@@ -85,9 +89,9 @@ FLOW_TABLE: tuple[Row[FlowCase], ...] = (
     Row("few columns",     lambda c: c.thin_engine is not None,  _thin),
     Row("shortlist",       lambda c: c.suits_shortlist,          _shortlist,    "simplex"),
     Row("dijkstra probe",  lambda c: c.suits_dijkstra,           _probe,        NEXT),
+    Row("dual simplex",    lambda c: c.suits_dual,               _dual,         NEXT),
     Row("cost scaling",    lambda c: c.suits_scaling,            _scaling,      "simplex"),
-    Row("small simplex",   lambda c: c.suits_simplex,            _simplex),
-    Row("interior point",  lambda c: True,                       _ipm,          "simplex"),
+    Row("interior point",  lambda c: not c.suits_simplex,        _ipm,          "simplex"),
     Row("simplex",         lambda c: True,                       _simplex),
 )
 # fmt: on

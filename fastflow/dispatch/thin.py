@@ -13,7 +13,7 @@ from ..support.sampling import spread_sample
 MOST_COLUMNS = 600  # a path takes up to their square in steps
 ROWS_A_COLUMN = 25  # with fewer, the simplex's subtrees are small
 FEWEST_NODES = 500  # below this, any engine is done at once
-MOST_PARTNERS = 4  # that a typical row fills: each is the start of a move to every other
+MOST_PARTNERS = 4  # that nine rows in ten fill: each is the start of a move to every other
 MOST_DEGREE = 4 * MOST_COLUMNS  # of a node: a row's moves are renewed one by one
 SAMPLES = 4 * MOST_COLUMNS  # arcs, which rule out most networks without a pass
 
@@ -34,6 +34,6 @@ def _has_few_columns(network: Network) -> bool:
     if np.count_nonzero(np.bincount(network.head[sample])) > most:
         return False
     partners = network.supply[network.tail[sample]] / network.capacity[sample].clip(1)
-    if np.median(partners) > MOST_PARTNERS or network.dearest > LIMIT:
+    if np.quantile(partners, 0.9) > MOST_PARTNERS or network.dearest > LIMIT:
         return False
     return len(columns_of(network)) <= most and np.bincount(network.tail).max() <= MOST_DEGREE

@@ -1,4 +1,4 @@
-"""A cheap look at a network by Dijkstra repair, before an expensive engine starts."""
+"""Tries Dijkstra repair or dual pivots on a network, before an expensive engine starts."""
 
 import numpy as np
 
@@ -7,6 +7,7 @@ from ..kernels import residual
 from ..kernels.types import NONE
 from ..primitives.repair import Repair
 from ..runtime.run import Run
+from .dual_simplex import pivot_dually
 from .max_flow import hops_from
 
 FREE_WORK = 20_000  # less than any other engine needs to start
@@ -27,16 +28,27 @@ class Probe:
         self._repair = Repair(network, self._attempt, run)
         self.first_excess = self._repair.excess.copy()
 
-    def hops_to_fill_ball(self) -> int:
-        """For the faster-growing third of some balls of nodes. The hub is left out."""
-        nodes, hub, graph = self._network.nodes, self._network.hub, self._repair.graph
-        seen = np.zeros(nodes, np.uint8)
-        queue = np.empty(min(BALL_NODES, nodes // 4 + 1), np.uint32)
-        starts = range(nodes // 20, nodes, nodes // BALLS + 1)
-        hops = sorted(
-            residual.hops_to_fill_ball(graph, start, hub, seen, queue) for start in starts
+    def fills_balls(self, hops: int) -> bool:
+        """Whether so many hops fill a third of some balls of nodes."""
+        nodes = self._network.nodes
+        starts, size = (
+            range(nodes // 20, nodes, nodes // BALLS + 1),
+            min(BALL_NODES, nodes // 4 + 1),
         )
-        return hops[len(hops) // 3]
+        return sum(self._fills(size, start, hops, True) for start in starts) > len(starts) // 3
+
+    def reaches_far(self, hops: int) -> bool:
+        """Whether so many hops, along arcs either way, lead to a third of the nodes."""
+        network = self._network
+        starts = set(network.tail[network.arcs // 6 :: network.arcs // 3 + 1].tolist())
+        size = network.nodes // 3 + 1
+        return any(self._fills(size, start, hops, False) for start in starts - {network.hub})
+
+    def _fills(self, size: int, start: int, hops: int, is_directed: bool) -> bool:
+        """The hub is left out."""
+        network, queue = self._network, np.empty(size, np.uint32)
+        search = start, hops, network.hub, is_directed, np.zeros(network.nodes, np.uint8), queue
+        return residual.fills_ball(self._repair.graph, *search)
 
     def most_hops(self) -> int:
         """From an excess to the farthest node that it reaches."""
@@ -58,5 +70,13 @@ class Probe:
             if repair.work > MOST_PASSES * arcs:
                 return self._run.give_up(f"it has taken {MOST_PASSES} passes over the arcs")
             allowance, before = min(repair.work / 2, FREE_WORK + 2 * arcs), left
+        self._solution.become(self._attempt)
+        return True
+
+    def finish_by_pivots(self, budget: float) -> bool:
+        """By the dual simplex, from wherever repair has got to."""
+        state = self._attempt, self._repair.graph, self._repair.excess
+        if not pivot_dually(self._network, *state, self._run, budget):
+            return False
         self._solution.become(self._attempt)
         return True

@@ -19,9 +19,11 @@ from ..instances import family
     [
         ("unit_random", ["interior point"]),
         ("terrain_transport", ["interior point"]),
-        ("capacitated_random", ["cost scaling"]),
+        ("capacitated_random", ["dual simplex"]),
         ("dense_transport", ["shortlist"]),
-        ("capped_transport", ["cost scaling"]),
+        ("capped_transport", ["dual simplex"]),
+        ("power_law", ["dual simplex"]),
+        ("unwrap", ["dijkstra probe"]),
         ("assign_geometric", ["auction"]),
         ("tracking", ["dijkstra probe"]),
         ("few_paths", ["dijkstra probe"]),
@@ -35,10 +37,20 @@ def test_the_rows_that_auto_tries(name, rows):
     assert [reason is None for _, reason in attempts] == [False] * (len(rows) - 1) + [True]
 
 
-def test_bottlenecks_keep_an_expander_from_cost_scaling():
-    assert mixes.traits(33) == ["random", "spread", "even", "many"]
-    attempts = fastflow.solve(family("33", 200_000)).stats.attempts
-    assert attempts == (("interior point", None),)
+@pytest.mark.parametrize(
+    ("mix", "traits", "row"),
+    [
+        (33, ["random", "spread", "even", "many"], "dual simplex"),
+        (28, ["layers", "wide", "spread", "few"], "dual simplex"),
+        (18, ["grid", "spread", "even", "few"], "interior point"),
+        (11, ["popular", "unit", "tied", "everywhere"], "interior point"),
+    ],
+)
+def test_the_dual_simplex_gets_shallow_graphs_and_few_paths(mix, traits, row):
+    assert mixes.traits(mix) == traits
+    attempts = dict(fastflow.solve(family(str(mix), 200_000)).stats.attempts)
+    attempts.pop("dijkstra probe", None)
+    assert attempts == {row: None}
 
 
 def test_deep_paths_climb_the_whole_ladder_and_say_why(monkeypatch):

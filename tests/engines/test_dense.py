@@ -27,7 +27,8 @@ def dense_problem(seed):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_the_shortlist_agrees_with_the_interior_point(seed):
+def test_the_shortlist_agrees_with_the_interior_point(seed, monkeypatch):
+    monkeypatch.setattr("fastflow.dispatch.flow_traits.DIRECT_SHARE", 0)
     result = verified(dense_problem(seed))
     assert result.cost == fastflow.solve(dense_problem(seed), method="ipm").cost
     assert result.stats.engines[0] == "simplex" and result.stats.working_sets

@@ -194,6 +194,7 @@ def test_a_maximum_flow_round_a_wide_ring_takes_few_iterations():
     flow = family("capacitated_random", 150_000)
     arcs = {name: getattr(flow, name) for name in ("tail", "head", "cost", "capacity")}
     sources, sinks = np.flatnonzero(flow.supply > 0), np.flatnonzero(flow.supply < 0)
-    stats = verified(fastflow.MaxFlowProblem(**arcs, sources=sources, sinks=sinks)).stats
-    assert stats.attempts == (("interior point", None),)
+    problem = fastflow.MaxFlowProblem(**arcs, sources=sources, sinks=sinks)
+    stats = verified(problem, method="ipm").stats
+    assert stats.attempts == (("asked for ipm", None),)
     assert stats.iterations <= 25 and stats.pcg_steps <= 400

@@ -31,6 +31,7 @@ def thin_flow(seed):
 def test_small_networks_against_a_linear_program(monkeypatch):
     monkeypatch.setattr(thin, "FEWEST_NODES", 1)
     monkeypatch.setattr(thin, "ROWS_A_COLUMN", 2)
+    monkeypatch.setattr(thin, "MOST_PARTNERS", 1000)
     monkeypatch.setattr(few_columns, "FEWEST_ROWS", 3)
     solved = refused = 0
     for seed in range(200):

@@ -13,7 +13,7 @@ from fastflow.runtime.run import UNLIMITED, Run
 from ..instances import family, network_of, verified
 
 
-@pytest.mark.parametrize("name", ["assign_random", "unit_random", "capacitated_random"])
+@pytest.mark.parametrize("name", ["assign_random", "unit_random", "spread_costs"])
 def test_the_finish_uses_a_working_set(name):
     assert 1 <= verified(family(name, 60_000)).stats.working_sets <= 4
 

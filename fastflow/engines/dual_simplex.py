@@ -1,0 +1,45 @@
+"""The dual network simplex. Its pivots are cheap where most cuts leave one side small."""
+
+from ..graph.failures import NoFlowError
+from ..graph.network import Network, Solution
+from ..kernels import dual_simplex, free_trees
+from ..kernels.arcs import largest_size, sum_of_positives
+from ..kernels.dual_simplex import IMBALANCE, LIMIT, PIVOTS
+from ..kernels.residual import Residual
+from ..kernels.types import I64, OVERFLOW, PAUSED, STUCK
+from ..primitives.residual import read_flow
+from ..runtime.run import Run
+
+
+def pivot_dually(
+    network: Network, solution: Solution, graph: Residual, excess: I64, run: Run, budget: float
+) -> bool:
+    """From a pinned `solution`, with its graph and excess. Unless it succeeds, all are spoiled."""
+    run.enter("dual_simplex")
+    if max(network.dearest, largest_size(solution.potential)) > LIMIT:
+        return run.give_up("costs are too large")
+    trees = free_trees.single_nodes(network.degree, excess)
+    dual_simplex.rank_all(trees)
+    space = dual_simplex.empty_workspace(network.nodes, network.arcs)
+    counters, initial = dual_simplex.new_counters(), max(sum_of_positives(excess), 1)
+
+    def resume(until: int) -> int:
+        imbalance = counters[IMBALANCE] = sum_of_positives(excess)
+        run.report("imbalance", imbalance, 1 - imbalance / initial)
+        if imbalance > LIMIT:
+            return OVERFLOW
+        state = graph, solution.potential, trees, space, counters
+        return dual_simplex.pivot_to_balance(*state, until)
+
+    try:
+        status = run.drive(resume, counters, budget)
+    finally:
+        run.counts["pivots"] += int(counters[PIVOTS])
+    if status == STUCK:
+        raise NoFlowError
+    if status == OVERFLOW:
+        return run.give_up("potentials or amounts left the range")
+    if status == PAUSED:
+        return run.give_up("its pivots scan too much")
+    read_flow(graph, solution.flow, run)
+    return True

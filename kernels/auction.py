@@ -99,17 +99,18 @@ def bid(
     epsilon: int,
     most: int,
     reserve: int,
+    spare: int,
     counters: I64,
     until: int,
 ) -> int:
-    """Bid until every bidder has a good, or would pay `reserve` for any; INT_MAX means never.
+    """Bid until all but `spare` bidders have a good, or would pay `reserve`; INT_MAX is never.
 
     One bid raises a price by at most `most`.
     """
     head, weight, (goods, queue) = graph.head, graph.weight, market
     ring, front, back, work = len(queue), counters[FRONT], counters[BACK], counters[WORK]
     waiting = (back - front) % ring
-    while waiting and work < until:
+    while waiting > spare and work < until:
         span = queue[np.uint32(front)]
         front = front + 1 if front + 1 < ring else 0
         if waiting > AHEAD and front + AHEAD < ring:
@@ -145,4 +146,4 @@ def bid(
             if waiting <= AHEAD:
                 _prefetch_arcs(graph, loser)
     counters[FRONT], counters[BACK], counters[WORK] = front, back, work
-    return PAUSED if waiting else DONE
+    return PAUSED if waiting > spare else DONE

@@ -27,6 +27,9 @@ from .max_flow import make_feasible
 
 PHASE_BITS, GENTLE_BITS = 3, 2  # by which epsilon falls
 LONG_PHASE = 12  # passes; prices then spread over long distances, and gentler steps cost less
+# The last bidders of a phase make a third of its bids. If the others were served within a few
+# passes, the graph expands, and these lose nothing by waiting. In a mesh they set far prices right.
+TAIL_SHARE, QUICK_PHASE = 0.001, 8
 PHASE_PASSES = 300  # or the diameter of a planar graph; a longer phase is a price war
 FIRST_PHASE_SHARE = 0.2  # of that; a longer first phase suggests that no matching exists
 # Passes over the arcs. Past the first, more phases are cheaper than more repair.
@@ -120,6 +123,7 @@ class _Sale:
             self.spread = max(-int(weight.min()), 0) << self.fine
         self._patience = max(PHASE_PASSES, min(sizes) ** 0.5) * (network.arcs + 1e3)
         self._work = 0
+        self._tail = 0 if any(optional) else int(TAIL_SHARE * min(sizes))
 
     def release_graphs(self) -> None:
         """Repair is the peak of memory, and as a rule the end."""
@@ -156,8 +160,13 @@ class _Sale:
         run, counters, status = self._run, auction.new_counters(), PAUSED
         state = side.graph.adjacency, side.market, epsilon
         auction.release_unhappy(*state, side.cheapest, side.choice, counters)
-        resume = partial(auction.bid, *state, self.spread, side.reserve, counters)
-        if test_feasibility and side.reserve:
+        bidding = partial(auction.bid, *state, self.spread, side.reserve)
+        if self._tail:
+            quick = QUICK_PHASE * self._assignment.edges
+            status = run.drive(partial(bidding, self._tail, counters), counters, quick)
+            self._tail *= status == DONE
+        resume = partial(bidding, 0, counters)
+        if status == PAUSED and test_feasibility and side.reserve:
             status = run.drive(resume, counters, FIRST_PHASE_SHARE * self._patience)
             if status == PAUSED:
                 side.survey()

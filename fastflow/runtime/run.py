@@ -19,7 +19,7 @@ from ..kernels.jit import compile_listeners
 from ..kernels.types import I64, PAUSED, WORK
 from ..settings import METHODS, Settings
 from ..stats import Progress, Stats
-from ..support.memory import prefer_huge_pages
+from ..support.memory import keep_freed_memory
 from .cluster import Cluster
 from .executors import is_dask, require_executor
 from .team import Team
@@ -102,7 +102,7 @@ class Run:
         self._abandoned = abandoned.get()
 
     def __enter__(self) -> "Run":
-        prefer_huge_pages()
+        keep_freed_memory()
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -11,7 +11,6 @@ from threading import Lock, Thread
 from typing import Any, Generic, TypeVar
 
 from ..settings import usable_cores
-from ..support.memory import prefer_huge_pages
 
 SMALLEST_SPLIT, FOUR_WAY_SPLIT = 150_000, 3_000_000  # arcs; waking a thread takes about 0.05 ms
 MOST_THREADS = 4
@@ -101,7 +100,6 @@ class Team:
         return self.map(lambda task: task(), tasks)
 
     def _help(self) -> None:
-        prefer_huge_pages()
         while job := self._jobs.get():
             job.work()
 

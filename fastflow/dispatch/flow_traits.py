@@ -32,8 +32,8 @@ MOST_PATHS = 300  # through narrow arcs: the searches for more would outlast any
 UNIT_CAPACITY = 2  # arcs this narrow are seldom at neither bound, so trees of them stay small
 SHALLOW_HOPS = 12  # to a third of the nodes; a mesh in three dimensions needs more
 LONGEST_PATH = 200  # hops: a few paths longer than this make large trees
-# Passes over the arcs that the dual simplex may take: about what the next engine would cost.
-SMALL_DUAL_PASSES, DUAL_PASSES, FREE_DUAL_WORK = 500, 250, 200_000
+# Passes over the arcs between looks at the dual simplex's rate: a fifth of the next engine's cost.
+SMALL_DUAL_PASSES, DUAL_PASSES, FREE_DUAL_WORK = 100, 55, 100_000
 DIRECT_SHARE = 0.9  # of the arcs: a transport's lead from a supply to a demand
 
 
@@ -158,6 +158,10 @@ class FlowCase:
                 return True
         return False
 
+    @cached_property
+    def is_shallow(self) -> bool:
+        return self.probe.reaches_far(SHALLOW_HOPS)
+
     @property
     def is_scattered_mesh(self) -> bool:
         return is_scattered(self.network) and not self.expands_both_ways
@@ -192,13 +196,13 @@ class FlowCase:
             return True
         if self.is_crowded and self.network.has_tied_costs:
             return False
-        if self.probe.reaches_far(SHALLOW_HOPS):
+        if self.is_shallow:
             return True
         is_sparse = len(self._imbalances) <= MOST_PATHS and self.has_few_paths
         return is_sparse and self.probe.most_hops() <= LONGEST_PATH
 
     @property
-    def dual_budget(self) -> float:
+    def dual_allowance(self) -> float:
         passes = SMALL_DUAL_PASSES if self.is_small else DUAL_PASSES
         return FREE_DUAL_WORK + passes * self.network.arcs
 
@@ -216,7 +220,9 @@ class FlowCase:
             return False
         if self.is_dense:
             return bool(network.cost.min() >= 0)
-        return network.has_tied_costs and not self.is_crowded and self.expands
+        if not network.has_tied_costs or (self.is_crowded and self.has_small_capacities):
+            return False
+        return self.is_shallow
 
     @property
     def suits_simplex(self) -> bool:

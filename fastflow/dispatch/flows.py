@@ -72,7 +72,7 @@ def _probe(case: FlowCase) -> bool:
 
 
 def _dual(case: FlowCase) -> bool:
-    return case.probe.finish_by_pivots(case.dual_budget)
+    return case.probe.finish_by_pivots(case.dual_allowance)
 
 
 _scaling, _shortlist = _combinatorial(scale_costs), _combinatorial(simplex_on_shortlist)

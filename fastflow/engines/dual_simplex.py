@@ -10,11 +10,16 @@ from ..kernels.types import I64, OVERFLOW, PAUSED, STUCK
 from ..primitives.residual import read_flow
 from ..runtime.run import Run
 
+MOST_ALLOWANCES = 12
+
 
 def pivot_dually(
-    network: Network, solution: Solution, graph: Residual, excess: I64, run: Run, budget: float
+    network: Network, solution: Solution, graph: Residual, excess: I64, run: Run, allowance: float
 ) -> bool:
-    """From a pinned `solution`, with its graph and excess. Unless it succeeds, all are spoiled."""
+    """From a pinned `solution`, with its graph and excess. Unless it succeeds, all are spoiled.
+
+    It goes on after k allowances of work if at most one kth of the imbalance is left.
+    """
     run.enter("dual_simplex")
     if max(network.dearest, largest_size(solution.potential)) > LIMIT:
         return run.give_up("costs are too large")
@@ -32,7 +37,10 @@ def pivot_dually(
         return dual_simplex.pivot_to_balance(*state, until)
 
     try:
-        status = run.drive(resume, counters, budget)
+        for spent in range(1, MOST_ALLOWANCES + 1):
+            status = run.drive(resume, counters, allowance)
+            if status != PAUSED or spent * sum_of_positives(excess) > initial:
+                break
     finally:
         run.counts["pivots"] += int(counters[PIVOTS])
     if status == STUCK:
@@ -40,6 +48,6 @@ def pivot_dually(
     if status == OVERFLOW:
         return run.give_up("potentials or amounts left the range")
     if status == PAUSED:
-        return run.give_up("its pivots scan too much")
+        return run.give_up("imbalances fall too slowly")
     read_flow(graph, solution.flow, run)
     return True

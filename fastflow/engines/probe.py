@@ -73,10 +73,10 @@ class Probe:
         self._solution.become(self._attempt)
         return True
 
-    def finish_by_pivots(self, budget: float) -> bool:
+    def finish_by_pivots(self, allowance: float) -> bool:
         """By the dual simplex, from wherever repair has got to."""
         state = self._attempt, self._repair.graph, self._repair.excess
-        if not pivot_dually(self._network, *state, self._run, budget):
+        if not pivot_dually(self._network, *state, self._run, allowance):
             return False
         self._solution.become(self._attempt)
         return True

@@ -94,10 +94,10 @@ def test_it_takes_few_pivots_a_node(name, most):
     assert result.cost == fastflow.solve(problem, method="ipm").cost
 
 
-def test_the_next_row_takes_over_when_the_budget_is_spent(monkeypatch):
+def test_the_next_row_takes_over_when_imbalances_fall_slowly(monkeypatch):
     monkeypatch.setattr(flow_traits, "DUAL_PASSES", 1)
     attempts = verified(family("capacitated_random", 100_000)).stats.attempts
-    assert attempts == (("dual simplex", "its pivots scan too much"), ("interior point", None))
+    assert attempts == (("dual simplex", "imbalances fall too slowly"), ("interior point", None))
 
 
 @pytest.mark.parametrize(

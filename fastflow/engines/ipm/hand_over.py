@@ -35,6 +35,7 @@ TIED_MU = 1.0  # above this, tied costs on wide arcs leave repair too many plate
 LONGEST_WAIT, CLIPPED_WAIT = 10, 100
 SAMPLES, TAIL = 4096, 30  # of reduced costs, whose mean a few dear arcs may raise only so far
 REPAIR_PASSES, SIMPLEX_PASSES = 40, 300
+TIED_REPAIR_PASSES = 160  # the simplex is slow among ties, and more iterations settle nothing
 
 
 class HandOver:
@@ -92,7 +93,8 @@ class HandOver:
         if too_many > 1 and self._path.mu > RESOLVED_MU:
             return self._wait(too_many)
         self._path.release_workspace()
-        if not finish_by_repair(self._network, rounded, self._run, REPAIR_PASSES * self._pass):
+        passes = TIED_REPAIR_PASSES if self._network.has_tied_costs else REPAIR_PASSES
+        if not finish_by_repair(self._network, rounded, self._run, passes * self._pass):
             return self._back_off()
         self._solution.become(rounded)
         return True

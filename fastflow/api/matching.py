@@ -191,7 +191,8 @@ def _state_of(result: MatchingResult, data: MatchingData | MatrixMatching) -> St
 
 
 def _result(data: MatchingData, answer: MatchingAnswer, cost: Any, run: Run) -> MatchingResult:
-    rows, dual, used = data.rows.count, data.sign * answer.dual + 0, np.flatnonzero(answer.count)
+    rows, dual = data.rows.count, data.sign * answer.dual + 0
+    used = np.flatnonzero(answer.count != 0)
     used = used[(data.tail[used].astype(np.int64) << 32 | data.head[used]).argsort(kind="stable")]
     count = answer.count[used]
     return MatchingResult(

@@ -103,7 +103,7 @@ def _reduced_signs(
 
 def float_cost(cost: Reading, flow: np.ndarray) -> tuple[float, float]:
     """The total, and by how much a claim may miss it."""
-    used = np.flatnonzero(flow)
+    used = np.flatnonzero(flow != 0)
     with np.errstate(over="ignore", invalid="ignore"):
         terms = cost.values[used] / 4 * flow[used]
         total = 4 * float(terms.sum())

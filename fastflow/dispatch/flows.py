@@ -68,7 +68,9 @@ def _thin(case: FlowCase) -> bool:
 
 
 def _probe(case: FlowCase) -> bool:
-    return case.probe.finish(case.expands or case.has_long_tail)
+    return case.probe.finish(
+        case.expands or case.has_long_tail or (case.is_small and case.suits_dual)
+    )
 
 
 def _dual(case: FlowCase) -> bool:

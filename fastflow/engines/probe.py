@@ -14,7 +14,7 @@ FREE_WORK = 20_000  # less than any other engine needs to start
 # Passes over the arcs. The other engines cost about 100.
 FEW_PASSES, HOPEFUL_PASSES, MOST_PASSES = 20, 25, 100
 SCANNED_DEGREE = 8  # arcs a node that count towards a pass; searches skip most of a denser graph
-HARD_SLOWDOWN = 3  # where nearly every step misses the cache, or the rate is sure to fall
+HARD_SLOWDOWN = 3  # where most steps miss the cache, the rate is sure to fall, or pivots follow
 BALL_NODES = 2000  # enough to tell a tree's growth from a plane's, and cheap to visit
 BALLS = 9  # spread over the nodes, since a graph may have parts of both kinds
 

@@ -69,7 +69,7 @@ def optimal_matching(
 
 
 def _degree(data: MatchingData, count: I64) -> I64:
-    degree, used = np.zeros(len(data.high), np.int64), np.flatnonzero(count)
+    degree, used = np.zeros(len(data.high), np.int64), np.flatnonzero(count != 0)
     for end in (data.tail, data.head):
         np.add.at(degree, end[used], count[used])
     return degree

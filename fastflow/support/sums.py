@@ -23,7 +23,7 @@ def float_sum(values: np.ndarray) -> float:
 
 def float_dot(cost: np.ndarray, amount: np.ndarray) -> float:
     """Infinite or NaN if a product is past the largest float."""
-    used = np.flatnonzero(amount)
+    used = np.flatnonzero(amount != 0)
     with np.errstate(over="ignore", invalid="ignore"):
         terms = cost[used].astype(np.float64) * amount[used]
         return float_sum(terms) if np.isfinite(terms).all() else float(terms.sum())

@@ -89,12 +89,12 @@ def _common_factor(values: I64) -> int:
 
 
 def without_dead_ends(network: Network) -> Step | None:
-    """Nodes with no supply and no way out, if most arcs end there. It is quicker than peeling."""
+    """Closed arcs and nodes with no supply or way out, if most arcs go. Peeling is slower."""
     is_dead = network.supply == 0
     peeling.unmark(network.tail, is_dead)
-    if is_dead[_sample(network.head)].mean() < 0.5:
+    if (is_dead[_sample(network.head)] | (_sample(network.capacity) == 0)).mean() < 0.5:
         return None
-    kept = np.flatnonzero(~is_dead.take(network.head))
+    kept = np.flatnonzero(~is_dead.take(network.head) & (network.capacity > 0))
 
     def restore(solution: Solution) -> Solution:
         flow, potential = np.zeros(network.arcs, np.int64), np.zeros(network.nodes, np.int64)

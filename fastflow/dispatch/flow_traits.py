@@ -64,7 +64,8 @@ class FlowCase:
     @cached_property
     def _imbalances(self) -> I64:
         """Once the arcs of negative cost are full."""
-        excess = self.probe.first_excess
+        network = self.network
+        excess = self.probe.first_excess if network.has_negative_costs else network.supply
         return np.abs(excess[excess != 0])
 
     @property
@@ -128,7 +129,9 @@ class FlowCase:
         if network.arcs < max(many, SCALING_ARCS):
             return False
         typical = self._capacities[len(self._capacities) // 2]
-        negative = np.count_nonzero(network.reduced_cost(self.solution.potential) < 0)
+        negative = 0
+        if network.has_negative_costs:
+            negative = int(np.count_nonzero(network.reduced_cost(self.solution.potential) < 0))
         return bool(negative + network.supply.clip(0).sum() / typical > many)
 
     @cached_property
@@ -219,7 +222,7 @@ class FlowCase:
         if network.is_narrow or self.is_small:
             return False
         if self.is_dense:
-            return bool(network.cost.min() >= 0)
+            return not network.has_negative_costs
         if not network.has_tied_costs or (self.is_crowded and self.has_small_capacities):
             return False
         return self.is_shallow

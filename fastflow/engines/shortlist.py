@@ -11,10 +11,12 @@ from ..kernels.types import I64, NONE, Mask
 from ..primitives.nominating import union
 from ..runtime.run import Run
 from .max_flow import make_feasible
+from .probe import Probe
 from .simplex import network_simplex
 
 MOST_ROUNDS = 40  # each scans all arcs, and by then the plain simplex would have finished
 LARGEST_SHARE = 0.3  # of the arcs; a longer list saves less than the scans cost
+DUAL_PASSES = 200  # over the first list, between looks at the dual simplex's rate
 
 
 def simplex_on_shortlist(network: Network, solution: Solution, run: Run) -> bool:
@@ -24,10 +26,11 @@ def simplex_on_shortlist(network: Network, solution: Solution, run: Run) -> bool
     nominated = _nominate(network, solution, closed)[0]
     _start_greedily(network, solution, nominated, run)
     listed = union(nominated, np.flatnonzero(solution.flow != 0))
-    for _ in range(MOST_ROUNDS):
+    for rounds in range(MOST_ROUNDS):
         if len(listed) > LARGEST_SHARE * network.arcs:
             return run.give_up("the shortlist holds too many of the arcs")
-        _solve_on(listed, network, solution, run)
+        run.counts["working_sets"] += 1
+        (_solve_on if rounds else _solve_first)(listed, network, solution, run)
         closed[listed] = True
         nominated, is_optimal = _nominate(network, solution, closed)
         if is_optimal:
@@ -51,11 +54,21 @@ def _start_greedily(network: Network, solution: Solution, nominated: I64, run: R
     by_cost = nominated[network.cost[nominated].argsort(kind="stable")].astype(np.uint32)
     for order in (by_cost, np.arange(network.arcs, dtype=np.uint32)):
         shortlist.send_directly(network.tail, network.head, network.capacity, order, flow, excess)
-    make_feasible(network, flow, run)
+    if excess.any():
+        make_feasible(network, flow, run)
+
+
+def _solve_first(listed: I64, network: Network, solution: Solution, run: Run) -> None:
+    """The dual simplex is the quicker from no flow. If it gives up, the greedy flow stays."""
+    inner = Solution(np.zeros(len(listed), np.int64), solution.potential)
+    probe = Probe(network.on_arcs(listed, network.supply), inner, run)
+    with run.attempt("first shortlist"):
+        if not probe.finish_by_pivots(DUAL_PASSES * len(listed)):
+            return _solve_on(listed, network, solution, run)
+    solution.flow[listed], solution.potential = inner.flow, inner.potential
 
 
 def _solve_on(listed: I64, network: Network, solution: Solution, run: Run) -> None:
-    run.counts["working_sets"] += 1
     inner = Solution(solution.flow[listed], solution.potential)
     network_simplex(network.restricted(listed, solution.flow), inner, run)
     solution.flow[listed], solution.potential = inner.flow, inner.potential

@@ -45,6 +45,10 @@ class Network:
         return arcs.largest_size(self.cost)
 
     @cached_property
+    def has_negative_costs(self) -> bool:
+        return bool(self.cost.min(initial=0) < 0)
+
+    @cached_property
     def degree(self) -> U32:
         degree = np.zeros(self.nodes, np.uint32)
         arcs.count_ends(self.tail, self.head, degree)

@@ -24,6 +24,7 @@ STAND_IN_FACTOR = 1_000  # times the cost that all but a few arcs stay within
 STAND_IN_SHARE = 0.01  # of the arcs: more of them are probably needed
 FEW_PATHS = 4  # squared, for each arc: Dijkstra routes so few units in about the time of a peel
 PEELED_SHARE = 0.04  # of the arcs, at the first nodes to go: fewer do not repay the copying
+SMALL_ARCS, SMALL_PEELED_SHARE = 80_000, 0.2  # the engines for so few are hardly slowed by them
 
 
 class Step(NamedTuple):
@@ -158,7 +159,8 @@ def _is_worth_peeling(network: Network, tally: Tally, supplied: int) -> bool:
     takes_few_paths = supplied**2 <= FEW_PATHS * network.arcs and _sample(network.cost).min() >= 0
     if hides_supplies or takes_few_paths:
         return hides_supplies
-    return closed + int(degree[goes].sum()) > PEELED_SHARE * network.arcs
+    share = PEELED_SHARE if network.arcs > SMALL_ARCS else SMALL_PEELED_SHARE
+    return closed + int(degree[goes].sum()) > share * network.arcs
 
 
 def _ends(network: Network) -> Ends:

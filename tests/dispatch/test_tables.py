@@ -20,7 +20,6 @@ from ..instances import family
         ("unit_random", ["interior point"]),
         ("terrain_transport", ["interior point"]),
         ("capacitated_random", ["dual simplex"]),
-        ("dense_transport", ["shortlist"]),
         ("capped_transport", ["dual simplex"]),
         ("power_law", ["dual simplex"]),
         ("unwrap", ["dijkstra probe"]),

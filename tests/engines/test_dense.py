@@ -36,8 +36,15 @@ def test_the_shortlist_agrees_with_the_interior_point(seed, monkeypatch):
 
 def test_transport_takes_a_few_rounds_and_no_maximum_flow():
     stats = verified(family("dense_transport", 250_000)).stats
-    assert stats.engines == ("simplex",)
+    assert stats.engines == ("simplex", "dual_simplex")
+    assert stats.attempts == (("shortlist", None), ("first shortlist", None))
     assert 2 <= stats.working_sets <= 10
+
+
+def test_the_primal_simplex_solves_a_first_list_that_the_dual_gave_up(monkeypatch):
+    monkeypatch.setattr(shortlist, "DUAL_PASSES", 0.01)
+    attempts = verified(family("dense_transport", 250_000)).stats.attempts
+    assert attempts == (("shortlist", None), ("first shortlist", "imbalances fall too slowly"))
 
 
 def test_all_arcs_take_part_once_the_rounds_run_out(monkeypatch):

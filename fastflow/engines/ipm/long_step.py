@@ -65,7 +65,7 @@ class LongStep:
         self._solver = LaplacianSolver(run)
         self.point = interior.empty_point(network.arcs)
         is_sparse = np.count_nonzero(network.supply) < SPARSE_SUPPLIES * network.nodes
-        self._flows_far = is_sparse and not network.is_narrow and network.cost.min() >= 0
+        self._flows_far = is_sparse and not (network.is_narrow or network.has_negative_costs)
         self._start(max(0.5, float(np.abs(network.supply).mean(dtype=np.float64)), _drawn(network)))
         self._restarts_left = 0 if network.is_narrow else MOST_RESTARTS
 

@@ -19,6 +19,7 @@ from numba.misc.appdirs import AppDirs
 from .machine_code import MachineCode, toolchain
 
 DIGEST_BYTES = 32
+SUFFIX = ".nbi"  # as for Numba's own index files, so what clears or keeps those does these too
 
 
 def _digest(content: bytes) -> bytes:
@@ -55,7 +56,7 @@ class KernelFile:
 
     def __init__(self, source: Path, kernel: str) -> None:
         self._source_digest, self._folders = _source_digest(source), _folders(source.parent)
-        self._name = f"{source.stem}.{kernel}.{_digest(toolchain().encode()).hex()[:16]}.kernel"
+        self._name = f"{source.stem}.{kernel}.{_digest(toolchain().encode()).hex()[:16]}{SUFFIX}"
 
     def load(self) -> MachineCode | None:
         for folder in self._folders:

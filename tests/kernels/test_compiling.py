@@ -37,7 +37,7 @@ def test_an_install_where_no_cache_can_be_written(tmp_path):
     options = installed_copy(tmp_path)
     (tmp_path / "fastflow/kernels/__pycache__").touch()  # unlike permissions, this stops root too
     assert python(SMALL_SOLVE, **options) == "[0 7]"
-    assert not list(tmp_path.rglob("*.kernel"))
+    assert not list(tmp_path.rglob("*.nbi"))
 
 
 def test_only_needed_kernels_compile_and_an_edited_callee_compiles_again(tmp_path):
@@ -72,7 +72,7 @@ def test_a_warmed_cache_serves_when_it_is_read_only_and_its_times_have_changed(t
 def test_a_damaged_cache_heals(is_emptied, tmp_path):
     options = {"env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}}
     python(COUNT_COMPILES, **options)
-    (path,) = tmp_path.rglob("*.kernel")
+    (path,) = tmp_path.rglob("*.nbi")
     content = path.read_bytes()
     middle = len(content) // 2
     path.write_bytes(b"" if is_emptied else content[:middle] + b"?" * 64 + content[middle + 64 :])
@@ -101,7 +101,7 @@ except TypeError: print("refused")
 def test_numbas_public_cache_serves_if_its_private_parts_change(change, tmp_path):
     code = f"import numba, sys; from numba.core import codegen; {change}; {SMALL_SOLVE}"
     assert python(code, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}) == "[0 7]"
-    assert list(tmp_path.rglob("*.nbi"))
+    assert list(tmp_path.rglob("*.nbc"))  # which only Numba writes
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")

@@ -2,6 +2,7 @@
 
 import contextlib
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from ..problem.bounded_flow import BoundedFlow
 from ..runtime.run import OutOfTimeError, Run, Start
 from ..support.sums import exact_sum
 from .presolve import STEPS, Step
+from .tight_cuts import without_tight_cuts
 
 PRESOLVED_ARCS = 2_000  # with fewer, looking takes as long as solving
 
@@ -69,7 +71,7 @@ def _presolved(network: Network, run: Run) -> Solution | None:
     steps: list[Step] = []
     try:
         core = network
-        for make_step in STEPS:
+        for make_step in (*STEPS, partial(without_tight_cuts, run=run)):
             if core.arcs and (step := make_step(core)):
                 steps.append(step)
                 core = step.network
@@ -86,7 +88,7 @@ def _presolved(network: Network, run: Run) -> Solution | None:
     except OutOfTimeError as stop:
         state, stop.state = stop.state, None
         if state and state.flow is not None:
-            with contextlib.suppress(RangeError):
+            with contextlib.suppress(RangeError, OutOfTimeError):
                 reached = _restored(Solution(state.flow, state.potential), steps)
                 stop.state = Start(reached.potential, reached.flow)
         raise

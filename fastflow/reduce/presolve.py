@@ -38,13 +38,13 @@ class Step(NamedTuple):
     is_guess: bool = False
 
 
-def _sample(values: np.ndarray) -> np.ndarray:
+def sample_of(values: np.ndarray) -> np.ndarray:
     return values[spread_sample(len(values), SAMPLES)]
 
 
 def without_stand_ins(network: Network) -> Step | None:
     """Leave out the few arcs that cost far more than the others."""
-    sizes = np.sort(np.abs(_sample(network.cost)))
+    sizes = np.sort(np.abs(sample_of(network.cost)))
     ceiling = STAND_IN_FACTOR * int(sizes[int(len(sizes) * (1 - 2 * STAND_IN_SHARE))])
     if not 0 < ceiling < network.dearest:
         return None
@@ -64,7 +64,7 @@ def without_common_factors(network: Network) -> Step | None:
     """Capacities at FLOW_LIMIT stand for no limit, and stay."""
     cost_unit, amount_unit, capacity = _common_factor(network.cost) or 1, 1, network.capacity
     supply_unit = _common_factor(network.supply)
-    if math.gcd(supply_unit, _common_factor(_sample(capacity) % FLOW_LIMIT)) != 1:
+    if math.gcd(supply_unit, _common_factor(sample_of(capacity) % FLOW_LIMIT)) != 1:
         finite = capacity[capacity < FLOW_LIMIT]
         if sum_of_positives(network.supply) + largest_size(finite) * len(finite) < FLOW_LIMIT / 2:
             amount_unit = math.gcd(supply_unit, _common_factor(finite)) or 1
@@ -86,14 +86,14 @@ def without_common_factors(network: Network) -> Step | None:
 
 
 def _common_factor(values: I64) -> int:
-    return 1 if np.gcd.reduce(_sample(values)) == 1 else int(np.gcd.reduce(values[values != 0]))
+    return 1 if np.gcd.reduce(sample_of(values)) == 1 else int(np.gcd.reduce(values[values != 0]))
 
 
 def without_dead_ends(network: Network) -> Step | None:
     """Closed arcs and nodes with no supply or way out, if most arcs go. Peeling is slower."""
     is_dead = network.supply == 0
     peeling.unmark(network.tail, is_dead)
-    if (is_dead[_sample(network.head)] | (_sample(network.capacity) == 0)).mean() < 0.5:
+    if (is_dead[sample_of(network.head)] | (sample_of(network.capacity) == 0)).mean() < 0.5:
         return None
     kept = np.flatnonzero(~is_dead.take(network.head) & (network.capacity > 0))
 
@@ -105,10 +105,10 @@ def without_dead_ends(network: Network) -> Step | None:
             raise RangeError
         return Solution(flow, potential)
 
-    return Step(_part(network, kept, ~is_dead), restore)
+    return Step(part_of(network, kept, ~is_dead), restore)
 
 
-def _part(network: Network, arcs: I64, stays: Mask) -> Network:
+def part_of(network: Network, arcs: I64, stays: Mask) -> Network:
     number = (stays.cumsum() - 1).astype(np.uint32)
     return Network(
         tail=number.take(network.tail.take(arcs)),
@@ -147,7 +147,7 @@ def without_forced_arcs(network: Network) -> Step | None:
             raise RangeError
         return Solution(arcs.flow, potential)
 
-    return Step(_part(peeled, kept, stays), restore)
+    return Step(part_of(peeled, kept, stays), restore)
 
 
 def _is_worth_peeling(network: Network, tally: Tally, supplied: int) -> bool:
@@ -156,7 +156,7 @@ def _is_worth_peeling(network: Network, tally: Tally, supplied: int) -> bool:
     goes = is_forced | (degree == 1) | ((degree == 2) & (supply == 0))
     closed = network.arcs - int(degree.sum()) // 2
     hides_supplies = 2 * largest_size(supply[goes]) > supplied
-    takes_few_paths = supplied**2 <= FEW_PATHS * network.arcs and _sample(network.cost).min() >= 0
+    takes_few_paths = supplied**2 <= FEW_PATHS * network.arcs and sample_of(network.cost).min() >= 0
     if hides_supplies or takes_few_paths:
         return hides_supplies
     share = PEELED_SHARE if network.arcs > SMALL_ARCS else SMALL_PEELED_SHARE

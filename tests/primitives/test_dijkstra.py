@@ -17,7 +17,8 @@ WEIGHTS = {
 
 
 def by_scipy(tail, head, weight):
-    matrix = sparse.csr_array((weight, (tail, head)), shape=(max(tail.max(), head.max()) + 1,) * 2)
+    ends = tail.astype(np.int32), head.astype(np.int32)  # as older versions require
+    matrix = sparse.csr_array((weight, ends), shape=(max(tail.max(), head.max()) + 1,) * 2)
     return sparse.csgraph.dijkstra(matrix.astype(float), indices=0)
 
 

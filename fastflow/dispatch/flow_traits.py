@@ -86,12 +86,16 @@ class FlowCase:
         return np.sort(np.append(sample[sample > 0], 1))
 
     @property
+    def _upper_quartile_capacity(self) -> int:
+        return int(self._capacities[len(self._capacities) * 3 // 4])
+
+    @property
     def has_small_capacities(self) -> bool:
-        return bool(self._capacities[len(self._capacities) * 3 // 4] <= SMALL_AMOUNT)
+        return self._upper_quartile_capacity <= SMALL_AMOUNT
 
     @property
     def has_unit_capacities(self) -> bool:
-        return bool(self._capacities[len(self._capacities) * 3 // 4] <= UNIT_CAPACITY)
+        return self._upper_quartile_capacity <= UNIT_CAPACITY
 
     @property
     def moves_single_units(self) -> bool:

@@ -164,7 +164,8 @@ class _Sale:
         if self._tail:
             quick = QUICK_PHASE * self._assignment.edges
             status = run.drive(partial(bidding, self._tail, counters), counters, quick)
-            self._tail *= status == DONE
+            if status != DONE:
+                self._tail = 0
         resume = partial(bidding, 0, counters)
         if status == PAUSED and test_feasibility and side.reserve:
             status = run.drive(resume, counters, FIRST_PHASE_SHARE * self._patience)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..dispatch.flow_traits import SMALL_ARCS
 from ..graph.failures import NoFlowError, RangeError
 from ..graph.network import Network, Solution
 from ..kernels import adjacency, peeling
@@ -24,7 +25,7 @@ STAND_IN_FACTOR = 1_000  # times the cost that all but a few arcs stay within
 STAND_IN_SHARE = 0.01  # of the arcs: more of them are probably needed
 FEW_PATHS = 4  # squared, for each arc: Dijkstra routes so few units in about the time of a peel
 PEELED_SHARE = 0.04  # of the arcs, at the first nodes to go: fewer do not repay the copying
-SMALL_ARCS, SMALL_PEELED_SHARE = 80_000, 0.2  # the engines for so few are hardly slowed by them
+SMALL_PEELED_SHARE = 0.2  # the engines for small networks are hardly slowed by such arcs
 
 
 class Step(NamedTuple):
@@ -110,13 +111,8 @@ def without_dead_ends(network: Network) -> Step | None:
 
 def part_of(network: Network, arcs: I64, stays: Mask) -> Network:
     number = (stays.cumsum() - 1).astype(np.uint32)
-    return Network(
-        tail=number.take(network.tail.take(arcs)),
-        head=number.take(network.head.take(arcs)),
-        cost=network.cost.take(arcs),
-        capacity=network.capacity.take(arcs),
-        supply=network.supply[stays],
-    )
+    part = network.on_arcs(arcs, network.supply[stays])
+    return replace(part, tail=number.take(part.tail), head=number.take(part.head))
 
 
 def without_forced_arcs(network: Network) -> Step | None:

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..dispatch.flow_traits import SMALL_ARCS
 from ..dispatch.paths import feasible_potentials
 from ..engines.max_flow import make_feasible
 from ..graph.digraph import Digraph
@@ -17,7 +18,7 @@ from ..kernels import loading
 from ..kernels.arcs import largest_size
 from ..kernels.types import COST_LIMIT, I64, U32
 from ..runtime.run import Run
-from .presolve import SMALL_ARCS, Step, part_of, sample_of
+from .presolve import Step, part_of, sample_of
 
 MOST_TERMINALS = 100  # with more, the maximum flow costs about what it saves
 SPREAD = 100  # from the lower quartile of the capacities to the upper

@@ -1,11 +1,19 @@
 """One level of aggregation for a dense Laplacian: merge each node with its strongest neighbour."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .forest import unite
-from .jit import kernel
+from .jit import expanded, kernel
 from .laplacian import Edges
 from .types import F64, U32
+
+
+class Level(NamedTuple):
+    edges: Edges
+    weight: F64
+    inverse: F64  # of the smoother's diagonal
 
 
 @kernel
@@ -27,45 +35,69 @@ def group_partners(partner: U32, group: U32) -> int:
 
 @kernel
 def list_crossing_edges(
-    edges: Edges, weight: F64, group: U32, one: U32, other: U32, crossing: F64
+    low: U32, high: U32, weight: F64, group: U32, one: U32, other: U32, crossing: F64
 ) -> int:
     count = 0
     for edge in range(len(weight)):
-        one[count], other[count] = group[edges.low[edge]], group[edges.high[edge]]
+        one[count], other[count] = group[low[edge]], group[high[edge]]
         crossing[count] = weight[edge]
         count += one[count] != other[count]
     return count
 
 
+@expanded
+def _edges_of(level: Level, node: int, last_edge: int) -> range:
+    first = level.edges.first
+    return range(np.int64(first[node]), min(np.int64(first[node + 1]), last_edge))
+
+
 @kernel
-def sweep_and_restrict(
-    edges: Edges, weight: F64, inverse: F64, group: U32, x: F64, coarse: F64
-) -> None:
-    """Turn the right side `x` into one forward Gauss-Seidel sweep, and add up its residual."""
-    first, _, high = edges
-    for node in range(len(x)):
-        value = x[node] = x[node] * inverse[node]
-        for edge in range(np.int64(first[node]), np.int64(first[node + 1])):
-            x[high[edge]] += weight[edge] * value
-    for node in range(len(x)):
+def sweep_forward(level: Level, begin: int, end: int, last_edge: int, x: F64, left: F64) -> None:
+    """One Gauss-Seidel sweep of a strip, from zero. `left` turns from right side to residual."""
+    (_, _, high), weight, inverse = level
+    for node in range(max(begin, 0), end):
+        value = x[node] = left[node] * inverse[node]
+        for edge in _edges_of(level, node, last_edge):
+            left[high[edge]] += weight[edge] * value
+    for node in range(max(begin, 0), end):
         residual = 0.0
-        for edge in range(np.int64(first[node]), np.int64(first[node + 1])):
+        for edge in _edges_of(level, node, last_edge):
             residual += weight[edge] * x[high[edge]]
-        coarse[group[node]] += residual
+        left[node] = residual
 
 
 @kernel
-def prolong_and_sweep(
-    edges: Edges, weight: F64, inverse: F64, group: U32, x: F64, coarse: F64, rhs: F64
-) -> None:
-    """Add the coarse correction, then sweep backward. Overwrites `rhs`."""
-    first, _, high = edges
-    for node in range(len(x)):
-        value = x[node] + coarse[group[node]]
-        for edge in range(np.int64(first[node]), np.int64(first[node + 1])):
+def sweep_backward(level: Level, begin: int, end: int, last_edge: int, x: F64, rhs: F64) -> None:
+    """The same sweep in reverse, from `x`. Overwrites `rhs`."""
+    (_, _, high), weight, inverse = level
+    for node in range(max(begin, 0), end):
+        value = x[node]
+        for edge in _edges_of(level, node, last_edge):
             rhs[high[edge]] += weight[edge] * value
-    for node in range(len(x) - 1, -1, -1):
+    for position in range(end - 1, max(begin, 0) - 1, -1):
+        node = np.uint32(position)
         total = rhs[node]
-        for edge in range(np.int64(first[node]), np.int64(first[node + 1])):
+        for edge in _edges_of(level, node, last_edge):
             total += weight[edge] * x[high[edge]]
         x[node] = total * inverse[node]
+
+
+@kernel
+def add_seam_terms(low: U32, high: U32, weight: F64, x: F64, total: F64) -> None:
+    """What the sweeps leave out: the edge itself, and its second count on the diagonal."""
+    for edge in range(len(weight)):
+        term = weight[edge] * (x[low[edge]] + x[high[edge]])
+        total[low[edge]] += term
+        total[high[edge]] += term
+
+
+@kernel
+def restrict(group: U32, residual: F64, coarse: F64) -> None:
+    for node in range(len(group)):
+        coarse[group[node]] += residual[node]
+
+
+@kernel
+def prolong(group: U32, factor: float, coarse: F64, x: F64) -> None:
+    for node in range(len(group)):
+        x[node] += factor * coarse[group[node]]

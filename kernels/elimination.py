@@ -58,12 +58,12 @@ def new_counters() -> I64:
 
 
 @kernel
-def copy_needed(low: U32, high: U32, weight: F64, needed: Mask, wiring: Wiring) -> None:
-    """`wiring` must have room for one edge more."""
+def copy_needed(low: U32, high: U32, weight: F64, needed: Mask, start: int, wiring: Wiring) -> None:
+    """Node `start` becomes node 0. `wiring` must have room for one edge more."""
     count = np.uint32(0)
     for edge in range(len(low)):
-        wiring.node[np.uint32(2 * count)] = low[edge]
-        wiring.node[np.uint32(2 * count + 1)] = high[edge]
+        wiring.node[np.uint32(2 * count)] = low[edge] - start
+        wiring.node[np.uint32(2 * count + 1)] = high[edge] - start
         wiring.weight[count] = weight[edge]
         count = np.uint32(count + needed[edge])
 
@@ -192,13 +192,17 @@ def keep_survivors(degree: U32, alive: U32) -> int:
 
 
 @kernel
-def substitute_forward(factor: Factor, x: F64) -> None:
+def substitute_forward(factor: Factor, rhs: F64, x: F64) -> None:
+    for node in range(len(x)):
+        x[node] = rhs[node]
     for entry in range(len(factor.share)):
         x[factor.neighbour[entry]] += factor.share[entry] * x[factor.pivot[entry]]
 
 
 @kernel
-def substitute_backward(factor: Factor, x: F64) -> None:
+def substitute_backward(factor: Factor, inverse: F64, x: F64) -> None:
+    for node in range(len(x)):
+        x[node] *= inverse[node]
     for entry in range(len(factor.share) - 1, -1, -1):
         at = np.uint32(entry)
         x[factor.pivot[at]] += factor.share[at] * x[factor.neighbour[at]]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import helper, kernel
+from .jit import helper, kernel, prefetch
 from .types import COST_LIMIT, F64, I64, NONE, U32, U64, Mask
 
 EXPONENTS = 2048
@@ -74,17 +74,26 @@ def label_components(tail: U32, head: U32, leader: U32) -> None:
 
 
 @kernel
-def _grow_forest(tail: U32, head: U32, arcs: U32, leader: U32, degree: U32, forest: Forest) -> None:
+def _choose_arcs(tail: U32, head: U32, arcs: U32, leader: U32, is_chosen: Mask) -> None:
+    last = len(arcs) - 1
+    for position, arc in enumerate(arcs):
+        later, soon = arcs[min(position + 24, last)], arcs[min(position + 12, last)]
+        prefetch(tail, later)
+        prefetch(head, later)
+        prefetch(leader, tail[soon])
+        prefetch(leader, head[soon])
+        is_chosen[arc] = unite(leader, tail[arc], head[arc])
+
+
+@kernel
+def _root_forest(tail: U32, head: U32, arcs: I64, leader: U32, degree: U32, forest: Forest) -> None:
     """Each node keeps the XOR of its forest arcs, which at a leaf is its one arc."""
     order, parent, parent_arc = forest
-    for node in range(len(leader)):
-        leader[node], degree[node], parent_arc[node], parent[node] = node, 0, 0, 0
     for arc in arcs:
-        if unite(leader, tail[arc], head[arc]):
-            for node, other in ((tail[arc], head[arc]), (head[arc], tail[arc])):
-                degree[node] += 1
-                parent_arc[node] ^= arc
-                parent[node] ^= other
+        for node, other in ((tail[arc], head[arc]), (head[arc], tail[arc])):
+            degree[node] += 1
+            parent_arc[node] ^= arc
+            parent[node] ^= other
     peeled = 0
     for start in range(len(leader)):
         node = start
@@ -104,9 +113,10 @@ def _grow_forest(tail: U32, head: U32, arcs: U32, leader: U32, degree: U32, fore
 
 def heaviest_forest(nodes: int, tail: U32, head: U32, weight: F64) -> Forest:
     """A spanning forest of the arcs of positive weight, heaviest to within a factor of 2."""
-    forest = Forest(*np.empty((3, nodes), np.uint32))
-    leader, degree = np.empty((2, nodes), np.uint32)
-    _grow_forest(tail, head, heaviest_first(weight)[0], leader, degree, forest)
+    leader, is_chosen = np.arange(nodes, dtype=np.uint32), np.zeros(len(tail), np.bool_)
+    _choose_arcs(tail, head, heaviest_first(weight)[0], leader, is_chosen)
+    forest, degree = Forest(*np.zeros((3, nodes), np.uint32)), np.zeros(nodes, np.uint32)
+    _root_forest(tail, head, np.flatnonzero(is_chosen), leader, degree, forest)
     return forest
 
 

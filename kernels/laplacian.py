@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .jit import kernel, vector_kernel
-from .types import F64, NONE, U32
+from .types import F64, NONE, U32, Mask
 
 JITTER = 0.05  # conductances that differ by less are as good as tied
 
@@ -70,9 +70,21 @@ def sum_by_edge(edge_of: U32, conductance: F64, weight: F64) -> None:
 
 
 @kernel
-def add_to_ends(edges: Edges, weight: F64, total: F64) -> None:
+def mark_strong(
+    edge_of: U32, conductance: F64, edges: Mask, ratio: float, strongest: F64, marks: Mask
+) -> None:
+    """`strongest` starts as a zero for each edge."""
+    for arc, edge in enumerate(edge_of):
+        if edge != NONE:
+            strongest[edge] = max(strongest[edge], conductance[arc])
+    for arc, edge in enumerate(edge_of):
+        marks[arc] = edge != NONE and edges[edge] & (ratio * conductance[arc] > strongest[edge])
+
+
+@kernel
+def add_to_ends(edges: Edges, weight: F64, total: F64, begin: int, end: int) -> None:
     first, _, high = edges
-    for node in range(len(total)):
+    for node in range(max(begin, 0), end):
         own = 0.0
         for edge in range(np.int64(first[node]), np.int64(first[node + 1])):
             own += weight[edge]
@@ -81,13 +93,13 @@ def add_to_ends(edges: Edges, weight: F64, total: F64) -> None:
 
 
 @kernel
-def find_strongest(edges: Edges, weight: F64, strongest: Strongest) -> None:
+def find_strongest(edges: Edges, weight: F64, strongest: Strongest, begin: int, end: int) -> None:
     """It selects rather than branches, since which edge wins is random.
 
     A hash breaks ties, or on an even mesh all nodes would point one way and form one group.
     """
     first, _, high = edges
-    for node in range(len(strongest.weight)):
+    for node in range(max(begin, 0), end):
         best, partner = strongest.weight[node], np.int64(strongest.partner[node])
         for edge in range(np.int64(first[node]), np.int64(first[node + 1])):
             other, theirs = high[edge], strongest.weight[high[edge]]
@@ -137,6 +149,14 @@ def add_row_currents(edges: Edges, weight: F64, begin: int, end: int, x: F64, pr
         product[node] += total
 
 
+@kernel
+def power(low: U32, high: U32, weight: F64, x: F64) -> float:
+    total = 0.0
+    for edge in range(len(weight)):
+        total += weight[edge] * (x[low[edge]] - x[high[edge]]) ** 2
+    return total
+
+
 @vector_kernel
 def dot(x: F64, y: F64) -> float:
     """Unlike BLAS, this gives the same bits on any number of threads."""
@@ -147,13 +167,13 @@ def dot(x: F64, y: F64) -> float:
 
 
 @vector_kernel
-def advance(step: float, direction: F64, product: F64, x: F64, residual: F64) -> None:
+def add_multiple(factor: float, x: F64, total: F64) -> None:
     for node in range(len(x)):
-        x[node] += step * direction[node]
-        residual[node] -= step * product[node]
+        total[node] += factor * x[node]
 
 
 @vector_kernel
-def turn(keep: float, correction: F64, direction: F64) -> None:
+def advance_and_turn(step: float, keep: float, correction: F64, direction: F64, x: F64) -> None:
     for node in range(len(direction)):
+        x[node] += step * direction[node]
         direction[node] = correction[node] + keep * direction[node]

@@ -80,7 +80,7 @@ def electrical_flow(
             refuse("resistance", ohms, bad, "it must be positive, between 1e-100 and 1e100")
         if supplies.is_float:
             require_movable(supplies.values, "supply")
-        circuit = Circuit(index.count, tail, head)
+        circuit = Circuit(index.count, tail, head, run.team)
         demand = _balanced(Reading.of(supplies), circuit.component, index)
         state = _state(warm_start, len(tail), index.count)
         potential = np.zeros(index.count)

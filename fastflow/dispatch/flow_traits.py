@@ -1,5 +1,7 @@
 """What the choice of a flow engine goes by. Each trait is worked out only if a row asks for it."""
 
+from itertools import count
+
 import numpy as np
 
 from ..engines.probe import BALL_NODES, Probe
@@ -28,6 +30,7 @@ SCALING_ARCS = 2_000  # below this, the simplex wins however many arcs fill
 SAMPLES = 1_000  # enough for a median
 EXPANDING_HOPS = 9  # that reach the probe's ball of nodes; a mesh needs three times as many
 BOTH_WAYS_HOPS = 6  # that fill eight such balls, along arcs either way
+LARGE_BALL = 1 / 16  # of the nodes: further hops must double the ball up to this
 MOST_PATHS = 300  # through narrow arcs: the searches for more would outlast any other engine
 UNIT_CAPACITY = 2  # arcs this narrow are seldom at neither bound, so trees of them stay small
 SHALLOW_HOPS = 12  # to a third of the nodes; a mesh in three dimensions needs more
@@ -159,10 +162,14 @@ class FlowCase:
         if network.nodes <= DENSE_NODES:
             return False
         marks[network.tail[network.arcs // 16 :: network.arcs // 8 + 1][:8]] = 1
-        for _ in range(BOTH_WAYS_HOPS):
+        balls, reached = min(8 * BALL_NODES, network.nodes / 2), 0
+        for hop in count(1):
             spread_marks(network.tail, network.head, marks.copy(), marks)
-            if np.count_nonzero(marks) >= min(8 * BALL_NODES, network.nodes / 2):
+            reached, before = int(np.count_nonzero(marks)), reached
+            if reached >= max(balls, LARGE_BALL * network.nodes):
                 return True
+            if hop >= BOTH_WAYS_HOPS and reached < max(balls, 2 * before):
+                break
         return False
 
     @cached_property

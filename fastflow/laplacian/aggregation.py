@@ -1,37 +1,74 @@
 """A two-level preconditioner for graphs too dense to eliminate."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from ..kernels import aggregation
+from ..kernels import aggregation, laplacian
 from ..kernels.types import F64, U32
-from .system import Builder, Circuit, System, reciprocal
+from .layout import Strip
+from .system import Builder, Circuit, System, Wires, reciprocal
 
 OVERCORRECTION = 1.3  # piecewise constant interpolation overstates the energy of smooth errors
 
 
 class Aggregation:
-    """Smooths on `system`, and lets `precondition` serve the graph of its groups."""
+    """Smooths on `system`, and lets `precondition` serve the graph of its groups.
+
+    Strips are swept at once. That converges if the seams' edges count twice on the diagonal.
+    """
 
     def __init__(self, system: System, precondition: Builder) -> None:
-        edges, weight, group = system.edges, system.weight, np.empty(len(system.ground), np.uint32)
-        self._groups = aggregation.group_partners(system.strongest.partner, group)
-        self._solve_groups = precondition(_between_groups(system, group, self._groups))
-        self._level = edges, weight, reciprocal(system.diagonal), group
+        self._system, self._group = system, np.empty(len(system.ground), np.uint32)
+        self._groups = aggregation.group_partners(system.strongest.partner, self._group)
+        self._solve_groups = precondition(_between_groups(system, self._group, self._groups))
+        diagonal = system.diagonal.copy()
+        aggregation.add_seam_terms(*system.seam_wires, np.full_like(diagonal, 0.5), diagonal)
+        self._level = aggregation.Level(system.edges, system.weight, reciprocal(diagonal))
 
     def __call__(self, rhs: F64) -> F64:
-        x, coarse = rhs.copy(), np.zeros(self._groups)
-        aggregation.sweep_and_restrict(*self._level, x, coarse)
-        aggregation.prolong_and_sweep(
-            *self._level, x, OVERCORRECTION * self._solve_groups(coarse), rhs.copy()
-        )
+        x, residual, coarse = np.empty_like(rhs), rhs.copy(), np.zeros(self._groups)
+        self._sweep(aggregation.sweep_forward, x, residual)
+        aggregation.add_seam_terms(*self._system.seam_wires, x, residual)
+        aggregation.restrict(self._group, residual, coarse)
+        aggregation.prolong(self._group, OVERCORRECTION, self._solve_groups(coarse), x)
+        residual[:] = rhs
+        aggregation.add_seam_terms(*self._system.seam_wires, x, residual)
+        self._sweep(aggregation.sweep_backward, x, residual)
         return x
+
+    def _sweep(self, sweep: Callable[..., None], x: F64, rhs: F64) -> None:
+        def sweep_strip(strip: Strip) -> None:
+            sweep(self._level, strip.nodes.start, strip.nodes.stop, strip.edges.stop, x, rhs)
+
+        self._system.team.map(sweep_strip, self._system.layout.strips)
 
 
 def _between_groups(system: System, group: U32, groups: int) -> System:
-    one, other = np.empty((2, len(system.weight)), np.uint32)
-    crossing = np.empty_like(system.weight)
-    count = aggregation.list_crossing_edges(
-        system.edges, system.weight, group, one, other, crossing
-    )
-    ground = np.bincount(group, system.ground).astype(np.float64, copy=False)
-    return Circuit(groups, one[:count], other[:count]).system(crossing[:count], ground)
+    """A mesh's strips first merge their own parallel edges, which are most of them."""
+
+    def merged(strip: Strip) -> Wires:
+        return _without_parallels(*_crossing(system.wires(strip.edges), group))
+
+    if system.layout.is_mesh:
+        parts = *system.team.map(merged, system.layout.strips), _crossing(system.seam_wires, group)
+        one, other, weight = map(np.concatenate, zip(*parts, strict=True))
+    else:
+        one, other, weight = _crossing(system.wires(slice(None)), group)
+    ground = np.zeros(groups)
+    aggregation.restrict(group, system.ground, ground)
+    return Circuit(groups, one, other, system.team).system(weight, ground)
+
+
+def _crossing(wires: Wires, group: U32) -> Wires:
+    one, other, weight = map(np.empty_like, wires)
+    count = aggregation.list_crossing_edges(*wires, group, one, other, weight)
+    return one[:count], other[:count], weight[:count]
+
+
+def _without_parallels(one: U32, other: U32, weight: F64) -> Wires:
+    nodes = int(max(one.max(initial=0), other.max(initial=0))) + 1
+    edges, edge_of = laplacian.merge_arcs(nodes, one, other)
+    total = np.empty(len(edges.low))
+    laplacian.sum_by_edge(edge_of, weight, total)
+    return edges.low.copy(), edges.high.copy(), total

@@ -1,5 +1,6 @@
-"""Shrink a Laplacian: drop weak edges, then eliminate nodes of low degree, on each side at once."""
+"""Shrink a Laplacian: drop weak edges, then eliminate nodes of low degree, strip by strip."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -7,11 +8,12 @@ import numpy as np
 
 from ..kernels import elimination, forest
 from ..kernels.elimination import EDGES, ENTRIES, RANDOM, Factor, Nodes, Star, Wiring
-from ..kernels.types import F64, NONE, U32, Mask
+from ..kernels.types import F64, I64, NONE, U32, Mask
 from ..runtime.run import Run
 from ..support.sampling import spread_sample
 from .direct import TINY
-from .system import Builder, Circuit, Side, System
+from .layout import Strip
+from .system import Builder, Circuit, System
 
 REST_SHARE = 0.08  # of the nodes: a rest so scattered is worth numbering anew
 LEAST_PROGRESS = 0.08  # of the nodes alive, in a round
@@ -29,25 +31,35 @@ def surely_needed(system: System, gap: int) -> float:
     return float(is_needed.mean()) * len(system.weight)
 
 
-def sparsify(system: System, gap: int, run: Run) -> Mask:
-    """Keep an edge unless edges 2^gap times stronger already join its ends, on its own side."""
+def sparsify(system: System, gap: int) -> Mask:
+    """Keep an edge unless edges 2^gap times stronger already join its ends, in its own strip."""
     needed = np.zeros(len(system.weight), np.bool_)
-    needed[system.layout.seam] = True
-    leader = np.arange(len(system.ground), dtype=np.uint32)
+    needed[system.layout.seam_edges] = True
+    leader = np.empty(len(system.ground), np.uint32)
 
-    def mark(side: Side) -> None:
-        low, high, weight = system.wires(side.edges)
+    def mark(strip: Strip) -> None:
+        leader[strip.nodes] = np.arange(strip.nodes.start, strip.nodes.stop, dtype=np.uint32)
+        low, high, weight = system.wires(strip.edges)
         order, end = forest.heaviest_first(weight)
-        forest.mark_needed_edges(low, high, order, end, gap, leader, needed[side.edges])
+        forest.mark_needed_edges(low, high, order, end, gap, leader, needed[strip.edges])
 
-    run.team.map(mark, system.layout.sides)
+    system.team.map(mark, system.layout.strips)
     return needed
 
 
-class _Eliminated(NamedTuple):
-    """A side's factor, and the edges that it has left."""
+class _Factored(NamedTuple):
+    """A strip's share of the factorization, in its own numbering."""
 
+    nodes: slice
     factor: Factor
+    inverse: F64  # of each pivot
+
+
+class _Left(NamedTuple):
+    """What a strip has left, in the system's numbering."""
+
+    nodes: I64
+    ground: F64
     ends: U32
     weight: F64
 
@@ -58,42 +70,37 @@ class Elimination:
     def __init__(
         self, system: System, needed: Mask, dense_degree: float, run: Run, precondition: Builder
     ) -> None:
-        sides, self._team = system.layout.sides, run.team
-        nodes = _empty_nodes(system)
-        parts = run.team.map(partial(_eliminate, system, needed, nodes, dense_degree, run), sides)
-        self._factors = [(side.nodes, part.factor) for side, part in zip(sides, parts, strict=True)]
-        self._inverse, self._rest = nodes.inverse, np.flatnonzero(nodes.degree != NONE)
-        rest = _rest_system(system, parts, self._rest, nodes.ground) if len(self._rest) else None
-        del nodes, parts
+        self._team = run.team
+        eliminate = partial(_eliminate, system, needed, dense_degree, run)
+        self._strips, left = zip(*run.team.map(eliminate, system.layout.strips), strict=True)
+        self._rest = np.concatenate([part.nodes for part in left])
+        rest = _rest_system(system, left, self._rest) if len(self._rest) else None
+        del left
         self._solve_rest = rest and precondition(rest)
 
     def __call__(self, rhs: F64) -> F64:
         x = np.empty_like(rhs)
 
-        def forward(part: tuple[slice, Factor]) -> None:
-            nodes, factor = part
-            x[nodes] = rhs[nodes]
-            elimination.substitute_forward(factor, x)
+        def forward(strip: _Factored) -> None:
+            elimination.substitute_forward(strip.factor, rhs[strip.nodes], x[strip.nodes])
 
-        def backward(part: tuple[slice, Factor]) -> None:
-            nodes, factor = part
-            x[nodes] *= self._inverse[nodes]
-            elimination.substitute_backward(factor, x)
+        def backward(strip: _Factored) -> None:
+            elimination.substitute_backward(strip.factor, strip.inverse, x[strip.nodes])
 
-        self._team.map(forward, self._factors)
+        self._team.map(forward, self._strips)
         if self._solve_rest:
             x[self._rest] = self._solve_rest(x.take(self._rest))
-        self._team.map(backward, self._factors)
+        self._team.map(backward, self._strips)
         return x
 
 
-def _empty_nodes(system: System) -> Nodes:
-    size = len(system.ground)
+def _new_nodes(ground: F64) -> Nodes:
+    size = len(ground)
     return Nodes(
         first=np.empty(size, np.uint32),
         degree=np.zeros(size, np.uint32),
-        recent=np.empty(0, np.uint32),
-        ground=system.ground.copy(),
+        recent=np.zeros(2 * size + elimination.WINDOW, np.uint32),
+        ground=ground.copy(),
         inverse=np.ones(size),
     )
 
@@ -108,15 +115,15 @@ def _empty_factor(entries: int) -> Factor:
 
 
 def _eliminate(
-    system: System, needed: Mask, nodes: Nodes, dense_degree: float, run: Run, side: Side
-) -> _Eliminated:
+    system: System, needed: Mask, dense_degree: float, run: Run, strip: Strip
+) -> tuple[_Factored, _Left]:
     """Eliminate in rounds until the rest is small or dense."""
-    counters, alive = elimination.new_counters(), side.inner_nodes.copy()
-    edges = counters[EDGES] = int(np.count_nonzero(needed[side.edges]))
+    counters, start = elimination.new_counters(), strip.nodes.start
+    alive = np.flatnonzero(system.layout.is_inner[strip.nodes]).astype(np.uint32)
+    edges = counters[EDGES] = int(np.count_nonzero(needed[strip.edges]))
     counters[RANDOM] = run.settings.seed % 2**32
-    wiring = _empty_wiring(edges)
-    elimination.copy_needed(*system.wires(side.edges), needed[side.edges], wiring)
-    nodes = nodes._replace(recent=np.zeros(2 * side.nodes.stop + elimination.WINDOW, np.uint32))
+    wiring, nodes = _empty_wiring(edges), _new_nodes(system.ground[strip.nodes])
+    elimination.copy_needed(*system.wires(strip.edges), needed[strip.edges], start, wiring)
     most = elimination.MOST_NEIGHBOURS
     star = Star(np.empty(most, np.uint32), np.empty(most), np.empty(most))
     factor, order = _empty_factor(0), np.empty_like(alive)
@@ -132,13 +139,17 @@ def _eliminate(
         alive = alive[: elimination.keep_survivors(nodes.degree, alive)]
         if not enough < len(alive) < (1 - LEAST_PROGRESS) * before or degree > dense_degree:
             break
-    edges, used = counters[EDGES], slice(counters[ENTRIES])
-    factor = Factor(factor.pivot[used], factor.neighbour[used], factor.share[used])
-    return _Eliminated(factor, wiring.node[: 2 * edges], wiring.weight[:edges])
+    for part in factor:
+        part.resize(counters[ENTRIES], refcheck=False)
+    edges = counters[EDGES]
+    rest = np.flatnonzero(nodes.degree != NONE)
+    ends, weight = wiring.node[: 2 * edges] + np.uint32(start), wiring.weight[:edges].copy()
+    left = _Left(rest + start, nodes.ground[rest], ends, weight)
+    return _Factored(strip.nodes, factor, nodes.inverse), left
 
 
 def _with_room(factor: Factor, used: int, more: int) -> Factor:
-    """Generously, since memory that is never written costs nothing."""
+    """Generously, since what is not used is given back."""
     if used + more <= len(factor.share):
         return factor
     grown = _empty_factor(used + 4 * more)
@@ -147,11 +158,12 @@ def _with_room(factor: Factor, used: int, more: int) -> Factor:
     return grown
 
 
-def _rest_system(system: System, parts: list[_Eliminated], rest: np.ndarray, ground: F64) -> System:
-    index_of = np.empty(len(ground), np.uint32)
+def _rest_system(system: System, parts: Sequence[_Left], rest: I64) -> System:
+    index_of = np.empty(len(system.ground), np.uint32)
     index_of[rest] = np.arange(len(rest))
-    low, high, weight = system.wires(system.layout.seam)
+    low, high, weight = system.seam_wires
     one = index_of.take(np.concatenate([low, *(part.ends[::2] for part in parts)]))
     other = index_of.take(np.concatenate([high, *(part.ends[1::2] for part in parts)]))
     weight = np.concatenate([weight, *(part.weight for part in parts)])
-    return Circuit(len(rest), one, other).system(weight, ground.take(rest))
+    ground = np.concatenate([part.ground for part in parts])
+    return Circuit(len(rest), one, other, system.team).system(weight, ground)

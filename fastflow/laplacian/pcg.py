@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.laplacian import advance, dot, turn
+from ..kernels.laplacian import add_multiple, advance_and_turn, dot
 from ..kernels.types import F64
 from ..runtime.run import Run
 from .system import Preconditioner, System
@@ -35,28 +35,34 @@ def conjugate_gradients(
     """
     residual, energy = rhs.copy(), 0.0
     if x.any():
-        residual -= system.multiply(x, run.team)
+        residual -= system.multiply(x)[0]
         energy = dot(x, rhs) + dot(x, residual)
-    direction = precondition(residual)
-    size, steps = dot(residual, direction), 0
+    direction = correction = precondition(residual)
+    size, length, keep = dot(residual, direction), 0.0, 0.0
     errors: list[float] = []
+
+    def turn(nodes: slice) -> None:
+        """`x` lags a step behind, which saves a pass."""
+        advance_and_turn(length, keep, correction[nodes], direction[nodes], x[nodes])
+
     # `energy` rises to rhs . solution, and `size` estimates how far below it still is.
-    while size > tolerance**2 * energy and size > 0 and steps < most_steps:
+    while size > tolerance**2 * energy and size > 0 and len(errors) < most_steps:
         run.pause()
-        product = system.multiply(direction, run.team)
-        curvature = dot(direction, product)
+        product, curvature = system.multiply(direction, turn if errors else None)
         if not curvature > 0:
-            return Outcome(steps, np.nan)
-        advance(size / curvature, direction, product, x, residual)
-        energy += size * size / curvature
+            return Outcome(len(errors), np.nan)
+        length = size / curvature
+        add_multiple(-length, product, residual)
+        energy += size * length
         correction = precondition(residual)
         size, previous = dot(residual, correction), size
-        turn(size / previous, correction, direction)
-        steps += 1
+        keep = size / previous
         errors.append(_error(size, energy))
-        if may_give_up and _is_hopeless(errors, tolerance, most_steps - steps):
+        if may_give_up and _is_hopeless(errors, tolerance, most_steps - len(errors)):
             break
-    return Outcome(steps, _error(size, energy))
+    if errors:
+        add_multiple(length, direction, x)
+    return Outcome(len(errors), _error(size, energy))
 
 
 def _error(size: float, energy: float) -> float:

@@ -65,10 +65,7 @@ class LaplacianSolver:
             self._precondition, self._stale = None, False
 
     def _build(self) -> Preconditioner:
-        system = self._system
-        if self._reuse:  # the next system overwrites these weights, which a smoother would keep
-            system = System(system.edges, system.layout, system.weight.copy(), system.ground)
-        return self._stack.build(system)
+        return self._stack.build(self._system.snapshot() if self._reuse else self._system)
 
     def _attempt(self, rhs: F64, x: F64, tolerance: float, most_steps: int) -> Outcome:
         try:

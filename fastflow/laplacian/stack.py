@@ -51,7 +51,7 @@ class Stack:
         return lambda residual: inverse * residual
 
     def _core_nodes(self, system: System) -> float:
-        if self._is_tight and system.layout.seam_rows:
+        if self._is_tight and system.layout.is_mesh:
             return max(MESH_CORE * len(system.ground), CORE_NODES)
         return CORE_NODES if self._is_tight or len(system.weight) >= LARGE_EDGES else 0
 
@@ -70,7 +70,7 @@ class Stack:
         most_edges = dense_degree * nodes / 2
         needed = None
         if surely_needed(system, gap) <= most_edges:
-            needed = sparsify(system, gap, run)
+            needed = sparsify(system, gap)
         if needed is None or np.count_nonzero(needed) > most_edges:
             run.note("preconditioners", "aggregation")
             return Aggregation(system, shrink)

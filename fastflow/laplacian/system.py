@@ -1,61 +1,81 @@
 """A weighted graph Laplacian plus a non-negative diagonal, the conductances to ground."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from ..kernels import forest, laplacian
 from ..kernels.laplacian import Edges, Strongest
-from ..kernels.types import F64, U32
-from ..runtime.team import Team
+from ..kernels.types import F64, I64, U32, Mask
+from ..runtime.team import ALONE, Team
 from ..support.lazy import cached_property
-from .layout import SMALLEST_SPLIT, Layout, Side, layout_of
+from .layout import SMALLEST_SPLIT, Layout, Strip, layout_of
 
 LEAK = 1e-13  # of a node's conductance: well above the rounding error of its currents
 LONG_ROWS = 3.5  # edges a node: with fewer, the end of each row's loop is mispredicted too often
 
+Wires = tuple[U32, U32, F64]  # some edges' ends and weights
+
 
 class System:
-    def __init__(self, edges: Edges, layout: Layout, weight: F64, ground: F64) -> None:
+    def __init__(self, edges: Edges, layout: Layout, weight: F64, ground: F64, team: Team) -> None:
         self.edges, self.layout, self.weight, self.ground = edges, layout, weight, ground
+        self.team = team
 
-    def wires(self, edges: slice) -> tuple[U32, U32, F64]:
+    def snapshot(self) -> "System":
+        """A copy whose weights the circuit's next system does not overwrite."""
+        return System(self.edges, self.layout, self.weight.copy(), self.ground, self.team)
+
+    def wires(self, edges: slice | I64) -> Wires:
         return self.edges.low[edges], self.edges.high[edges], self.weight[edges]
+
+    @cached_property
+    def seam_wires(self) -> Wires:
+        return self.wires(self.layout.seam_edges)
+
+    def _over_rows(self, task: Callable[[int, int], None]) -> None:
+        """Call `task(begin, end)` on the strips at once, and then on the seams."""
+        self.team.map(lambda strip: task(strip.rows.start, strip.rows.stop), self.layout.strips)
+        for seam in self.layout.seams:
+            task(seam.start, seam.stop)
 
     @cached_property
     def _products(self) -> F64:
         return np.empty((2, len(self.ground)))
 
-    def multiply(self, x: F64, team: Team) -> F64:
-        """The product, in a buffer that the next call overwrites."""
-        product, spare = self._products
-        if len(self.layout.sides) == 1 and len(self.weight) >= SMALLEST_SPLIT:
-            return self._multiply_overlapping(x, product, spare, team)
+    def multiply(self, x: F64, renew: Callable[[slice], None] | None = None) -> tuple[F64, float]:
+        """The product, in a buffer that the next call overwrites, and its dot product with `x`.
 
-        def multiply_side(side: Side) -> None:
-            np.multiply(self.ground[side.nodes], x[side.nodes], out=product[side.nodes])
-            self._add_currents(side.rows, x, product)
+        `renew` first writes each range of `x`, on the thread that is about to read it.
+        """
+        product = self._products[0]
+        is_shared = not self.layout.is_mesh and len(self.weight) >= SMALLEST_SPLIT
 
-        team.map(multiply_side, self.layout.sides)
-        if self.layout.seam_rows:
-            self._add_currents(self.layout.seam_rows, x, product)
-        return product
+        def multiply_strip(strip: Strip) -> float:
+            nodes = strip.nodes
+            if renew:
+                renew(nodes)
+            np.multiply(self.ground[nodes], x[nodes], out=product[nodes])
+            (self._add_in_halves if is_shared else self._add_currents)(strip.rows, x, product)
+            return laplacian.dot(x[nodes], product[nodes])
 
-    def _multiply_overlapping(self, x: F64, product: F64, spare: F64, team: Team) -> F64:
+        power = sum(self.team.map(multiply_strip, self.layout.strips))
+        if self.layout.is_mesh:
+            laplacian.add_currents(*self.seam_wires, x, product)
+            power += laplacian.power(*self.seam_wires, x)
+        return product, power
+
+    def _add_in_halves(self, rows: range, x: F64, product: F64) -> None:
         """The halves of the edges share nodes, so the second has sums of its own."""
-        middle = int(self.edges.low[len(self.weight) // 2])
-
-        def first_half() -> None:
-            np.multiply(self.ground, x, out=product)
-            self._add_currents(range(middle), x, product)
+        middle, spare = int(self.edges.low[len(self.weight) // 2]), self._products[1]
 
         def second_half() -> None:
             spare[middle:] = 0
-            self._add_currents(range(middle, len(x)), x, spare)
+            self._add_currents(rows[middle:], x, spare)
 
-        team.each(first_half, second_half)
+        self.team.each(lambda: self._add_currents(rows[:middle], x, product), second_half)
         product[middle:] += spare[middle:]
-        return product
 
     def _add_currents(self, rows: range, x: F64, product: F64) -> None:
         edges = slice(self.edges.first[rows.start], self.edges.first[rows.stop])
@@ -67,13 +87,13 @@ class System:
     @cached_property
     def strongest(self) -> Strongest:
         found = Strongest(np.zeros(len(self.ground)), np.arange(len(self.ground), dtype=np.uint32))
-        laplacian.find_strongest(self.edges, self.weight, found)
+        self._over_rows(partial(laplacian.find_strongest, self.edges, self.weight, found))
         return found
 
     @cached_property
     def diagonal(self) -> F64:
         total = self.ground.copy()
-        laplacian.add_to_ends(self.edges, self.weight, total)
+        self._over_rows(partial(laplacian.add_to_ends, self.edges, self.weight, total))
         return total
 
     def grounded(self, nodes: np.ndarray | slice, share: float) -> "System":
@@ -90,14 +110,21 @@ Builder = Callable[[System], Preconditioner]
 class Circuit:
     """The wiring of a directed multigraph, ready to take conductances many times."""
 
-    def __init__(self, nodes: int, tail: U32, head: U32) -> None:
+    def __init__(self, nodes: int, tail: U32, head: U32, team: Team = ALONE) -> None:
+        self._team = team
         self.edges, self._edge_of = laplacian.merge_arcs(nodes, tail, head)
         self._layout, self._weight = layout_of(self.edges), np.empty(len(self.edges.low))
 
     def system(self, conductance: F64, ground: F64) -> System:
         """The system for these arc conductances. It overwrites the one returned before."""
         laplacian.sum_by_edge(self._edge_of, conductance, self._weight)
-        return System(self.edges, self._layout, self._weight, ground)
+        return System(self.edges, self._layout, self._weight, ground, self._team)
+
+    def strong_arcs(self, conductance: F64, edges: Mask, gap: int) -> Mask:
+        """The arcs of these edges, but for those 2^gap times weaker than a parallel one."""
+        strongest, is_strong = np.zeros(len(edges)), np.empty(len(conductance), np.bool_)
+        laplacian.mark_strong(self._edge_of, conductance, edges, 2.0**gap, strongest, is_strong)
+        return is_strong
 
     def pinned_system(self, conductance: F64) -> System:
         """Grounds one node of each component. No current goes that way if the supplies balance."""

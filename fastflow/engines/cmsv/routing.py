@@ -27,7 +27,7 @@ class Router:
         extra = np.arange(self._nodes * auxiliary, dtype=np.uint32)
         self._tail = np.concatenate((graph.tail, extra))
         self._head = np.concatenate((graph.head, np.full_like(extra, self._nodes)))
-        self._circuit = Circuit(self._nodes + auxiliary, self._tail, self._head)
+        self._circuit = Circuit(self._nodes + auxiliary, self._tail, self._head, run.team)
         self._solver = LaplacianSolver(run, reuse=True)
         self._series, self._through = np.zeros((2, len(self._tail)))
         self._arcs = len(graph.tail)

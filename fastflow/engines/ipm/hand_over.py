@@ -138,10 +138,12 @@ class HandOver:
         flow, freedom = np.empty(network.arcs, np.int64), np.empty(network.arcs)
         settled = path.unsettled / network.nodes / self._typical_reduced_cost()
         snapping.snap_flows(*path.point[:4], network.capacity, settled, flow, freedom)
-        tree = forest.heaviest_forest(network.nodes, network.tail, network.head, freedom)
-        excess = network.excess(flow)
+        tree, (excess, potential) = self._run.team.for_size(network.arcs).each(
+            lambda: forest.heaviest_forest(network.nodes, network.tail, network.head, freedom),
+            lambda: (network.excess(flow), floor_potentials(network, path.fractional)),
+        )
         clipped = forest.solve_on_forest(network.tail, network.capacity, tree, flow, excess)
-        rounded = Solution(flow, floor_potentials(network, path.fractional))
+        rounded = Solution(flow, potential)
         return self._arcs.expanded(rounded), clipped
 
     def _typical_reduced_cost(self) -> float:

@@ -8,6 +8,8 @@ length that the norm allows.
 
 import math
 from collections.abc import Callable
+from functools import reduce
+from operator import iadd
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +17,8 @@ import numpy as np
 from ...graph.network import Network
 from ...kernels import interior, laplacian
 from ...kernels.interior import Aim, Point
-from ...kernels.types import F32, F64, U32
+from ...kernels.types import F32, F64, U32, Mask
+from ...laplacian.elimination import sparsify
 from ...laplacian.solver import BreakdownError, LaplacianSolver
 from ...laplacian.system import Circuit
 from ...primitives.rounding import Fractional
@@ -71,7 +74,7 @@ class LongStep:
 
     @cached_property
     def _circuit(self) -> Circuit:
-        return Circuit(self.network.nodes, self.network.tail, self.network.head)
+        return Circuit(self.network.nodes, self.network.tail, self.network.head, self._run.team)
 
     @cached_property
     def _drop(self) -> F64:
@@ -89,12 +92,18 @@ class LongStep:
         give_back_freed_memory(self.network.arcs)
 
     def _start(self, typical_flow: float) -> None:
-        network = self.network
-        mu = max(
-            interior.cost_of_start(network.cost, network.capacity, typical_flow) / network.arcs, 0.5
-        )
+        network, team = self.network, self._run.team
+
+        def cost(arcs: slice) -> float:
+            return interior.cost_of_start(network.cost[arcs], network.capacity[arcs], typical_flow)
+
+        def start(arcs: slice) -> None:
+            numbers = network.cost[arcs], network.capacity[arcs], typical_flow, mu
+            interior.start_point(*numbers, self._point_on(arcs))
+
+        mu = max(sum(team.map(cost, blocks(network.arcs))) / network.arcs, 0.5)
         mu *= FAR_START if self._flows_far else 1
-        interior.start_point(network.cost, network.capacity, typical_flow, mu, self.point)
+        team.map(start, blocks(network.arcs))
         self.potential, self._typical_flow = np.zeros(network.nodes), typical_flow
         self.mu = self.first_mu = 1.5 * mu
         self.unsettled = typical_flow * network.arcs
@@ -130,29 +139,40 @@ class LongStep:
         lengths = {"step": min(primal, dual), "congestion": max(norms), "guarded": self._guarded}
         return {"mu": self.mu, "gap": self.gap, **lengths, "pcg_steps": steps}
 
+    def _point_on(self, arcs: slice) -> Point:
+        return Point._make(part[arcs] for part in self.point)
+
     def _block(self, arcs: slice) -> _Block:
         ends = (self.network.tail[arcs], self.network.head[arcs])
-        point = Point._make(part[arcs] for part in self.point)
-        return _Block(*ends, point, self._drop[arcs], np.empty(arcs.stop - arcs.start, np.float32))
+        predicted_drop = np.empty(arcs.stop - arcs.start, np.float32)
+        return _Block(*ends, self._point_on(arcs), self._drop[arcs], predicted_drop)
 
     def _sweep(self, task: Callable[[_Block], Any]) -> list[Any]:
         return self._run.team.map(task, self._blocks)
 
-    def conductances(self) -> F64:
+    def needed_arcs(self, gap: int) -> Mask:
+        """Those whose ends no path of 2^gap times the conductance joins."""
+        conductance = self._conductances()
+        system = self._circuit.system(conductance, np.zeros(self.network.nodes))
+        return self._circuit.strong_arcs(conductance, sparsify(system, gap), gap)
+
+    def _conductances(self) -> F64:
         """Each arc's, in a buffer that the next solve overwrites."""
         self._sweep(lambda block: interior.conductances(block.point, block.drop))
         return self._drop
 
     def _load_conductances(self) -> None:
-        system = self._circuit.leaking_system(self.conductances())
+        system = self._circuit.leaking_system(self._conductances())
         self.node_conductance = system.diagonal
         self._solver.load(system)
 
     def _solve(self, target: float, correction: float, change: F64) -> int:
         """Find the change in potentials that would meet the supplies, and each arc's drop."""
+        supply = self.network.supply
 
         def outflow(block: _Block) -> F64:
-            total = np.zeros(self.network.nodes)
+            is_first = block is self._blocks[0]
+            total = np.negative(supply, dtype=np.float64) if is_first else np.zeros(len(supply))
             interior.flows_without_drop(
                 block.point, Aim(target, correction, block.predicted_drop), block.drop
             )
@@ -163,7 +183,7 @@ class LongStep:
         tolerance = max(LOOSEST * (length if length > SHORT_STEP else length**2), TIGHTEST)
         if self._guarded and not correction:
             tolerance *= PREDICTOR_SLACK
-        imbalance = sum(self._sweep(outflow), np.negative(self.network.supply, dtype=np.float64))
+        imbalance = reduce(iadd, self._sweep(outflow))
         outcome = self._solver.solve(imbalance, change, tolerance)
         if outcome.error > 0.5:
             raise BreakdownError(f"conjugate gradients stalled at an error of {outcome.error:.2g}")

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...graph.network import Solution
-from ...kernels import forest, interior, settling
+from ...kernels import interior, settling
 from ...kernels.interior import Point
 from ...kernels.settling import AT_CEILING, WORKING
 from ...kernels.types import Mask
@@ -24,6 +24,7 @@ GAP = 8  # the path's conductance is 2^GAP times the arc's; with less, many arcs
 NEAR_BOUND = 0.1  # of the capacity
 KEPT_SHARE = 0.6  # of the working arcs: with more left, wiring them anew does not pay
 FEWEST_ARCS = 400_000  # with fewer, sweeps stay in the cache, and looking costs what it saves
+FEW_VIOLATED = 1e-4  # of the nodes: so few can wait, since each return wires all arcs anew
 SAMPLES = 2_000
 SETTLING = 0.12  # of the working arcs: about the most that settle in one step
 
@@ -45,7 +46,7 @@ class WorkingArcs:
         return Solution(flow, part.potential)
 
     def renew(self) -> None:
-        if len(wanted := self._violated()):
+        if len(wanted := self._violated()) > FEW_VIOLATED * self.whole.nodes:
             self._take_back(wanted)
         elif self._path.network.arcs >= FEWEST_ARCS:
             self._drop_settled()
@@ -108,11 +109,7 @@ class WorkingArcs:
         return float(np.mean(conductance * 2**GAP < least))
 
     def _unsettled(self) -> Mask:
-        network, point = self._path.network, self._path.point
-        needed = np.zeros(network.arcs, np.bool_)
-        leader = np.arange(network.nodes, dtype=np.uint32)
-        by_weight = forest.heaviest_first(self._path.conductances())
-        forest.mark_needed_edges(network.tail, network.head, *by_weight, GAP, leader, needed)
+        point, needed = self._path.point, self._path.needed_arcs(GAP)
         settling.mark_unsettled(point.flow, point.room, point.reduced, NEAR_BOUND, needed)
         return needed
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .adjacency import Adjacency
 from .jit import helper, kernel, prefetch
-from .types import COST_LIMIT, DONE, I64, INT_MAX, NONE, OVERFLOW, PAUSED, STUCK, U32, WORK
+from .types import COST_LIMIT, DONE, F64, I64, INT_MAX, NONE, OVERFLOW, PAUSED, STUCK, U32, WORK
 
 FRONT, BACK = 1, 2  # entries of `counters`
 AHEAD, CACHED_GOODS = 8, 200_000  # bidders to prefetch; with more goods, their prices too
@@ -51,16 +51,30 @@ def survey_bidders(graph: Adjacency, goods: Goods, cheapest: I64, choice: U32) -
     `first` and both results may be cut to a range of bidders.
     """
     first, head, weight = graph
+    last = np.uint32(max(len(head) - 1, 0))
     for bidder in range(len(choice)):
         span = _span(first, bidder)
         best, held, held_weight = INT_MAX, np.uint32(NONE), INT_MAX
         for slot in range(first[bidder], first[bidder + 1]):
+            prefetch(goods, head[min(slot + 4 * AHEAD, last)])
             good = goods[head[slot]]
             best = min(best, weight[slot] + good.price)
             offer = weight[slot] if good.owner == span else INT_MAX
             held = np.uint32(slot) if offer < held_weight else held
             held_weight = min(held_weight, offer)
         cheapest[bidder], choice[bidder] = best, held
+
+
+@kernel
+def average_over_choices(graph: Adjacency, choice: U32, values: F64, means: F64) -> None:
+    """Each good that is held gets the mean value of all the goods that its holder could choose."""
+    first, head, _ = graph
+    for bidder in range(len(choice)):
+        if choice[bidder] != NONE:
+            total = 0.0
+            for slot in range(first[bidder], first[bidder + 1]):
+                total += values[head[slot]]
+            means[head[choice[bidder]]] = total / (first[bidder + 1] - first[bidder])
 
 
 @kernel
@@ -97,6 +111,7 @@ def bid(
     graph: Adjacency,
     market: Market,
     epsilon: int,
+    extra: int,
     most: int,
     reserve: int,
     spare: int,
@@ -105,7 +120,7 @@ def bid(
 ) -> int:
     """Bid until all but `spare` bidders have a good, or would pay `reserve`; INT_MAX is never.
 
-    One bid raises a price by at most `most`.
+    A bid adds to a price its lead over the second best, up to `most`, and `extra`; or else epsilon.
     """
     head, weight, (goods, queue) = graph.head, graph.weight, market
     ring, front, back, work = len(queue), counters[FRONT], counters[BACK], counters[WORK]
@@ -134,7 +149,7 @@ def bid(
             waiting -= 1
             continue
         good = goods[chosen]
-        good.price += min(second, best + most) - best + epsilon
+        good.price += max(min(second, best + most) - best + extra, epsilon)
         if good.price > COST_LIMIT:
             return OVERFLOW
         loser, good.owner = good.owner, span

@@ -4,9 +4,9 @@ Where goods may stay unsold, each phase ends with a reverse auction, in which th
 for the bidders (Bertsekas and Castañon): an unsold good must end at price 0.
 """
 
-from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
+from itertools import count
 
 import numpy as np
 
@@ -24,18 +24,23 @@ from ..support.lazy import cached_property
 from ..support.memory import give_back_freed_memory
 from .cost_scaling import FINE_BITS, fine_bits
 from .max_flow import make_feasible
+from .price_trend import PriceTrend
 
 PHASE_BITS, GENTLE_BITS = 3, 2  # by which epsilon falls
 LONG_PHASE = 12  # passes; prices then spread over long distances, and gentler steps cost less
 # The last bidders of a phase make a third of its bids. If the others were served within a few
 # passes, the graph expands, and these lose nothing by waiting. In a mesh they set far prices right.
 TAIL_SHARE, QUICK_PHASE = 0.001, 8
+FAR_PHASE = 24  # passes: a first phase this long goes on with a larger epsilon, and sets a trend
 PHASE_PASSES = 300  # or the diameter of a planar graph; a longer phase is a price war
 FIRST_PHASE_SHARE = 0.2  # of that; a longer first phase suggests that no matching exists
 # Passes over the arcs. Past the first, more phases are cheaper than more repair.
 TRIAL_PASSES, FINISH_PASSES = 3, 12
 # Of the bidders: with this few changing, repair costs less than a short phase, or a long one.
-SETTLED, SETTLED_IF_LONG = 0.03, 0.15
+SETTLED, SETTLED_IF_TIED, SETTLED_IF_LONG = 0.03, 0.06, 0.15
+# After a quick phase that changed so few, bids stop at a tie with the second best. That leaves
+# most bidders with their very best, so that later phases and repair need not move them.
+CALM = 0.2
 FINEST_BITS = 14  # below one unit: along a long chain of tight edges, each epsilon adds up
 ROOMY_BITS = 40  # of a weight so shifted, which leaves prices room for any such chain
 
@@ -44,24 +49,25 @@ def run_auction(assignment: Assignment, solution: Solution, run: Run) -> bool:
     """Returns whether `solution` is optimal; if not, it is a start for another engine."""
     run.enter("auction")
     network, sale, next_try = assignment.network, _Sale(assignment, run), 0
-    for phase, epsilon in enumerate(sale.epsilons()):
+    for phase in count():
         run.phase("auction")
-        left = epsilon.bit_length() / (sale.spread.bit_length() + 1)
-        run.report("epsilon", epsilon / 2**sale.fine, 1 - left)
-        before = sale.bidders.choice.copy()
-        if not sale.run_phase(epsilon, test_feasibility=not phase):
+        left = sale.epsilon.bit_length() / (sale.spread.bit_length() + 1)
+        run.report("epsilon", sale.epsilon / 2**sale.fine, 1 - left)
+        if not sale.run_phase(is_first=not phase):
             return run.give_up("a phase became a price war, or prices left their range")
-        changed = np.count_nonzero(sale.bidders.choice != before) / len(before)
-        is_settled = changed <= (SETTLED_IF_LONG if sale.was_long else SETTLED)
-        is_fine = epsilon << FINE_BITS <= 2**sale.fine  # among ties, choices never settle
-        if epsilon == 1 or ((is_settled or is_fine) and phase >= next_try):
-            passes = FINISH_PASSES if epsilon == 1 else TRIAL_PASSES
+        is_fine = sale.epsilon << FINE_BITS <= 2**sale.fine  # among ties, choices never settle
+        is_last = sale.epsilon == 1
+        if is_last or ((sale.is_settled or is_fine) and phase >= next_try):
+            passes = FINISH_PASSES if is_last else TRIAL_PASSES
             solution.become(sale.solution())
             sale.release_graphs()
             with suppress(RangeError):
                 if finish_by_repair(network, solution, run, passes * (network.arcs + 3e4)):
                     return True
             next_try = phase + 5
+        if is_last:
+            break
+        sale.lower_epsilon()
     return run.give_up("too much was left to repair after the last phase")
 
 
@@ -122,7 +128,9 @@ class _Sale:
         if all(optional):  # no edge of positive weight is used
             self.spread = max(-int(weight.min()), 0) << self.fine
         self._patience = max(PHASE_PASSES, min(sizes) ** 0.5) * (network.arcs + 1e3)
-        self._work = 0
+        self.epsilon, self._work = max(self.spread >> PHASE_BITS, 1), 0
+        self._changed, self._bids_to_ties = 1.0, False
+        self._trend: PriceTrend | None = None
         self._tail = 0 if any(optional) else int(TAIL_SHARE * min(sizes))
 
     def release_graphs(self) -> None:
@@ -132,49 +140,72 @@ class _Sale:
         give_back_freed_memory(self._assignment.edges)
 
     @property
-    def was_long(self) -> bool:
+    def _passes(self) -> float:
         """Of the last phase."""
-        return self._work > LONG_PHASE * self._assignment.edges
+        return self._work / self._assignment.edges
 
-    def epsilons(self) -> Iterator[int]:
-        """One for each phase, down to 1. Each step depends on the work of the phase before."""
-        epsilon = self.spread >> PHASE_BITS
-        while epsilon > 1:
-            self._work = 0
-            yield epsilon
-            epsilon >>= GENTLE_BITS if self.was_long else PHASE_BITS
-        yield 1
+    @property
+    def is_settled(self) -> bool:
+        if self._passes > LONG_PHASE:
+            return self._changed <= SETTLED_IF_LONG
+        return self._changed <= (SETTLED_IF_TIED if self._bids_to_ties else SETTLED)
 
-    def run_phase(self, epsilon: int, test_feasibility: bool) -> bool:
+    def lower_epsilon(self) -> None:
+        """By a step that depends on the work of the last phase."""
+        side, trend, last = self.bidders, self._trend, self.epsilon
+        is_gentle = trend or self._passes > LONG_PHASE
+        self.epsilon = max(last >> (GENTLE_BITS if is_gentle else PHASE_BITS), 1)
+        self._bids_to_ties = self._passes <= QUICK_PHASE and self._changed <= CALM
+        if trend and trend.follow(side.graph.adjacency, side.choice, last, self.epsilon):
+            self._run.note("engines", "price_trend")
+            side.survey()
+        else:
+            self._trend = None
+
+    def run_phase(self, is_first: bool) -> bool:
         """Returns False if it turns into a price war, or prices leave their range."""
-        if not self._bid(self.bidders, epsilon, test_feasibility):
+        self._work, before = 0, self.bidders.choice.copy()
+        if not self._bid(self.bidders, is_first):
             return False
         if self._goods.reserve == 0:
             self._goods.take_over(self.bidders)
-            if not self._bid(self._goods, epsilon, False):
+            if not self._bid(self._goods, False):
                 return False
             self.bidders.take_over(self._goods)
+        self._changed = np.count_nonzero(self.bidders.choice != before) / len(before)
         return True
 
-    def _bid(self, side: _Side, epsilon: int, test_feasibility: bool) -> bool:
+    def _bid(self, side: _Side, is_first: bool) -> bool:
         run, counters, status = self._run, auction.new_counters(), PAUSED
-        state = side.graph.adjacency, side.market, epsilon
-        auction.release_unhappy(*state, side.cheapest, side.choice, counters)
-        bidding = partial(auction.bid, *state, self.spread, side.reserve)
-        if self._tail:
-            quick = QUICK_PHASE * self._assignment.edges
-            status = run.drive(partial(bidding, self._tail, counters), counters, quick)
-            if status != DONE:
-                self._tail = 0
-        resume = partial(bidding, 0, counters)
-        if status == PAUSED and test_feasibility and side.reserve:
-            status = run.drive(resume, counters, FIRST_PHASE_SHARE * self._patience)
+        state, edges = (side.graph.adjacency, side.market), self._assignment.edges
+
+        def bid(budget: float, spare: int = 0) -> int:
+            terms = (
+                self.epsilon,
+                0 if self._bids_to_ties else self.epsilon,
+                self.spread,
+                side.reserve,
+                spare,
+            )
+            return run.drive(partial(auction.bid, *state, *terms, counters), counters, budget)
+
+        auction.release_unhappy(*state, self.epsilon, side.cheapest, side.choice, counters)
+        if self._tail and (status := bid(QUICK_PHASE * edges, self._tail)) != DONE:
+            self._tail = 0
+        is_perfect = not any(self._assignment.optional)
+        if status == PAUSED and is_first and is_perfect:
+            status = bid(FAR_PHASE * edges - counters[WORK])
+            if status == PAUSED:
+                self.epsilon <<= GENTLE_BITS
+                self._trend = PriceTrend(side.market.goods, run.team.for_size(edges))
+        if status == PAUSED and is_first and side.reserve:
+            status = bid(FIRST_PHASE_SHARE * self._patience)
             if status == PAUSED:
                 side.survey()
                 make_feasible(self._assignment.network, self._assignment.flow(side.chosen), run)
                 run.phase("auction")
         if status == PAUSED:
-            status = run.drive(resume, counters, self._patience)
+            status = bid(self._patience)
         self._work += int(counters[WORK])
         if status == STUCK:
             raise NoFlowError

@@ -61,6 +61,25 @@ def prefetch_arcs(graph: Adjacency, node: int) -> None:
 
 
 @kernel
+def copy_renumbered(
+    graph: Adjacency, node_at: U32, number: U32, copy: Adjacency, slot_at: U32
+) -> None:
+    """`number` is the inverse of `node_at`. `slot_at` gets the old slot at each new one."""
+    count, last = np.uint32(0), len(node_at) - 1
+    for position, node in enumerate(node_at):
+        prefetch(graph.first, node_at[min(position + 24, last)])
+        prefetch_arcs(graph, node_at[min(position + 12, last)])
+        copy.first[position] = count
+        for slot in range(graph.first[node], graph.first[node + 1]):
+            copy.head[count], copy.weight[count] = graph.head[slot], graph.weight[slot]
+            slot_at[count] = slot
+            count = np.uint32(count + 1)
+    copy.first[len(node_at)] = count
+    for slot in range(len(copy.head)):
+        copy.head[slot] = number[copy.head[slot]]
+
+
+@kernel
 def trace_back(tail: U32, entering: I64, node: int, stop: int, arcs: I64) -> int:
     """List entering arcs backward from `node`, until at `stop` or at a root. Returns how many."""
     count = 0

@@ -119,33 +119,53 @@ def first_shortcut(
 
 
 @kernel
-def find_parents(tail: U32, head: U32, tight: U32, parent_arc: I64, parent: U32) -> None:
-    """A node whose parent arc ends at it, and is tight, gets that arc's tail as its `parent`."""
+def find_parents(
+    tail: U32, head: U32, start: int, tight: U32, parent_arc: I64, parent: U32
+) -> None:
+    """A node whose parent arc ends at it, and is tight, gets that arc's tail as its `parent`.
+
+    The arcs given are those from number `start` on.
+    """
     for position, arc in enumerate(tight):
         if position + AHEAD < len(tight):
             prefetch(parent_arc, head[tight[position + AHEAD]])
-        if parent_arc[head[arc]] == arc:
+        if parent_arc[head[arc]] == start + arc:
             parent[head[arc]] = tail[arc]
 
 
 @kernel
 def first_off_tree(
-    reached: Mask, parent_arc: I64, source: int, parent: U32, walk: U32
+    reached: Mask, parent_arc: I64, source: int, parent: U32, children: U32, leaves: U32
 ) -> tuple[int, int]:
-    """Test that the parents form a tree from `source` on the reached nodes. `walk` is zero."""
+    """Test that the parents form a tree from `source` on the reached nodes.
+
+    Plucking leaves spares only cycles. `children` is zero, and `leaves` has a spare entry.
+    """
     for node in range(len(parent)):
         needs_parent = reached[node] and node != source
         if needs_parent and parent[node] == NONE:
             return BAD_PARENT, node
         if not needs_parent and parent_arc[node] != -1:
             return BAD_PARENT, node
-    for start in range(len(parent)):
-        node = np.uint32(start)
-        while parent[node] != NONE and not walk[node]:
-            walk[node] = start + 1
-            node = parent[node]
-        if np.int64(walk[node]) == start + 1:
-            return PARENT_CYCLE, np.int64(node)
+    for above in parent:
+        if above != NONE:
+            children[above] += 1
+    front = back = 0
+    for node in range(len(parent)):
+        leaves[back] = node
+        back += children[node] == 0
+    while front < back:  # breadth first, so that cache misses overlap
+        prefetch(parent, leaves[min(front + AHEAD, back - 1)])
+        prefetch(children, parent[leaves[min(front + AHEAD // 2, back - 1)]])
+        above = parent[leaves[front]]
+        front += 1
+        if above != NONE:
+            children[above] -= 1
+            leaves[back] = above
+            back += children[above] == 0
+    for node in range(len(parent)):
+        if children[node]:
+            return PARENT_CYCLE, node
     return SOUND, 0
 
 

@@ -9,6 +9,7 @@ from .jit import helper, kernel, prefetch
 from .types import COST_LIMIT, CYCLE, DONE, I64, INT_MAX, OVERFLOW, U32, Mask
 
 FRONT, CLOSING_SLOT = 0, 1  # entries of `Search.counters`
+AHEAD = 32  # slots: where nodes are numbered along the paths, the search is about to get there
 UNSEEN, ON_PATH, FINISHED = 0, 1, 2
 
 
@@ -55,6 +56,19 @@ def scan_listed(graph: Adjacency, labels: Labels, listed: U32) -> int:
 
 
 @helper
+def _prefetch_return(graph: Adjacency, labels: Labels, path: U32, depth: int) -> None:
+    """A deep search comes back to its nodes long after they have left the cache."""
+    if depth > AHEAD:
+        first, later, soon = graph.first, path[depth - 12], path[depth - 6]
+        prefetch(first, path[depth - 18])
+        prefetch(labels.slot_to, later)
+        prefetch(labels.distance, later)
+        prefetch_arcs(graph, later)
+        for slot in range(first[soon], min(first[soon + 1], first[soon] + 8)):
+            prefetch(labels.distance, graph.head[slot])
+
+
+@helper
 def _descend(graph: Adjacency, labels: Labels, search: Search, root: int) -> int:
     """The current path is tight, so an arc that lowers a node on it closes a negative cycle."""
     first, head, weight = graph
@@ -70,6 +84,7 @@ def _descend(graph: Adjacency, labels: Labels, search: Search, root: int) -> int
                 return DONE
             depth -= 1
             node, slot = np.int64(path[depth]), np.int64(slot_to[node]) + 1
+            _prefetch_return(graph, labels, path, depth)
             continue
         other, offer = np.int64(head[slot]), distance[node] + weight[slot]
         if offer >= distance[other] or offer > COST_LIMIT or state[other] == FINISHED:
@@ -81,6 +96,11 @@ def _descend(graph: Adjacency, labels: Labels, search: Search, root: int) -> int
             distance[other], slot_to[other], changed[other] = offer, slot, True
             state[other], path[depth] = ON_PATH, node
             node, slot, depth = other, np.int64(first[other]), depth + 1
+            for soon in range(first[node], min(first[node + 1], first[node] + 8)):
+                prefetch(first, head[soon])
+                prefetch(state, head[soon])
+                prefetch(distance, head[soon])
+                prefetch(distance, head[min(soon + AHEAD, len(head) - 1)])
     return OVERFLOW
 
 

@@ -15,6 +15,7 @@ from ..problem.records import PathProblem
 from ..reduce.paths import Trees, require_no_cycle, with_tolerance
 from ..results import PathResult
 from ..runtime.run import OutOfTimeError, ProgressOption, Run, Start
+from ..runtime.team import ALONE
 from ..settings import Settings
 from ..warm_start import State
 from . import explain, short_way
@@ -182,7 +183,7 @@ def _from_each(data: PathData, start: np.ndarray | None, run: Run) -> tuple[np.n
         run.phase("check")
         if is_float:
             explain.require_finite("weights", distance[row][parent_arc[row] >= 0])
-        check_tree(data, source, distance[row], parent_arc[row])
+        check_tree(data, source, distance[row], parent_arc[row], ALONE if row else run.team)
 
     done = 0
     while done < count:  # the first tree makes the reweighting that the threads then share

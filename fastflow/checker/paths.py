@@ -8,6 +8,7 @@ from ..kernels import check, check_floats
 from ..kernels.types import F64, I64, INT_MAX, NONE, U32, Mask
 from ..problem.paths import PathData, WeightedArcs
 from ..results import PathResult
+from ..runtime.team import ALONE, Team, halves
 from .arcs import cost_tolerance
 from .claims import FaultError, claimed, in_labels, require, require_none
 
@@ -25,34 +26,40 @@ def _require_sound(outcome: tuple[int, int]) -> None:
         raise FaultError(place, outcome[1], reason)
 
 
-def check_tree(data: WeightedArcs, source: int, distance: np.ndarray, parent_arc: I64) -> Mask:
+def check_tree(
+    data: WeightedArcs, source: int, distance: np.ndarray, parent_arc: I64, team: Team = ALONE
+) -> Mask:
     """Test against the caller's own weights. Returns which nodes are reached."""
     if data.weight.is_float:
         return _check_float_tree(data, source, distance, parent_arc)
-    return check_integer_tree(data, data.weight.values, source, distance, parent_arc)
+    return check_integer_tree(data, data.weight.values, source, distance, parent_arc, team)
 
 
 def check_integer_tree(
-    data: WeightedArcs, weight: I64, source: int, distance: I64, parent_arc: I64
+    data: WeightedArcs, weight: I64, source: int, distance: I64, parent_arc: I64, team: Team = ALONE
 ) -> Mask:
     require(distance[source] == 0, "the source's distance is not 0")
     reached, parent = distance != INT_MAX, np.full(len(distance), NONE, np.uint32)
-    tight = _tight_arcs(data.tail, data.head, weight, distance, True)
-    check.find_parents(data.tail, data.head, tight, parent_arc, parent)
+
+    def check_arcs(arcs: slice) -> tuple[int, int]:
+        ends, tight = (
+            (data.tail[arcs], data.head[arcs]),
+            np.empty(arcs.stop - arcs.start, np.uint32),
+        )
+        fault, position = check.first_shortcut(*ends, weight[arcs], distance, True, tight)
+        if not fault:
+            check.find_parents(*ends, arcs.start, tight[:position], parent_arc, parent)
+        return fault, arcs.start + position
+
+    for outcome in team.map(check_arcs, halves(len(weight))):
+        _require_sound(outcome)
     _require_tree(reached, parent_arc, source, parent)
     return reached
 
 
 def _require_tree(reached: Mask, parent_arc: I64, source: int, parent: U32) -> None:
-    walk = np.zeros(len(parent), np.uint32)
-    _require_sound(check.first_off_tree(reached, parent_arc, source, parent, walk))
-
-
-def _tight_arcs(tail: U32, head: U32, weight: I64, distance: I64, unreached: bool) -> U32:
-    """Raises if an arc would shorten a distance."""
-    tight = np.empty(len(tail), np.uint32)
-    _require_sound(outcome := check.first_shortcut(tail, head, weight, distance, unreached, tight))
-    return tight[: outcome[1]]
+    scratch = np.zeros(len(parent), np.uint32), np.empty(len(parent) + 1, np.uint32)
+    _require_sound(check.first_off_tree(reached, parent_arc, source, parent, *scratch))
 
 
 def _check_float_tree(data: WeightedArcs, source: int, distance: F64, parent_arc: I64) -> Mask:
@@ -79,7 +86,8 @@ def _check_float_tree(data: WeightedArcs, source: int, distance: F64, parent_arc
 
 def check_potentials(tail: U32, head: U32, weight: I64, potential: I64) -> None:
     """They prove that there is no negative cycle."""
-    _tight_arcs(tail, head, weight, potential, False)
+    tight = np.empty(len(tail), np.uint32)
+    _require_sound(check.first_shortcut(tail, head, weight, potential, False, tight))
 
 
 def check_cycle(tail: U32, head: U32, weight: np.ndarray) -> None:

@@ -9,16 +9,17 @@ import numpy as np
 from ..graph.digraph import Digraph
 from ..graph.failures import CycleError
 from ..kernels.types import I64, U32
+from ..primitives.depth_first import tree_by_depth_first
 from ..primitives.dijkstra import reachable_from, shortest_tree
 from ..primitives.label_correcting import LabelCorrector
-from ..primitives.label_sweeps import tree_by_depth_first, tree_by_order, tree_by_sweeps
+from ..primitives.label_sweeps import tree_by_order, tree_by_sweeps
 from ..runtime.run import Run
 from ..support.lazy import cached_property
 from .split_nodes import potentials_by_matching
 from .table import Row, run_table
 
 SWEEP_ARCS = 20_000  # below this, the tree of label correcting stays in the cache
-QUICK_PASSES = 10  # over the arcs; ordinary graphs need fewer
+QUICK_PASSES = 8  # over the arcs: ordinary graphs need fewer, and sweeps by depth cost as much
 
 Found = TypeVar("Found")
 Tree = tuple[I64, I64]  # distances, with INT_MAX if unreached, and parent arcs

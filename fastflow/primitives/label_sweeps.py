@@ -3,15 +3,14 @@
 import numpy as np
 
 from ..graph.digraph import Digraph
-from ..graph.failures import CycleError, RangeError
+from ..graph.failures import RangeError
 from ..kernels import label_sweeps
-from ..kernels.types import CYCLE, DONE, I64, INT_MAX, OVERFLOW, U32
-from ..runtime.run import OutOfTimeError, Run, Start
+from ..kernels.types import DONE, I64, OVERFLOW
+from ..runtime.run import Run
 
 SWEEP_PASSES = 4  # over the arcs
 FIRST_SWEEPS, MOST_SWEEPS = 10, 60
 WIDE_SWEEP = 0.002  # of the arcs: a random-like graph gets there within the first sweeps
-DEEP_SWEEPS = 30  # deep graphs take 5 to 20, and a matching costs about as much as 40
 
 
 def tree_by_sweeps(graph: Digraph, source: int, run: Run) -> tuple[I64, I64] | None:
@@ -52,34 +51,4 @@ def tree_by_order(graph: Digraph, sources: int | slice, run: Run) -> tuple[I64, 
     if status == DONE:
         return distance, graph.arcs_at(slot_to)
     run.give_up("the graph has a cycle")
-    return None
-
-
-def tree_by_depth_first(
-    graph: Digraph, distance: I64, slot_to: U32, run: Run
-) -> tuple[I64, I64] | None:
-    """Finish labels, in place, whose paths have very many arcs. None if they keep falling."""
-    run.enter("depth_first_sweeps")
-    labels = label_sweeps.Labels(distance, slot_to.copy(), distance != INT_MAX)
-    search = label_sweeps.new_search(graph.nodes)
-    for sweep in range(DEEP_SWEEPS):
-        try:
-            run.pause()
-        except OutOfTimeError as stop:
-            stop.state = Start(distance)
-            raise
-        status = label_sweeps.order_depth_first(graph.adjacency, labels, search)
-        if status == CYCLE:
-            raise CycleError(
-                graph.cycle(labels.slot_to, search.counters[label_sweeps.CLOSING_SLOT])
-            )
-        order = search.order[search.counters[label_sweeps.FRONT] :]
-        if status == OVERFLOW or label_sweeps.scan_listed(graph.adjacency, labels, order) < 0:
-            run.give_up("a label left the range")
-            return None
-        changed = int(np.count_nonzero(labels.changed))
-        if not changed:
-            return distance, graph.arcs_at(labels.slot_to)
-        run.report("nodes queued", changed, sweep / DEEP_SWEEPS)
-    run.give_up(f"labels still fall after {DEEP_SWEEPS} sweeps")
     return None

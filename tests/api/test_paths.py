@@ -131,7 +131,7 @@ def test_depth_first_sweeps_find_trees_and_cycles(no_quick_labels, monkeypatch):
 
 
 def test_the_matching_finishes_what_depth_first_sweeps_leave(no_quick_labels, monkeypatch):
-    monkeypatch.setattr("fastflow.primitives.label_sweeps.DEEP_SWEEPS", 1)
+    monkeypatch.setattr("fastflow.primitives.depth_first.DEEP_SWEEPS", 1)
     answers = [agree_on_paths(random_paths(seed)) for seed in range(600)]
     attempts = [dict(got.stats.attempts) for got in answers if hasattr(got, "stats")]
     assert sum("matching" in tried for tried in attempts) > 10

@@ -1,6 +1,6 @@
 """Shortest paths with negative weights: a FIFO queue with Tarjan's subtree disassembly.
 
-The tree is a ring in preorder, with depths. When a distance falls, the node's descendants leave
+When a distance falls, the node's descendants leave
 the tree and are not scanned until they improve too; meeting the scanned node among them closes a
 negative cycle. Node number `nodes` is the root above all sources.
 """
@@ -16,8 +16,9 @@ from .types import COST_LIMIT, CYCLE, DONE, I64, INT_MAX, NONE, OVERFLOW, PAUSED
 
 FRONT, BACK, CLOSING_SLOT, TOO_FAR = 1, 2, 3, 4  # entries of `counters`
 
-# Depth NONE means out of the tree. `slot` is the position of the parent arc in the adjacency.
-PLACE = np.dtype([("before", "u4"), ("after", "u4"), ("depth", "u4"), ("slot", "u4")], align=True)
+# `back` is the sibling before, or else the parent, or NONE out of the tree. `slot` is the position
+# of the parent arc in the adjacency.
+PLACE = np.dtype([("back", "u4"), ("child", "u4"), ("sibling", "u4"), ("slot", "u4")], align=True)
 Places = Annotated[NDArray[np.void], PLACE]
 
 
@@ -26,6 +27,7 @@ class Tree(NamedTuple):
     places: Places
     queue: U32  # a ring, one longer than the number of nodes
     queued: Mask
+    descendants: U32  # scratch
 
 
 def new_counters() -> I64:
@@ -35,37 +37,48 @@ def new_counters() -> I64:
 def empty_tree(nodes: int) -> Tree:
     places = np.full(4 * (nodes + 1), NONE, np.uint32).view(PLACE)
     distance, queued = np.full(nodes, INT_MAX, np.int64), np.zeros(nodes, np.bool_)
-    return Tree(distance, places, np.zeros(nodes + 1, np.uint32), queued)
+    return Tree(
+        distance, places, np.zeros(nodes + 1, np.uint32), queued, np.empty(nodes + 2, np.uint32)
+    )
 
 
 @helper
 def _insert_below(places: Places, node: int, parent: int, slot: int) -> None:
     place, above = places[node], places[parent]
-    place.before, place.after, place.depth, place.slot = parent, above.after, above.depth + 1, slot
-    places[above.after].before = node
-    above.after = node
+    place.back, place.child, place.sibling, place.slot = parent, NONE, above.child, slot
+    if above.child != NONE:
+        places[above.child].back = node
+    above.child = node
 
 
 @helper
-def _disassemble(places: Places, top: int, scanned: int) -> bool:
-    """Take the subtree of `top` out of the tree. True if it holds `scanned`."""
-    place = places[top]
-    if place.depth == NONE:
+def _disassemble(tree: Tree, top: int, scanned: int) -> bool:
+    """Take the subtree of `top` out of the tree. True if it held `scanned`."""
+    places, waiting, place = tree.places, tree.descendants, tree.places[top]
+    if place.back == NONE:
         return False
-    node, found = place.after, top == scanned
-    while places[node].depth > place.depth:
-        found |= node == scanned
-        places[node].depth = NONE
-        node = places[node].after
-    places[place.before].after, places[node].before = node, place.before
-    return found
+    before = places[place.back]
+    is_first = before.child == top
+    before.child = place.sibling if is_first else before.child
+    before.sibling = before.sibling if is_first else place.sibling
+    if place.sibling != NONE:
+        places[place.sibling].back = place.back
+    place.back, waiting[0] = NONE, place.child
+    front, back = np.uint32(0), np.uint32(place.child != NONE)
+    while front < back:  # breadth first, so that cache misses overlap
+        below = places[waiting[front]]
+        front, below.back = np.uint32(front + 1), NONE
+        for linked in (below.child, below.sibling):
+            prefetch(places, linked if linked != NONE else top)
+            waiting[back] = linked
+            back = np.uint32(back + (linked != NONE))
+    return places[scanned].back == NONE
 
 
 @kernel
 def plant_sources(sources: U32, tree: Tree, counters: I64) -> None:
     """Queue distinct sources, whose distances the caller has set."""
     root = len(tree.distance)
-    tree.places[root].before, tree.places[root].after, tree.places[root].depth = root, root, 0
     for position in range(len(sources)):
         _insert_below(tree.places, sources[position], root, NONE)
         tree.queue[position], tree.queued[sources[position]] = sources[position], True
@@ -76,7 +89,7 @@ def plant_sources(sources: U32, tree: Tree, counters: I64) -> None:
 def correct_labels(graph: Adjacency, tree: Tree, counters: I64, until: int) -> int:
     """Scan until no distance can fall, a cycle closes or the counted work reaches `until`."""
     first, head, weight = graph
-    distance, places, queue, queued = tree
+    distance, places, queue, queued, _ = tree
     ring, front, back, work = len(queue), counters[FRONT], counters[BACK], counters[WORK]
     while front != back and work < until:
         node = queue[front]
@@ -91,7 +104,7 @@ def correct_labels(graph: Adjacency, tree: Tree, counters: I64, until: int) -> i
                 prefetch(distance, head[slot])
                 prefetch(places, head[slot])
         queued[node] = False
-        if places[node].depth == NONE:
+        if places[node].back == NONE:
             continue
         here = distance[node]
         for slot in range(np.int64(first[node]), np.int64(first[node + 1])):
@@ -102,7 +115,7 @@ def correct_labels(graph: Adjacency, tree: Tree, counters: I64, until: int) -> i
             if offer > COST_LIMIT:
                 counters[TOO_FAR] = 1
                 continue
-            if _disassemble(places, other, node):
+            if _disassemble(tree, other, node):
                 counters[CLOSING_SLOT] = slot
                 return CYCLE
             if offer < -COST_LIMIT:

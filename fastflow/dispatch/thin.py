@@ -31,7 +31,7 @@ def thin_engine(network: Network) -> ThinEngine | None:
 def _has_few_columns(network: Network) -> bool:
     most = min(MOST_COLUMNS, network.nodes // ROWS_A_COLUMN)
     sample = spread_sample(network.arcs, SAMPLES)
-    if np.count_nonzero(np.bincount(network.head[sample])) > most:
+    if len(set(network.head[sample].tolist())) > most:
         return False
     partners = network.supply[network.tail[sample]] / network.capacity[sample].clip(1)
     if np.quantile(partners, 0.9) > MOST_PARTNERS or network.dearest > LIMIT:

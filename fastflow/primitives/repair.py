@@ -44,9 +44,16 @@ class Repair:
     def graph(self) -> Residual:
         return residual_graph(self._network, self._solution.flow, self._run)
 
+    @cached_property
+    def _first_search(self) -> repair.Search:
+        """It serves the first side, and then the whole."""
+        return repair.empty_search(self._network.nodes, self._network.arcs)
+
     def _range(self, nodes: range) -> _Range:
         network = self._network
-        search = repair.empty_search(network.nodes, network.arcs)
+        search = (
+            repair.empty_search(network.nodes, network.arcs) if nodes.start else self._first_search
+        )
         return _Range(search, repair.new_counters(nodes, network.hubs[1]))
 
     @cached_property

@@ -190,7 +190,7 @@ def _with_finite_capacities(
     supplied = sum_of_positives(network.supply)
     if widest <= supplied + 1 and supplied + widest * network.arcs < FLOW_LIMIT:
         return network, solution
-    bound = _flow_bound(network, solution, supplied)
+    bound = _flow_bound(network, solution, supplied) if network.has_negative_costs else supplied + 1
     if bound > FLOW_LIMIT:
         solution.potential = _potentials_for_wide_arcs(network, unlimited, supplied, run)
         bound = _flow_bound(network, solution, supplied)

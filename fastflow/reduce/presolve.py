@@ -118,7 +118,8 @@ def part_of(network: Network, arcs: I64, stays: Mask) -> Network:
 def without_forced_arcs(network: Network) -> Step | None:
     """Closed arcs, dead ends, leaves, chains, and super sources and others that fill their arcs."""
     supplied = sum_of_positives(network.supply)
-    if supplied > FLOW_LIMIT / 2:
+    may_hide_supplies = 2 * largest_size(network.supply) > supplied
+    if supplied > FLOW_LIMIT / 2 or (_takes_few_paths(network, supplied) and not may_hide_supplies):
         return None
     out_room, in_room, degree = np.zeros((3, network.nodes), np.int64)
     tally = Tally(network.supply.copy(), out_room, in_room, degree, wide=2**59 // network.arcs)
@@ -146,14 +147,17 @@ def without_forced_arcs(network: Network) -> Step | None:
     return Step(part_of(peeled, kept, stays), restore)
 
 
+def _takes_few_paths(network: Network, supplied: int) -> bool:
+    return supplied**2 <= FEW_PATHS * network.arcs and sample_of(network.cost).min() >= 0
+
+
 def _is_worth_peeling(network: Network, tally: Tally, supplied: int) -> bool:
     supply, degree = tally.supply, tally.degree
     is_forced = (tally.out_room <= supply) | (tally.in_room <= -supply)
     goes = is_forced | (degree == 1) | ((degree == 2) & (supply == 0))
     closed = network.arcs - int(degree.sum()) // 2
     hides_supplies = 2 * largest_size(supply[goes]) > supplied
-    takes_few_paths = supplied**2 <= FEW_PATHS * network.arcs and sample_of(network.cost).min() >= 0
-    if hides_supplies or takes_few_paths:
+    if hides_supplies or _takes_few_paths(network, supplied):
         return hides_supplies
     share = PEELED_SHARE if network.arcs > SMALL_ARCS else SMALL_PEELED_SHARE
     return closed + int(degree[goes].sum()) > share * network.arcs

@@ -6,10 +6,12 @@ import numpy as np
 
 from ..kernels import aggregation, laplacian
 from ..kernels.types import F64, U32
+from ..support.memory import give_back_freed_memory
 from .layout import Strip
 from .system import Builder, Circuit, System, Wires, reciprocal
 
 OVERCORRECTION = 1.3  # piecewise constant interpolation overstates the energy of smooth errors
+BATCH = 120_000  # edges, which stay in the cache
 
 
 class Aggregation:
@@ -22,6 +24,7 @@ class Aggregation:
         self._system, self._group = system, np.empty(len(system.ground), np.uint32)
         self._groups = aggregation.group_partners(system.strongest.partner, self._group)
         self._solve_groups = precondition(_between_groups(system, self._group, self._groups))
+        give_back_freed_memory(len(system.weight))
         diagonal = system.diagonal.copy()
         aggregation.add_seam_terms(*system.seam_wires, np.full_like(diagonal, 0.5), diagonal)
         self._level = aggregation.Level(system.edges, system.weight, reciprocal(diagonal))
@@ -45,14 +48,16 @@ class Aggregation:
 
 
 def _between_groups(system: System, group: U32, groups: int) -> System:
-    """A mesh's strips first merge their own parallel edges, which are most of them."""
+    """In a mesh most edges become parallel to one nearby, so each batch first merges its own."""
 
-    def merged(strip: Strip) -> Wires:
-        return _without_parallels(*_crossing(system.wires(strip.edges), group))
+    def merged(start: int) -> Wires:
+        return _without_parallels(*_crossing(system.wires(slice(start, start + BATCH)), group))
 
     if system.layout.is_mesh:
-        parts = *system.team.map(merged, system.layout.strips), _crossing(system.seam_wires, group)
+        parts = system.team.map(merged, range(0, len(system.weight), BATCH))
         one, other, weight = map(np.concatenate, zip(*parts, strict=True))
+        del parts
+        give_back_freed_memory(len(system.weight))
     else:
         one, other, weight = _crossing(system.wires(slice(None)), group)
     ground = np.zeros(groups)
@@ -67,8 +72,10 @@ def _crossing(wires: Wires, group: U32) -> Wires:
 
 
 def _without_parallels(one: U32, other: U32, weight: F64) -> Wires:
-    nodes = int(max(one.max(initial=0), other.max(initial=0))) + 1
-    edges, edge_of = laplacian.merge_arcs(nodes, one, other)
+    if not len(weight):
+        return one, other, weight
+    lowest, highest = min(one.min(), other.min()), max(one.max(), other.max())
+    edges, edge_of = laplacian.merge_arcs(int(highest - lowest) + 1, one - lowest, other - lowest)
     total = np.empty(len(edges.low))
     laplacian.sum_by_edge(edge_of, weight, total)
-    return edges.low.copy(), edges.high.copy(), total
+    return edges.low + lowest, edges.high + lowest, total

@@ -121,8 +121,12 @@ class Circuit:
         return System(self.edges, self._layout, self._weight, ground, self._team)
 
     def strong_arcs(self, conductance: F64, edges: Mask, gap: int) -> Mask:
-        """The arcs of these edges, but for those 2^gap times weaker than a parallel one."""
-        strongest, is_strong = np.zeros(len(edges)), np.empty(len(conductance), np.bool_)
+        """The arcs of these edges, but for those 2^gap times weaker than a parallel one.
+
+        It overwrites the system returned before.
+        """
+        strongest, is_strong = self._weight, np.empty(len(conductance), np.bool_)
+        strongest.fill(0)
         laplacian.mark_strong(self._edge_of, conductance, edges, 2.0**gap, strongest, is_strong)
         return is_strong
 

@@ -27,24 +27,29 @@ def is_scattered(network: Network) -> bool:
 def breadth_first(network: Network, solution: Solution) -> Iterator[tuple[Network, Solution]]:
     """The network renumbered, with its arcs in order of tail. `solution` follows at the end."""
     number = _breadth_first_numbers(network)
-    node_order, tail = np.empty_like(number), number.take(network.tail)
+    node_order = np.empty_like(number)
     node_order[number] = np.arange(network.nodes, dtype=np.uint32)
-    arc_order = adjacency.grouped_by_node(network.nodes, tail)[1]
+    arc_order = _by_new_tail(network, number)
     is_even = network.capacity.min() == network.capacity.max()
     local = Network(
-        tail=tail.take(arc_order),
+        tail=number.take(network.tail.take(arc_order)),
         head=number.take(network.head.take(arc_order)),
         cost=network.cost.take(arc_order),
         capacity=network.capacity if is_even else network.capacity.take(arc_order),
         supply=network.supply.take(node_order),
     )
-    flow = solution.flow.take(arc_order) if solution.flow.any() else np.zeros(len(tail), np.int64)
+    flow = solution.flow.take(arc_order) if solution.flow.any() else np.zeros(local.arcs, np.int64)
     inner = Solution(flow, solution.potential.take(node_order))
-    del tail, flow
+    del arc_order, flow  # the engine is the peak of memory
     try:
         yield local, inner
     finally:
-        solution.flow[arc_order], solution.potential = inner.flow, inner.potential.take(number)
+        solution.flow[_by_new_tail(network, number)] = inner.flow
+        solution.potential = inner.potential.take(number)
+
+
+def _by_new_tail(network: Network, number: np.ndarray) -> np.ndarray:
+    return adjacency.grouped_by_node(network.nodes, number.take(network.tail))[1]
 
 
 def _breadth_first_numbers(network: Network) -> np.ndarray:

@@ -11,6 +11,7 @@ from ..graph.failures import NoFlowError, RangeError
 from ..graph.network import Network, Solution
 from ..kernels.types import I64, U32
 from ..runtime.run import Run
+from ..support.memory import give_back_freed_memory
 from .repair import Repair
 
 FEWEST_ARCS = 10_000
@@ -36,10 +37,11 @@ def finish_by_repair(network: Network, solution: Solution, run: Run, budget: flo
         finally:
             solution.flow[near] = inner.flow
         budget -= repair.work
-        del repair
+        del repair, inner
         solution.pin(network)
         if not network.excess(solution.flow).any():
             return True
+    give_back_freed_memory(network.arcs)
     return Repair(network, solution, run).advance(budget)
 
 

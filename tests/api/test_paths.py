@@ -213,3 +213,12 @@ def test_many_sources_share_the_threads():
     one, two = (fastflow.solve(problem, settings=fastflow.Settings(threads=n)) for n in (1, 2))
     assert (one.stats.threads, two.stats.threads) == (1, 2)
     assert (one.distance == two.distance).all() and (one.parent_arc == two.parent_arc).all()
+
+
+@pytest.mark.parametrize("end", [7, -1])
+def test_a_shortcut_is_found_in_either_half_of_many_arcs(end):
+    problem = family("paths_grid", 200_000)
+    result, weight = fastflow.solve(problem), problem.weight.copy()
+    weight[end] -= 10**7
+    with pytest.raises(fastflow.VerificationError, match=rf"arc {end % len(weight)}\b.*shorten"):
+        fastflow.verify(replace(problem, weight=weight), result)

@@ -5,10 +5,13 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 import fastflow
+from asv_benchmarks.families import _geometric
+from asv_benchmarks.problems import as_problem
 from fastflow.dispatch import flow_traits
+from fastflow.engines import auction
 
 from ..agreement import agree_on_matching
-from ..instances import verified
+from ..instances import family, verified
 from ..random_problems import random_matching
 
 
@@ -43,3 +46,55 @@ def test_a_rectangle_that_cannot_be_matched(transposed):
     with pytest.raises(fastflow.InfeasibleError) as caught:
         fastflow.min_weight_matching(weights.T if transposed else weights)
     assert (len(caught.value.cut), abs(caught.value.shortfall)) == (40, 1)
+
+
+def phase_passes(problem, monkeypatch):
+    passes, run_phase = [], auction._Sale.run_phase
+
+    def counted(sale, is_first):
+        finished = run_phase(sale, is_first)
+        passes.append(sale._passes)
+        return finished
+
+    with monkeypatch.context() as patch:
+        patch.setattr(auction._Sale, "run_phase", counted)
+        return verified(problem), passes
+
+
+def test_the_trend_of_prices_saves_bids_where_units_travel_far(monkeypatch):
+    """On the whole: the length of a phase is erratic."""
+    with_trend = without = 0
+    for seed in range(1, 6):
+        problem = as_problem(_geometric(200_000, seed, 7, 1))
+        result, passes = phase_passes(problem, monkeypatch)
+        with monkeypatch.context() as patch:
+            patch.setattr(auction, "FAR_PHASE", 10**6)
+            plain, plain_passes = phase_passes(problem, monkeypatch)
+        assert "price_trend" in result.stats.engines and "price_trend" not in plain.stats.engines
+        assert result.cost == plain.cost and result.stats.attempts == (("auction", None),)
+        with_trend, without = with_trend + sum(passes), without + sum(plain_passes)
+    assert with_trend < 0.95 * without
+
+
+@pytest.mark.parametrize("dearest", [3, 10**6, 2**57])
+@pytest.mark.parametrize("seed", range(8))
+def test_a_trend_that_was_never_there_changes_no_answer(seed, dearest, monkeypatch):
+    monkeypatch.setattr(flow_traits, "AUCTION_ARCS", 0)
+    monkeypatch.setattr(auction, "FAR_PHASE", 0)
+    rng = np.random.default_rng(seed)
+    weights = rng.integers(-dearest, dearest, (60, 60))
+    is_edge = (rng.random(weights.shape) < 0.1) | np.eye(60, dtype=bool)
+    edges = (*np.nonzero(is_edge), weights[is_edge])
+    result = verified(fastflow.MatchingProblem(weights=edges))
+    best = linear_sum_assignment(np.where(is_edge, weights, np.inf))
+    assert result.cost == pytest.approx(sum(weights[best].tolist()), rel=1e-14)
+    assert "price_trend" in result.stats.engines
+
+
+def test_bidding_to_ties_leaves_repair_few_paths(monkeypatch):
+    problem = family("assign_random", 100_000)
+    result = verified(problem)
+    monkeypatch.setattr(auction, "CALM", -1)
+    plain = verified(problem)
+    assert result.cost == plain.cost
+    assert 2 * result.stats.repair_paths < plain.stats.repair_paths

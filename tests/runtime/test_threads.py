@@ -25,6 +25,8 @@ def shuffled(problem):
         ("unwrap", "auto", "two_sided_dijkstra"),
         ("terrain_transport", "ipm", "simplex"),
         ("unit_random", "ipm", "dijkstra"),
+        ("b_geometric", "ipm", "renumbering"),
+        ("assign_geometric", "auto", "auction"),
     ],
 )
 def test_one_thread_and_two_agree(name, method, engine):
@@ -33,7 +35,8 @@ def test_one_thread_and_two_agree(name, method, engine):
     assert (one.stats.threads, two.stats.threads) == (1, 2)
     assert engine in two.stats.engines
     assert one.stats.history == two.stats.history
-    assert (one.flow == two.flow).all() and (one.potential == two.potential).all()
+    for part in ("flow", "potential") if hasattr(one, "flow") else ("col", "col_potential"):
+        assert (getattr(one, part) == getattr(two, part)).all()
 
 
 def test_a_scattered_mesh_is_renumbered_and_so_splits_in_two():

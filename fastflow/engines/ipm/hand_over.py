@@ -5,6 +5,8 @@ finishes from the flows, and suits wide arcs that span the graph. Each attempt h
 """
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +16,7 @@ from ...kernels import forest, snapping
 from ...primitives.rounding import floor_potentials, round_by_potential
 from ...primitives.working_set import finish_by_repair
 from ...runtime.run import Run
+from ...support.memory import give_back_freed_memory
 from ...support.sampling import spread_sample
 from ..max_flow import push_along
 from ..simplex import network_simplex, suits_simplex
@@ -59,6 +62,7 @@ class HandOver:
     def try_to_finish(self) -> bool:
         if self._path.mu > self._due_mu:
             return False
+        give_back_freed_memory(self._path.network.arcs)
         try:
             return self._finish()
         except RangeError:
@@ -92,12 +96,8 @@ class HandOver:
         too_many = unbalanced / (share * self._network.nodes)
         if too_many > 1 and self._path.mu > RESOLVED_MU:
             return self._wait(too_many)
-        self._path.release_workspace()
         passes = TIED_REPAIR_PASSES if self._network.has_tied_costs else REPAIR_PASSES
-        if not finish_by_repair(self._network, rounded, self._run, passes * self._pass):
-            return self._back_off()
-        self._solution.become(rounded)
-        return True
+        return self._attempt(finish_by_repair, rounded, passes)
 
     def _by_simplex(self, rounded: Solution, clipped: int) -> bool:
         network, free_before = self._network, self._free_arcs
@@ -109,19 +109,19 @@ class HandOver:
             return self._wait(too_many / 2, min(until_resolved, CLIPPED_WAIT))
         if FREE_ARCS * network.nodes < self._free_arcs < STILL_SETTLING * free_before:
             return self._wait(2)
-        self._path.release_workspace()
-        if not network_simplex(self._network, rounded, self._run, SIMPLEX_PASSES * self._pass):
-            return self._back_off()
-        self._solution.become(rounded)
-        return True
+        return self._attempt(network_simplex, rounded, SIMPLEX_PASSES)
+
+    def _attempt(self, finish: Callable[..., bool], rounded: Solution, passes: int) -> bool:
+        budget = passes * self._pass
+        if self._arcs.make_room_for(partial(finish, self._network, rounded, self._run, budget)):
+            self._solution.become(rounded)
+            return True
+        self._pass *= 2
+        return self._wait(5)
 
     def _wait(self, factor: float, longest: float = LONGEST_WAIT) -> bool:
         self._next_mu = self._path.mu / min(factor, longest)
         return False
-
-    def _back_off(self) -> bool:
-        self._pass *= 2
-        return self._wait(5)
 
     def _round_by_potential(self) -> Solution:
         """Among tied arcs, each of Dijkstra's searches would cross the whole plateau."""

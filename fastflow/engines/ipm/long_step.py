@@ -135,6 +135,7 @@ class LongStep:
         primal, dual = map(_allowed_step, norms) if self._guarded else (1.0, 1.0)
         self._step(target, correction, change, primal, dual)
         self._solver.unload()
+        del self._blocks  # their predictions would add to the next set-up's peak of memory
         self._choose_next_aim(max(norms), min(primal, dual))
         lengths = {"step": min(primal, dual), "congestion": max(norms), "guarded": self._guarded}
         return {"mu": self.mu, "gap": self.gap, **lengths, "pcg_steps": steps}

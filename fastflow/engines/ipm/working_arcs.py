@@ -5,7 +5,7 @@ dropping it parts no nodes, and that path takes up its little flow. Dropped arcs
 after each step, and come back if their reduced cost has changed sign.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -44,6 +44,18 @@ class WorkingArcs:
         flow = np.empty(self.whole.arcs, np.int64)
         settling.expand_flow(self._state, self.whole.capacity, part.flow, flow)
         return Solution(flow, part.potential)
+
+    def make_room_for(self, finish: Callable[[], bool]) -> bool:
+        """An exact finish is the peak of memory. If it fails, the path gets its arcs back."""
+        is_part, is_finished = self._path.network is not self.whole, False
+        self._path.network = self.whole
+        self._path.release_workspace()
+        try:
+            is_finished = finish()
+        finally:
+            if is_part and not is_finished:
+                self._rewire()
+        return is_finished
 
     def renew(self) -> None:
         if len(wanted := self._violated()) > FEW_VIOLATED * self.whole.nodes:

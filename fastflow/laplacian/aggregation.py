@@ -24,7 +24,6 @@ class Aggregation:
         self._system, self._group = system, np.empty(len(system.ground), np.uint32)
         self._groups = aggregation.group_partners(system.strongest.partner, self._group)
         self._solve_groups = precondition(_between_groups(system, self._group, self._groups))
-        give_back_freed_memory(len(system.weight))
         diagonal = system.diagonal.copy()
         aggregation.add_seam_terms(*system.seam_wires, np.full_like(diagonal, 0.5), diagonal)
         self._level = aggregation.Level(system.edges, system.weight, reciprocal(diagonal))
@@ -54,6 +53,7 @@ def _between_groups(system: System, group: U32, groups: int) -> System:
         return _without_parallels(*_crossing(system.wires(slice(start, start + BATCH)), group))
 
     if system.layout.is_mesh:
+        give_back_freed_memory(len(system.weight))
         parts = system.team.map(merged, range(0, len(system.weight), BATCH))
         one, other, weight = map(np.concatenate, zip(*parts, strict=True))
         del parts

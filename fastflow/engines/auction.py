@@ -180,13 +180,8 @@ class _Sale:
         state, edges = (side.graph.adjacency, side.market), self._assignment.edges
 
         def bid(budget: float, spare: int = 0) -> int:
-            terms = (
-                self.epsilon,
-                0 if self._bids_to_ties else self.epsilon,
-                self.spread,
-                side.reserve,
-                spare,
-            )
+            extra = 0 if self._bids_to_ties else self.epsilon
+            terms = self.epsilon, extra, self.spread, side.reserve, spare
             return run.drive(partial(auction.bid, *state, *terms, counters), counters, budget)
 
         auction.release_unhappy(*state, self.epsilon, side.cheapest, side.choice, counters)

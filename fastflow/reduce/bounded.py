@@ -188,7 +188,8 @@ def _with_finite_capacities(
     """
     solution, widest = Solution.cold(network), largest_size(network.capacity)
     supplied = sum_of_positives(network.supply)
-    if widest <= supplied + 1 and supplied + widest * network.arcs < FLOW_LIMIT:
+    is_worth_cutting = widest > 2 * supplied + 1
+    if not is_worth_cutting and supplied + widest * network.arcs < FLOW_LIMIT:
         return network, solution
     bound = _flow_bound(network, solution, supplied) if network.has_negative_costs else supplied + 1
     if bound > FLOW_LIMIT:

@@ -118,8 +118,7 @@ def part_of(network: Network, arcs: I64, stays: Mask) -> Network:
 def without_forced_arcs(network: Network) -> Step | None:
     """Closed arcs, dead ends, leaves, chains, and super sources and others that fill their arcs."""
     supplied = sum_of_positives(network.supply)
-    may_hide_supplies = 2 * largest_size(network.supply) > supplied
-    if supplied > FLOW_LIMIT / 2 or (_takes_few_paths(network, supplied) and not may_hide_supplies):
+    if supplied > FLOW_LIMIT / 2 or not _may_be_worth_peeling(network, supplied):
         return None
     out_room, in_room, degree = np.zeros((3, network.nodes), np.int64)
     tally = Tally(network.supply.copy(), out_room, in_room, degree, wide=2**59 // network.arcs)
@@ -151,6 +150,19 @@ def _takes_few_paths(network: Network, supplied: int) -> bool:
     return supplied**2 <= FEW_PATHS * network.arcs and sample_of(network.cost).min() >= 0
 
 
+def _may_be_worth_peeling(network: Network, supplied: int) -> bool:
+    """By cheaper tests than a tally. No node must fill an arc that is wider than every supply."""
+    largest = largest_size(network.supply)
+    if _takes_few_paths(network, supplied) and 2 * largest <= supplied:
+        return False
+    if sample_of(network.capacity).min() <= largest or network.capacity.min() <= largest:
+        return True
+    no_way_out, no_way_in = np.ones((2, network.nodes), np.bool_)
+    peeling.unmark(network.tail, no_way_out)
+    peeling.unmark(network.head, no_way_in)
+    return bool(no_way_out.any() or no_way_in.any() or network.degree.min() <= 2)
+
+
 def _is_worth_peeling(network: Network, tally: Tally, supplied: int) -> bool:
     supply, degree = tally.supply, tally.degree
     is_forced = (tally.out_room <= supply) | (tally.in_room <= -supply)
@@ -174,7 +186,7 @@ def _ends(network: Network) -> Ends:
 def with_rows_first(network: Network) -> Step | None:
     """Number an assignment's nodes as a matching's are, by which it is recognised."""
     supply = network.supply
-    if (np.abs(supply) != 1).any() or (np.diff(supply) <= 0).all():
+    if not supply.all() or (np.abs(supply) != 1).any() or (np.diff(supply) <= 0).all():
         return None
     if (supply[network.tail] < 0).any() or (supply[network.head] > 0).any():
         return None

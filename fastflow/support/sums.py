@@ -10,6 +10,8 @@ from ..kernels.types import I64
 def exact_sum(values: I64) -> int:
     if len(values) < 64:
         return sum(values.tolist())
+    if max(int(values.max(initial=0)), -int(values.min(initial=0))) * len(values) < 2**63:
+        return int(values.sum())
     return (int((values >> 32).sum()) << 32) + int((values & np.int64(2**32 - 1)).sum())
 
 

@@ -15,7 +15,7 @@ from ..runtime.run import UNLIMITED, Run
 from .max_flow import make_feasible
 from .pivoting import Pivoting
 
-BALANCING_PASSES = 3  # over the arcs; past this, more pivots are cheaper
+BALANCING_PASSES = 8  # over the arcs; past this, more pivots are cheaper
 SPANNING_SHARE = 1 / 3  # of the nodes: with as many free arcs, shortest paths become long
 FEW_UNBALANCED = 0.01  # of the nodes: so few are cheap to repair one by one
 DEAREST_HUB = 2**56  # leaves potentials room

@@ -4,16 +4,20 @@ Work is cut into blocks by its size alone, and sums are added in block order, so
 answer is the same on any number of threads.
 """
 
+from collections import deque
 from collections.abc import Callable, Sequence
-from itertools import pairwise
+from itertools import count, pairwise
 from queue import SimpleQueue
 from threading import Lock, Thread
+from time import perf_counter, thread_time
 from typing import Any, Generic, TypeVar
 
+from ..kernels.waiting import CAN_WAIT, FINISHED, FOLLOWED, await_signal, new_signals
 from ..settings import usable_cores
 
 SMALLEST_SPLIT, FOUR_WAY_SPLIT = 150_000, 3_000_000  # arcs; waking a thread takes about 0.05 ms
 MOST_THREADS = 4
+TRIAL, LONGEST_REST = 0.01, 1.0  # seconds
 
 Value = TypeVar("Value")
 
@@ -26,43 +30,71 @@ def halves(size: int) -> list[slice]:
     return _parts(size, 1 if size < SMALLEST_SPLIT else 2)
 
 
-def _parts(size: int, count: int) -> list[slice]:
-    starts = [size * part // count for part in range(count + 1)]
+def _parts(size: int, parts: int) -> list[slice]:
+    starts = [size * part // parts for part in range(parts + 1)]
     return [slice(start, stop) for start, stop in pairwise(starts)]
 
 
 class _Job(Generic[Value]):
-    """Each item goes to whichever thread asks first, so a helper without a core delays nothing."""
+    """Each item goes to whichever thread asks first, so a helper without a core delays nothing.
+
+    The caller starts at the front and helpers at the back, so most data stays in one core's cache.
+    """
 
     def __init__(self, task: Callable[[Any], Value], items: Sequence[Any]) -> None:
-        self._task, self._waiting = task, list(enumerate(items))[::-1]
+        self._task, self._waiting = task, deque(enumerate(items))
         self._results: dict[int, Value] = {}
         self._failure: BaseException | None = None
-        self._unfinished = [Lock() for _ in items]
-        for lock in self._unfinished:
-            lock.acquire()
+        self._size, self._done, self._unfinished = len(items), count(1), Lock()
+        self._unfinished.acquire()
+        self.signals = new_signals()
+        self.core_seconds: list[float] = []  # of each item
 
-    def work(self) -> None:
+    def work(self, is_caller: bool) -> bool:
+        """Returns whether this thread finished the job."""
+        take = self._waiting.popleft if is_caller else self._waiting.pop
         while True:
             try:
-                position, item = self._waiting.pop()
+                position, item = take()
             except IndexError:
-                return
+                return False
             try:
                 if self._failure is None:
+                    start = thread_time()
                     self._results[position] = self._task(item)
+                    self.core_seconds.append(thread_time() - start)
             except BaseException as failure:  # the caller's thread raises it
                 self._failure = failure
-            finally:
-                self._unfinished[position].release()
+            if next(self._done) == self._size:
+                self._unfinished.release()
+                return True
 
     def results(self) -> list[Value]:
-        for lock in self._unfinished:
-            lock.acquire()
+        self._unfinished.acquire()
         del self._task  # a late helper must not keep its arrays alive
         if self._failure is not None:
             raise self._failure
-        return [self._results.pop(position) for position in range(len(self._unfinished))]
+        return [self._results.pop(position) for position in range(self._size)]
+
+
+class _Rest:
+    """While sharing gains nothing, as when another program holds a core, helpers rest longer."""
+
+    def __init__(self) -> None:
+        self._seconds = self._core_seconds = self._length = self._end = 0.0
+
+    @property
+    def is_on(self) -> bool:
+        return perf_counter() < self._end
+
+    def count_job(self, seconds: float, core_seconds: float) -> None:
+        self._seconds += seconds
+        self._core_seconds += core_seconds
+        if self._seconds < TRIAL:
+            return
+        has_gained = self._core_seconds > self._seconds
+        self._length = 0 if has_gained else min(4 * self._length + TRIAL, LONGEST_REST)
+        self._seconds, self._core_seconds, self._end = 0, 0, perf_counter() + self._length
 
 
 class Team:
@@ -72,6 +104,7 @@ class Team:
         self._threads = threads
         self._helpers: list[Thread] = []
         self._jobs: SimpleQueue[_Job[Any] | None] = SimpleQueue()
+        self._last_signals, self._rest = new_signals(), _Rest()
 
     @property
     def most_used(self) -> int:
@@ -81,16 +114,20 @@ class Team:
         if len(items) > 1:
             self._threads = self._threads or usable_cores()
         threads = min(self._threads or 1, len(items), MOST_THREADS)
-        if threads <= 1:
+        if threads <= 1 or self._rest.is_on:
             return [task(item) for item in items]
         while self.most_used < threads:
             self._helpers.append(Thread(target=self._help, name="fastflow", daemon=True))
             self._helpers[-1].start()
-        job = _Job(task, items)
+        job, start = _Job(task, items), perf_counter()
         for _ in range(threads - 1):
             self._jobs.put(job)
-        job.work()
-        return job.results()
+        self._last_signals[FOLLOWED], self._last_signals = 1, job.signals
+        if not job.work(is_caller=True) and CAN_WAIT:
+            await_signal(job.signals, FINISHED, False)
+        results = job.results()
+        self._rest.count_job(perf_counter() - start, sum(job.core_seconds))
+        return results
 
     def for_size(self, arcs: int) -> "Team":
         """This team, if sweeps over so many arcs are worth sharing."""
@@ -101,11 +138,14 @@ class Team:
 
     def _help(self) -> None:
         while job := self._jobs.get():
-            job.work()
+            has_finished = job.work(is_caller=False)
+            if CAN_WAIT:
+                await_signal(job.signals, FOLLOWED, has_finished)
 
     def close(self) -> None:
         for _ in self._helpers:
             self._jobs.put(None)
+        self._last_signals[FOLLOWED] = 1
         for helper in self._helpers:
             helper.join()
 

@@ -12,11 +12,15 @@ def _pinned(reduced: int, flow: int, capacity: int) -> int:
 
 
 @kernel
-def pin_by_sign(tail: U32, head: U32, cost: I64, capacity: I64, potential: I64, flow: I64) -> None:
-    """Empty the arcs of positive reduced cost and fill those of negative."""
+def pin_by_sign(tail: U32, head: U32, cost: I64, capacity: I64, potential: I64, flow: I64) -> bool:
+    """Empty the arcs of positive reduced cost and fill those of negative. Says if any changed."""
+    changes = 0
     for arc in range(len(tail)):
         reduced = cost[arc] + potential[tail[arc]] - potential[head[arc]]
-        flow[arc] = _pinned(reduced, flow[arc], capacity[arc])
+        pinned = _pinned(reduced, flow[arc], capacity[arc])
+        changes |= flow[arc] ^ pinned
+        flow[arc] = pinned
+    return changes != 0
 
 
 @kernel
@@ -34,11 +38,18 @@ def pin_and_list_near(
 
 
 @kernel
-def subtract_outflow(tail: U32, head: U32, flow: U64, excess: U64) -> float:
-    """Turn supplies into excesses, modulo 2^64. Returns the sum of |flow|, to prove the range."""
+def subtract_outflow(tail: U32, head: U32, flow: U64, used: U32, excess: U64) -> float:
+    """Turn supplies into excesses, modulo 2^64. Returns the sum of |flow|, to prove the range.
+
+    Which arcs have flow is random, so each batch of them is first listed in `used`.
+    """
     total = 0.0
-    for arc in range(len(tail)):
-        if flow[arc]:
+    for start in range(0, len(tail), len(used)):
+        count = np.uint32(0)
+        for position in range(max(start, 0), min(start + len(used), len(tail))):
+            used[count] = position
+            count = np.uint32(count + (flow[np.uint32(position)] != 0))
+        for arc in used[:count]:
             excess[tail[arc]] -= flow[arc]
             excess[head[arc]] += flow[arc]
             total += abs(float(np.int64(flow[arc])))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .jit import kernel, vector_kernel
-from .types import F64, NONE, U32, Mask
+from .types import F64, U32
 
 JITTER = 0.05  # conductances that differ by less are as good as tied
 
@@ -23,62 +23,6 @@ class Strongest(NamedTuple):
 
     weight: F64
     partner: U32
-
-
-@kernel
-def _merge_arcs(tail: U32, head: U32, edges: Edges, by_low: U32, latest: U32, edge_of: U32) -> int:
-    first, low, high = edges
-    for arc in range(len(tail)):
-        first[min(tail[arc], head[arc])] += 1
-    for node in range(1, len(first)):
-        first[node] += first[node - 1]
-    for arc in range(len(tail) - 1, -1, -1):
-        node = min(tail[arc], head[arc])
-        first[node] -= 1
-        by_low[first[node]], high[first[node]] = arc, max(tail[arc], head[arc])
-    count = 0
-    for node in range(len(latest)):
-        begin, first[node] = np.int64(first[node]), count
-        for position in range(begin, np.int64(first[node + 1])):
-            other = high[position]
-            if other == node:
-                edge_of[by_low[position]] = NONE
-                continue
-            if latest[other] == NONE or latest[other] < first[node]:
-                low[count], high[count], latest[other] = node, other, count
-                count += 1
-            edge_of[by_low[position]] = latest[other]
-    first[len(latest)] = count
-    return count
-
-
-def merge_arcs(nodes: int, tail: U32, head: U32) -> tuple[Edges, U32]:
-    """The undirected simple graph under the arcs, and each arc's edge (NONE for a loop)."""
-    first, latest = np.zeros(nodes + 1, np.uint32), np.full(nodes, NONE, np.uint32)
-    low, high, by_low, edge_of = (np.empty(len(tail), np.uint32) for _ in range(4))
-    count = _merge_arcs(tail, head, Edges(first, low, high), by_low, latest, edge_of)
-    return Edges(first, low[:count], high[:count]), edge_of
-
-
-@kernel
-def sum_by_edge(edge_of: U32, conductance: F64, weight: F64) -> None:
-    for edge in range(len(weight)):
-        weight[edge] = 0.0
-    for arc in range(len(edge_of)):
-        if edge_of[arc] != NONE:
-            weight[edge_of[arc]] += conductance[arc]
-
-
-@kernel
-def mark_strong(
-    edge_of: U32, conductance: F64, edges: Mask, ratio: float, strongest: F64, marks: Mask
-) -> None:
-    """`strongest` starts as a zero for each edge."""
-    for arc, edge in enumerate(edge_of):
-        if edge != NONE:
-            strongest[edge] = max(strongest[edge], conductance[arc])
-    for arc, edge in enumerate(edge_of):
-        marks[arc] = edge != NONE and edges[edge] & (ratio * conductance[arc] > strongest[edge])
 
 
 @kernel
@@ -127,34 +71,46 @@ def potential_drops(tail: U32, head: U32, potential: F64, drop: F64) -> None:
         drop[arc] = potential[tail[arc]] - potential[head[arc]]
 
 
+@vector_kernel
+def ground_currents(ground: F64, x: F64, product: F64) -> float:
+    """Start a product. This and the next two return their share of its dot product with `x`."""
+    power = 0.0
+    for node in range(len(x)):
+        product[node] = current = ground[node] * x[node]
+        power += current * x[node]
+    return power
+
+
 @kernel
-def add_currents(low: U32, high: U32, weight: F64, x: F64, product: F64) -> None:
+def add_currents(low: U32, high: U32, weight: F64, x: F64, product: F64) -> float:
     """Currents are summed, and the diagonal never used, so large equal potentials cancel."""
+    power = 0.0
     for edge in range(len(weight)):
-        current = weight[edge] * (x[low[edge]] - x[high[edge]])
+        drop = x[low[edge]] - x[high[edge]]
+        current = weight[edge] * drop
         product[low[edge]] += current
         product[high[edge]] -= current
+        power += current * drop
+    return power
 
 
 @kernel
-def add_row_currents(edges: Edges, weight: F64, begin: int, end: int, x: F64, product: F64) -> None:
+def add_row_currents(
+    edges: Edges, weight: F64, begin: int, end: int, x: F64, product: F64
+) -> float:
     """Likewise, for the edges whose lower end is from `begin` to `end`."""
     first, _, high = edges
+    power = 0.0
     for node in range(max(begin, 0), end):
         here, total = x[node], 0.0
         for edge in range(np.int64(first[node]), np.int64(first[node + 1])):
-            current = weight[edge] * (here - x[high[edge]])
+            drop = here - x[high[edge]]
+            current = weight[edge] * drop
             total += current
             product[high[edge]] -= current
+            power += current * drop
         product[node] += total
-
-
-@kernel
-def power(low: U32, high: U32, weight: F64, x: F64) -> float:
-    total = 0.0
-    for edge in range(len(weight)):
-        total += weight[edge] * (x[low[edge]] - x[high[edge]]) ** 2
-    return total
+    return power
 
 
 @vector_kernel

@@ -21,7 +21,7 @@ import numpy as np
 from .heap import Heap, empty_heap, pop, push
 from .jit import helper
 from .residual import Residual, Slots, prefetch_slots, residual_kernel, room_along, send
-from .types import COST_LIMIT, DONE, I64, INT_MAX, OVERFLOW, PAUSED, STUCK, U32, WORK
+from .types import COST_LIMIT, DONE, I64, INT_MAX, NONE, OVERFLOW, PAUSED, STUCK, U32, WORK
 
 PATHS, NEXT_GIVER, NEXT_TAKER, FORWARD_WORK, BACKWARD_WORK, PATIENCE, SECOND_HUB = range(1, 8)
 # IMPATIENT: a search of this sweep outlasted its patience. FENCED_WORK went into reaching the ends.
@@ -39,6 +39,7 @@ class Search(NamedTuple):
     settled: U32  # in order; its unscanned end queues the nodes at the current distance
     touched: U32
     heap: Heap
+    outlasted: U32  # the work at which a node's last search was dropped; all ranges share it
 
 
 def new_counters(nodes: range, second_hub: int) -> I64:
@@ -48,10 +49,13 @@ def new_counters(nodes: range, second_hub: int) -> I64:
     return counters
 
 
-def empty_search(nodes: int, arcs: int) -> Search:
-    distance = np.full(nodes, INT_MAX, np.int64)
-    lists = np.empty((4, nodes + 1), np.uint32)
-    return Search(distance, lists[0], lists[1], lists[2], lists[3], empty_heap(2 * arcs))
+def empty_search(arcs: int, outlasted: U32) -> Search:
+    """In one block, which is the sooner large enough for huge pages."""
+    nodes = len(outlasted)
+    block = np.empty((6, nodes + 1), np.uint32)
+    distance = block[:2].reshape(-1).view(np.int64)[:nodes]
+    distance.fill(INT_MAX)
+    return Search(distance, block[2], block[3], block[4], block[5], empty_heap(2 * arcs), outlasted)
 
 
 @helper
@@ -132,7 +136,7 @@ def _search_from(
     while True:
         if work > counters[PATIENCE]:
             counters[NEXT_GIVER if direction > 0 else NEXT_TAKER] += 1
-            counters[IMPATIENT] = 1
+            counters[IMPATIENT], search.outlasted[root] = 1, min(work, NONE)
             break
         if scanned == settled:
             size = waiting = _admit(heap, size, waiting, distance)
@@ -162,6 +166,7 @@ def _search_from(
         if not counters[BEGIN] <= node < counters[END]:
             counters[NEXT_GIVER if direction > 0 else NEXT_TAKER] += 1
             counters[FENCED_WORK] += work
+            search.outlasted[root] = min(work, NONE)
             break
         level, begin, end = potential[node], np.int64(first[node]), np.int64(first[node + 1])
         work += end - begin
@@ -172,14 +177,14 @@ def _search_from(
             reduced = direction * (slots[index].cost + level - potential[other])
             if reduced >= min(horizon, distance[other]) - radius:
                 continue
-            search.touched[touched] = other
+            search.touched[np.uint32(touched)] = other
             touched += distance[other] == INT_MAX
             prefetch_slots(graph, other)
             distance[other] = radius + reduced
             search.entered_by[other], search.came_from[other] = index, node
-            queue[settled] = other
-            heap.key[waiting + 1] = radius + reduced
-            heap.node[waiting + 1] = other
+            queue[np.uint32(settled)] = other
+            behind = np.uint32(waiting + 1)
+            heap.key[behind], heap.node[behind] = radius + reduced, other
             settled += reduced == 0
             waiting += reduced != 0
             if (other == hub) | (other == second) or direction * (
@@ -231,6 +236,10 @@ def repair_imbalances(
         prefers_forward = hub >= 0 or counters[FORWARD_WORK] <= counters[BACKWARD_WORK]
         forward = taker == end or (giver < end and prefers_forward)
         root, direction = (giver, 1) if forward else (taker, -1)
+        if search.outlasted[root] > counters[PATIENCE]:  # in a range, before this sweep of all
+            counters[NEXT_GIVER if forward else NEXT_TAKER] += 1
+            counters[IMPATIENT] = 1
+            continue
         status = _search_from(graph, potential, excess, search, root, hub, direction, counters)
         if status != DONE:
             return status

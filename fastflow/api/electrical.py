@@ -8,8 +8,8 @@ import numpy as np
 from ..errors import FastflowError, InfeasibleError, InputError
 from ..kernels import laplacian
 from ..kernels.types import F64, U32
+from ..laplacian.circuit import Circuit
 from ..laplacian.solver import BreakdownError, LaplacianSolver
-from ..laplacian.system import Circuit
 from ..problem.columns import cost_column, refuse
 from ..problem.flows import index_with_supply, require_movable
 from ..problem.nodes import Nodes

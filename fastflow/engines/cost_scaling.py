@@ -49,7 +49,7 @@ def scale_costs(network: Network, solution: Solution, run: Run) -> bool:
 
 
 def _refine(network: Network, state: Solution, bits: int, run: Run) -> None:
-    state.pin(network)
+    state.pin(network, run.team)
     excess, graph = network.excess(state.flow), residual_graph(network, state.flow, run)
     space, period = cost_scaling.empty_workspace(network.nodes, network.arcs), network.nodes
     counters = cost_scaling.new_counters()

@@ -39,7 +39,7 @@ def solve_by_columns(network: Network, solution: Solution, run: Run, is_cold: bo
     thin = _thin(network, nodes)
     if not few_columns.place_rows(arcs, thin, network.supply, potential):
         raise NoFlowError
-    solution.pin(network)
+    solution.pin(network, run.team)
     scratch = np.empty((3, len(nodes)), np.int64)
     columns = Columns(potential[nodes], network.excess(solution.flow)[nodes], *scratch)
     try:

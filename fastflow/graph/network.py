@@ -11,6 +11,7 @@ import numpy as np
 
 from ..kernels import arcs
 from ..kernels.types import FLOW_LIMIT, I64, U32
+from ..runtime.team import Team, halves
 from ..support.lazy import cached_property
 from .failures import RangeError
 from .sides import Sides
@@ -18,6 +19,7 @@ from .sides import Sides
 NARROW = 8  # units: a full arc of up to this capacity takes few paths to empty again
 ODD_SHARE = 0.001  # of the arcs: so few do not make a network wide
 TIED_COST = 16  # with no dearer arcs, very many paths cost the same
+BATCH = 256  # arcs
 HUB_DEGREE = 32  # times the mean degree: scanning such a node would dominate every search
 
 
@@ -80,6 +82,9 @@ class Network:
     def has_tied_costs(self) -> bool:
         return self.dearest <= TIED_COST
 
+    def columns(self, some: slice) -> tuple[U32, U32, I64, I64]:
+        return self.tail[some], self.head[some], self.cost[some], self.capacity[some]
+
     def free_arcs(self, flow: I64) -> int:
         """How many are at neither bound."""
         return int(np.count_nonzero((flow > 0) & (flow < self.capacity)))
@@ -87,7 +92,7 @@ class Network:
     def excess(self, flow: I64) -> I64:
         """What each node has still to send."""
         excess = self.supply.copy()
-        wrapping = flow.view(np.uint64), excess.view(np.uint64)
+        wrapping = flow.view(np.uint64), np.empty(BATCH, np.uint32), excess.view(np.uint64)
         if arcs.subtract_outflow(self.tail, self.head, *wrapping) > FLOW_LIMIT / 2:
             received = np.bincount(self.head, flow, self.nodes)
             sent = np.bincount(self.tail, flow, self.nodes)
@@ -143,13 +148,21 @@ class Solution:
     def copy(self) -> "Solution":
         return Solution(self.flow.copy(), self.potential.copy())
 
-    def pin(self, network: Network) -> None:
-        """Meet the optimality conditions by giving up balance."""
-        parts = network.tail, network.head, network.cost, network.capacity
-        arcs.pin_by_sign(*parts, self.potential, self.flow)
+    def pin(self, network: Network, team: Team) -> bool:
+        """Meet the optimality conditions by giving up balance. Returns whether a flow changed."""
 
-    def pin_and_list_near(self, network: Network, width: int) -> U32:
+        def pin(some: slice) -> bool:
+            return arcs.pin_by_sign(*network.columns(some), self.potential, self.flow[some])
+
+        return any(team.map(pin, halves(network.arcs)))
+
+    def pin_and_list_near(self, network: Network, width: int, team: Team) -> U32:
         """Also gives the arcs whose reduced cost is within `width` of zero."""
-        parts = network.tail, network.head, network.cost, network.capacity
-        near = np.empty(network.arcs + 1, np.uint32)
-        return near[: arcs.pin_and_list_near(*parts, self.potential, self.flow, width, near)]
+
+        def pin(some: slice) -> U32:
+            flow, near = self.flow[some], np.empty(some.stop - some.start + 1, np.uint32)
+            parts = *network.columns(some), self.potential, flow
+            count = arcs.pin_and_list_near(*parts, width, near)
+            return near[:count] + np.uint32(some.start)
+
+        return np.concatenate(team.map(pin, halves(network.arcs)))

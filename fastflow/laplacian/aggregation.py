@@ -4,11 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..kernels import aggregation, laplacian
+from ..kernels import aggregation, merging
 from ..kernels.types import F64, U32
 from ..support.memory import give_back_freed_memory
+from .circuit import Circuit
 from .layout import Strip
-from .system import Builder, Circuit, System, Wires, reciprocal
+from .system import Builder, System, Wires, reciprocal
 
 OVERCORRECTION = 1.3  # piecewise constant interpolation overstates the energy of smooth errors
 BATCH = 120_000  # edges, which stay in the cache
@@ -75,7 +76,7 @@ def _without_parallels(one: U32, other: U32, weight: F64) -> Wires:
     if not len(weight):
         return one, other, weight
     lowest, highest = min(one.min(), other.min()), max(one.max(), other.max())
-    edges, edge_of = laplacian.merge_arcs(int(highest - lowest) + 1, one - lowest, other - lowest)
+    edges, members = merging.merge_arcs(int(highest - lowest) + 1, one - lowest, other - lowest)
     total = np.empty(len(edges.low))
-    laplacian.sum_by_edge(edge_of, weight, total)
+    merging.sum_by_edge(members, weight, total)
     return edges.low + lowest, edges.high + lowest, total

@@ -11,9 +11,10 @@ from ..kernels.elimination import EDGES, ENTRIES, RANDOM, Factor, Nodes, Star, W
 from ..kernels.types import F64, I64, NONE, U32, Mask
 from ..runtime.run import Run
 from ..support.sampling import spread_sample
+from .circuit import Circuit
 from .direct import TINY
 from .layout import Strip
-from .system import Builder, Circuit, System
+from .system import Builder, System
 
 REST_SHARE = 0.08  # of the nodes: a rest so scattered is worth numbering anew
 LEAST_PROGRESS = 0.08  # of the nodes alive, in a round
@@ -70,9 +71,9 @@ class Elimination:
     def __init__(
         self, system: System, needed: Mask, dense_degree: float, run: Run, precondition: Builder
     ) -> None:
-        self._team = run.team
+        self._team = system.team
         eliminate = partial(_eliminate, system, needed, dense_degree, run)
-        self._strips, left = zip(*run.team.map(eliminate, system.layout.strips), strict=True)
+        self._strips, left = zip(*self._team.map(eliminate, system.layout.strips), strict=True)
         self._rest = np.concatenate([part.nodes for part in left])
         rest = _rest_system(system, left, self._rest) if len(self._rest) else None
         del left

@@ -33,7 +33,7 @@ class Repair:
 
     def __init__(self, network: Network, solution: Solution, run: Run) -> None:
         run.phase("dijkstra")
-        solution.pin(network)
+        solution.pin(network, run.team)
         self._network, self._solution, self._run = network, solution, run
         self.excess = network.excess(solution.flow)
         self._counters = np.zeros(WORK + 1, np.int64)
@@ -47,13 +47,12 @@ class Repair:
     @cached_property
     def _first_search(self) -> repair.Search:
         """It serves the first side, and then the whole."""
-        return repair.empty_search(self._network.nodes, self._network.arcs)
+        return repair.empty_search(self._network.arcs, np.zeros(self._network.nodes, np.uint32))
 
     def _range(self, nodes: range) -> _Range:
-        network = self._network
-        search = (
-            repair.empty_search(network.nodes, network.arcs) if nodes.start else self._first_search
-        )
+        network, search = self._network, self._first_search
+        if nodes.start:
+            search = repair.empty_search(network.arcs, search.outlasted)
         return _Range(search, repair.new_counters(nodes, network.hubs[1]))
 
     @cached_property

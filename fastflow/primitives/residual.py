@@ -20,9 +20,7 @@ def residual_graph(network: Network, flow: I64, run: Run) -> Residual:
 
     def fill(arcs: slice) -> None:
         free, step = (first[1:] - np.uint32(1), -1) if arcs.start else (first.copy(), 1)
-        ends = network.tail[arcs], network.head[arcs]
-        numbers = network.cost[arcs], network.capacity[arcs], flow[arcs]
-        residual.fill_slots(_of(graph, arcs), *ends, *numbers, free, step)
+        residual.fill_slots(_of(graph, arcs), *network.columns(arcs), flow[arcs], free, step)
 
     run.team.map(fill, halves(network.arcs))
     return graph

@@ -56,7 +56,7 @@ def cancel_cycles(nodes: int, tail: U32, head: U32, flow: F64, cost: np.ndarray,
 def round_by_potential(network: Network, iterate: Fractional, run: Run) -> tuple[Solution, U32]:
     """Pin arcs by reduced cost, and round the tight ones. Also gives those."""
     solution = Solution(np.zeros(network.arcs, np.int64), floor_potentials(network, iterate))
-    tight = solution.pin_and_list_near(network, 0)
+    tight = solution.pin_and_list_near(network, 0, run.team)
     tail, head = network.tail.take(tight), network.head.take(tight)
     flow, capacity = iterate.flow.take(tight), network.capacity.take(tight)
     if run.settings.rounding == "link-cut":

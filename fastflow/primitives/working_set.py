@@ -24,22 +24,21 @@ SAMPLES = 4096
 def finish_by_repair(network: Network, solution: Solution, run: Run, budget: float) -> bool:
     """Returns whether `solution` became optimal within `budget`."""
     wanted = _first_size(network, solution.flow)
-    while (near := _pin_and_list_near(network, solution, wanted)) is not None:
+    while (near := _pin_and_list_near(network, solution, wanted, run)) is not None:
         run.counts["working_sets"] += 1
         inner = Solution(solution.flow.take(near), solution.potential)
         repair = Repair(network.restricted(near, solution.flow), inner, run)
         try:
             if not repair.advance(budget):
                 return False
-            wanted *= GROWTH
+            is_balanced, wanted = True, wanted * GROWTH
         except NoFlowError:
-            wanted *= GROWTH_IF_CUT_OFF
+            is_balanced, wanted = False, wanted * GROWTH_IF_CUT_OFF
         finally:
             solution.flow[near] = inner.flow
         budget -= repair.work
         del repair, inner
-        solution.pin(network)
-        if not network.excess(solution.flow).any():
+        if is_balanced and not solution.pin(network, run.team):
             return True
     give_back_freed_memory(network.arcs)
     return Repair(network, solution, run).advance(budget)
@@ -65,7 +64,7 @@ def _first_size(network: Network, flow: I64) -> float:
     return NEAR * (network.nodes + full) + NEAR_FREE * free
 
 
-def _pin_and_list_near(network: Network, solution: Solution, wanted: float) -> U32 | None:
+def _pin_and_list_near(network: Network, solution: Solution, wanted: float, run: Run) -> U32 | None:
     """About `wanted` arcs, or None if a working set would not pay."""
     most, potential = LARGEST_SHARE * network.arcs, solution.potential
     if wanted > most:
@@ -74,5 +73,5 @@ def _pin_and_list_near(network: Network, solution: Solution, wanted: float) -> U
     sample = (np.arange(SAMPLES) * 0.6180339887 % 1 * network.arcs).astype(np.int64)
     reduced = network.reduced_cost_at(sample, potential)
     width = int(np.sort(np.abs(reduced))[int(SAMPLES * wanted / network.arcs)])
-    near = solution.pin_and_list_near(network, width)
+    near = solution.pin_and_list_near(network, width, run.team)
     return near if len(near) <= most else None

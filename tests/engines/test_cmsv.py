@@ -12,8 +12,8 @@ from fastflow.engines.cmsv import algorithm, steps
 from fastflow.engines.cmsv.constants import Constants
 from fastflow.engines.cmsv.reductions import balance, reverse_negative_arcs, to_b_matching
 from fastflow.engines.cmsv.routing import Router
+from fastflow.laplacian.circuit import Circuit
 from fastflow.laplacian.solver import LaplacianSolver
-from fastflow.laplacian.system import Circuit
 from fastflow.runtime.run import Run
 
 from .. import agreement, random_problems

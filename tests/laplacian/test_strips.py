@@ -6,9 +6,9 @@ from scipy import sparse
 
 from fastflow.laplacian import aggregation, layout
 from fastflow.laplacian.aggregation import Aggregation
+from fastflow.laplacian.circuit import Circuit
 from fastflow.laplacian.elimination import Elimination, sparsify
 from fastflow.laplacian.pcg import conjugate_gradients
-from fastflow.laplacian.system import Circuit
 from fastflow.runtime.run import Run
 
 from ..instances import lattice

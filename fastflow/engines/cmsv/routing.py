@@ -6,8 +6,8 @@ import numpy as np
 
 from ...kernels import cmsv, laplacian
 from ...kernels.types import F64
+from ...laplacian.circuit import Circuit
 from ...laplacian.solver import BreakdownError, LaplacianSolver
-from ...laplacian.system import Circuit
 from ...runtime.run import Run
 from .reductions import BMatching
 

@@ -18,9 +18,9 @@ from ...graph.network import Network
 from ...kernels import interior, laplacian
 from ...kernels.interior import Aim, Point
 from ...kernels.types import F32, F64, U32, Mask
+from ...laplacian.circuit import Circuit
 from ...laplacian.elimination import sparsify
 from ...laplacian.solver import BreakdownError, LaplacianSolver
-from ...laplacian.system import Circuit
 from ...primitives.rounding import Fractional
 from ...runtime.run import Run
 from ...runtime.team import blocks

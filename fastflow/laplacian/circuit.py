@@ -1,0 +1,75 @@
+"""From a directed multigraph and its arcs' conductances to a `System`."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from ..kernels import forest, merging
+from ..kernels.merging import Members
+from ..kernels.types import F64, U32, Mask
+from ..runtime.team import ALONE, Team, blocks
+from ..support.lazy import cached_property
+from .layout import layout_of
+from .system import System
+
+LEAK = 1e-13  # of a node's conductance: well above the rounding error of its currents
+
+
+class Circuit:
+    """The wiring of a directed multigraph, ready to take conductances many times."""
+
+    def __init__(self, nodes: int, tail: U32, head: U32, team: Team = ALONE) -> None:
+        self._team = team
+        self.edges, self._members = merging.merge_arcs(nodes, tail, head)
+        self._layout, self._weight = layout_of(self.edges), np.empty(len(self.edges.low))
+
+    @cached_property
+    def _blocks(self) -> list[Members]:
+        """Each holds all the edges of some lower ends, since only those order the other arcs."""
+        (first, low, _), (_, first_arc, other_arc, other_edge) = self.edges, self._members
+        cuts = [0, *(int(first[low[block.start]]) for block in blocks(len(low))[1:]), len(low)]
+        others = other_edge.searchsorted(np.array(cuts, np.uint32))
+        return [
+            Members(start, first_arc[start:stop], other_arc[begin:end], other_edge[begin:end])
+            for (start, stop), (begin, end) in zip(pairwise(cuts), pairwise(others), strict=True)
+        ]
+
+    def system(self, conductance: F64, ground: F64) -> System:
+        """The system for these arc conductances. It overwrites the one returned before."""
+        weight = self._weight
+        self._team.map(lambda block: merging.sum_by_edge(block, conductance, weight), self._blocks)
+        return System(self.edges, self._layout, weight, ground, self._team)
+
+    def strong_arcs(self, conductance: F64, edges: Mask, gap: int) -> Mask:
+        """The arcs of these edges, but for those 2^gap times weaker than a parallel one.
+
+        It overwrites the system returned before.
+        """
+        is_strong = np.zeros(len(conductance), np.bool_)
+        terms = conductance, edges, 2.0**gap, self._weight, is_strong
+        self._team.map(lambda block: merging.mark_strong(block, *terms), self._blocks)
+        return is_strong
+
+    def pinned_system(self, conductance: F64) -> System:
+        """Grounds one node of each component. No current goes that way if the supplies balance."""
+        system = self.system(conductance, np.zeros(len(self.component)))
+        return system.grounded(self._leaders, 1.0)
+
+    def leaking_system(self, conductance: F64) -> System:
+        """Grounds every node by a trace of its own conductance, which only makes it definite.
+
+        One ground for all would drown the nodes whose arcs are narrow.
+        """
+        system = self.system(conductance, np.zeros(len(self.edges.first) - 1))
+        return system.grounded(slice(None), LEAK)
+
+    @cached_property
+    def component(self) -> U32:
+        """The lowest node of each node's component."""
+        leader = np.empty(len(self.edges.first) - 1, np.uint32)
+        forest.label_components(self.edges.low, self.edges.high, leader)
+        return leader
+
+    @cached_property
+    def _leaders(self) -> np.ndarray:
+        return np.flatnonzero(self.component == np.arange(len(self.component)))

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .jit import helper, kernel
-from .types import I64, INT_MAX, U8, U32, U64
+from .jit import helper, kernel, prefetch, prefetch_ahead
+from .types import I64, INT_MAX, U8, U32, U64, Mask
 
 
 @helper
@@ -16,11 +16,23 @@ def pin_by_sign(tail: U32, head: U32, cost: I64, capacity: I64, potential: I64, 
     """Empty the arcs of positive reduced cost and fill those of negative. Says if any changed."""
     changes = 0
     for arc in range(len(tail)):
+        prefetch_ahead(potential, head, arc)
         reduced = cost[arc] + potential[tail[arc]] - potential[head[arc]]
         pinned = _pinned(reduced, flow[arc], capacity[arc])
         changes |= flow[arc] ^ pinned
         flow[arc] = pinned
     return changes != 0
+
+
+@kernel
+def copy_pinned(
+    tail: U32, head: U32, cost: I64, capacity: I64, potential: I64, flow: I64, copy: I64
+) -> None:
+    """Only tight arcs' flows are read: a cold start's zeros take no memory until they are."""
+    for arc in range(len(tail)):
+        prefetch_ahead(potential, head, arc)
+        reduced = cost[arc] + potential[tail[arc]] - potential[head[arc]]
+        copy[arc] = _pinned(reduced, flow[np.uint32(arc * (reduced == 0))], capacity[arc])
 
 
 @kernel
@@ -30,6 +42,7 @@ def pin_and_list_near(
     """Pin by sign, and list the arcs whose reduced cost is within `width` of zero."""
     count = 0
     for arc in range(len(tail)):
+        prefetch_ahead(potential, head, arc)
         reduced = cost[arc] + potential[tail[arc]] - potential[head[arc]]
         flow[arc] = _pinned(reduced, flow[arc], capacity[arc])
         near[count] = arc
@@ -50,6 +63,8 @@ def subtract_outflow(tail: U32, head: U32, flow: U64, used: U32, excess: U64) ->
             used[count] = position
             count = np.uint32(count + (flow[np.uint32(position)] != 0))
         for arc in used[:count]:
+            prefetch(excess, head[arc])
+        for arc in used[:count]:
             excess[tail[arc]] -= flow[arc]
             excess[head[arc]] += flow[arc]
             total += abs(float(np.int64(flow[arc])))
@@ -57,25 +72,26 @@ def subtract_outflow(tail: U32, head: U32, flow: U64, used: U32, excess: U64) ->
 
 
 @kernel
-def lift_pure_sources(tail: U32, head: U32, cost: I64, potential: I64) -> None:
-    """Set potentials to zero, but give a node with no in-arc a cheapest out-arc of reduced cost 0.
+def unmark(nodes: U32, is_marked: Mask) -> None:
+    for node in nodes:
+        is_marked[node] = False
 
-    A bipartite network then starts with no arc full, whatever the signs of its costs.
-    """
+
+@kernel
+def lift_sources(tail: U32, cost: I64, is_source: Mask, potential: I64) -> None:
+    """Give each of them a cheapest out-arc of reduced cost 0. Other potentials become 0."""
     for node in range(len(potential)):
         potential[node] = -INT_MAX
     for arc in range(len(tail)):
         potential[tail[arc]] = max(potential[tail[arc]], -cost[arc])
-    for arc in range(len(tail)):
-        potential[head[arc]] = 0
     for node in range(len(potential)):
-        if potential[node] == -INT_MAX:
-            potential[node] = 0
+        potential[node] *= is_source[node] & (potential[node] != -INT_MAX)
 
 
 @kernel
 def reduce_costs(tail: U32, head: U32, cost: I64, potential: I64, reduced: I64) -> None:
     for arc in range(len(tail)):
+        prefetch_ahead(potential, head, arc)
         reduced[arc] = cost[arc] + potential[tail[arc]] - potential[head[arc]]
 
 
@@ -100,6 +116,7 @@ def sum_of_positives(values: I64) -> int:
 @kernel
 def count_ends(tail: U32, head: U32, degree: U32) -> None:
     for arc in range(len(tail)):
+        prefetch_ahead(degree, head, arc)
         degree[tail[arc]] += 1
         degree[head[arc]] += 1
 

@@ -5,7 +5,7 @@ Every sum is kept in 32-bit digits, which 2^29 terms cannot overflow.
 
 import numpy as np
 
-from .jit import helper, kernel, prefetch
+from .jit import helper, kernel, prefetch, prefetch_ahead
 from .types import I64, INT_MAX, NONE, U32, Mask
 
 SOUND, BELOW_LOWER, ABOVE_CAPACITY, SHOULD_FALL, SHOULD_RISE = range(5)
@@ -58,6 +58,7 @@ def first_bad_arc(
 ) -> tuple[int, int]:
     """Test bounds and complementary slackness. `lower` and `unlimited` may be empty."""
     for arc in range(len(tail)):
+        prefetch_ahead(potential, head, arc)
         floor = lower[arc] if len(lower) else 0
         sign = _sign(cost[arc], potential[tail[arc]], potential[head[arc]])
         has_room = flow[arc] < capacity[arc] or (len(unlimited) > 0 and unlimited[arc])
@@ -79,6 +80,7 @@ def add_up(tail: U32, head: U32, cost: I64, flow: I64, high: I64, low: I64, digi
     Returns a node whose net out-flow does not fit in an int64, or -1.
     """
     for arc in range(len(tail)):
+        prefetch_ahead(low, head, arc)
         if flow[arc]:
             low[tail[arc]] += flow[arc] & LOW
             low[head[arc]] -= flow[arc] & LOW
@@ -104,8 +106,7 @@ def first_shortcut(
     """
     count = 0
     for arc in range(len(tail)):
-        if arc + AHEAD < len(tail):
-            prefetch(distance, head[arc + AHEAD])
+        prefetch_ahead(distance, head, arc)
         start, end = distance[tail[arc]], distance[head[arc]]
         if not (unreached and start == INT_MAX):
             if unreached and end == INT_MAX:

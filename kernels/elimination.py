@@ -192,17 +192,22 @@ def keep_survivors(degree: U32, alive: U32) -> int:
 
 
 @kernel
-def substitute_forward(factor: Factor, rhs: F64, x: F64) -> None:
+def substitute_forward(factor: Factor, rest: U32, rhs: F64, x: F64, rest_rhs: F64) -> None:
+    """Also gives the right side for the nodes `rest`, which were not eliminated."""
     for node in range(len(x)):
         x[node] = rhs[node]
     for entry in range(len(factor.share)):
         x[factor.neighbour[entry]] += factor.share[entry] * x[factor.pivot[entry]]
+    for position, node in enumerate(rest):
+        rest_rhs[position] = x[node]
 
 
 @kernel
-def substitute_backward(factor: Factor, inverse: F64, x: F64) -> None:
+def substitute_backward(factor: Factor, rest: U32, inverse: F64, rest_x: F64, x: F64) -> None:
     for node in range(len(x)):
         x[node] *= inverse[node]
+    for position, node in enumerate(rest):
+        x[node] = rest_x[position]
     for entry in range(len(factor.share) - 1, -1, -1):
         at = np.uint32(entry)
         x[factor.pivot[at]] += factor.share[at] * x[factor.neighbour[at]]

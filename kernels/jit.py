@@ -21,6 +21,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 COMPILES = not numba.config.DISABLE_JIT  # if not, narrow numbers would not widen by themselves
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
+SWEEP_AHEAD = 48  # steps of a plain sweep, which together outlast one miss
 _VECTOR_MATH = {"reassoc", "contract", "arcp", "nsz"}
 
 loaders: list[Callable[[], Any]] = []  # one for each kernel defined so far
@@ -155,6 +156,12 @@ def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
 
 # prefetch(array, index) starts loading that entry into the cache. Out of range, it is harmless.
 prefetch: Callable[[Any, Any], None] = _prefetch if COMPILES else lambda *_: None
+
+
+@helper
+def prefetch_ahead(values: Any, indices: Any, position: int) -> None:
+    """For a sweep that reads `values[indices[position]]`, which may miss the cache every time."""
+    prefetch(values, indices[np.uint32(min(position + SWEEP_AHEAD, len(indices) - 1))])
 
 
 def subroutine(function: Function) -> Function:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import kernel, vector_kernel
+from .jit import kernel, prefetch_ahead, vector_kernel
 from .types import F64, U32
 
 JITTER = 0.05  # conductances that differ by less are as good as tied
@@ -31,6 +31,7 @@ def add_to_ends(edges: Edges, weight: F64, total: F64, begin: int, end: int) -> 
     for node in range(max(begin, 0), end):
         own = 0.0
         for edge in range(np.int64(first[node]), np.int64(first[node + 1])):
+            prefetch_ahead(total, high, edge)
             own += weight[edge]
             total[high[edge]] += weight[edge]
         total[node] += own
@@ -60,6 +61,7 @@ def find_strongest(edges: Edges, weight: F64, strongest: Strongest, begin: int, 
 def add_outflow(tail: U32, head: U32, flow: F64, total: F64) -> None:
     """The incidence multiply: add each node's out-flow minus in-flow."""
     for arc in range(len(tail)):
+        prefetch_ahead(total, head, arc)
         total[tail[arc]] += flow[arc]
         total[head[arc]] -= flow[arc]
 
@@ -68,7 +70,16 @@ def add_outflow(tail: U32, head: U32, flow: F64, total: F64) -> None:
 def potential_drops(tail: U32, head: U32, potential: F64, drop: F64) -> None:
     """The transposed incidence multiply."""
     for arc in range(len(tail)):
+        prefetch_ahead(potential, head, arc)
         drop[arc] = potential[tail[arc]] - potential[head[arc]]
+
+
+@vector_kernel
+def leak(share: float, diagonal: F64, ground: F64) -> None:
+    """Ground nodes, which had none, by a share of their diagonal."""
+    for node in range(len(ground)):
+        ground[node] = share * diagonal[node]
+        diagonal[node] += ground[node]
 
 
 @vector_kernel
@@ -104,6 +115,8 @@ def add_row_currents(
     for node in range(max(begin, 0), end):
         here, total = x[node], 0.0
         for edge in range(np.int64(first[node]), np.int64(first[node + 1])):
+            prefetch_ahead(x, high, edge)
+            prefetch_ahead(product, high, edge)
             drop = here - x[high[edge]]
             current = weight[edge] * drop
             total += current

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import helper, kernel
+from .jit import helper, kernel, prefetch_ahead
 from .simplex import Arcs
 from .types import COST_LIMIT, I64, NONE, U8, U32, Mask
 
@@ -52,18 +52,14 @@ def empty_log(arcs: int) -> Log:
 @kernel
 def count_rooms(tail: U32, head: U32, capacity: I64, tally: Tally) -> None:
     for arc in range(len(tail)):
+        prefetch_ahead(tally.in_room, head, arc)
+        prefetch_ahead(tally.degree, head, arc)
         is_loop, is_open = tail[arc] == head[arc], capacity[arc] > 0
         room = tally.wide * is_open if is_loop else min(capacity[arc], tally.wide)
         tally.out_room[tail[arc]] += room
         tally.in_room[head[arc]] += room
         tally.degree[tail[arc]] += is_open * (1 + is_loop)
         tally.degree[head[arc]] += is_open
-
-
-@kernel
-def unmark(nodes: U32, is_marked: Mask) -> None:
-    for node in nodes:
-        is_marked[node] = False
 
 
 @kernel

@@ -3,7 +3,7 @@
 Invariant: every slot with room has a non-negative reduced cost. A search touches only what it
 scans, but leaves all that at distance 0 for later searches to scan again. So cheap searches go
 first: each sweep over the nodes drops a search that outlasts its patience, and the next sweep has
-four times as much. Searches run forward from an excess or backward from a deficit, whichever was
+GROWTH times as much. Searches run forward from an excess or backward from a deficit, whichever was
 cheaper last time.
 
 The `hub`, if there is one, gives and takes any amount and is never scanned. It balances in the end
@@ -27,6 +27,7 @@ PATHS, NEXT_GIVER, NEXT_TAKER, FORWARD_WORK, BACKWARD_WORK, PATIENCE, SECOND_HUB
 # IMPATIENT: a search of this sweep outlasted its patience. FENCED_WORK went into reaching the ends.
 BEGIN, END, IMPATIENT, FENCED_WORK = range(8, 12)
 FIRST_PATIENCE = 200  # work for one search: enough for a near neighbour
+GROWTH = 8  # with less, more is scanned again; with more, searches run past nearer meetings
 FENCED_SHARE, FENCED_TRIAL = 0.25, 50_000  # of the work, and on top: with more, a range is given up
 
 
@@ -35,7 +36,6 @@ class Search(NamedTuple):
 
     distance: I64
     entered_by: U32  # the slot that reached a node
-    came_from: U32
     settled: U32  # in order; its unscanned end queues the nodes at the current distance
     touched: U32
     heap: Heap
@@ -50,12 +50,15 @@ def new_counters(nodes: range, second_hub: int) -> I64:
 
 
 def empty_search(arcs: int, outlasted: U32) -> Search:
-    """In one block, which is the sooner large enough for huge pages."""
     nodes = len(outlasted)
-    block = np.empty((6, nodes + 1), np.uint32)
-    distance = block[:2].reshape(-1).view(np.int64)[:nodes]
-    distance.fill(INT_MAX)
-    return Search(distance, block[2], block[3], block[4], block[5], empty_heap(2 * arcs), outlasted)
+    entered_by, settled, touched = np.empty((3, nodes + 1), np.uint32)
+    distance = np.full(nodes, INT_MAX, np.int64)
+    return Search(distance, entered_by, settled, touched, empty_heap(2 * arcs), outlasted)
+
+
+@helper
+def _came_from(slots: Slots, search: Search, node: int) -> int:
+    return np.int64(slots[slots[search.entered_by[node]].twin].head)
 
 
 @helper
@@ -66,12 +69,12 @@ def _augment(
     narrowest, length, node = INT_MAX, 0, end
     while node != root:
         narrowest = min(narrowest, room_along(slots, search.entered_by[node], direction))
-        node = search.came_from[node]
+        node = _came_from(slots, search, node)
         length += 1
     amount, node = direction * min(most, narrowest), end
     while node != root:
         send(slots, search.entered_by[node], amount)
-        node = search.came_from[node]
+        node = _came_from(slots, search, node)
     excess[root] -= amount
     excess[end] += amount
     return narrowest <= most, length
@@ -149,16 +152,16 @@ def _search_from(
             settled += 1
             size = waiting = pop(heap, size)
             work += 8
-        node = np.int64(queue[scanned])
+        node = queue[np.uint32(scanned)]
         scanned += 1
         if scanned < settled:
-            prefetch_slots(graph, queue[min(scanned + 2, settled - 1)])
+            prefetch_slots(graph, queue[np.uint32(min(scanned + 2, settled - 1))])
         elif size:
             prefetch_slots(graph, heap.node[1])
         wanted = INT_MAX if (node == hub) | (node == second) else -direction * excess[node]
         if wanted > 0:
             most = min(wanted, direction * excess[root])
-            filled, length = _augment(slots, search, excess, root, node, most, direction)
+            filled, length = _augment(slots, search, excess, root, np.int64(node), most, direction)
             counters[PATHS] += 1
             work += length
             if filled or excess[root] == 0:
@@ -168,8 +171,8 @@ def _search_from(
             counters[FENCED_WORK] += work
             search.outlasted[root] = min(work, NONE)
             break
-        level, begin, end = potential[node], np.int64(first[node]), np.int64(first[node + 1])
-        work += end - begin
+        level, begin, end = potential[node], first[node], first[np.uint32(node + 1)]
+        work += np.int64(end) - np.int64(begin)
         for index in range(begin, end):
             if room_along(slots, index, direction) == 0:
                 continue
@@ -181,7 +184,7 @@ def _search_from(
             touched += distance[other] == INT_MAX
             prefetch_slots(graph, other)
             distance[other] = radius + reduced
-            search.entered_by[other], search.came_from[other] = index, node
+            search.entered_by[other] = index
             queue[np.uint32(settled)] = other
             behind = np.uint32(waiting + 1)
             heap.key[behind], heap.node[behind] = radius + reduced, other
@@ -228,19 +231,21 @@ def repair_imbalances(
                     return DONE
                 counters[SECOND_HUB] = -1
             counters[NEXT_GIVER] = counters[NEXT_TAKER] = counters[BEGIN]
-            counters[PATIENCE], counters[IMPATIENT] = min(4 * counters[PATIENCE], 2**60), 0
+            counters[PATIENCE], counters[IMPATIENT] = min(GROWTH * counters[PATIENCE], 2**59), 0
             continue
         work = counters[WORK]
         if work >= until:
             return PAUSED
         prefers_forward = hub >= 0 or counters[FORWARD_WORK] <= counters[BACKWARD_WORK]
         forward = taker == end or (giver < end and prefers_forward)
-        root, direction = (giver, 1) if forward else (taker, -1)
-        if search.outlasted[root] > counters[PATIENCE]:  # in a range, before this sweep of all
-            counters[NEXT_GIVER if forward else NEXT_TAKER] += 1
+        if search.outlasted[giver if forward else taker] > counters[PATIENCE]:
+            counters[NEXT_GIVER if forward else NEXT_TAKER] += 1  # a side has tried that much
             counters[IMPATIENT] = 1
             continue
-        status = _search_from(graph, potential, excess, search, root, hub, direction, counters)
+        if forward:  # compiled apart, each direction is faster
+            status = _search_from(graph, potential, excess, search, giver, hub, 1, counters)
+        else:
+            status = _search_from(graph, potential, excess, search, taker, hub, -1, counters)
         if status != DONE:
             return status
         counters[FORWARD_WORK if forward else BACKWARD_WORK] = counters[WORK] - work

@@ -1,6 +1,8 @@
 """Sweeps over the arcs that the interior point has dropped, or may drop."""
 
-from .jit import kernel
+import numpy as np
+
+from .jit import kernel, prefetch_ahead
 from .types import F64, I8, I64, U32, Mask
 
 AT_CEILING, WORKING, AT_FLOOR = -1, 0, 1  # an arc's state is the sign that its reduced cost needs
@@ -19,15 +21,16 @@ def settle(is_kept: Mask, flow: F64, room: F64, state: I8) -> None:
     """The first three have an entry for each working arc. Those not kept go to the nearer bound."""
     position = 0
     for arc in range(len(state)):
-        if state[arc] == WORKING:
-            bound = AT_FLOOR if flow[position] < room[position] else AT_CEILING
-            state[arc] = WORKING if is_kept[position] else bound
-            position += 1
+        at, is_working = np.uint32(min(position, len(flow) - 1)), state[arc] == WORKING
+        bound = AT_FLOOR if flow[at] < room[at] else AT_CEILING
+        state[arc] += bound * (is_working & (not is_kept[at]))
+        position += is_working
 
 
 @kernel
 def mark_violated(tail: U32, head: U32, cost: I64, state: I8, potential: F64, marks: Mask) -> None:
     for arc in range(len(state)):
+        prefetch_ahead(potential, head, arc)
         marks[arc] = state[arc] * (cost[arc] + (potential[tail[arc]] - potential[head[arc]])) < 0
 
 

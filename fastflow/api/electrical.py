@@ -71,7 +71,7 @@ def electrical_flow(
     with Run(method, time_limit, progress, settings) as run:
         if not (isinstance(rtol, Real) and 0 < rtol < 1):
             raise InputError(f"rtol is {rtol!r}; it must be between 0 and 1")
-        index, tail, head, supplies = index_with_supply(tail, head, supply, nodes)
+        index, tail, head, supplies = index_with_supply(tail, head, supply, nodes, run.team)
         given, forbidden, _ = cost_column(resistance, "resistance", len(tail))
         ohms = given.astype(np.float64)
         if forbidden is not None:  # a loop carries no current

@@ -201,7 +201,7 @@ def max_flow(
 
 
 def solve_flow(problem: FlowProblem | MaxFlowProblem, run: Run, warm_start: Any) -> FlowResult:
-    data = flow_data(problem)
+    data = flow_data(problem, run.team)
     if isinstance(warm_start, FlowResult):
         warm_start = State(kind="flow", flow=warm_start.flow, potential=warm_start.potential)
     shape = "flow", len(data.tail), data.nodes.count

@@ -1,6 +1,7 @@
 """Bounds, complementary slackness, balance and cost: the conditions that all flows share."""
 
 import math
+from functools import partial
 from operator import lshift
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ from ..kernels.check_floats import POTENTIAL_ERROR
 from ..kernels.types import F64, I64, Mask
 from ..problem.bounded_flow import BoundedFlow
 from ..problem.reading import Reading
-from ..runtime.team import ALONE, Team
+from ..runtime.team import ALONE, Team, halves
 from .claims import TOLERANCE, FaultError, require, require_none
 
 DUST = 1e-13  # of the flow through a node
@@ -62,18 +63,23 @@ def _check_integers(
 ) -> Totals:
     lower = _NO_BOUNDS if problem.lower is None else problem.lower
     unlimited = _NO_MARKS if problem.unlimited is None else problem.unlimited
-    arcs = problem.tail, problem.head, cost
-    high, outflow = np.zeros((2, len(potential)), np.int64)
-    digits = check.new_digits()
-    (fault, arc), node = team.for_size(problem.arcs).each(
-        lambda: check.first_bad_arc(*arcs, lower, problem.capacity, unlimited, flow, potential),
-        lambda: check.add_up(*arcs, flow, high, outflow, digits),
-    )
-    if fault:
-        raise FaultError("arc", arc, _FAULTS[fault])
-    if node >= 0:
-        raise FaultError("node", node, "its flows do not balance")
-    return Totals(sum(map(lshift, digits.tolist(), range(0, 128, 16))), outflow)
+    columns = problem.tail, problem.head, cost, lower, problem.capacity, unlimited, flow
+
+    def check_each(arcs: slice) -> None:
+        fault, arc = check.first_bad_arc(*(column[arcs] for column in columns), potential)
+        if fault:
+            raise FaultError("arc", arcs.start + arc, _FAULTS[fault])
+
+    def add_up() -> Totals:
+        high, outflow = np.zeros((2, len(potential)), np.int64)
+        digits = check.new_digits()
+        node = check.add_up(problem.tail, problem.head, cost, flow, high, outflow, digits)
+        if node >= 0:
+            raise FaultError("node", node, "its flows do not balance")
+        return Totals(sum(map(lshift, digits.tolist(), range(0, 128, 16))), outflow)
+
+    each_half = (partial(check_each, arcs) for arcs in halves(problem.arcs))
+    return team.for_size(problem.arcs).each(*each_half, add_up)[-1]
 
 
 def cost_tolerance(cost: Reading) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 from ..engines.few_columns import columns_of, reversed_network, solve_by_columns, solve_by_rows
 from ..graph.network import Network, Solution
 from ..kernels.few_columns import LIMIT
+from ..kernels.types import U32
 from ..runtime.run import Run
 from ..support.sampling import spread_sample
 
@@ -23,16 +24,20 @@ ThinEngine = Callable[[Network, Solution, Run, bool], bool]  # is told if the st
 def thin_engine(network: Network) -> ThinEngine | None:
     if network.nodes < FEWEST_NODES or not network.arcs:
         return None
-    if _has_few_columns(network):
-        return solve_by_columns
-    return solve_by_rows if _has_few_columns(reversed_network(network)) else None
-
-
-def _has_few_columns(network: Network) -> bool:
     most = min(MOST_COLUMNS, network.nodes // ROWS_A_COLUMN)
+    if _seem_few(network.head, most) and _has_few_columns(network, most):
+        return solve_by_columns
+    if _seem_few(network.tail, most) and _has_few_columns(reversed_network(network), most):
+        return solve_by_rows
+    return None
+
+
+def _seem_few(ends: U32, most: int) -> bool:
+    return len(set(ends[spread_sample(len(ends), SAMPLES)].tolist())) <= most
+
+
+def _has_few_columns(network: Network, most: int) -> bool:
     sample = spread_sample(network.arcs, SAMPLES)
-    if len(set(network.head[sample].tolist())) > most:
-        return False
     partners = network.supply[network.tail[sample]] / network.capacity[sample].clip(1)
     if np.quantile(partners, 0.9) > MOST_PARTNERS or network.dearest > LIMIT:
         return False

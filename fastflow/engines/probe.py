@@ -24,7 +24,7 @@ class Probe:
 
     def __init__(self, network: Network, solution: Solution, run: Run) -> None:
         self._network, self._solution, self._run = network, solution, run
-        self._attempt = solution.copy()
+        self._attempt = solution.pinned(network, run.team)
         self._repair = Repair(network, self._attempt, run)
         self.first_excess = self._repair.excess.copy()
 

@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..kernels import arcs
-from ..kernels.types import FLOW_LIMIT, I64, U32
-from ..runtime.team import Team, halves
+from ..kernels.types import FLOW_LIMIT, I64, U32, Mask
+from ..runtime.team import ALONE, Team, halves
 from ..support.lazy import cached_property
 from .failures import RangeError
 from .sides import Sides
@@ -47,6 +47,10 @@ class Network:
         return arcs.largest_size(self.cost)
 
     @cached_property
+    def widest(self) -> int:
+        return arcs.largest_size(self.capacity)
+
+    @cached_property
     def has_negative_costs(self) -> bool:
         return bool(self.cost.min(initial=0) < 0)
 
@@ -55,6 +59,19 @@ class Network:
         degree = np.zeros(self.nodes, np.uint32)
         arcs.count_ends(self.tail, self.head, degree)
         return degree
+
+    @cached_property
+    def has_no_way_in(self) -> Mask:
+        return self._is_none_of(self.head)
+
+    @cached_property
+    def has_no_way_out(self) -> Mask:
+        return self._is_none_of(self.tail)
+
+    def _is_none_of(self, ends: U32) -> Mask:
+        is_absent = np.ones(self.nodes, np.bool_)
+        arcs.unmark(ends, is_absent)
+        return is_absent
 
     @cached_property
     def hubs(self) -> tuple[int, int]:
@@ -76,6 +93,8 @@ class Network:
     @cached_property
     def is_narrow(self) -> bool:
         """Whether an arc pinned to the wrong bound is as a rule cheap for Dijkstra to repair."""
+        if self.widest <= NARROW:
+            return True
         return bool(np.count_nonzero(self.capacity > NARROW) <= ODD_SHARE * self.arcs)
 
     @property
@@ -109,20 +128,14 @@ class Network:
         """Of some of the arcs. The potentials may be fractional."""
         return self.cost[some] + (potential[self.tail[some]] - potential[self.head[some]])
 
-    def on_arcs(self, kept: I64 | U32, supply: I64) -> "Network":
-        index = kept.astype(np.intp, copy=False)
-        return Network(
-            tail=self.tail.take(index),
-            head=self.head.take(index),
-            cost=self.cost.take(index),
-            capacity=self.capacity.take(index),
-            supply=supply,
-        )
+    def on_arcs(self, kept: I64 | U32, supply: I64, team: Team = ALONE) -> "Network":
+        tail, head, cost, capacity = team.take(self.columns(slice(None)), kept)
+        return Network(tail=tail, head=head, cost=cost, capacity=capacity, supply=supply)
 
-    def restricted(self, kept: I64 | U32, flow: I64) -> "Network":
+    def restricted(self, kept: I64 | U32, flow: I64, team: Team = ALONE) -> "Network":
         """The network on the arcs `kept`, with the others held at `flow`."""
         index = kept.astype(np.intp, copy=False)
-        part = self.on_arcs(index, self.excess(flow))
+        part = self.on_arcs(index, self.excess(flow), team)
         return replace(part, supply=part.excess(-flow.take(index)))
 
     def with_costs(self, cost: I64) -> "Network":
@@ -138,8 +151,10 @@ class Solution:
 
     @classmethod
     def cold(cls, network: Network) -> "Solution":
-        potential = np.empty(network.nodes, np.int64)
-        arcs.lift_pure_sources(network.tail, network.head, network.cost, potential)
+        """A bipartite network starts with no arc full, whatever the signs of its costs."""
+        potential = np.zeros(network.nodes, np.int64)
+        if network.has_no_way_in.any():
+            arcs.lift_sources(network.tail, network.cost, network.has_no_way_in, potential)
         return cls(np.zeros(network.arcs, np.int64), potential)
 
     def become(self, other: "Solution") -> None:
@@ -155,6 +170,16 @@ class Solution:
             return arcs.pin_by_sign(*network.columns(some), self.potential, self.flow[some])
 
         return any(team.map(pin, halves(network.arcs)))
+
+    def pinned(self, network: Network, team: Team) -> "Solution":
+        """Like `pin`, on a copy."""
+        flow = np.empty_like(self.flow)
+
+        def pin(some: slice) -> None:
+            arcs.copy_pinned(*network.columns(some), self.potential, self.flow[some], flow[some])
+
+        team.map(pin, halves(network.arcs))
+        return Solution(flow, self.potential.copy())
 
     def pin_and_list_near(self, network: Network, width: int, team: Team) -> U32:
         """Also gives the arcs whose reduced cost is within `width` of zero."""

@@ -9,6 +9,7 @@ from ..kernels.types import F64, U32
 from ..support.memory import give_back_freed_memory
 from .circuit import Circuit
 from .layout import Strip
+from .merging import merge_arcs
 from .system import Builder, System, Wires, reciprocal
 
 OVERCORRECTION = 1.3  # piecewise constant interpolation overstates the energy of smooth errors
@@ -76,7 +77,7 @@ def _without_parallels(one: U32, other: U32, weight: F64) -> Wires:
     if not len(weight):
         return one, other, weight
     lowest, highest = min(one.min(), other.min()), max(one.max(), other.max())
-    edges, members = merging.merge_arcs(int(highest - lowest) + 1, one - lowest, other - lowest)
+    edges, members = merge_arcs(int(highest - lowest) + 1, one - lowest, other - lowest)
     total = np.empty(len(edges.low))
     merging.sum_by_edge(members, weight, total)
     return edges.low + lowest, edges.high + lowest, total

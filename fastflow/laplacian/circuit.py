@@ -4,12 +4,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..kernels import forest, merging
+from ..kernels import forest, laplacian, merging
 from ..kernels.merging import Members
 from ..kernels.types import F64, U32, Mask
 from ..runtime.team import ALONE, Team, blocks
 from ..support.lazy import cached_property
 from .layout import layout_of
+from .merging import merge_arcs
 from .system import System
 
 LEAK = 1e-13  # of a node's conductance: well above the rounding error of its currents
@@ -20,7 +21,7 @@ class Circuit:
 
     def __init__(self, nodes: int, tail: U32, head: U32, team: Team = ALONE) -> None:
         self._team = team
-        self.edges, self._members = merging.merge_arcs(nodes, tail, head)
+        self.edges, self._members = merge_arcs(nodes, tail, head, team)
         self._layout, self._weight = layout_of(self.edges), np.empty(len(self.edges.low))
 
     @cached_property
@@ -53,7 +54,9 @@ class Circuit:
     def pinned_system(self, conductance: F64) -> System:
         """Grounds one node of each component. No current goes that way if the supplies balance."""
         system = self.system(conductance, np.zeros(len(self.component)))
-        return system.grounded(self._leaders, 1.0)
+        system.ground[self._leaders] = system.diagonal[self._leaders]
+        system.diagonal[self._leaders] *= 2
+        return system
 
     def leaking_system(self, conductance: F64) -> System:
         """Grounds every node by a trace of its own conductance, which only makes it definite.
@@ -61,7 +64,9 @@ class Circuit:
         One ground for all would drown the nodes whose arcs are narrow.
         """
         system = self.system(conductance, np.zeros(len(self.edges.first) - 1))
-        return system.grounded(slice(None), LEAK)
+        diagonal = system.diagonal
+        system.over_nodes(lambda nodes: laplacian.leak(LEAK, diagonal[nodes], system.ground[nodes]))
+        return system
 
     @cached_property
     def component(self) -> U32:

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
 from ..kernels import elimination, forest
 from ..kernels.elimination import EDGES, ENTRIES, RANDOM, Factor, Nodes, Star, Wiring
-from ..kernels.types import F64, I64, NONE, U32, Mask
+from ..kernels.types import F64, NONE, U32, Mask
 from ..runtime.run import Run
 from ..support.sampling import spread_sample
 from .circuit import Circuit
@@ -54,14 +55,14 @@ class _Factored(NamedTuple):
     nodes: slice
     factor: Factor
     inverse: F64  # of each pivot
+    rest: U32  # the nodes that are left
 
 
 class _Left(NamedTuple):
-    """What a strip has left, in the system's numbering."""
+    """What a strip has left, with its nodes numbered from 0."""
 
-    nodes: I64
     ground: F64
-    ends: U32
+    ends: U32  # both of each edge
     weight: F64
 
 
@@ -74,25 +75,41 @@ class Elimination:
         self._team = system.team
         eliminate = partial(_eliminate, system, needed, dense_degree, run)
         self._strips, left = zip(*self._team.map(eliminate, system.layout.strips), strict=True)
-        self._rest = np.concatenate([part.nodes for part in left])
-        rest = _rest_system(system, left, self._rest) if len(self._rest) else None
+        self._starts = [0, *accumulate(len(strip.rest) for strip in self._strips)]
+        rest = self._rest_system(system, left) if self._starts[-1] else None
         del left
         self._solve_rest = rest and precondition(rest)
 
     def __call__(self, rhs: F64) -> F64:
-        x = np.empty_like(rhs)
+        x, on_rest, starts = np.empty_like(rhs), np.empty(self._starts[-1]), self._starts
 
-        def forward(strip: _Factored) -> None:
-            elimination.substitute_forward(strip.factor, rhs[strip.nodes], x[strip.nodes])
+        def forward(part: int) -> None:
+            nodes, factor, _, rest = self._strips[part]
+            own = on_rest[starts[part] :]
+            elimination.substitute_forward(factor, rest, rhs[nodes], x[nodes], own)
 
-        def backward(strip: _Factored) -> None:
-            elimination.substitute_backward(strip.factor, strip.inverse, x[strip.nodes])
+        def backward(part: int) -> None:
+            nodes, factor, inverse, rest = self._strips[part]
+            own = on_rest[starts[part] :]
+            elimination.substitute_backward(factor, rest, inverse, own, x[nodes])
 
-        self._team.map(forward, self._strips)
+        self._team.map(forward, range(len(self._strips)))
         if self._solve_rest:
-            x[self._rest] = self._solve_rest(x.take(self._rest))
-        self._team.map(backward, self._strips)
+            on_rest = self._solve_rest(on_rest)
+        self._team.map(backward, range(len(self._strips)))
         return x
+
+    def _rest_system(self, system: System, parts: Sequence[_Left]) -> System:
+        rest = np.concatenate([strip.rest + np.uint32(strip.nodes.start) for strip in self._strips])
+        for part, start in zip(parts, self._starts, strict=False):
+            np.add(part.ends, np.uint32(start), out=part.ends)
+        low, high, weight = system.seam_wires
+        low, high = (rest.searchsorted(ends).astype(np.uint32) for ends in (low, high))
+        one = np.concatenate([low, *(part.ends[::2] for part in parts)])
+        other = np.concatenate([high, *(part.ends[1::2] for part in parts)])
+        weight = np.concatenate([weight, *(part.weight for part in parts)])
+        ground = np.concatenate([part.ground for part in parts])
+        return Circuit(len(rest), one, other, system.team).system(weight, ground)
 
 
 def _new_nodes(ground: F64) -> Nodes:
@@ -142,11 +159,16 @@ def _eliminate(
             break
     for part in factor:
         part.resize(counters[ENTRIES], refcheck=False)
-    edges = counters[EDGES]
-    rest = np.flatnonzero(nodes.degree != NONE)
-    ends, weight = wiring.node[: 2 * edges] + np.uint32(start), wiring.weight[:edges].copy()
-    left = _Left(rest + start, nodes.ground[rest], ends, weight)
-    return _Factored(strip.nodes, factor, nodes.inverse), left
+    rest = np.flatnonzero(nodes.degree != NONE).astype(np.uint32)
+    factored = _Factored(strip.nodes, factor, nodes.inverse, rest)
+    return factored, _left_on(rest, nodes.ground, wiring, counters[EDGES])
+
+
+def _left_on(rest: U32, ground: F64, wiring: Wiring, edges: int) -> _Left:
+    number = np.empty(len(ground), np.uint32)
+    number[rest] = np.arange(len(rest))
+    ends, weight = number.take(wiring.node[: 2 * edges]), wiring.weight[:edges].copy()
+    return _Left(ground=ground.take(rest), ends=ends, weight=weight)
 
 
 def _with_room(factor: Factor, used: int, more: int) -> Factor:
@@ -157,14 +179,3 @@ def _with_room(factor: Factor, used: int, more: int) -> Factor:
     for part in Factor._fields:
         getattr(grown, part)[:used] = getattr(factor, part)[:used]
     return grown
-
-
-def _rest_system(system: System, parts: Sequence[_Left], rest: I64) -> System:
-    index_of = np.empty(len(system.ground), np.uint32)
-    index_of[rest] = np.arange(len(rest))
-    low, high, weight = system.seam_wires
-    one = index_of.take(np.concatenate([low, *(part.ends[::2] for part in parts)]))
-    other = index_of.take(np.concatenate([high, *(part.ends[1::2] for part in parts)]))
-    weight = np.concatenate([weight, *(part.weight for part in parts)])
-    ground = np.concatenate([part.ground for part in parts])
-    return Circuit(len(rest), one, other, system.team).system(weight, ground)

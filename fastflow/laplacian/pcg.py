@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.laplacian import add_multiple, advance_and_turn, dot
+from ..kernels.laplacian import advance_and_turn
 from ..kernels.types import F64
 from ..runtime.run import Run
 from .system import Preconditioner, System
@@ -35,10 +35,10 @@ def conjugate_gradients(
     """
     residual, energy = rhs.copy(), 0.0
     if x.any():
-        residual -= system.multiply(x)[0]
-        energy = dot(x, rhs) + dot(x, residual)
+        system.add_multiple(-1.0, system.multiply(x)[0], residual)
+        energy = system.dot(x, rhs) + system.dot(x, residual)
     direction = correction = precondition(residual)
-    size, length, keep = dot(residual, direction), 0.0, 0.0
+    size, length, keep = system.dot(residual, direction), 0.0, 0.0
     errors: list[float] = []
 
     def turn(nodes: slice) -> None:
@@ -52,16 +52,16 @@ def conjugate_gradients(
         if not curvature > 0:
             return Outcome(len(errors), np.nan)
         length = size / curvature
-        add_multiple(-length, product, residual)
+        system.add_multiple(-length, product, residual)
         energy += size * length
         correction = precondition(residual)
-        size, previous = dot(residual, correction), size
+        size, previous = system.dot(residual, correction), size
         keep = size / previous
         errors.append(_error(size, energy))
         if may_give_up and _is_hopeless(errors, tolerance, most_steps - len(errors)):
             break
     if errors:
-        add_multiple(length, direction, x)
+        system.add_multiple(length, direction, x)
     return Outcome(len(errors), _error(size, energy))
 
 

@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from ..kernels.types import F64
 from ..runtime.run import Run
 from .aggregation import Aggregation
 from .direct import TINY, Direct
@@ -47,8 +48,7 @@ class Stack:
         if not self.is_jacobi or len(system.ground) <= TINY:
             return self._shrink(len(system.weight), self._core_nodes(system), system)
         self._run.note("preconditioners", "jacobi")
-        inverse = reciprocal(system.diagonal)
-        return lambda residual: inverse * residual
+        return partial(_jacobi, system, reciprocal(system.diagonal))
 
     def _core_nodes(self, system: System) -> float:
         if self._is_tight and system.layout.is_mesh:
@@ -82,3 +82,9 @@ class Stack:
         self._run.note("preconditioners", f"pyamg {multigrid.name}")
         self._run.counts["amg_levels"] = max(self._run.counts["amg_levels"], multigrid.depth)
         return multigrid
+
+
+def _jacobi(system: System, inverse: F64, residual: F64) -> F64:
+    x = np.empty_like(residual)
+    system.over_nodes(lambda nodes: np.multiply(inverse[nodes], residual[nodes], out=x[nodes]))
+    return x

@@ -9,7 +9,7 @@ import numpy as np
 from ..kernels import laplacian
 from ..kernels.laplacian import Edges, Strongest
 from ..kernels.types import F64, I64, U32
-from ..runtime.team import Team
+from ..runtime.team import Team, halves
 from ..support.lazy import cached_property
 from .layout import SMALLEST_SPLIT, Layout, Strip
 
@@ -105,11 +105,15 @@ class System:
         self._over_rows(lambda rows: self._add_up(add, rows, diagonal))
         return diagonal
 
-    def grounded(self, nodes: np.ndarray | slice, share: float) -> "System":
-        """Ground these nodes, which had none, by a share of their diagonal."""
-        self.ground[nodes] = share * self.diagonal[nodes]
-        self.diagonal[nodes] *= 1 + share
-        return self
+    def over_nodes(self, task: Callable[[slice], Value]) -> list[Value]:
+        """In halves, which each thread then has in its cache for the next product."""
+        return self.team.map(task, halves(len(self.ground)))
+
+    def dot(self, x: F64, y: F64) -> float:
+        return sum(self.over_nodes(lambda nodes: laplacian.dot(x[nodes], y[nodes])))
+
+    def add_multiple(self, factor: float, x: F64, total: F64) -> None:
+        self.over_nodes(lambda nodes: laplacian.add_multiple(factor, x[nodes], total[nodes]))
 
 
 Preconditioner = Callable[[F64], F64]  # returns a new array

@@ -37,6 +37,7 @@ class Repair:
         self._network, self._solution, self._run = network, solution, run
         self.excess = network.excess(solution.flow)
         self._counters = np.zeros(WORK + 1, np.int64)
+        self._outlasted = np.zeros(network.nodes, np.uint32)
         self._patience = repair.FIRST_PATIENCE
         self.initial = self.imbalance
 
@@ -47,12 +48,15 @@ class Repair:
     @cached_property
     def _first_search(self) -> repair.Search:
         """It serves the first side, and then the whole."""
-        return repair.empty_search(self._network.arcs, np.zeros(self._network.nodes, np.uint32))
+        return repair.empty_search(self._network.arcs, self._outlasted)
 
     def _range(self, nodes: range) -> _Range:
-        network, search = self._network, self._first_search
-        if nodes.start:
-            search = repair.empty_search(network.arcs, search.outlasted)
+        network = self._network
+        search = (
+            repair.empty_search(network.arcs, self._outlasted)
+            if nodes.start
+            else self._first_search
+        )
         return _Range(search, repair.new_counters(nodes, network.hubs[1]))
 
     @cached_property
@@ -65,7 +69,7 @@ class Repair:
         if end - begin > WIDEST_BAND * network.nodes:
             return []
         self._run.note("engines", "two_sided_dijkstra")
-        return [self._range(range(begin)), self._range(range(end, network.nodes))]
+        return self._run.team.map(self._range, (range(begin), range(end, network.nodes)))
 
     @cached_property
     def _whole(self) -> _Range:

@@ -4,7 +4,6 @@ import numpy as np
 
 from ..graph.network import Network
 from ..kernels import jit, residual
-from ..kernels.arcs import largest_size
 from ..kernels.residual import NARROW_LIMIT, NARROW_SLOT, SLOT, Residual
 from ..kernels.types import I64
 from ..runtime.run import Run
@@ -14,7 +13,7 @@ from ..runtime.team import blocks, halves
 def residual_graph(network: Network, flow: I64, run: Run) -> Residual:
     first = np.zeros(network.nodes + 1, np.uint32)
     np.cumsum(network.degree, out=first[1:])
-    fits = max(network.dearest, largest_size(network.capacity)) <= NARROW_LIMIT
+    fits = max(network.dearest, network.widest) <= NARROW_LIMIT
     slots = np.empty(2 * network.arcs, NARROW_SLOT if fits and jit.COMPILES else SLOT)
     graph = Residual(first, slots, np.empty(network.arcs, np.uint32))
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..kernels.types import FLOW_LIMIT, U32, Mask
+from ..runtime.team import ALONE, Team
 from ..support.lazy import cached_property
 from .amounts import Amounts
 from .bounded_flow import BoundedFlow
@@ -71,21 +72,22 @@ def _closed(bound: Numbers, forbidden: Mask) -> Numbers:
     return Numbers(values, infinite, bound.rounded)
 
 
-def flow_data(problem: FlowProblem | MaxFlowProblem) -> FlowData:
+def flow_data(problem: FlowProblem | MaxFlowProblem, team: Team = ALONE) -> FlowData:
     if isinstance(problem, MaxFlowProblem):
-        return _max_flow_data(problem)
-    return _min_cost_data(problem)
+        return _max_flow_data(problem, team)
+    return _min_cost_data(problem, team)
 
 
 def index_with_supply(
-    tail: Any, head: Any, supply: Any, nodes: Any
+    tail: Any, head: Any, supply: Any, nodes: Any, team: Team
 ) -> tuple[Nodes, U32, U32, Numbers]:
     """Unless `nodes` is given, the supplies have a say in which nodes there are."""
     supply, keys, count = 0 if supply is None else supply, None, 0
     if nodes is None and (keys := keys_of(supply, "supply")) is None:
         supply = as_array(supply, "supply")
         count = len(supply) if supply.ndim else 0
-    index, (tail, head) = index_ends({"tail": tail, "head": head}, nodes, extra=keys, count=count)
+    ends = {"tail": tail, "head": head}
+    index, (tail, head) = index_ends(ends, nodes, extra=keys, count=count, team=team)
     return index, tail, head, index.values(supply, "supply")
 
 
@@ -102,9 +104,9 @@ def require_one_way_to_leave_supply(problem: Any) -> None:
         raise InputError("partial and surplus cannot be combined: only surplus meets every demand")
 
 
-def _min_cost_data(problem: FlowProblem) -> FlowData:
+def _min_cost_data(problem: FlowProblem, team: Team) -> FlowData:
     nodes, tail, head, supply = index_with_supply(
-        problem.tail, problem.head, problem.supply, problem.nodes
+        problem.tail, problem.head, problem.supply, problem.nodes, team
     )
     require_one_way_to_leave_supply(problem)
     if not problem.partial:
@@ -134,8 +136,9 @@ def _min_cost_data(problem: FlowProblem) -> FlowData:
     )
 
 
-def _max_flow_data(problem: MaxFlowProblem) -> FlowData:
-    nodes, (tail, head) = index_ends({"tail": problem.tail, "head": problem.head}, problem.nodes)
+def _max_flow_data(problem: MaxFlowProblem, team: Team) -> FlowData:
+    ends = {"tail": problem.tail, "head": problem.head}
+    nodes, (tail, head) = index_ends(ends, problem.nodes, team=team)
     cost = cost_column(problem.cost, "cost", len(tail))
     capacity = _capacity(problem.capacity, len(tail))
     _require_no_negative(capacity)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..kernels.types import I64, U32
+from ..runtime.team import ALONE, Team
 from .columns import Numbers, as_array, column, plain, refuse
 from .labels import label_column, number_labels
 from .limits import require_room
@@ -124,6 +125,7 @@ def index_ends(
     argument: str = "nodes",
     extra: np.ndarray | None = None,
     count: int = 0,
+    team: Team = ALONE,
 ) -> tuple[Nodes, list[U32]]:
     """Index columns of arc ends. Unless `nodes` is given, `extra` names join them.
 
@@ -143,7 +145,7 @@ def index_ends(
     else:
         return _unlisted(columns, extra, argument)
     require_room(index.count, size)
-    return index, [index.find(values, name) for name, values in columns.items()]
+    return index, team.for_size(size).map(lambda name: index.find(columns[name], name), [*columns])
 
 
 def listed_nodes(nodes: Any, argument: str) -> Nodes:

@@ -92,8 +92,7 @@ def _common_factor(values: I64) -> int:
 
 def without_dead_ends(network: Network) -> Step | None:
     """Closed arcs and nodes with no supply or way out, if most arcs go. Peeling is slower."""
-    is_dead = network.supply == 0
-    peeling.unmark(network.tail, is_dead)
+    is_dead = network.has_no_way_out & (network.supply == 0)
     if (is_dead[sample_of(network.head)] | (sample_of(network.capacity) == 0)).mean() < 0.5:
         return None
     kept = np.flatnonzero(~is_dead.take(network.head) & (network.capacity > 0))
@@ -157,10 +156,8 @@ def _may_be_worth_peeling(network: Network, supplied: int) -> bool:
         return False
     if sample_of(network.capacity).min() <= largest or network.capacity.min() <= largest:
         return True
-    no_way_out, no_way_in = np.ones((2, network.nodes), np.bool_)
-    peeling.unmark(network.tail, no_way_out)
-    peeling.unmark(network.head, no_way_in)
-    return bool(no_way_out.any() or no_way_in.any() or network.degree.min() <= 2)
+    has_dead_ends = network.has_no_way_out.any() or network.has_no_way_in.any()
+    return bool(has_dead_ends or network.degree.min() <= 2)
 
 
 def _is_worth_peeling(network: Network, tally: Tally, supplied: int) -> bool:

@@ -12,6 +12,8 @@ from threading import Lock, Thread
 from time import perf_counter, thread_time
 from typing import Any, Generic, TypeVar
 
+import numpy as np
+
 from ..kernels.waiting import CAN_WAIT, FINISHED, FOLLOWED, await_signal, new_signals
 from ..settings import usable_cores
 
@@ -44,7 +46,7 @@ class _Job(Generic[Value]):
     def __init__(self, task: Callable[[Any], Value], items: Sequence[Any]) -> None:
         self._task, self._waiting = task, deque(enumerate(items))
         self._results: dict[int, Value] = {}
-        self._failure: BaseException | None = None
+        self._failures: dict[int, BaseException] = {}
         self._size, self._done, self._unfinished = len(items), count(1), Lock()
         self._unfinished.acquire()
         self.signals = new_signals()
@@ -59,12 +61,12 @@ class _Job(Generic[Value]):
             except IndexError:
                 return False
             try:
-                if self._failure is None:
+                if all(position < failed for failed in tuple(self._failures)):
                     start = thread_time()
                     self._results[position] = self._task(item)
                     self.core_seconds.append(thread_time() - start)
-            except BaseException as failure:  # the caller's thread raises it
-                self._failure = failure
+            except BaseException as failure:  # the caller raises the first, as if it were alone
+                self._failures[position] = failure
             if next(self._done) == self._size:
                 self._unfinished.release()
                 return True
@@ -72,8 +74,8 @@ class _Job(Generic[Value]):
     def results(self) -> list[Value]:
         self._unfinished.acquire()
         del self._task  # a late helper must not keep its arrays alive
-        if self._failure is not None:
-            raise self._failure
+        if self._failures:
+            raise self._failures[min(self._failures)]
         return [self._results.pop(position) for position in range(self._size)]
 
 
@@ -135,6 +137,18 @@ class Team:
 
     def each(self, *tasks: Callable[[], Any]) -> list[Any]:
         return self.map(lambda task: task(), tasks)
+
+    def take(self, arrays: Sequence[np.ndarray], index: np.ndarray) -> list[np.ndarray]:
+        """The same entries of each array. The results come from the caller's own heap."""
+        index = index.astype(np.intp, copy=False)
+        taken = [np.empty(len(index), array.dtype) for array in arrays]
+
+        def take(some: slice) -> None:
+            for array, result in zip(arrays, taken, strict=True):
+                array.take(index[some], out=result[some], mode="wrap")  # "raise" would buffer
+
+        self.map(take, halves(len(index)))
+        return taken
 
     def _help(self) -> None:
         while job := self._jobs.get():

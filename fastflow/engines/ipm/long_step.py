@@ -202,7 +202,7 @@ class LongStep:
         if self._restarts_left < MOST_RESTARTS or wanted <= 3 * self._typical_flow:
             is_cramped = max(self._congestion(target, 0.0)) > CRAMPED_NORM
             wanted = WIDENING * self._typical_flow * is_cramped
-        widest = self.network.capacity.max() / 2
+        widest = self.network.widest / 2
         restarts = 3 * self._typical_flow < wanted < math.inf and self._typical_flow < widest
         self._restarts_left = self._restarts_left - 1 if restarts else 0
         if restarts:

@@ -106,7 +106,7 @@ class WorkingArcs:
         kept = np.flatnonzero(is_kept)
         self._run.counts["dropped_arcs"] += len(is_kept) - len(kept)
         path.release_workspace()
-        path.point = Point._make(part.take(kept) for part in path.point)
+        path.point = Point._make(self._run.team.take(path.point, kept))
         self._rewire()
 
     def _weak_share(self) -> float:
@@ -122,10 +122,16 @@ class WorkingArcs:
 
     def _unsettled(self) -> Mask:
         point, needed = self._path.point, self._path.needed_arcs(GAP)
-        settling.mark_unsettled(point.flow, point.room, point.reduced, NEAR_BOUND, needed)
+
+        def mark(arcs: slice) -> None:
+            parts = point.flow[arcs], point.room[arcs], point.reduced[arcs]
+            settling.mark_unsettled(*parts, NEAR_BOUND, needed[arcs])
+
+        self._run.team.map(mark, blocks(len(needed)))
         return needed
 
     def _rewire(self) -> None:
         """Give the path the network that its point now stands for."""
         resting = self.whole.capacity * (self._state == AT_CEILING)
-        self._path.network = self.whole.restricted(np.flatnonzero(self._state == WORKING), resting)
+        working = np.flatnonzero(self._state == WORKING)
+        self._path.network = self.whole.restricted(working, resting, self._run.team)

@@ -85,6 +85,22 @@ def plant_sources(sources: U32, tree: Tree, counters: I64) -> None:
     counters[BACK] = len(sources)
 
 
+@helper
+def _prefetch_scans(graph: Adjacency, tree: Tree, front: int) -> None:
+    """In stages, each of which reads what the one before has fetched."""
+    (first, head, _), (distance, places, queue, _, _) = graph, tree
+    last, later, soon = queue[front + 16], queue[front + 10], queue[front + 4]
+    prefetch(places, last)
+    prefetch(first, last)
+    later = later if places[later].back != NONE else soon  # out of the tree, it is not scanned
+    prefetch_arcs(graph, later)
+    prefetch(distance, later)
+    if places[soon].back != NONE:
+        for slot in range(first[soon], min(first[soon + 1], first[soon] + 8)):
+            prefetch(distance, head[slot])
+            prefetch(places, head[slot])
+
+
 @kernel
 def correct_labels(graph: Adjacency, tree: Tree, counters: I64, until: int) -> int:
     """Scan until no distance can fall, a cycle closes or the counted work reaches `until`."""
@@ -94,15 +110,8 @@ def correct_labels(graph: Adjacency, tree: Tree, counters: I64, until: int) -> i
     while front != back and work < until:
         node = queue[front]
         front = front + 1 if front + 1 < ring else 0
-        if front + 12 < ring:
-            prefetch(first, queue[front + 12])
-            prefetch(places, queue[front + 12])
-            prefetch_arcs(graph, queue[front + 7])
-            prefetch(distance, queue[front + 7])
-            soon = queue[front + 3]
-            for slot in range(first[soon], min(first[soon + 1], first[soon] + 8)):
-                prefetch(distance, head[slot])
-                prefetch(places, head[slot])
+        if front + 16 < ring:
+            _prefetch_scans(graph, tree, front)
         queued[node] = False
         if places[node].back == NONE:
             continue

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .adjacency import Adjacency, prefetch_arcs
-from .jit import helper, kernel, prefetch
-from .types import COST_LIMIT, CYCLE, DONE, I64, INT_MAX, OVERFLOW, U32, Mask
+from .jit import helper, kernel, prefetch, prefetch_ahead
+from .types import COST_LIMIT, CYCLE, DONE, I64, INT_MAX, NONE, OVERFLOW, U32, Mask
 
 FRONT, CLOSING_SLOT = 0, 1  # entries of `Search.counters`
-AHEAD = 32  # slots: where nodes are numbered along the paths, the search is about to get there
+RETURN_AHEAD = 12  # nodes on the path
 UNSEEN, ON_PATH, FINISHED = 0, 1, 2
 
 
@@ -22,13 +22,14 @@ class Labels(NamedTuple):
 class Search(NamedTuple):
     state: U32
     path: U32  # the ancestors of the current node
+    resume: U32  # for each of those, the next slot that may lower a node, or NONE
     order: U32  # filled from the back to counters[FRONT], as nodes finish
     counters: I64
 
 
 def new_search(nodes: int) -> Search:
-    state, path, order = np.empty((3, nodes), np.uint32)
-    return Search(state, path, order, np.zeros(CLOSING_SLOT + 1, np.int64))
+    state, path, resume, order = np.empty((4, nodes), np.uint32)
+    return Search(state, path, resume, order, np.zeros(CLOSING_SLOT + 1, np.int64))
 
 
 @kernel
@@ -38,9 +39,10 @@ def scan_listed(graph: Adjacency, labels: Labels, listed: U32) -> int:
     distance, slot_to, changed = labels
     work = 0
     for position in range(len(listed)):
-        if position + 8 < len(listed):
-            prefetch_arcs(graph, listed[position + 8])
-            soon = listed[position + 3]
+        if position + 24 < len(listed):
+            prefetch(first, listed[position + 24])
+            prefetch_arcs(graph, listed[position + 16])
+            soon = listed[position + 8]
             for slot in range(first[soon], min(first[soon + 1], first[soon] + 8)):
                 prefetch(distance, head[slot])
         node = listed[position]
@@ -56,16 +58,43 @@ def scan_listed(graph: Adjacency, labels: Labels, listed: U32) -> int:
 
 
 @helper
-def _prefetch_return(graph: Adjacency, labels: Labels, path: U32, depth: int) -> None:
+def _next_lowering(graph: Adjacency, distance: I64, node: int, begin: int) -> int:
+    """The node's first slot from `begin` on that would lower its head, or NONE."""
+    for slot in range(np.uint32(begin), graph.first[np.uint32(node + 1)]):
+        if distance[node] + graph.weight[slot] < distance[graph.head[slot]]:
+            return np.int64(slot)
+    return NONE
+
+
+@helper
+def _prefetch_return(graph: Adjacency, distance: I64, search: Search, depth: int) -> None:
     """A deep search comes back to its nodes long after they have left the cache."""
-    if depth > AHEAD:
-        first, later, soon = graph.first, path[depth - 12], path[depth - 6]
-        prefetch(first, path[depth - 18])
-        prefetch(labels.slot_to, later)
-        prefetch(labels.distance, later)
-        prefetch_arcs(graph, later)
-        for slot in range(first[soon], min(first[soon + 1], first[soon] + 8)):
-            prefetch(labels.distance, graph.head[slot])
+    if depth > 2 * RETURN_AHEAD:
+        later, soon = depth - 2 * RETURN_AHEAD, depth - RETURN_AHEAD
+        if search.resume[later] != NONE:
+            prefetch(graph.head, search.resume[later])
+            prefetch(graph.weight, search.resume[later])
+            prefetch(graph.first, search.path[later])
+            prefetch(distance, search.path[later])
+        if search.resume[soon] != NONE:
+            begin, end = search.resume[soon], graph.first[search.path[soon] + 1]
+            for slot in range(begin, min(end, begin + 8)):
+                prefetch(distance, graph.head[slot])
+
+
+@helper
+def _prefetch_descent(
+    graph: Adjacency, labels: Labels, state: U32, node: int, is_in_order: bool
+) -> None:
+    """Where a path runs along memory, its next nodes are known, and the other heads only tested."""
+    first, head, _ = graph
+    for slot in range(first[node], min(first[node + 1], first[node] + 8)):
+        if is_in_order:
+            prefetch_ahead(labels.distance, head, slot)
+        else:
+            prefetch(first, head[slot])
+            prefetch(state, head[slot])
+            prefetch(labels.distance, head[slot])
 
 
 @helper
@@ -73,35 +102,37 @@ def _descend(graph: Adjacency, labels: Labels, search: Search, root: int) -> int
     """The current path is tight, so an arc that lowers a node on it closes a negative cycle."""
     first, head, weight = graph
     distance, slot_to, changed = labels
-    state, path, order, counters = search
+    state, path, resume, order, counters = search
     node, slot, depth = np.int64(root), np.int64(first[root]), 0
     state[node] = ON_PATH
-    while distance[node] >= -COST_LIMIT:
-        if slot == first[node + 1]:
+    if distance[node] < -COST_LIMIT:
+        return OVERFLOW
+    while True:
+        if slot != NONE:
+            slot = _next_lowering(graph, distance, node, slot)
+        if slot == NONE:
             counters[FRONT] -= 1
             state[node], order[counters[FRONT]] = FINISHED, node
             if depth == 0:
                 return DONE
             depth -= 1
-            node, slot = np.int64(path[depth]), np.int64(slot_to[node]) + 1
-            _prefetch_return(graph, labels, path, depth)
+            node, slot = np.int64(path[depth]), np.int64(resume[depth])
+            _prefetch_return(graph, distance, search, depth)
             continue
         other, offer = np.int64(head[slot]), distance[node] + weight[slot]
-        if offer >= distance[other] or offer > COST_LIMIT or state[other] == FINISHED:
+        if offer > COST_LIMIT or state[other] == FINISHED:
             slot += 1
         elif state[other] == ON_PATH:
             counters[CLOSING_SLOT] = slot
             return CYCLE
         else:
             distance[other], slot_to[other], changed[other] = offer, slot, True
+            if offer < -COST_LIMIT:
+                return OVERFLOW
+            _prefetch_descent(graph, labels, state, other, other == node + 1)
             state[other], path[depth] = ON_PATH, node
+            resume[depth] = _next_lowering(graph, distance, node, slot + 1)  # while in the cache
             node, slot, depth = other, np.int64(first[other]), depth + 1
-            for soon in range(first[node], min(first[node + 1], first[node] + 8)):
-                prefetch(first, head[soon])
-                prefetch(state, head[soon])
-                prefetch(distance, head[soon])
-                prefetch(distance, head[min(soon + AHEAD, len(head) - 1)])
-    return OVERFLOW
 
 
 @kernel

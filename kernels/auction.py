@@ -66,15 +66,18 @@ def survey_bidders(graph: Adjacency, goods: Goods, cheapest: I64, choice: U32) -
 
 
 @kernel
-def average_over_choices(graph: Adjacency, choice: U32, values: F64, means: F64) -> None:
-    """Each good that is held gets the mean value of all the goods that its holder could choose."""
-    first, head, _ = graph
-    for bidder in range(len(choice)):
-        if choice[bidder] != NONE:
-            total = 0.0
-            for slot in range(first[bidder], first[bidder + 1]):
-                total += values[head[slot]]
-            means[head[choice[bidder]]] = total / (first[bidder + 1] - first[bidder])
+def average_over_choices(head: U32, goods: Goods, values: F64, means: F64) -> None:
+    """Each good that is held gets the mean value of all the goods that its holder could choose.
+
+    `goods` and `means` may be cut to a range.
+    """
+    for good in range(len(goods)):
+        span, total = goods[good].owner, 0.0
+        if span != NOBODY:
+            choices = head[span >> 32 : span & 0xFFFFFFFF]
+            for choice in choices:
+                total += values[choice]
+            means[good] = total / len(choices)
 
 
 @kernel

@@ -4,6 +4,7 @@ Where goods may stay unsold, each phase ends with a reverse auction, in which th
 for the bidders (Bertsekas and Castañon): an unsold good must end at price 0.
 """
 
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from itertools import count
@@ -22,6 +23,7 @@ from ..runtime.run import Run
 from ..runtime.team import Team
 from ..support.lazy import cached_property
 from ..support.memory import give_back_freed_memory
+from .coarse_prices import CoarsePrices
 from .cost_scaling import FINE_BITS, fine_bits
 from .max_flow import make_feasible
 from .price_trend import PriceTrend
@@ -32,6 +34,7 @@ LONG_PHASE = 12  # passes; prices then spread over long distances, and gentler s
 # passes, the graph expands, and these lose nothing by waiting. In a mesh they set far prices right.
 TAIL_SHARE, QUICK_PHASE = 0.001, 8
 FAR_PHASE = 24  # passes: a first phase this long goes on with a larger epsilon, and sets a trend
+COARSE_BIDDERS = 100_000  # with fewer, a coarser graph costs what it saves
 PHASE_PASSES = 300  # or the diameter of a planar graph; a longer phase is a price war
 FIRST_PHASE_SHARE = 0.2  # of that; a longer first phase suggests that no matching exists
 # Passes over the arcs. Past the first, more phases are cheaper than more repair.
@@ -88,14 +91,19 @@ class _Side:
     def graph(self) -> Digraph:
         assignment, own = self._assignment, self._own
         network, edges = assignment.network, slice(assignment.edges)
-        ends = network.tail[edges], network.head[edges] - np.uint32(assignment.rows)
-        return Digraph(len(self.choice), ends[own], ends[1 - own], assignment.weight << self._fine)
+        weight, col = self._team.each(
+            lambda: assignment.weight << self._fine,
+            lambda: network.head[edges] - np.uint32(assignment.rows),
+        )
+        ends = network.tail[edges], col
+        return Digraph(len(self.choice), ends[own], ends[1 - own], weight)
 
     @property
     def chosen(self) -> I64:
         return self.graph.arcs_at(self.choice[self.choice != NONE])
 
     def survey(self) -> None:
+        """Bring `cheapest` and `choice` up to date."""
         graph, middle = self.graph.adjacency, len(self.choice) // 2
 
         def survey(part: slice) -> None:
@@ -105,11 +113,25 @@ class _Side:
         self._team.map(survey, (slice(0, middle), slice(middle, None)))
         np.minimum(self.cheapest, self.reserve, out=self.cheapest)
 
+    def release_unhappy(self, epsilon: int, counters: I64) -> None:
+        if self.market.goods["owner"].any():
+            self.survey()
+        else:
+            self.choice[:] = NONE
+        state = self.graph.adjacency, self.market
+        auction.release_unhappy(*state, epsilon, self.cheapest, self.choice, counters)
+
+    def waiting(self, counters: I64) -> I64:
+        """The bidders in the queue. Each must have an arc."""
+        queue, front = self.market.queue, counters[auction.FRONT]
+        spans = np.roll(queue, -front)[: (counters[auction.BACK] - front) % len(queue)]
+        return self.graph.adjacency.first.searchsorted((spans >> 32).astype(np.uint32))
+
     def take_over(self, other: "_Side") -> None:
         """The same pairs seen from this side, at prices that make each pair's sum 0."""
+        other.survey()
         state = other.graph.adjacency, other.market.goods, other.choice
         auction.swap_roles(*state, self.graph.adjacency.first, self.market.goods)
-        self.survey()
 
 
 class _Sale:
@@ -156,15 +178,15 @@ class _Sale:
         is_gentle = trend or self._passes > LONG_PHASE
         self.epsilon = max(last >> (GENTLE_BITS if is_gentle else PHASE_BITS), 1)
         self._bids_to_ties = self._passes <= QUICK_PHASE and self._changed <= CALM
-        if trend and trend.follow(side.graph.adjacency, side.choice, last, self.epsilon):
+        if trend and trend.follow(side.graph.adjacency, last, self.epsilon):
             self._run.note("engines", "price_trend")
-            side.survey()
         else:
             self._trend = None
 
     def run_phase(self, is_first: bool) -> bool:
         """Returns False if it turns into a price war, or prices leave their range."""
-        self._work, before = 0, self.bidders.choice.copy()
+        owner = self.bidders.market.goods["owner"]
+        self._work, before = 0, owner.copy()
         if not self._bid(self.bidders, is_first):
             return False
         if self._goods.reserve == 0:
@@ -172,7 +194,7 @@ class _Sale:
             if not self._bid(self._goods, False):
                 return False
             self.bidders.take_over(self._goods)
-        self._changed = np.count_nonzero(self.bidders.choice != before) / len(before)
+        self._changed = np.count_nonzero(owner != before) / len(self.bidders.choice)
         return True
 
     def _bid(self, side: _Side, is_first: bool) -> bool:
@@ -184,15 +206,12 @@ class _Sale:
             terms = self.epsilon, extra, self.spread, side.reserve, spare
             return run.drive(partial(auction.bid, *state, *terms, counters), counters, budget)
 
-        auction.release_unhappy(*state, self.epsilon, side.cheapest, side.choice, counters)
+        side.release_unhappy(self.epsilon, counters)
         if self._tail and (status := bid(QUICK_PHASE * edges, self._tail)) != DONE:
             self._tail = 0
         is_perfect = not any(self._assignment.optional)
         if status == PAUSED and is_first and is_perfect:
-            status = bid(FAR_PHASE * edges - counters[WORK])
-            if status == PAUSED:
-                self.epsilon <<= GENTLE_BITS
-                self._trend = PriceTrend(side.market.goods, run.team.for_size(edges))
+            status = self._bid_far(bid, counters)
         if status == PAUSED and is_first and side.reserve:
             status = bid(FIRST_PHASE_SHARE * self._patience)
             if status == PAUSED:
@@ -204,12 +223,29 @@ class _Sale:
         self._work += int(counters[WORK])
         if status == STUCK:
             raise NoFlowError
-        side.survey()
         return status == DONE
+
+    def _bid_far(self, bid: Callable[[float], int], counters: I64) -> int:
+        """Go on with a perfect matching's first phase, in which units may have far to travel."""
+        side, edges, status = self.bidders, self._assignment.edges, PAUSED
+        trend = PriceTrend(side.market.goods, self._run.team.for_size(edges))
+        if len(side.choice) >= COARSE_BIDDERS:
+            coarse = CoarsePrices(side.graph.adjacency, side.market.goods, self._run)
+            while status == PAUSED and coarse.correct(side.waiting(counters), self.epsilon):
+                self._trend = trend
+                side.release_unhappy(self.epsilon, counters)
+                status = bid(QUICK_PHASE * edges)
+        if status == PAUSED:
+            status = bid((FAR_PHASE - QUICK_PHASE) * edges)
+        if status == PAUSED:
+            self.epsilon <<= GENTLE_BITS
+            self._trend = trend
+        return status
 
     def solution(self) -> Solution:
         """Prices go to the nearest unit: ties leave them near 0, where a floor would part them."""
         side, fine, half = self.bidders, self.fine, 2**self.fine // 2
+        side.survey()
         bidders_dual = -((half - side.cheapest) >> fine)
         goods_dual = (half - side.market.goods["price"]) >> fine
         duals = bidders_dual, goods_dual

@@ -5,16 +5,18 @@ So the prices are about `true + epsilon * bias`, for a smooth bias, and each pha
 of its bids on taking that back. Two phases tell the bias. Any prices are a valid start.
 """
 
+from functools import partial
+
 import numpy as np
 
 from ..kernels import auction
 from ..kernels.adjacency import Adjacency
 from ..kernels.auction import Goods
-from ..kernels.types import COST_LIMIT, F64, U32
+from ..kernels.types import COST_LIMIT, F64
 from ..runtime.team import Team
 from ..support.sampling import spread_sample
 
-TRUE_STEP = 3  # deviations of the weights: about the epsilon at which half of a price is bias
+TRUE_STEP = 5  # deviations of the weights: about the epsilon at which half of a price is bias
 SAMPLES = 4096
 TRUST = 0.85  # the bias shrinks a little faster than epsilon
 LEAST_FALL = 0.03  # of the prices' deviation: with less, their change is mostly noise
@@ -26,7 +28,7 @@ class PriceTrend:
         self._goods, self._team = goods, team
         self._last: tuple[int, F64] | None = None
 
-    def follow(self, graph: Adjacency, choice: U32, epsilon: int, next_epsilon: int) -> bool:
+    def follow(self, graph: Adjacency, epsilon: int, next_epsilon: int) -> bool:
         """Call it after each phase, until it returns that the trend has ended."""
         price = self._goods["price"].astype(np.float64)
         if self._last is None:
@@ -38,18 +40,24 @@ class PriceTrend:
                 return False
             slope = TRUST * (last_price - price) / (last_epsilon - epsilon)
         self._last = epsilon, price
-        for _ in range(SMOOTHING_SWEEPS):
-            slope = self._smoothed(graph, choice, slope)
-        forecast = price - (epsilon - next_epsilon) * slope
-        self._goods["price"] = np.minimum(forecast - forecast.min(), COST_LIMIT / 2)
+        slope = smoothed(slope, graph, self._goods, self._team)
+        set_prices(self._goods, price - (epsilon - next_epsilon) * slope)
         return True
 
-    def _smoothed(self, graph: Adjacency, choice: U32, values: F64) -> F64:
+
+def set_prices(goods: Goods, price: F64) -> None:
+    goods["price"] = np.minimum(price - price.min(), COST_LIMIT / 2)
+
+
+def smoothed(values: F64, graph: Adjacency, goods: Goods, team: Team) -> F64:
+    """Each good's value, averaged a few times with those that its holder could choose."""
+
+    def average(values: F64, means: F64, part: slice) -> None:
+        auction.average_over_choices(graph.head, goods[part], values, means[part])
+
+    halves = slice(0, len(goods) // 2), slice(len(goods) // 2, None)
+    for _ in range(SMOOTHING_SWEEPS):
         means = values.copy()
-
-        def smooth(part: slice) -> None:
-            own = graph._replace(first=graph.first[part.start :])
-            auction.average_over_choices(own, choice[part], values, means)
-
-        self._team.map(smooth, (slice(0, len(choice) // 2), slice(len(choice) // 2, None)))
-        return means
+        team.map(partial(average, values, means), halves)
+        values = means
+    return values

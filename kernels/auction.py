@@ -15,6 +15,8 @@ from .types import COST_LIMIT, DONE, F64, I64, INT_MAX, NONE, OVERFLOW, PAUSED, 
 
 FRONT, BACK = 1, 2  # entries of `counters`
 AHEAD, CACHED_GOODS = 8, 200_000  # bidders to prefetch; with more goods, their prices too
+# A weight plus a price is less than BEYOND in size, so with MIDDLE_BITS added it is a normal float.
+MIDDLE_BITS, BEYOND = 2**62, 2**62 - 2**53
 NOBODY = 0  # the span of no bidder that has an arc
 GOOD = np.dtype([("price", "i8"), ("owner", "i8")], align=True)
 Goods = Annotated[NDArray[np.void], GOOD]
@@ -109,6 +111,31 @@ def release_unhappy(
     counters[FRONT], counters[BACK] = 0, back
 
 
+@helper
+def _as_float(value: int) -> float:
+    """Positive floats are in the order of their bits, and have a minimum in one instruction."""
+    return np.int64(value + MIDDLE_BITS).view(np.float64)
+
+
+@helper
+def _as_value(key: float) -> int:
+    return np.float64(key).view(np.int64) - MIDDLE_BITS
+
+
+@helper
+def _best_two(graph: Adjacency, goods: Goods, begin: int, end: int, limit: int) -> tuple[int, ...]:
+    """The cheapest good below `limit` or NONE, its weight plus price, and the second least such."""
+    best, second, chosen = _as_float(limit), _as_float(limit), np.uint32(NONE)
+    for slot in range(begin, end):
+        good = graph.head[slot]
+        key = _as_float(graph.weight[slot] + goods[good].price)
+        worse = best if best > key else key
+        second = second if second < worse else worse
+        chosen = good if key < best else chosen
+        best = best if best < key else key
+    return chosen, _as_value(best), _as_value(second)
+
+
 @kernel
 def bid(
     graph: Adjacency,
@@ -125,7 +152,7 @@ def bid(
 
     A bid adds to a price its lead over the second best, up to `most`, and `extra`; or else epsilon.
     """
-    head, weight, (goods, queue) = graph.head, graph.weight, market
+    head, (goods, queue) = graph.head, market
     ring, front, back, work = len(queue), counters[FRONT], counters[BACK], counters[WORK]
     waiting = (back - front) % ring
     while waiting > spare and work < until:
@@ -138,13 +165,7 @@ def bid(
                 for slot in range(np.uint32(soon >> 32), np.uint32(soon)):
                     prefetch(goods, head[slot])
         begin, end = np.uint32(span >> 32), np.uint32(span)
-        best, second, chosen = reserve - epsilon, reserve - epsilon, np.uint32(NONE)
-        for slot in range(begin, end):
-            node = head[slot]
-            value = weight[slot] + goods[node].price
-            second = min(second, max(best, value))
-            chosen = node if value < best else chosen
-            best = min(best, value)
+        chosen, best, second = _best_two(graph, goods, begin, end, min(reserve - epsilon, BEYOND))
         work += np.int64(end) - np.int64(begin) + 4
         if chosen == NONE:
             if reserve == INT_MAX:

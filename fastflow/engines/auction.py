@@ -33,7 +33,7 @@ LONG_PHASE = 12  # passes; prices then spread over long distances, and gentler s
 # The last bidders of a phase make a third of its bids. If the others were served within a few
 # passes, the graph expands, and these lose nothing by waiting. In a mesh they set far prices right.
 TAIL_SHARE, QUICK_PHASE = 0.001, 8
-FAR_PHASE = 24  # passes: a first phase this long goes on with a larger epsilon, and sets a trend
+FAR_PHASE = 12  # passes: a first phase this long goes on with a larger epsilon, and sets a trend
 COARSE_BIDDERS = 100_000  # with fewer, a coarser graph costs what it saves
 PHASE_PASSES = 300  # or the diameter of a planar graph; a longer phase is a price war
 FIRST_PHASE_SHARE = 0.2  # of that; a longer first phase suggests that no matching exists

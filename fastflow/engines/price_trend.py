@@ -20,7 +20,7 @@ TRUE_STEP = 5  # deviations of the weights: about the epsilon at which half of a
 SAMPLES = 4096
 TRUST = 0.85  # the bias shrinks a little faster than epsilon
 LEAST_FALL = 0.03  # of the prices' deviation: with less, their change is mostly noise
-SMOOTHING_SWEEPS = 3  # noise of the size of the last epsilon would cost more than the trend saves
+SMOOTHING_SWEEPS = 2  # noise of the size of the last epsilon would cost more than the trend saves
 
 
 class PriceTrend:

@@ -7,28 +7,32 @@ import numpy as np
 from ..graph.failures import NoFlowError, RangeError
 from ..graph.network import Network, Solution
 from ..kernels import arcs, repair
-from ..kernels.repair import PATHS, PATIENCE
+from ..kernels.repair import LONG_SEARCH, PATHS, PATIENCE
 from ..kernels.residual import Residual
+from ..kernels.searches import Search, empty_search
 from ..kernels.types import DONE, I64, OVERFLOW, PAUSED, STUCK, WORK
 from ..runtime.run import UNLIMITED, Run
 from ..support.lazy import cached_property
+from .meeting import Meeting, nearest_pair
 from .residual import read_flow, residual_graph
 
 SHARED_ARCS = 100_000  # with fewer, waking a thread costs more than it saves
 WIDEST_BAND = 0.12  # of the nodes: those that lie between the two sides
+FEW_UNITS = 64  # with more left, it pays that one search can serve several
 
 
 class _Range(NamedTuple):
     """The state of the searches in a range of nodes."""
 
-    search: repair.Search
+    search: Search
     counters: I64
 
 
 class Repair:
     """Pins `solution`, then removes its imbalances in as many instalments as the caller likes.
 
-    A mesh is first repaired in two sides at once, and then as a whole.
+    A mesh is first repaired in two sides at once, and then as a whole. The last few long paths are
+    sought from both ends at once.
     """
 
     def __init__(self, network: Network, solution: Solution, run: Run) -> None:
@@ -38,32 +42,39 @@ class Repair:
         self.excess = network.excess(solution.flow)
         self._counters = np.zeros(WORK + 1, np.int64)
         self._outlasted = np.zeros(network.nodes, np.uint32)
-        self._patience = repair.FIRST_PATIENCE
+        self._patience, self._may_meet = repair.FIRST_PATIENCE, True
         self.initial = self.imbalance
 
     @cached_property
     def graph(self) -> Residual:
         return residual_graph(self._network, self._solution.flow, self._run)
 
+    @property
+    def _shared(self) -> tuple[Residual, I64, I64]:
+        return self.graph, self._solution.potential, self.excess
+
+    @property
+    def _suits_two_threads(self) -> bool:
+        return self._network.arcs >= SHARED_ARCS and self._network.hubs[1] < 0
+
     @cached_property
-    def _first_search(self) -> repair.Search:
+    def _first_search(self) -> Search:
         """It serves the first side, and then the whole."""
-        return repair.empty_search(self._network.arcs, self._outlasted)
+        return empty_search(self._network.nodes, self._network.arcs)
+
+    @cached_property
+    def _second_search(self) -> Search:
+        return empty_search(self._network.nodes, self._network.arcs)
 
     def _range(self, nodes: range) -> _Range:
-        network = self._network
-        search = (
-            repair.empty_search(network.arcs, self._outlasted)
-            if nodes.start
-            else self._first_search
-        )
-        return _Range(search, repair.new_counters(nodes, network.hubs[1]))
+        search = self._second_search if nodes.start else self._first_search
+        return _Range(search, repair.new_counters(nodes, self._network.hubs[1]))
 
     @cached_property
     def _sides(self) -> list[_Range]:
         """Those that still have something to gain."""
         network = self._network
-        if network.arcs < SHARED_ARCS or network.hubs[1] >= 0:
+        if not self._suits_two_threads:
             return []
         begin, end = arcs.band_around(network.tail, network.head, network.nodes // 2, network.hub)
         if end - begin > WIDEST_BAND * network.nodes:
@@ -107,17 +118,41 @@ class Repair:
     def _resume(self, until: int) -> int:
         if self._run.watched:
             self._run.report("imbalance", self.imbalance, 1 - self.imbalance / self.initial)
-        if not (sides := self._sides):
-            return self._search([self._whole], until - self.work)[0]
-        statuses = self._search(sides, (until - self.work) // len(sides) + 1)
-        sides[:] = [side for side, status in zip(sides, statuses, strict=True) if status == PAUSED]
+        if self._sides:
+            self._search_sides(until - self.work)
+            return PAUSED
+        if self._may_meet and self._is_left_to_meetings(self._whole) and self._meet():
+            return PAUSED
+        return self._search([self._whole], until - self.work)[0]
+
+    def _is_left_to_meetings(self, part: _Range) -> bool:
+        is_long = part.counters[PATIENCE] > LONG_SEARCH
+        return is_long and self._suits_two_threads and self.imbalance <= FEW_UNITS
+
+    def _search_sides(self, budget: int) -> None:
+        sides = self._sides
+        statuses = self._search(sides, budget // len(sides) + 1)
         if (hub := self._network.hub) >= 0:  # both sides wrote its excess, and neither read it
             self.excess[hub] = 0
             self.excess[hub] = -self.excess.sum()
-        return PAUSED
+        paused = [side for side, status in zip(sides, statuses, strict=True) if status == PAUSED]
+        sides[:] = [side for side in paused if not self._is_left_to_meetings(side)]
+
+    def _meet(self) -> bool:
+        """Returns whether there was a pair of roots to search from."""
+        run, hub = self._run, self._network.hub
+        if not (roots := nearest_pair(self.excess, hub)):
+            return False
+        run.note("engines", "meeting_dijkstra")
+        pair = Meeting(self._shared, (self._first_search, self._second_search), roots, hub)
+        while pair.grow(run.team):
+            run.pause()
+        self._may_meet = not pair.is_stuck  # a plain search then tells why
+        self._count(pair.work, pair.finish())
+        return True
 
     def _search(self, ranges: list[_Range], budget: int) -> list[int]:
-        shared, hub = (self.graph, self._solution.potential, self.excess), self._network.hub
+        shared, hub = (*self._shared, self._outlasted), self._network.hub
 
         def search(part: _Range) -> int:
             return repair.repair_imbalances(
@@ -127,12 +162,15 @@ class Repair:
         before = sum(part.counters for part in ranges)
         statuses = self._run.team.map(search, ranges)
         counted = np.sum([part.counters for part in ranges], axis=0) - before
-        self._counters[WORK] += counted[WORK]
-        self._run.counts["repair_paths"] += int(counted[PATHS])
-        self._run.counts["repair_work"] += int(counted[WORK])
+        self._count(int(counted[WORK]), int(counted[PATHS]))
         self._patience = int(ranges[0].counters[PATIENCE])
         if STUCK in statuses:
             raise NoFlowError
         if OVERFLOW in statuses:
             raise RangeError
         return statuses
+
+    def _count(self, work: int, paths: int) -> None:
+        self._counters[WORK] += work
+        self._run.counts["repair_paths"] += paths
+        self._run.counts["repair_work"] += work

@@ -4,7 +4,7 @@ from itertools import count
 
 import numpy as np
 
-from ..engines.probe import BALL_NODES, Probe
+from ..engines.probe import BALL_NODES, Probe, imbalances_of
 from ..graph.assignment import Assignment
 from ..graph.network import Network, Solution
 from ..kernels.arcs import spread_marks
@@ -67,9 +67,9 @@ class FlowCase:
     @cached_property
     def _imbalances(self) -> I64:
         """Once the arcs of negative cost are full."""
-        network = self.network
-        excess = self.probe.first_excess if network.has_negative_costs else network.supply
-        return np.abs(excess[excess != 0])
+        if self.network.has_negative_costs:
+            return self.probe.first_imbalances
+        return imbalances_of(self.network.supply)
 
     @property
     def is_crowded(self) -> bool:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..graph.network import Network, Solution
 from ..kernels import residual
-from ..kernels.types import NONE
+from ..kernels.types import I64, NONE
 from ..primitives.repair import Repair
 from ..runtime.run import Run
 from .dual_simplex import pivot_dually
@@ -19,6 +19,10 @@ BALL_NODES = 2000  # enough to tell a tree's growth from a plane's, and cheap to
 BALLS = 9  # spread over the nodes, since a graph may have parts of both kinds
 
 
+def imbalances_of(excess: I64) -> I64:
+    return np.abs(excess[excess != 0])
+
+
 class Probe:
     """Works on a copy: `solution` changes only if it becomes optimal."""
 
@@ -26,7 +30,7 @@ class Probe:
         self._network, self._solution, self._run = network, solution, run
         self._attempt = solution.pinned(network, run.team)
         self._repair = Repair(network, self._attempt, run)
-        self.first_excess = self._repair.excess.copy()
+        self.first_imbalances = imbalances_of(self._repair.excess)
 
     def fills_balls(self, hops: int) -> bool:
         """Whether so many hops fill a third of some balls of nodes."""

@@ -25,6 +25,7 @@ class Aggregation:
     def __init__(self, system: System, precondition: Builder) -> None:
         self._system, self._group = system, np.empty(len(system.ground), np.uint32)
         self._groups = aggregation.group_partners(system.strongest.partner, self._group)
+        del system.strongest  # solves are the peak of memory
         self._solve_groups = precondition(_between_groups(system, self._group, self._groups))
         diagonal = system.diagonal.copy()
         aggregation.add_seam_terms(*system.seam_wires, np.full_like(diagonal, 0.5), diagonal)

@@ -40,7 +40,7 @@ def breadth_first(network: Network, solution: Solution) -> Iterator[tuple[Networ
     )
     flow = solution.flow.take(arc_order) if solution.flow.any() else np.zeros(local.arcs, np.int64)
     inner = Solution(flow, solution.potential.take(node_order))
-    del arc_order, flow  # the engine is the peak of memory
+    del arc_order, node_order, flow  # the engine is the peak of memory
     try:
         yield local, inner
     finally:

@@ -34,7 +34,7 @@ class WorkingArcs:
 
     def __init__(self, path: LongStep, run: Run) -> None:
         self.whole, self._path, self._run = path.network, path, run
-        self._state = np.full(self.whole.arcs, WORKING, np.int8)
+        self._state = np.zeros(self.whole.arcs, np.int8)  # all are WORKING, in no memory yet
         self._steps_to_wait = 0.0
 
     def expanded(self, part: Solution) -> Solution:

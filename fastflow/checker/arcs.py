@@ -63,10 +63,11 @@ def _check_integers(
 ) -> Totals:
     lower = _NO_BOUNDS if problem.lower is None else problem.lower
     unlimited = _NO_MARKS if problem.unlimited is None else problem.unlimited
-    columns = problem.tail, problem.head, cost, lower, problem.capacity, unlimited, flow
 
     def check_each(arcs: slice) -> None:
-        fault, arc = check.first_bad_arc(*(column[arcs] for column in columns), potential)
+        ends = problem.tail[arcs], problem.head[arcs]
+        bounds = lower[arcs], problem.capacity[arcs], unlimited[arcs]
+        fault, arc = check.first_bad_arc(*ends, cost[arcs], *bounds, flow[arcs], potential)
         if fault:
             raise FaultError("arc", arcs.start + arc, _FAULTS[fault])
 

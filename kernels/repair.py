@@ -3,7 +3,7 @@
 Invariant: every slot with room has a non-negative reduced cost. A search touches only what it
 scans, but leaves all that at distance 0 for later searches to scan again. So cheap searches go
 first: each sweep over the nodes drops a search that outlasts its patience, and the next sweep has
-GROWTH times as much. Searches run forward from an excess or backward from a deficit, whichever was
+four or eight times as much. Searches run forward from an excess or backward from a deficit, whichever was
 cheaper last time.
 
 The `hub`, if there is one, gives and takes any amount and is never scanned. It balances in the end
@@ -35,8 +35,8 @@ PATHS, NEXT_GIVER, NEXT_TAKER, FORWARD_WORK, BACKWARD_WORK, PATIENCE, SECOND_HUB
 # IMPATIENT: a search of this sweep outlasted its patience. FENCED_WORK went into reaching the ends.
 BEGIN, END, IMPATIENT, FENCED_WORK = range(8, 12)
 FIRST_PATIENCE = 200  # work for one search: enough for a near neighbour
+SHORT_SEARCH = 10_000  # past this, the patience grows faster, since scanning again is dear
 LONG_SEARCH = 200_000  # work that is worth two threads
-GROWTH = 8  # with less, more is scanned again; with more, searches run past nearer meetings
 FENCED_SHARE, FENCED_TRIAL = 0.25, 50_000  # of the work, and on top: with more, a range is given up
 
 
@@ -140,8 +140,9 @@ def repair_imbalances(
                     return DONE
                 counters[SECOND_HUB] = -1
             counters[NEXT_GIVER] = counters[NEXT_TAKER] = counters[BEGIN]
-            counters[PATIENCE], counters[IMPATIENT] = min(GROWTH * counters[PATIENCE], 2**59), 0
-            if LONG_SEARCH < counters[PATIENCE] <= GROWTH * LONG_SEARCH:
+            patience, counters[IMPATIENT] = counters[PATIENCE], 0
+            counters[PATIENCE] = min(patience * (4 if patience < SHORT_SEARCH else 8), 2**59)
+            if patience <= LONG_SEARCH < counters[PATIENCE]:
                 return PAUSED
             continue
         work = counters[WORK]

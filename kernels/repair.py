@@ -3,8 +3,8 @@
 Invariant: every slot with room has a non-negative reduced cost. A search touches only what it
 scans, but leaves all that at distance 0 for later searches to scan again. So cheap searches go
 first: each sweep over the nodes drops a search that outlasts its patience, and the next sweep has
-four or eight times as much. Searches run forward from an excess or backward from a deficit, whichever was
-cheaper last time.
+four or eight times as much. Searches run forward from an excess or backward from a deficit,
+whichever was cheaper last time.
 
 The `hub`, if there is one, gives and takes any amount and is never scanned. It balances in the end
 because all the others do. A second hub, such as the sink beside a source, does likewise until only

@@ -37,7 +37,6 @@ def tree_by_depth_first(
             raise CycleError(graph.cycle(view.restored().slot_to, closing))
         order = search.order[search.counters[FRONT] :]
         if _is_worth_a_copy(view, order, changed):
-            run.note("engines", "renumbering")
             order = view.put_first(order)
         if status == OVERFLOW or label_sweeps.scan_listed(view.graph, view.labels, order) < 0:
             reason = "a label left the range"

@@ -8,7 +8,7 @@ import fastflow
 from asv_benchmarks.families import _geometric
 from asv_benchmarks.problems import as_problem
 from fastflow.dispatch import flow_traits
-from fastflow.engines import auction
+from fastflow.engines import auction, coarse_prices
 
 from ..agreement import agree_on_matching
 from ..instances import family, verified
@@ -98,3 +98,47 @@ def test_bidding_to_ties_leaves_repair_few_paths(monkeypatch):
     plain = verified(problem)
     assert result.cost == plain.cost
     assert 2 * result.stats.repair_paths < plain.stats.repair_paths
+
+
+def test_prices_from_a_coarser_graph_shorten_the_first_phase(monkeypatch):
+    monkeypatch.setattr(auction, "FAR_PHASE", 10**6)  # so that both keep their first epsilon
+    with_coarse = without = 0
+    for seed in range(1, 4):
+        problem = family("assign_geometric", 1_000_000, seed)
+        plain, plain_passes = phase_passes(problem, monkeypatch)
+        with monkeypatch.context() as patch:
+            patch.setattr(auction, "COARSE_BIDDERS", 0)
+            result, passes = phase_passes(problem, monkeypatch)
+        assert "coarse_prices" in set(result.stats.engines) - set(plain.stats.engines)
+        assert result.cost == plain.cost and result.stats.attempts == (("auction", None),)
+        with_coarse, without = with_coarse + passes[0], without + plain_passes[0]
+    assert with_coarse < 0.7 * without
+
+
+@pytest.mark.parametrize("dearest", [3, 10**6, 2**57])
+def test_a_coarser_graph_of_no_mesh_changes_no_answer(dearest, monkeypatch):
+    """Some of these are in several parts, and some have no perfect matching."""
+    monkeypatch.setattr(flow_traits, "AUCTION_ARCS", 0)
+    monkeypatch.setattr(auction, "COARSE_BIDDERS", 0)
+    monkeypatch.setattr(auction, "QUICK_PHASE", 1)
+    monkeypatch.setattr(auction, "TAIL_SHARE", 0.02)
+    monkeypatch.setattr(coarse_prices, "LEAST_CHANGE", 0)
+    corrected = refused = 0
+    for seed in range(60):
+        rng = np.random.default_rng(seed)
+        weights = rng.integers(-dearest, dearest, (80, 80))
+        is_edge = (abs(np.subtract(*np.indices((80, 80)))) < 4) & (rng.random((80, 80)) < 0.45)
+        is_edge |= np.diag(rng.random(80) < 0.95)
+        edges = (*np.nonzero(is_edge), weights[is_edge])
+        problem = fastflow.MatchingProblem(weights=edges, rows=80, cols=80)
+        try:
+            best = linear_sum_assignment(np.where(is_edge, weights, np.inf))
+        except ValueError:
+            with pytest.raises(fastflow.InfeasibleError):
+                fastflow.solve(problem)
+            refused += 1
+            continue
+        result = verified(problem)
+        assert result.cost == pytest.approx(sum(weights[best].tolist()), rel=1e-14)
+        corrected += "coarse_prices" in result.stats.engines
+    assert corrected > 10 and refused > 3

@@ -63,16 +63,16 @@ def _check_integers(
 ) -> Totals:
     lower = _NO_BOUNDS if problem.lower is None else problem.lower
     unlimited = _NO_MARKS if problem.unlimited is None else problem.unlimited
+    high, outflow = np.zeros((2, len(potential)), np.int64)
 
     def check_each(arcs: slice) -> None:
-        ends = problem.tail[arcs], problem.head[arcs]
+        given = problem.tail[arcs], problem.head[arcs], cost[arcs]
         bounds = lower[arcs], problem.capacity[arcs], unlimited[arcs]
-        fault, arc = check.first_bad_arc(*ends, cost[arcs], *bounds, flow[arcs], potential)
+        fault, arc = check.first_bad_arc(*given, *bounds, flow[arcs], potential)
         if fault:
             raise FaultError("arc", arcs.start + arc, _FAULTS[fault])
 
     def add_up() -> Totals:
-        high, outflow = np.zeros((2, len(potential)), np.int64)
         digits = check.new_digits()
         node = check.add_up(problem.tail, problem.head, cost, flow, high, outflow, digits)
         if node >= 0:

@@ -48,18 +48,18 @@ def list_crossing_edges(
 @expanded
 def _edges_of(level: Level, node: int, last_edge: int) -> range:
     first = level.edges.first
-    return range(np.int64(first[node]), min(np.int64(first[node + 1]), last_edge))
+    return range(first[node], min(first[np.uint32(node + 1)], np.uint32(last_edge)))
 
 
 @kernel
 def sweep_forward(level: Level, begin: int, end: int, last_edge: int, x: F64, left: F64) -> None:
     """One Gauss-Seidel sweep of a strip, from zero. `left` turns from right side to residual."""
     (_, _, high), weight, inverse = level
-    for node in range(max(begin, 0), end):
+    for node in range(np.uint32(begin), np.uint32(end)):
         value = x[node] = left[node] * inverse[node]
         for edge in _edges_of(level, node, last_edge):
             left[high[edge]] += weight[edge] * value
-    for node in range(max(begin, 0), end):
+    for node in range(np.uint32(begin), np.uint32(end)):
         residual = 0.0
         for edge in _edges_of(level, node, last_edge):
             residual += weight[edge] * x[high[edge]]
@@ -69,11 +69,9 @@ def sweep_forward(level: Level, begin: int, end: int, last_edge: int, x: F64, le
 @kernel
 def sweep_backward(level: Level, begin: int, end: int, last_edge: int, x: F64, rhs: F64) -> None:
     """The same sweep in reverse, from `x`. Overwrites `rhs`."""
-    (_, _, high), weight, inverse = level
-    for node in range(max(begin, 0), end):
-        value = x[node]
-        for edge in _edges_of(level, node, last_edge):
-            rhs[high[edge]] += weight[edge] * value
+    (first, low, high), weight, inverse = level
+    for edge in range(first[begin], np.uint32(last_edge)):
+        rhs[high[edge]] += weight[edge] * x[low[edge]]
     for position in range(end - 1, max(begin, 0) - 1, -1):
         node = np.uint32(position)
         total = rhs[node]

@@ -107,7 +107,7 @@ def add_currents(low: U32, high: U32, weight: F64, x: F64, product: F64) -> floa
 
 @kernel
 def add_row_currents(
-    edges: Edges, weight: F64, begin: int, end: int, x: F64, product: F64
+    edges: Edges, weight: F64, begin: int, end: int, is_mesh: bool, x: F64, product: F64
 ) -> float:
     """Likewise, for the edges whose lower end is from `begin` to `end`."""
     first, _, high = edges
@@ -115,8 +115,9 @@ def add_row_currents(
     for node in range(max(begin, 0), end):
         here, total = x[node], 0.0
         for edge in range(np.int64(first[node]), np.int64(first[node + 1])):
-            prefetch_ahead(x, high, edge)
-            prefetch_ahead(product, high, edge)
+            if not is_mesh:
+                prefetch_ahead(x, high, edge)
+                prefetch_ahead(product, high, edge)
             drop = here - x[high[edge]]
             current = weight[edge] * drop
             total += current

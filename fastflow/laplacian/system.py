@@ -84,8 +84,8 @@ class System:
 
     def _add_currents(self, x: F64, rows: range, product: F64) -> float:
         if len(self.weight) > LONG_ROWS * len(x):
-            bounds = rows.start, rows.stop
-            return laplacian.add_row_currents(self.edges, self.weight, *bounds, x, product)
+            terms = rows.start, rows.stop, self.layout.is_mesh
+            return laplacian.add_row_currents(self.edges, self.weight, *terms, x, product)
         edges = slice(self.edges.first[rows.start], self.edges.first[rows.stop])
         return laplacian.add_currents(*self.wires(edges), x, product)
 

@@ -33,6 +33,7 @@ SHORT_STEP = 0.3
 # The share of mu to aim at: after an easy, a whole, a guarded and a short step.
 EASY_AIM, WHOLE_AIM, GUARDED_AIM, SHORT_AIM = 0.1, 0.3, 0.15, 0.5
 LOOSEST, TIGHTEST = 0.045, 0.0005  # a solve's error is congestion too, so short steps need less
+NARROW_LOOSEST = 0.09  # for guarded steps on narrow arcs, where repair soon takes over
 PREDICTOR_SLACK = 3  # a predictor gives only the second-order term, and a start for the corrector
 MOST_CORRECTION = 20  # times mu
 DRAWN_SHARE = 0.1  # of the negative arcs' capacity, as a guess of what they will carry
@@ -169,29 +170,38 @@ class LongStep:
 
     def _solve(self, target: float, correction: float, change: F64) -> int:
         """Find the change in potentials that would meet the supplies, and each arc's drop."""
-        supply = self.network.supply
-
-        def outflow(block: _Block) -> F64:
-            is_first = block is self._blocks[0]
-            total = np.negative(supply, dtype=np.float64) if is_first else np.zeros(len(supply))
-            interior.flows_without_drop(
-                block.point, Aim(target, correction, block.predicted_drop), block.drop
-            )
-            laplacian.add_outflow(block.tail, block.head, block.drop, total)
-            return total
-
-        length = self._step_length
-        tolerance = max(LOOSEST * (length if length > SHORT_STEP else length**2), TIGHTEST)
-        if self._guarded and not correction:
-            tolerance *= PREDICTOR_SLACK
-        imbalance = reduce(iadd, self._sweep(outflow))
-        outcome = self._solver.solve(imbalance, change, tolerance)
+        imbalance = self._imbalance(target, correction)
+        outcome = self._solver.solve(imbalance, change, self._tolerance(correction))
         if outcome.error > 0.5:
             raise BreakdownError(f"conjugate gradients stalled at an error of {outcome.error:.2g}")
         self._sweep(
             lambda block: laplacian.potential_drops(block.tail, block.head, change, block.drop)
         )
         return outcome.steps
+
+    def _imbalance(self, target: float, correction: float) -> F64:
+        """If the potentials stood still. Each half of the arcs has its own sums."""
+        supply, middle = self.network.supply, (len(self._blocks) + 1) // 2
+
+        def outflow(half: list[_Block]) -> F64:
+            is_first = half[0] is self._blocks[0]
+            total = np.negative(supply, dtype=np.float64) if is_first else np.zeros(len(supply))
+            for block in half:
+                aim = Aim(target, correction, block.predicted_drop)
+                interior.flows_without_drop(block.point, aim, block.drop)
+                laplacian.add_outflow(block.tail, block.head, block.drop, total)
+            return total
+
+        halves = [half for half in (self._blocks[:middle], self._blocks[middle:]) if half]
+        return reduce(iadd, self._run.team.map(outflow, halves))
+
+    def _tolerance(self, correction: float) -> float:
+        length = self._step_length
+        if not self._guarded:
+            return LOOSEST
+        loosest = NARROW_LOOSEST if self.network.is_narrow else LOOSEST
+        tolerance = loosest * length if length > SHORT_STEP else LOOSEST * length**2
+        return max(tolerance, TIGHTEST) * (1 if correction else PREDICTOR_SLACK)
 
     def _restarted_at_the_flows_scale(self, target: float) -> bool:
         """The first electrical flow tells how large flows are, which the supplies cannot."""

@@ -14,7 +14,7 @@ from .jit import helper, kernel, prefetch
 from .types import COST_LIMIT, DONE, F64, I64, INT_MAX, NONE, OVERFLOW, PAUSED, STUCK, U32, WORK
 
 FRONT, BACK = 1, 2  # entries of `counters`
-AHEAD, CACHED_GOODS = 8, 200_000  # bidders to prefetch; with more goods, their prices too
+AHEAD, CACHED_GOODS = 8, 2**16  # bidders to prefetch; with more goods, their prices too
 # A weight plus a price is less than BEYOND in size, so with MIDDLE_BITS added it is a normal float.
 MIDDLE_BITS, BEYOND = 2**62, 2**62 - 2**53
 NOBODY = 0  # the span of no bidder that has an arc

@@ -102,10 +102,10 @@ class WorkingArcs:
         self._steps_to_wait = (is_kept.mean() - KEPT_SHARE) / SETTLING
         if self._steps_to_wait > 0:
             return
+        path.release_workspace()
         settling.settle(is_kept, path.point.flow, path.point.room, self._state)
         kept = np.flatnonzero(is_kept)
         self._run.counts["dropped_arcs"] += len(is_kept) - len(kept)
-        path.release_workspace()
         path.point = Point._make(self._run.team.take(path.point, kept))
         self._rewire()
 

@@ -152,6 +152,7 @@ class _Sale:
         self._patience = max(PHASE_PASSES, min(sizes) ** 0.5) * (network.arcs + 1e3)
         self.epsilon, self._work = max(self.spread >> PHASE_BITS, 1), 0
         self._changed, self._bids_to_ties = 1.0, False
+        self._is_far = False  # whether units had so far to travel that they set a trend
         self._trend: PriceTrend | None = None
         self._tail = 0 if any(optional) else int(TAIL_SHARE * min(sizes))
 
@@ -168,7 +169,7 @@ class _Sale:
 
     @property
     def is_settled(self) -> bool:
-        if self._passes > LONG_PHASE:
+        if self._passes > LONG_PHASE or self._is_far:
             return self._changed <= SETTLED_IF_LONG
         return self._changed <= (SETTLED_IF_TIED if self._bids_to_ties else SETTLED)
 
@@ -240,6 +241,7 @@ class _Sale:
         if status == PAUSED:
             self.epsilon <<= GENTLE_BITS
             self._trend = trend
+        self._is_far = self._trend is not None
         return status
 
     def solution(self) -> Solution:

@@ -83,10 +83,8 @@ class _View:
         node_at = np.append(nodes, np.flatnonzero(is_other).astype(np.uint32))
         number, in_order = np.empty_like(node_at), np.arange(len(node_at), dtype=np.uint32)
         number[node_at] = in_order
-        copy, slot_at = (
-            Adjacency._make(map(np.empty_like, self.graph)),
-            np.empty_like(self.graph.head),
-        )
+        copy = Adjacency._make(map(np.empty_like, self.graph))
+        slot_at = np.empty_like(copy.head)
         adjacency.copy_renumbered(self.graph, node_at, number, copy, slot_at)
         none_lowered = np.full(len(node_at), NONE, np.uint32)
         self.labels = Labels(distance.take(node_at), none_lowered, changed.take(node_at))

@@ -36,11 +36,11 @@ class CoarsePrices:
         self._groups = neighbourhoods.group_goods(graph, self._group, self._home)
         self._group[self._group == NONE] = 0
         self._solver = LaplacianSolver(run)
-        self._solver.load(self._circuit(run).pinned_system(np.ones(LINKS * len(self._home))))
+        self._solver.load(self._circuit().pinned_system(np.ones(LINKS * len(self._home))))
         self._first_voltage = self._voltage(self._home, self._group)
 
-    def _circuit(self, run: Run) -> Circuit:
-        first, head, _ = self._graph
+    def _circuit(self) -> Circuit:
+        (first, head, _), run = self._graph, self._run
         random = np.random.default_rng(run.settings.seed % 2**32).random((LINKS, len(self._home)))
         slots = first[:-1] + (random * np.diff(first)).astype(np.uint32)
         ends = np.tile(self._home, LINKS), self._group[head[slots.ravel()]]

@@ -39,8 +39,9 @@ class Repair:
         run.phase("dijkstra")
         solution.pin(network, run.team)
         self._network, self._solution, self._run = network, solution, run
-        self.excess, self._hubs = run.team.for_size(network.arcs).each(
-            lambda: network.excess(solution.flow), lambda: network.hubs
+        self.excess, _ = run.team.for_size(network.arcs).each(
+            lambda: network.excess(solution.flow),
+            lambda: network.hubs,  # which it keeps for the searches
         )
         self._counters = np.zeros(WORK + 1, np.int64)
         self._outlasted = np.zeros(network.nodes, np.uint32)
@@ -57,7 +58,7 @@ class Repair:
 
     @property
     def _suits_two_threads(self) -> bool:
-        return self._network.arcs >= SHARED_ARCS and self._hubs[1] < 0
+        return self._network.arcs >= SHARED_ARCS and self._network.hubs[1] < 0
 
     @cached_property
     def _first_search(self) -> Search:
@@ -70,7 +71,7 @@ class Repair:
 
     def _range(self, nodes: range) -> _Range:
         search = self._second_search if nodes.start else self._first_search
-        return _Range(search, repair.new_counters(nodes, self._hubs[1]))
+        return _Range(search, repair.new_counters(nodes, self._network.hubs[1]))
 
     @cached_property
     def _sides(self) -> list[_Range]:

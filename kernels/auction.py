@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from .adjacency import Adjacency
 from .jit import helper, kernel, prefetch
-from .types import COST_LIMIT, DONE, F64, I64, INT_MAX, NONE, OVERFLOW, PAUSED, STUCK, U32, WORK
+from .types import COST_LIMIT, DONE, F64, I64, INT_MAX, NONE, OVERFLOW, PAUSED, STUCK, U32
 
-FRONT, BACK = 1, 2  # entries of `counters`
 AHEAD, CACHED_GOODS = 8, 2**16  # bidders to prefetch; with more goods, their prices too
+FEW_BIDDERS = 4  # too few to hide a miss behind the bids of the others
 # A weight plus a price is less than BEYOND in size, so with MIDDLE_BITS added it is a normal float.
 MIDDLE_BITS, BEYOND = 2**62, 2**62 - 2**53
 NOBODY = 0  # the span of no bidder that has an arc
@@ -22,13 +22,13 @@ GOOD = np.dtype([("price", "i8"), ("owner", "i8")], align=True)
 Goods = Annotated[NDArray[np.void], GOOD]
 
 
-class Market(NamedTuple):
-    goods: Goods
-    queue: I64  # a ring of the bidders without a good
+class Terms(NamedTuple):
+    """A bid adds its lead over the second best, up to `most`, and `extra`; or else epsilon."""
 
-
-def new_counters() -> I64:
-    return np.zeros(BACK + 1, np.int64)
+    epsilon: int
+    extra: int
+    most: int
+    reserve: int  # a bidder stays out rather than pay this much; INT_MAX is never
 
 
 @helper
@@ -44,6 +44,18 @@ def _prefetch_arcs(graph: Adjacency, span: int) -> None:
     prefetch(graph.weight, begin)
     prefetch(graph.weight, begin + 8)
     prefetch(graph.weight, last)
+
+
+@helper
+def _prefetch_neighbours(graph: Adjacency, span: int) -> None:
+    """In a mesh, the bidders numbered next to this one are soon outbid too."""
+    begin, end = span >> 32, span & 0xFFFFFFFF
+    for distance in range(16, 33, 16):
+        prefetch(graph.head, begin - distance)
+        prefetch(graph.head, end + distance)
+    for distance in range(8, 33, 8):
+        prefetch(graph.weight, begin - distance)
+        prefetch(graph.weight, end + distance)
 
 
 @kernel
@@ -74,6 +86,9 @@ def average_over_choices(head: U32, goods: Goods, values: F64, means: F64) -> No
     `goods` and `means` may be cut to a range.
     """
     for good in range(len(goods)):
+        coming = goods[min(good + AHEAD, len(goods) - 1)].owner
+        prefetch(head, coming >> 32)
+        prefetch(head, (coming & 0xFFFFFFFF) - 1)
         span, total = goods[good].owner, 0.0
         if span != NOBODY:
             choices = head[span >> 32 : span & 0xFFFFFFFF]
@@ -95,20 +110,20 @@ def swap_roles(graph: Adjacency, goods: Goods, choice: U32, first: U32, bidders:
 
 @kernel
 def release_unhappy(
-    graph: Adjacency, market: Market, epsilon: int, cheapest: I64, choice: U32, counters: I64
-) -> None:
-    """Queue the bidders that have no good within epsilon of their `cheapest`."""
+    graph: Adjacency, goods: Goods, epsilon: int, cheapest: I64, choice: U32, unhappy: I64
+) -> int:
+    """List the bidders that have no good within epsilon of their `cheapest`. Returns how many."""
     first, head, weight = graph
-    back = 0
+    count = 0
     for bidder in range(len(choice)):
         if choice[bidder] != NONE:
-            good = market.goods[head[choice[bidder]]]
+            good = goods[head[choice[bidder]]]
             if weight[choice[bidder]] + good.price <= cheapest[bidder] + epsilon:
                 continue
             good.owner = NOBODY
-        market.queue[back] = _span(first, bidder)
-        back += 1
-    counters[FRONT], counters[BACK] = 0, back
+        unhappy[count] = _span(first, bidder)
+        count += 1
+    return count
 
 
 @helper
@@ -139,29 +154,36 @@ def _best_two(graph: Adjacency, goods: Goods, begin: int, end: int, limit: int) 
 @kernel
 def bid(
     graph: Adjacency,
-    market: Market,
-    epsilon: int,
-    extra: int,
-    most: int,
-    reserve: int,
+    goods: Goods,
+    terms: Terms,
+    waiting: I64,
+    ring: I64,
+    low: int,
+    high: int,
     spare: int,
-    counters: I64,
-    until: int,
-) -> int:
-    """Bid until all but `spare` bidders have a good, or would pay `reserve`; INT_MAX is never.
+    budget: int,
+) -> tuple[int, int, int]:
+    """Bid until all but `spare` have a good or stay out. Only spans from `low` below `high` bid.
 
-    A bid adds to a price its lead over the second best, up to `most`, and `extra`; or else epsilon.
+    Returns the status, the work, and how many still wait, who are put first in `waiting`.
+    The length of `ring` is a power of two, above that of `waiting`.
     """
-    head, (goods, queue) = graph.head, market
-    ring, front, back, work = len(queue), counters[FRONT], counters[BACK], counters[WORK]
-    waiting = (back - front) % ring
-    while waiting > spare and work < until:
-        span = queue[np.uint32(front)]
-        front = front + 1 if front + 1 < ring else 0
-        if waiting > AHEAD and front + AHEAD < ring:
-            _prefetch_arcs(graph, queue[np.uint32(front + AHEAD - 1)])
+    epsilon, extra, most, reserve = terms
+    head, mask = graph.head, len(ring) - 1
+    for position, span in enumerate(waiting):
+        ring[position] = span
+    front, back, left, work = 0, len(waiting), 0, 0
+    while back - front > spare and work < budget:
+        span = ring[np.uint32(front & mask)]
+        front += 1
+        if not low <= span < high:
+            waiting[np.uint32(left)] = span
+            left += 1
+            continue
+        if back - front >= AHEAD:
+            _prefetch_arcs(graph, ring[np.uint32((front + AHEAD - 1) & mask)])
             if len(goods) > CACHED_GOODS:
-                soon = queue[np.uint32(front + 2)]
+                soon = ring[np.uint32((front + 2) & mask)]
                 for slot in range(np.uint32(soon >> 32), np.uint32(soon)):
                     prefetch(goods, head[slot])
         begin, end = np.uint32(span >> 32), np.uint32(span)
@@ -169,20 +191,21 @@ def bid(
         work += np.int64(end) - np.int64(begin) + 4
         if chosen == NONE:
             if reserve == INT_MAX:
-                return STUCK
-            waiting -= 1
+                return STUCK, work, 0
             continue
         good = goods[chosen]
         good.price += max(min(second, best + most) - best + extra, epsilon)
         if good.price > COST_LIMIT:
-            return OVERFLOW
+            return OVERFLOW, work, 0
         loser, good.owner = good.owner, span
-        if loser == NOBODY:
-            waiting -= 1
-        else:
-            queue[np.uint32(back)] = loser
-            back = back + 1 if back + 1 < ring else 0
-            if waiting <= AHEAD:
+        if loser != NOBODY:
+            ring[np.uint32(back & mask)] = loser
+            back += 1
+            if back - front <= AHEAD:
                 _prefetch_arcs(graph, loser)
-    counters[FRONT], counters[BACK], counters[WORK] = front, back, work
-    return PAUSED if waiting > spare else DONE
+            if back - front <= FEW_BIDDERS:
+                _prefetch_neighbours(graph, loser)
+    for position in range(front, back):
+        waiting[np.uint32(left)] = ring[np.uint32(position & mask)]
+        left += 1
+    return PAUSED if left > spare else DONE, work, left

@@ -6,7 +6,6 @@ for the bidders (Bertsekas and Castañon): an unsold good must end at price 0.
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 from itertools import count
 
 import numpy as np
@@ -16,13 +15,13 @@ from ..graph.digraph import Digraph
 from ..graph.failures import NoFlowError, RangeError
 from ..graph.network import Solution
 from ..kernels import auction
-from ..kernels.auction import Market
-from ..kernels.types import DONE, I64, INT_MAX, NONE, PAUSED, STUCK, U32, WORK
+from ..kernels.auction import Terms
+from ..kernels.types import DONE, I64, INT_MAX, NONE, PAUSED, STUCK, U32
 from ..primitives.working_set import finish_by_repair
 from ..runtime.run import Run
-from ..runtime.team import Team
 from ..support.lazy import cached_property
 from ..support.memory import give_back_freed_memory
+from .bid_queue import BidQueue
 from .coarse_prices import CoarsePrices
 from .cost_scaling import FINE_BITS, fine_bits
 from .max_flow import make_feasible
@@ -77,13 +76,13 @@ def run_auction(assignment: Assignment, solution: Solution, run: Run) -> bool:
 class _Side:
     """Rows or columns as bidders, with the prices and owners of the other side."""
 
-    def __init__(self, assignment: Assignment, own: int, fine: int, team: Team) -> None:
+    def __init__(self, assignment: Assignment, own: int, fine: int, run: Run) -> None:
         """`own` is 0 for the rows and 1 for the columns."""
         self._assignment, self._own, self._fine = assignment, own, fine
-        self._team = team.for_size(assignment.edges)
+        self._run, self._team = run, run.team.for_size(assignment.edges)
         bidders, goods = np.roll((assignment.rows, assignment.cols), own).tolist()
         self.reserve = 0 if assignment.optional[own] else INT_MAX
-        self.market = Market(np.zeros(goods, auction.GOOD), np.zeros(bidders + 1, np.int64))
+        self.goods = np.zeros(goods, auction.GOOD)
         self.cheapest = np.zeros(bidders, np.int64)
         self.choice: U32 = np.full(bidders, NONE, np.uint32)
 
@@ -98,6 +97,10 @@ class _Side:
         ends = network.tail[edges], col
         return Digraph(len(self.choice), ends[own], ends[1 - own], weight)
 
+    @cached_property
+    def queue(self) -> BidQueue:
+        return BidQueue(self.graph.adjacency, self.goods, self._run)
+
     @property
     def chosen(self) -> I64:
         return self.graph.arcs_at(self.choice[self.choice != NONE])
@@ -108,30 +111,30 @@ class _Side:
 
         def survey(part: slice) -> None:
             own = graph._replace(first=graph.first[part.start :])
-            auction.survey_bidders(own, self.market.goods, self.cheapest[part], self.choice[part])
+            auction.survey_bidders(own, self.goods, self.cheapest[part], self.choice[part])
 
         self._team.map(survey, (slice(0, middle), slice(middle, None)))
         np.minimum(self.cheapest, self.reserve, out=self.cheapest)
 
-    def release_unhappy(self, epsilon: int, counters: I64) -> None:
-        if self.market.goods["owner"].any():
+    def release_unhappy(self, epsilon: int) -> None:
+        if self.goods["owner"].any():
             self.survey()
         else:
             self.choice[:] = NONE
-        state = self.graph.adjacency, self.market
-        auction.release_unhappy(*state, epsilon, self.cheapest, self.choice, counters)
+        state, unhappy = (self.graph.adjacency, self.goods), np.empty_like(self.cheapest)
+        count = auction.release_unhappy(*state, epsilon, self.cheapest, self.choice, unhappy)
+        self.queue.waiting = unhappy[:count]
 
-    def waiting(self, counters: I64) -> I64:
-        """The bidders in the queue. Each must have an arc."""
-        queue, front = self.market.queue, counters[auction.FRONT]
-        spans = np.roll(queue, -front)[: (counters[auction.BACK] - front) % len(queue)]
+    def waiting(self) -> I64:
+        """Their numbers. Each must have an arc."""
+        spans = self.queue.waiting
         return self.graph.adjacency.first.searchsorted((spans >> 32).astype(np.uint32))
 
     def take_over(self, other: "_Side") -> None:
         """The same pairs seen from this side, at prices that make each pair's sum 0."""
         other.survey()
-        state = other.graph.adjacency, other.market.goods, other.choice
-        auction.swap_roles(*state, self.graph.adjacency.first, self.market.goods)
+        state = other.graph.adjacency, other.goods, other.choice
+        auction.swap_roles(*state, self.graph.adjacency.first, self.goods)
 
 
 class _Sale:
@@ -143,23 +146,24 @@ class _Sale:
         roomy = min(FINEST_BITS, ROOMY_BITS - network.dearest.bit_length())
         self.fine, sizes = max(fine_bits(network), roomy), (assignment.rows, assignment.cols)
         self._order = (1, 0) if optional == (True, False) else (0, 1)
-        self.bidders, self._goods = (
-            _Side(assignment, own, self.fine, run.team) for own in self._order
-        )
+        self.bidders, self._goods = (_Side(assignment, own, self.fine, run) for own in self._order)
         self.spread = int(np.ptp(weight)) << self.fine
         if all(optional):  # no edge of positive weight is used
             self.spread = max(-int(weight.min()), 0) << self.fine
         self._patience = max(PHASE_PASSES, min(sizes) ** 0.5) * (network.arcs + 1e3)
         self.epsilon, self._work = max(self.spread >> PHASE_BITS, 1), 0
         self._changed, self._bids_to_ties = 1.0, False
+        self._is_perfect = not any(optional)
+        self._starts_afresh = False  # bids past a tie leave too few happy to be worth finding
         self._is_far = False  # whether units had so far to travel that they set a trend
         self._trend: PriceTrend | None = None
-        self._tail = 0 if any(optional) else int(TAIL_SHARE * min(sizes))
+        self._tail = int(TAIL_SHARE * min(sizes)) if self._is_perfect else 0
 
     def release_graphs(self) -> None:
         """Repair is the peak of memory, and as a rule the end."""
         for side in (self.bidders, self._goods):
             vars(side).pop("graph", None)
+            vars(side).pop("queue", None)
         give_back_freed_memory(self._assignment.edges)
 
     @property
@@ -178,7 +182,9 @@ class _Sale:
         side, trend, last = self.bidders, self._trend, self.epsilon
         is_gentle = trend or self._passes > LONG_PHASE
         self.epsilon = max(last >> (GENTLE_BITS if is_gentle else PHASE_BITS), 1)
-        self._bids_to_ties = self._passes <= QUICK_PHASE and self._changed <= CALM
+        is_calm = self._passes <= QUICK_PHASE and self._changed <= CALM
+        self._starts_afresh = self._is_perfect and not (is_calm or self._bids_to_ties)
+        self._bids_to_ties = is_calm
         if trend and trend.follow(side.graph.adjacency, last, self.epsilon):
             self._run.note("engines", "price_trend")
         else:
@@ -186,8 +192,10 @@ class _Sale:
 
     def run_phase(self, is_first: bool) -> bool:
         """Returns False if it turns into a price war, or prices leave their range."""
-        owner = self.bidders.market.goods["owner"]
+        owner = self.bidders.goods["owner"]
         self._work, before = 0, owner.copy()
+        if self._starts_afresh:
+            owner[:] = auction.NOBODY
         if not self._bid(self.bidders, is_first):
             return False
         if self._goods.reserve == 0:
@@ -199,20 +207,19 @@ class _Sale:
         return True
 
     def _bid(self, side: _Side, is_first: bool) -> bool:
-        run, counters, status = self._run, auction.new_counters(), PAUSED
-        state, edges = (side.graph.adjacency, side.market), self._assignment.edges
+        run, edges, status = self._run, self._assignment.edges, PAUSED
+        work_before = side.queue.work
 
         def bid(budget: float, spare: int = 0) -> int:
             extra = 0 if self._bids_to_ties else self.epsilon
-            terms = self.epsilon, extra, self.spread, side.reserve, spare
-            return run.drive(partial(auction.bid, *state, *terms, counters), counters, budget)
+            terms = Terms(self.epsilon, extra, self.spread, side.reserve)
+            return side.queue.bid(terms, budget, spare)
 
-        side.release_unhappy(self.epsilon, counters)
+        side.release_unhappy(self.epsilon)
         if self._tail and (status := bid(QUICK_PHASE * edges, self._tail)) != DONE:
             self._tail = 0
-        is_perfect = not any(self._assignment.optional)
-        if status == PAUSED and is_first and is_perfect:
-            status = self._bid_far(bid, counters)
+        if status == PAUSED and is_first and self._is_perfect:
+            status = self._bid_far(bid)
         if status == PAUSED and is_first and side.reserve:
             status = bid(FIRST_PHASE_SHARE * self._patience)
             if status == PAUSED:
@@ -221,26 +228,26 @@ class _Sale:
                 run.phase("auction")
         if status == PAUSED:
             status = bid(self._patience)
-        self._work += int(counters[WORK])
+        self._work += side.queue.work - work_before
         if status == STUCK:
             raise NoFlowError
         return status == DONE
 
-    def _bid_far(self, bid: Callable[[float], int], counters: I64) -> int:
+    def _bid_far(self, bid: Callable[[float], int]) -> int:
         """Go on with a perfect matching's first phase, in which units may have far to travel."""
         side, edges, status = self.bidders, self._assignment.edges, PAUSED
-        trend = PriceTrend(side.market.goods, self._run.team.for_size(edges))
+        trend = PriceTrend(side.goods, self._run.team.for_size(edges))
         if len(side.choice) >= COARSE_BIDDERS:
-            coarse = CoarsePrices(side.graph.adjacency, side.market.goods, self._run)
-            while status == PAUSED and coarse.correct(side.waiting(counters), self.epsilon):
+            coarse = CoarsePrices(side.graph.adjacency, side.goods, self._run)
+            while status == PAUSED and coarse.correct(side.waiting(), self.epsilon):
                 self._trend = trend
-                side.release_unhappy(self.epsilon, counters)
+                side.release_unhappy(self.epsilon)
                 status = bid(QUICK_PHASE * edges)
-        if status == PAUSED:
+        if status == PAUSED and not self._trend:  # a larger epsilon would spoil coarse prices
             status = bid((FAR_PHASE - QUICK_PHASE) * edges)
-        if status == PAUSED:
-            self.epsilon <<= GENTLE_BITS
-            self._trend = trend
+            if status == PAUSED:
+                self.epsilon <<= GENTLE_BITS
+                self._trend = trend
         self._is_far = self._trend is not None
         return status
 
@@ -249,6 +256,6 @@ class _Sale:
         side, fine, half = self.bidders, self.fine, 2**self.fine // 2
         side.survey()
         bidders_dual = -((half - side.cheapest) >> fine)
-        goods_dual = (half - side.market.goods["price"]) >> fine
+        goods_dual = (half - side.goods["price"]) >> fine
         duals = bidders_dual, goods_dual
         return self._assignment.solution(side.chosen, *(duals[own] for own in self._order))

@@ -38,8 +38,9 @@ class Assignment(Sides):
     @property
     def weight(self) -> I64:
         network, edges = self.network, slice(self.edges)
-        if not (penalty := self._penalty).any():
+        if not network.cost[self.edges :].any():
             return network.cost[edges]
+        penalty = self._penalty
         return network.cost[edges] - penalty[network.tail[edges]] - penalty[network.head[edges]]
 
     def flow(self, chosen: I64) -> I64:

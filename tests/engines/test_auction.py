@@ -8,7 +8,8 @@ import fastflow
 from asv_benchmarks.families import _geometric
 from asv_benchmarks.problems import as_problem
 from fastflow.dispatch import flow_traits
-from fastflow.engines import auction, coarse_prices
+from fastflow.engines import auction, bid_queue, coarse_prices
+from fastflow.kernels.adjacency import Adjacency
 
 from ..agreement import agree_on_matching
 from ..instances import family, verified
@@ -142,3 +143,56 @@ def test_a_coarser_graph_of_no_mesh_changes_no_answer(dearest, monkeypatch):
         assert result.cost == pytest.approx(sum(weights[best].tolist()), rel=1e-14)
         corrected += "coarse_prices" in result.stats.engines
     assert corrected > 10 and refused > 3
+
+
+@pytest.fixture
+def seams_in_any_band(monkeypatch):
+    monkeypatch.setattr(flow_traits, "AUCTION_ARCS", 0)
+    for name, value in {"SHARED_ARCS": 0, "BLOCKS": 40, "STINT": 100, "WIDEST_SEAM": 0.5}.items():
+        monkeypatch.setattr(bid_queue, name, value)
+
+
+def banded_edges(rng, rows, cols, share):
+    row, col = np.indices((rows, cols))
+    return (abs(row * cols / rows - col) < 5) & (rng.random((rows, cols)) < share)
+
+
+@pytest.mark.usefixtures("seams_in_any_band")
+@pytest.mark.parametrize("dearest", [3, 10**6, 2**57])
+@pytest.mark.parametrize("shape", [(150, 150), (140, 150), (150, 140)])
+@pytest.mark.parametrize("optional", [False, True])
+def test_bidding_in_two_sides_against_the_oracle(shape, dearest, optional):
+    """Some have rows without an edge, and some have no full matching."""
+    shared = 0
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        weights, penalty = rng.integers(0, dearest, shape), dearest // 2 if optional else None
+        is_edge = banded_edges(rng, *shape, 0.3 if optional else 0.6)
+        edges = (*np.nonzero(is_edge), weights[is_edge])
+        problem = fastflow.MatchingProblem(
+            weights=edges, rows=shape[0], cols=shape[1], unmatched_cost=penalty
+        )
+        gain = np.minimum(weights - 2 * penalty, 0) * is_edge if optional else weights
+        try:
+            best = linear_sum_assignment(np.where(is_edge | optional, gain, np.inf))
+        except ValueError:
+            with pytest.raises(fastflow.InfeasibleError):
+                fastflow.solve(problem)
+            continue
+        result = verified(problem)
+        expected = sum(gain[best].tolist()) + (penalty or 0) * sum(shape)
+        assert result.cost == pytest.approx(expected, rel=1e-14)
+        shared += "two_sided_auction" in result.stats.engines
+    assert shared >= 6
+
+
+@pytest.mark.usefixtures("seams_in_any_band")
+@pytest.mark.parametrize("seed", range(10))
+def test_the_sides_of_a_seam_have_no_good_in_common(seed):
+    row, col = np.nonzero(banded_edges(np.random.default_rng(seed), 300, 300, 0.25))
+    first = row.searchsorted(np.arange(301)).astype(np.uint32)
+    seams = bid_queue._narrow_seams(Adjacency(first, col.astype(np.uint32), col))
+    assert np.count_nonzero(seams.end >> 32 < len(col)) > 30
+    for begin, end in zip(seams.begin >> 32, seams.end >> 32, strict=True):
+        assert begin in first and end in first
+        assert not set(col[:begin]) & set(col[end:])

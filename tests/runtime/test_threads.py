@@ -28,11 +28,11 @@ def shuffled(problem):
         ("terrain_transport", "ipm", "simplex"),
         ("unit_random", "ipm", "dijkstra"),
         ("b_geometric", "ipm", "renumbering"),
-        ("assign_geometric", "auto", "auction"),
+        ("assign_geometric", "auto", "two_sided_auction"),
     ],
 )
 def test_one_thread_and_two_agree(name, method, engine):
-    problem = family(name, 250_000)
+    problem = family(name, 450_000 if "auction" in engine else 250_000)
     one, two = (verified(problem, method=method, settings=Settings(threads=n)) for n in (1, 2))
     assert (one.stats.threads, two.stats.threads) == (1, 2)
     assert engine in two.stats.engines

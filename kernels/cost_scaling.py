@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .jit import helper
-from .residual import Residual, prefetch_slots, residual_kernel, send
+from .residual import Residual, is_open, prefetch_slots, residual_kernel, send
 from .types import COST_LIMIT, DONE, I64, INT_MAX, NONE, OVERFLOW, PAUSED, STUCK, U32, WORK, Mask
 
 FRONT, BACK, RELABELS = 1, 2, 3  # entries of `counters`
@@ -78,7 +78,7 @@ def _rank_nodes(
         work += end - begin
         for index in range(begin, end):
             slot = slots[index]
-            if slot.room < slot.capacity and rank[slot.head] > level:
+            if is_open(slots, index, -1) and rank[slot.head] > level:
                 steps = ((potential[slot.head] - slot.cost - here) >> bits) + 1
                 offer = min(level + max(steps, 0), len(bucket) - 1)
                 if offer < rank[slot.head]:

@@ -17,7 +17,17 @@ import numpy as np
 from .free_trees import Branches, Trees, join_parent, pass_to_root, rank_root, take_most_urgent
 from .heap import Heap, empty_heap, pop, push
 from .jit import helper, kernel
-from .residual import Residual, Slots, prefetch_slots, residual_kernel, room_along, send
+from .residual import (
+    Residual,
+    Slots,
+    is_open,
+    prefetch_slots,
+    residual_kernel,
+    room_along,
+    send,
+    tail_of,
+    twin_of,
+)
 from .types import DONE, I64, INT_MAX, NONE, OVERFLOW, PAUSED, STUCK, U8, U32, WORK
 
 PIVOTS, IMBALANCE = 1, 2  # of `counters`; the second bounds the total excess, which filling raises
@@ -80,7 +90,7 @@ def _list_offers(
     """It has no branch, since which slots count is random. Returns the lists' new lengths."""
     for index in range(np.uint64(graph.first[node]), np.uint64(graph.first[node + 1])):
         slot = graph.slots[index]
-        is_blocked = slot.room == (0 if direction > 0 else slot.capacity)
+        is_blocked = not is_open(graph.slots, index, direction)
         offer = direction * (slot.cost + level - potential[slot.head]) | is_blocked * NO_OFFER
         space.ready[np.uint64(ready)] = space.far.node[np.uint64(far)] = index
         space.far.key[np.uint64(far)] = offer
@@ -173,7 +183,7 @@ def _grow(
             is_filled = room < NARROW_SHARE * left and radius > 0
         if is_filled:
             send(slots, index, direction * room)
-            excess[slots[slots[index].twin].head] -= direction * room
+            excess[tail_of(slots, index)] -= direction * room
             excess[other] += direction * room
             space.flooded[flooded] = other
             counters[IMBALANCE] += room
@@ -182,7 +192,7 @@ def _grow(
             counters[WORK] += work + size + NODE_WORK * (inside + flooded) + PIVOT_WORK
             return index, radius, inside, flooded
         else:
-            ball.inward[inside] = slots[index].twin
+            ball.inward[inside] = twin_of(slots, index)
             node, left = other, left + direction * excess[other]
 
 
@@ -209,14 +219,14 @@ def _shift_potentials(potential: I64, ball: Ball, inside: int, shift: int) -> bo
 def _rehang(slots: Slots, trees: Trees, ball: Ball, inside: int, exit_slot: int) -> int:
     """Hang the search's tree from its exit, and pass the imbalances on. Counts steps outside."""
     branches, outward = trees.branches, exit_slot
-    on_path = np.int64(slots[slots[exit_slot].twin].head)
+    on_path = tail_of(slots, exit_slot)
     for position in range(inside - 1, -1, -1):
         node, inward = np.int64(ball.node[position]), np.int64(ball.inward[position])
         branch = branches[node]
         if node == on_path:
             branch.slot, branch.parent = outward, slots[outward].head
             if position:
-                on_path, outward = np.int64(slots[inward].head), np.int64(slots[inward].twin)
+                on_path, outward = np.int64(slots[inward].head), np.int64(twin_of(slots, inward))
         else:
             parent = slots[inward].head
             branch.slot, branch.parent = inward, parent

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .jit import helper, subroutine
-from .residual import Slots, send
+from .residual import Slots, is_open, room_along, send
 from .types import I64, NONE, U32
 
 # `slot` leads to the parent. `size` counts the subtree's nodes and slots: the work of scanning it.
@@ -78,7 +78,7 @@ def take_most_urgent(trees: Trees) -> int:
 
 @helper
 def _is_free(slots: Slots, index: int) -> bool:
-    return (slots[index].room > 0) & (slots[index].room < slots[index].capacity)
+    return is_open(slots, index, 1) & is_open(slots, index, -1)
 
 
 @helper
@@ -86,8 +86,8 @@ def _pass_up(slots: Slots, trees: Trees, node: int) -> None:
     """As much of the node's imbalance as the arc to its parent allows."""
     branch, excess = trees.branches[node], trees.excess
     if excess[node]:
-        slot = slots[branch.slot]
-        amount = min(max(excess[node], slot.room - slot.capacity), slot.room)
+        least, most = -room_along(slots, branch.slot, -1), room_along(slots, branch.slot, 1)
+        amount = min(max(excess[node], least), most)
         send(slots, branch.slot, amount)
         excess[node] -= amount
         excess[branch.parent] += amount

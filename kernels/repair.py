@@ -17,7 +17,7 @@ ranges at once if no node but the hub has neighbours in both.
 import numpy as np
 
 from .jit import helper
-from .residual import Residual, residual_kernel, room_along
+from .residual import Residual, is_open, residual_kernel
 from .searches import (
     Front,
     Search,
@@ -53,7 +53,7 @@ def _is_closed(graph: Residual, search: Search, front: Front, direction: int) ->
     for node in search.settled[: front.settled]:
         for index in range(np.int64(graph.first[node]), np.int64(graph.first[node + 1])):
             unreached = search.distance[graph.slots[index].head] == INT_MAX
-            if unreached and room_along(graph.slots, index, direction) > 0:
+            if unreached and is_open(graph.slots, index, direction):
                 return False
     return True
 

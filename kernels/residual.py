@@ -9,19 +9,19 @@ from .jit import helper, kernel_in_two_widths, prefetch
 from .types import I64, NONE, U8, U32
 
 
-def _slot(number: str) -> np.dtype:
-    """The twin's room is `capacity - room`, so a backward search needs no second cache line."""
-    numbers = [(name, number) for name in ("cost", "room", "capacity")]
-    return np.dtype([*numbers, ("head", "u4"), ("twin", "u4")], align=True)
+def _slot(size: int) -> np.dtype:
+    """`link` is twice the twin, plus 1 if that has room, which spares backward searches a miss."""
+    numbers = [("cost", f"i{size}"), ("room", f"i{size}"), ("link", f"u{size}")]
+    return np.dtype([*numbers, ("head", "u4")], align=True)
 
 
-SLOT, NARROW_SLOT = _slot("i8"), _slot("i4")
-NARROW_LIMIT = 2**31 - 1  # of a narrow slot's cost and capacity; kernels compute in 64 bits
+SLOT, NARROW_SLOT = _slot(8), _slot(4)
+NARROW_LIMIT = 2**31 - 1  # of a narrow slot's cost, room and number; kernels compute in 64 bits
 Slots = Annotated[NDArray[np.void], SLOT, NARROW_SLOT]
 
 
 class Residual(NamedTuple):
-    """Node v owns slots first[v] to first[v + 1]; arc a has forward slot slot_of[a]."""
+    """Node v owns slots first[v] to first[v + 1]; arc a has backward slot slot_of[a]."""
 
     first: U32
     slots: Slots
@@ -29,6 +29,21 @@ class Residual(NamedTuple):
 
 
 residual_kernel = kernel_in_two_widths(lambda graph: graph.slots.itemsize < SLOT.itemsize)
+
+
+@helper
+def _link(twin: int, twins_room: int) -> int:
+    return 2 * np.int64(twin) + (twins_room > 0)
+
+
+@helper
+def twin_of(slots: Slots, index: int) -> int:
+    return np.uint32(np.int64(slots[index].link) >> 1)
+
+
+@helper
+def tail_of(slots: Slots, index: int) -> int:
+    return np.int64(slots[twin_of(slots, index)].head)
 
 
 @residual_kernel
@@ -51,43 +66,50 @@ def fill_slots(
         free[start] += step
         backward = free[end]
         free[end] += step
-        slot_of[arc] = forward
+        slot_of[arc] = backward
         slot, twin = slots[forward], slots[backward]
         slot.cost, twin.cost = cost[arc], -cost[arc]
-        slot.room, twin.room = capacity[arc] - flow[arc], flow[arc]
-        slot.capacity, twin.capacity = capacity[arc], capacity[arc]
+        room, twins_room = capacity[arc] - flow[arc], flow[arc]
+        slot.room, twin.room = room, twins_room
         slot.head, twin.head = end, start
-        slot.twin, twin.twin = backward, forward
+        slot.link, twin.link = _link(backward, twins_room), _link(forward, room)
 
 
 @residual_kernel
 def read_flow(graph: Residual, flow: I64) -> None:
     for arc in range(len(flow)):
         prefetch(graph.slots, np.int64(graph.slot_of[min(arc + 24, len(flow) - 1)]))
-        slot = graph.slots[graph.slot_of[arc]]
-        flow[arc] = slot.capacity - slot.room
+        flow[arc] = graph.slots[graph.slot_of[arc]].room
 
 
 @helper
 def send(slots: Slots, index: int, amount: int) -> None:
-    slot = slots[index]
-    slot.room -= amount
-    slots[slot.twin].room = slot.capacity - slot.room
+    back = twin_of(slots, index)
+    slot, twin = slots[index], slots[back]
+    room, twins_room = slot.room - amount, twin.room + amount
+    slot.room, slot.link = room, _link(back, twins_room)
+    twin.room, twin.link = twins_room, _link(index, room)
 
 
 @helper
 def prefetch_slots(graph: Residual, node: int) -> None:
     """Start loading the first slots of a node that will soon be scanned."""
     begin = np.int64(graph.first[node])
-    for offset in range(0, 10, 3 if graph.slots.itemsize < 32 else 2):
+    for offset in range(0, 9, 4 if graph.slots.itemsize < 32 else 2):
         prefetch(graph.slots, begin + offset)
 
 
 @helper
 def room_along(slots: Slots, index: int, direction: int) -> int:
     """The slot's room if direction is 1, its twin's if -1."""
+    return slots[index].room if direction > 0 else slots[twin_of(slots, index)].room
+
+
+@helper
+def is_open(slots: Slots, index: int, direction: int) -> bool:
+    """Whether `room_along` is positive, from this slot alone."""
     slot = slots[index]
-    return slot.room if direction > 0 else slot.capacity - slot.room
+    return slot.room != 0 if direction > 0 else np.int64(slot.link) & 1 != 0
 
 
 @helper
@@ -110,7 +132,7 @@ def spread_hops(graph: Residual, excess: I64, direction: int, hops: U32, order: 
         prefetch_slots(graph, order[min(scanned + 4, reached - 1)])
         for index in range(np.int64(first[node]), np.int64(first[node + 1])):
             other = slots[index].head
-            if hops[other] == NONE and room_along(slots, index, direction) > 0:
+            if hops[other] == NONE and is_open(slots, index, direction):
                 hops[other], order[reached] = hops[node] + 1, other
                 reached += 1
     return reached
@@ -132,9 +154,9 @@ def fills_ball(
         node = queue[front]
         front += 1
         for index in range(np.int64(graph.first[node]), np.int64(graph.first[node + 1])):
-            slot = graph.slots[index]
-            other, is_open = slot.head, (slot.room if is_directed else slot.capacity) > 0
-            if is_open and not seen[other] and other != avoided and back < len(queue):
+            other, leads = graph.slots[index].head, is_open(graph.slots, index, 1)
+            leads |= not is_directed and is_open(graph.slots, index, -1)
+            if leads and not seen[other] and other != avoided and back < len(queue):
                 seen[other], queue[back] = seen[node] + 1, other
                 back += 1
     for node in queue[:back]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .jit import helper, subroutine
-from .residual import Residual, prefetch_slots, residual_kernel, room_along, send
+from .residual import Residual, is_open, prefetch_slots, residual_kernel, room_along, send, twin_of
 from .types import DONE, I64, NONE, PAUSED, U8, U32, WORK, Mask
 
 # Entries of `counters`: the side that is growing, and how many of its queue belong to this level.
@@ -87,7 +87,7 @@ def _send_to_root(
     while forests.depth[node] != side:
         index = forests.parent[node]
         send(slots, index, -side * amount)
-        if not room_along(slots, index, -side):
+        if not is_open(slots, index, -side):
             _enqueue(forests, ORPHANS, node)
         node = np.int64(slots[index].head)
     excess[node] -= side * amount
@@ -108,13 +108,13 @@ def _adopt(graph: Residual, forests: Forests, node: int, side: int) -> int:
     for tried in range(end - begin):
         index = index + 1 if index + 1 < end else begin
         theirs = side * depth[slots[index].head]
-        if 0 < theirs < least and slots[index].head != node and room_along(slots, index, -side):
+        if 0 < theirs < least and slots[index].head != node and is_open(slots, index, -side):
             least, forests.parent[node] = theirs, index
             if theirs < own:
                 return tried + 2
     for index in range(begin, end):
         child = slots[index].head
-        if forests.parent[child] == slots[index].twin and side * depth[child] == own + 1:
+        if forests.parent[child] == twin_of(slots, index) and side * depth[child] == own + 1:
             _enqueue(forests, ORPHANS, child)
     depth[node] = side * (least + 1) if least < deepest else 0
     if least + 1 == deepest:
@@ -127,9 +127,10 @@ def _grow(graph: Residual, forests: Forests, excess: I64, node: int, side: int) 
     slots, depth, own = graph.slots, forests.depth, forests.depth[node]
     index, end, work = np.int64(graph.first[node]), np.int64(graph.first[node + 1]), 0
     while index < end:
-        other, room = np.int64(slots[index].head), room_along(slots, index, side)
+        other, has_room = np.int64(slots[index].head), is_open(slots, index, side)
         work += 1
-        if room and side * depth[other] < 0:
+        if has_room and side * depth[other] < 0:
+            room = room_along(slots, index, side)
             amount = min(room, _room_to_root(graph, forests, excess, node, side))
             amount = min(amount, _room_to_root(graph, forests, excess, other, -side))
             send(slots, index, side * amount)
@@ -138,8 +139,8 @@ def _grow(graph: Residual, forests: Forests, excess: I64, node: int, side: int) 
             if depth[node] != own:
                 break
             continue
-        if room and not depth[other] and forests.allowed[other]:
-            depth[other], forests.parent[other] = own + side, slots[index].twin
+        if has_room and not depth[other] and forests.allowed[other]:
+            depth[other], forests.parent[other] = own + side, twin_of(slots, index)
             _enqueue(forests, _queue_of(side), other)
         index += 1
     return work

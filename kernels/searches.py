@@ -9,7 +9,7 @@ import numpy as np
 
 from .heap import Heap, empty_heap, pop, push
 from .jit import helper
-from .residual import Residual, Slots, prefetch_slots, room_along, send
+from .residual import Residual, Slots, is_open, prefetch_slots, room_along, send, tail_of
 from .types import COST_LIMIT, DONE, I64, INT_MAX, OVERFLOW, U32
 
 FARTHEST = 2 * COST_LIMIT  # every distance is less, so two of them add safely
@@ -96,7 +96,7 @@ def scan_next(
         prefetch_slots(graph, heap.node[1])
     level, begin, end = potential[node], first[node], first[np.uint32(node + 1)]
     for index in range(begin, end):
-        if room_along(slots, index, direction) == 0:
+        if not is_open(slots, index, direction):
             continue
         other = slots[index].head
         reduced = direction * (slots[index].cost + level - potential[other])
@@ -119,7 +119,7 @@ def scan_next(
 
 @helper
 def came_from(slots: Slots, search: Search, node: int) -> int:
-    return np.int64(slots[slots[search.entered_by[node]].twin].head)
+    return tail_of(slots, search.entered_by[node])
 
 
 @helper

@@ -29,7 +29,7 @@ class Probe:
     def __init__(self, network: Network, solution: Solution, run: Run) -> None:
         self._network, self._solution, self._run = network, solution, run
         self._attempt = solution.pinned(network, run.team)
-        self._repair = Repair(network, self._attempt, run)
+        self._repair = Repair(network, self._attempt, run, is_pinned=True)
         self.first_imbalances = imbalances_of(self._repair.excess)
 
     def fills_balls(self, hops: int) -> bool:

@@ -35,9 +35,12 @@ class Repair:
     sought from both ends at once.
     """
 
-    def __init__(self, network: Network, solution: Solution, run: Run) -> None:
+    def __init__(
+        self, network: Network, solution: Solution, run: Run, is_pinned: bool = False
+    ) -> None:
         run.phase("dijkstra")
-        solution.pin(network, run.team)
+        if not is_pinned:
+            solution.pin(network, run.team)
         self._network, self._solution, self._run = network, solution, run
         self.excess, _ = run.team.for_size(network.arcs).each(
             lambda: network.excess(solution.flow),

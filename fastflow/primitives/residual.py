@@ -13,7 +13,7 @@ from ..runtime.team import blocks, halves
 def residual_graph(network: Network, flow: I64, run: Run) -> Residual:
     first = np.zeros(network.nodes + 1, np.uint32)
     np.cumsum(network.degree, out=first[1:])
-    fits = max(network.dearest, network.widest) <= NARROW_LIMIT
+    fits = max(network.dearest, network.widest, 2 * network.arcs) <= NARROW_LIMIT
     slots = np.empty(2 * network.arcs, NARROW_SLOT if fits and jit.COMPILES else SLOT)
     graph = Residual(first, slots, np.empty(network.arcs, np.uint32))
 

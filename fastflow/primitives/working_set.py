@@ -27,7 +27,9 @@ def finish_by_repair(network: Network, solution: Solution, run: Run, budget: flo
     while (near := _pin_and_list_near(network, solution, wanted, run)) is not None:
         run.counts["working_sets"] += 1
         inner = Solution(solution.flow.take(near), solution.potential)
-        repair = Repair(network.restricted(near, solution.flow, run.team), inner, run)
+        repair = Repair(
+            network.restricted(near, solution.flow, run.team), inner, run, is_pinned=True
+        )
         try:
             if not repair.advance(budget):
                 return False

@@ -72,7 +72,7 @@ def test_the_trees_hold_after_every_pivot(seed):
         assert not trees.excess[trees.branches["parent"] != NONE].any()
         slots = repair.graph.slots[children["slot"]]
         assert (slots["head"] == children["parent"]).all()
-        assert ((slots["room"] > 0) & (slots["room"] < slots["capacity"])).all()
+        assert slots["room"].all() and repair.graph.slots["room"][slots["link"] // 2].all()
 
 
 @pytest.mark.parametrize("seed", range(30))

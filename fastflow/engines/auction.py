@@ -4,7 +4,6 @@ Where goods may stay unsold, each phase ends with a reverse auction, in which th
 for the bidders (Bertsekas and Castañon): an unsold good must end at price 0.
 """
 
-from collections.abc import Callable
 from contextlib import suppress
 from itertools import count
 
@@ -14,14 +13,12 @@ from ..graph.assignment import Assignment
 from ..graph.digraph import Digraph
 from ..graph.failures import NoFlowError, RangeError
 from ..graph.network import Solution
-from ..kernels import auction
 from ..kernels.auction import Terms
-from ..kernels.types import DONE, I64, INT_MAX, NONE, PAUSED, STUCK, U32
+from ..kernels.types import DONE, INT_MAX, PAUSED, STUCK
 from ..primitives.working_set import finish_by_repair
 from ..runtime.run import Run
-from ..support.lazy import cached_property
 from ..support.memory import give_back_freed_memory
-from .bid_queue import BidQueue
+from .auction_side import AuctionSide
 from .coarse_prices import CoarsePrices
 from .cost_scaling import FINE_BITS, fine_bits
 from .max_flow import make_feasible
@@ -73,68 +70,27 @@ def run_auction(assignment: Assignment, solution: Solution, run: Run) -> bool:
     return run.give_up("too much was left to repair after the last phase")
 
 
-class _Side:
-    """Rows or columns as bidders, with the prices and owners of the other side."""
+def _sides(
+    assignment: Assignment, fine: int, columns_bid: bool, run: Run
+) -> tuple[AuctionSide, AuctionSide]:
+    """The bidders and the goods. Their graphs, which share their arcs, are built on demand."""
+    network, rows, cols = assignment.network, assignment.rows, assignment.cols
 
-    def __init__(self, assignment: Assignment, own: int, fine: int, run: Run) -> None:
-        """`own` is 0 for the rows and 1 for the columns."""
-        self._assignment, self._own, self._fine = assignment, own, fine
-        self._run, self._team = run, run.team.for_size(assignment.edges)
-        bidders, goods = np.roll((assignment.rows, assignment.cols), own).tolist()
-        self.reserve = 0 if assignment.optional[own] else INT_MAX
-        self.goods = np.zeros(goods, auction.GOOD)
-        self.cheapest = np.zeros(bidders, np.int64)
-        self.choice: U32 = np.full(bidders, NONE, np.uint32)
-
-    @cached_property
-    def graph(self) -> Digraph:
-        assignment, own = self._assignment, self._own
-        network, edges = assignment.network, slice(assignment.edges)
-        weight, col = self._team.each(
-            lambda: assignment.weight << self._fine,
-            lambda: network.head[edges] - np.uint32(assignment.rows),
+    def by_rows() -> Digraph:
+        weight, col = run.team.for_size(assignment.edges).each(
+            lambda: assignment.weight << fine,
+            lambda: network.head[: assignment.edges] - np.uint32(rows),
         )
-        ends = network.tail[edges], col
-        return Digraph(len(self.choice), ends[own], ends[1 - own], weight)
+        return Digraph(rows, network.tail[: assignment.edges], col, weight)
 
-    @cached_property
-    def queue(self) -> BidQueue:
-        return BidQueue(self.graph.adjacency, self.goods, self._run)
+    def by_columns() -> Digraph:
+        graph = row_side.graph
+        return Digraph(cols, graph.head, graph.tail, graph.weight)
 
-    @property
-    def chosen(self) -> I64:
-        return self.graph.arcs_at(self.choice[self.choice != NONE])
-
-    def survey(self) -> None:
-        """Bring `cheapest` and `choice` up to date."""
-        graph, middle = self.graph.adjacency, len(self.choice) // 2
-
-        def survey(part: slice) -> None:
-            own = graph._replace(first=graph.first[part.start :])
-            auction.survey_bidders(own, self.goods, self.cheapest[part], self.choice[part])
-
-        self._team.map(survey, (slice(0, middle), slice(middle, None)))
-        np.minimum(self.cheapest, self.reserve, out=self.cheapest)
-
-    def release_unhappy(self, epsilon: int) -> None:
-        if self.goods["owner"].any():
-            self.survey()
-        else:
-            self.choice[:] = NONE
-        state, unhappy = (self.graph.adjacency, self.goods), np.empty_like(self.cheapest)
-        count = auction.release_unhappy(*state, epsilon, self.cheapest, self.choice, unhappy)
-        self.queue.waiting = unhappy[:count]
-
-    def waiting(self) -> I64:
-        """Their numbers. Each must have an arc."""
-        spans = self.queue.waiting
-        return self.graph.adjacency.first.searchsorted((spans >> 32).astype(np.uint32))
-
-    def take_over(self, other: "_Side") -> None:
-        """The same pairs seen from this side, at prices that make each pair's sum 0."""
-        other.survey()
-        state = other.graph.adjacency, other.goods, other.choice
-        auction.swap_roles(*state, self.graph.adjacency.first, self.goods)
+    row_reserve, col_reserve = (0 if may_stay else INT_MAX for may_stay in assignment.optional)
+    row_side = AuctionSide(by_rows, (rows, cols), row_reserve, run)
+    col_side = AuctionSide(by_columns, (cols, rows), col_reserve, run)
+    return (col_side, row_side) if columns_bid else (row_side, col_side)
 
 
 class _Sale:
@@ -145,25 +101,26 @@ class _Sale:
         network, weight, optional = assignment.network, assignment.weight, assignment.optional
         roomy = min(FINEST_BITS, ROOMY_BITS - network.dearest.bit_length())
         self.fine, sizes = max(fine_bits(network), roomy), (assignment.rows, assignment.cols)
-        self._order = (1, 0) if optional == (True, False) else (0, 1)
-        self.bidders, self._goods = (_Side(assignment, own, self.fine, run) for own in self._order)
+        self._columns_bid = optional == (True, False)
+        self._shape = sizes[::-1] if self._columns_bid else sizes
+        self.bidders, self._goods = _sides(assignment, self.fine, self._columns_bid, run)
         self.spread = int(np.ptp(weight)) << self.fine
         if all(optional):  # no edge of positive weight is used
             self.spread = max(-int(weight.min()), 0) << self.fine
-        self._patience = max(PHASE_PASSES, min(sizes) ** 0.5) * (network.arcs + 1e3)
+        arcs_an_edge = (network.arcs + 1e3) / assignment.edges
+        self._patience = max(PHASE_PASSES, min(sizes) ** 0.5) * arcs_an_edge
         self.epsilon, self._work = max(self.spread >> PHASE_BITS, 1), 0
         self._changed, self._bids_to_ties = 1.0, False
         self._is_perfect = not any(optional)
-        self._starts_afresh = False  # bids past a tie leave too few happy to be worth finding
+        self._starts_afresh = True
         self._is_far = False  # whether units had so far to travel that they set a trend
         self._trend: PriceTrend | None = None
         self._tail = int(TAIL_SHARE * min(sizes)) if self._is_perfect else 0
 
     def release_graphs(self) -> None:
         """Repair is the peak of memory, and as a rule the end."""
-        for side in (self.bidders, self._goods):
-            vars(side).pop("graph", None)
-            vars(side).pop("queue", None)
+        self.bidders.release_graph()
+        self._goods.release_graph()
         give_back_freed_memory(self._assignment.edges)
 
     @property
@@ -183,6 +140,7 @@ class _Sale:
         is_gentle = trend or self._passes > LONG_PHASE
         self.epsilon = max(last >> (GENTLE_BITS if is_gentle else PHASE_BITS), 1)
         is_calm = self._passes <= QUICK_PHASE and self._changed <= CALM
+        # Bids past a tie leave too few bidders happy to be worth finding.
         self._starts_afresh = self._is_perfect and not (is_calm or self._bids_to_ties)
         self._bids_to_ties = is_calm
         if trend and trend.follow(side.graph.adjacency, last, self.epsilon):
@@ -192,59 +150,61 @@ class _Sale:
 
     def run_phase(self, is_first: bool) -> bool:
         """Returns False if it turns into a price war, or prices leave their range."""
-        owner = self.bidders.goods["owner"]
+        side, goods, owner = self.bidders, self._goods, self.bidders.goods["owner"]
         self._work, before = 0, owner.copy()
         if self._starts_afresh:
-            owner[:] = auction.NOBODY
-        if not self._bid(self.bidders, is_first):
+            side.release_all()
+        else:
+            side.release_unhappy(self.epsilon)
+        if not self._serve(side, is_first):
             return False
-        if self._goods.reserve == 0:
-            self._goods.take_over(self.bidders)
-            if not self._bid(self._goods, False):
+        if goods.reserve == 0:
+            goods.take_over(side)
+            goods.release_unhappy(self.epsilon)
+            if not self._serve(goods, False):
                 return False
-            self.bidders.take_over(self._goods)
-        self._changed = np.count_nonzero(owner != before) / len(self.bidders.choice)
+            side.take_over(goods)
+        self._changed = np.count_nonzero(owner != before) / self._shape[0]
         return True
 
-    def _bid(self, side: _Side, is_first: bool) -> bool:
-        run, edges, status = self._run, self._assignment.edges, PAUSED
-        work_before = side.queue.work
-
-        def bid(budget: float, spare: int = 0) -> int:
-            extra = 0 if self._bids_to_ties else self.epsilon
-            terms = Terms(self.epsilon, extra, self.spread, side.reserve)
-            return side.queue.bid(terms, budget, spare)
-
-        side.release_unhappy(self.epsilon)
-        if self._tail and (status := bid(QUICK_PHASE * edges, self._tail)) != DONE:
+    def _serve(self, side: AuctionSide, is_first: bool) -> bool:
+        """Those who wait."""
+        status = PAUSED
+        if self._tail and (status := self._bid(side, QUICK_PHASE, self._tail)) != DONE:
             self._tail = 0
         if status == PAUSED and is_first and self._is_perfect:
-            status = self._bid_far(bid)
+            status = self._bid_far()
         if status == PAUSED and is_first and side.reserve:
-            status = bid(FIRST_PHASE_SHARE * self._patience)
+            status = self._bid(side, FIRST_PHASE_SHARE * self._patience)
             if status == PAUSED:
-                side.survey()
-                make_feasible(self._assignment.network, self._assignment.flow(side.chosen), run)
-                run.phase("auction")
+                flow = self._assignment.flow(side.edges_of(side.survey()[1]))
+                make_feasible(self._assignment.network, flow, self._run)
+                self._run.phase("auction")
         if status == PAUSED:
-            status = bid(self._patience)
-        self._work += side.queue.work - work_before
+            status = self._bid(side, self._patience)
         if status == STUCK:
             raise NoFlowError
         return status == DONE
 
-    def _bid_far(self, bid: Callable[[float], int]) -> int:
+    def _bid(self, side: AuctionSide, passes: float, spare: int = 0) -> int:
+        extra = 0 if self._bids_to_ties else self.epsilon
+        terms, before = Terms(self.epsilon, extra, self.spread, side.reserve), side.queue.work
+        status = side.queue.bid(terms, passes * self._assignment.edges, spare)
+        self._work += side.queue.work - before
+        return status
+
+    def _bid_far(self) -> int:
         """Go on with a perfect matching's first phase, in which units may have far to travel."""
-        side, edges, status = self.bidders, self._assignment.edges, PAUSED
-        trend = PriceTrend(side.goods, self._run.team.for_size(edges))
-        if len(side.choice) >= COARSE_BIDDERS:
+        side, status = self.bidders, PAUSED
+        trend = PriceTrend(side.goods, self._run.team.for_size(self._assignment.edges))
+        if self._shape[0] >= COARSE_BIDDERS:
             coarse = CoarsePrices(side.graph.adjacency, side.goods, self._run)
             while status == PAUSED and coarse.correct(side.waiting(), self.epsilon):
                 self._trend = trend
                 side.release_unhappy(self.epsilon)
-                status = bid(QUICK_PHASE * edges)
+                status = self._bid(side, QUICK_PHASE)
         if status == PAUSED and not self._trend:  # a larger epsilon would spoil coarse prices
-            status = bid((FAR_PHASE - QUICK_PHASE) * edges)
+            status = self._bid(side, FAR_PHASE - QUICK_PHASE)
             if status == PAUSED:
                 self.epsilon <<= GENTLE_BITS
                 self._trend = trend
@@ -254,8 +214,8 @@ class _Sale:
     def solution(self) -> Solution:
         """Prices go to the nearest unit: ties leave them near 0, where a floor would part them."""
         side, fine, half = self.bidders, self.fine, 2**self.fine // 2
-        side.survey()
-        bidders_dual = -((half - side.cheapest) >> fine)
+        cheapest, choice = side.survey()
+        bidders_dual = -((half - cheapest) >> fine)
         goods_dual = (half - side.goods["price"]) >> fine
-        duals = bidders_dual, goods_dual
-        return self._assignment.solution(side.chosen, *(duals[own] for own in self._order))
+        duals = (goods_dual, bidders_dual) if self._columns_bid else (bidders_dual, goods_dual)
+        return self._assignment.solution(side.edges_of(choice), *duals)

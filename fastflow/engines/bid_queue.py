@@ -18,7 +18,7 @@ from ..runtime.run import SLICE, Run
 SHARED_ARCS = 400_000  # with fewer, bidders reach the seam before sharing has paid
 BLOCKS = 256  # of bidders: a seam is made of whole ones
 WIDEST_SEAM = 0.12  # of the arcs
-STINT = 400_000  # work in a round with seams: enough to outlast the waking of a thread
+STINT, STINT_SHARE = 400_000, 0.1  # a side's least work in a round; that as a share of the arcs
 LEAST_WORK = 8  # for each who waits, since a round copies them all
 SHIFTS = -0.3, 0.3, 0  # of the cut from the middle of those who wait, in deviations
 SAMPLES = 64
@@ -60,6 +60,7 @@ class BidQueue:
     def __init__(self, graph: Adjacency, goods: Goods, run: Run) -> None:
         self._graph, self._goods, self._run = graph, goods, run
         self._seams, self._shifts = _narrow_seams(graph), cycle(SHIFTS)
+        self._stint = max(STINT, int(STINT_SHARE * len(graph.head))) if self._seams else SLICE
         self.waiting = np.zeros(0, np.int64)  # their spans
         self.work = 0
 
@@ -69,7 +70,7 @@ class BidQueue:
         while status == PAUSED and self.work < end:
             self._run.pause()
             start = self.work
-            stint = max(STINT if self._seams else SLICE, LEAST_WORK * len(self.waiting))
+            stint = max(self._stint, LEAST_WORK * len(self.waiting))
             if may_share and len(self.waiting) > spare and (sides := self._two_sides()):
                 self._run.note("engines", "two_sided_auction")
                 status = self._round(sides, terms, 0, min(stint, (end - start + 1) // 2))

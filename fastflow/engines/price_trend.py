@@ -13,7 +13,7 @@ from ..kernels import auction
 from ..kernels.adjacency import Adjacency
 from ..kernels.auction import Goods
 from ..kernels.types import COST_LIMIT, F64
-from ..runtime.team import Team
+from ..runtime.team import Team, in_two
 from ..support.sampling import spread_sample
 
 TRUE_STEP = 5  # deviations of the weights: about the epsilon at which half of a price is bias
@@ -55,9 +55,8 @@ def smoothed(values: F64, graph: Adjacency, goods: Goods, team: Team) -> F64:
     def average(values: F64, means: F64, part: slice) -> None:
         auction.average_over_choices(graph.head, goods[part], values, means[part])
 
-    halves = slice(0, len(goods) // 2), slice(len(goods) // 2, None)
     for _ in range(SMOOTHING_SWEEPS):
         means = values.copy()
-        team.map(partial(average, values, means), halves)
+        team.map(partial(average, values, means), in_two(len(goods)))
         values = means
     return values

@@ -32,6 +32,11 @@ def halves(size: int) -> list[slice]:
     return _parts(size, 1 if size < SMALLEST_SPLIT else 2)
 
 
+def in_two(size: int) -> list[slice]:
+    """For items that each have many arcs, and a team that was chosen `for_size`."""
+    return _parts(size, 2)
+
+
 def _parts(size: int, parts: int) -> list[slice]:
     starts = [size * part // parts for part in range(parts + 1)]
     return [slice(start, stop) for start, stop in pairwise(starts)]

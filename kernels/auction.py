@@ -14,7 +14,7 @@ from .jit import helper, kernel, prefetch
 from .types import COST_LIMIT, DONE, F64, I64, INT_MAX, NONE, OVERFLOW, PAUSED, STUCK, U32
 
 AHEAD, CACHED_GOODS = 8, 2**16  # bidders to prefetch; with more goods, their prices too
-FEW_BIDDERS = 4  # too few to hide a miss behind the bids of the others
+NEAR_SLOTS = 64  # on each side of a bidder's own
 # A weight plus a price is less than BEYOND in size, so with MIDDLE_BITS added it is a normal float.
 MIDDLE_BITS, BEYOND = 2**62, 2**62 - 2**53
 NOBODY = 0  # the span of no bidder that has an arc
@@ -50,10 +50,10 @@ def _prefetch_arcs(graph: Adjacency, span: int) -> None:
 def _prefetch_neighbours(graph: Adjacency, span: int) -> None:
     """In a mesh, the bidders numbered next to this one are soon outbid too."""
     begin, end = span >> 32, span & 0xFFFFFFFF
-    for distance in range(16, 33, 16):
+    for distance in range(16, NEAR_SLOTS + 1, 16):
         prefetch(graph.head, begin - distance)
         prefetch(graph.head, end + distance)
-    for distance in range(8, 33, 8):
+    for distance in range(8, NEAR_SLOTS + 1, 8):
         prefetch(graph.weight, begin - distance)
         prefetch(graph.weight, end + distance)
 
@@ -201,9 +201,8 @@ def bid(
         if loser != NOBODY:
             ring[np.uint32(back & mask)] = loser
             back += 1
-            if back - front <= AHEAD:
+            if back - front <= AHEAD:  # too few to hide a miss behind the bids of the others
                 _prefetch_arcs(graph, loser)
-            if back - front <= FEW_BIDDERS:
                 _prefetch_neighbours(graph, loser)
     for position in range(front, back):
         waiting[np.uint32(left)] = ring[np.uint32(position & mask)]

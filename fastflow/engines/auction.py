@@ -29,6 +29,7 @@ LONG_PHASE = 12  # passes; prices then spread over long distances, and gentler s
 # The last bidders of a phase make a third of its bids. If the others were served within a few
 # passes, the graph expands, and these lose nothing by waiting. In a mesh they set far prices right.
 TAIL_SHARE, QUICK_PHASE = 0.001, 8
+LONGEST_TAIL = 0.32  # times the root of the bidders, with which repair's work for each one grows
 FAR_PHASE = 12  # passes: a first phase this long goes on with a larger epsilon, and sets a trend
 COARSE_BIDDERS = 100_000  # with fewer, a coarser graph costs what it saves
 PHASE_PASSES = 300  # or the diameter of a planar graph; a longer phase is a price war
@@ -59,7 +60,6 @@ def run_auction(assignment: Assignment, solution: Solution, run: Run) -> bool:
         if is_last or ((sale.is_settled or is_fine) and phase >= next_try):
             passes = FINISH_PASSES if is_last else TRIAL_PASSES
             solution.become(sale.solution())
-            sale.release_graphs()
             with suppress(RangeError):
                 if finish_by_repair(network, solution, run, passes * (network.arcs + 3e4)):
                     return True
@@ -115,9 +115,10 @@ class _Sale:
         self._starts_afresh = True
         self._is_far = False  # whether units had so far to travel that they set a trend
         self._trend: PriceTrend | None = None
-        self._tail = int(TAIL_SHARE * min(sizes)) if self._is_perfect else 0
+        tail = min(TAIL_SHARE * min(sizes), LONGEST_TAIL * min(sizes) ** 0.5)
+        self._tail = int(tail) if self._is_perfect else 0
 
-    def release_graphs(self) -> None:
+    def _release_graphs(self) -> None:
         """Repair is the peak of memory, and as a rule the end."""
         self.bidders.release_graph()
         self._goods.release_graph()
@@ -218,4 +219,6 @@ class _Sale:
         bidders_dual = -((half - cheapest) >> fine)
         goods_dual = (half - side.goods["price"]) >> fine
         duals = (goods_dual, bidders_dual) if self._columns_bid else (bidders_dual, goods_dual)
-        return self._assignment.solution(side.edges_of(choice), *duals)
+        chosen = side.edges_of(choice)
+        self._release_graphs()
+        return self._assignment.solution(chosen, *duals)

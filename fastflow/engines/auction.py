@@ -102,7 +102,6 @@ class _Sale:
         roomy = min(FINEST_BITS, ROOMY_BITS - network.dearest.bit_length())
         self.fine, sizes = max(fine_bits(network), roomy), (assignment.rows, assignment.cols)
         self._columns_bid = optional == (True, False)
-        self._shape = sizes[::-1] if self._columns_bid else sizes
         self.bidders, self._goods = _sides(assignment, self.fine, self._columns_bid, run)
         self.spread = int(np.ptp(weight)) << self.fine
         if all(optional):  # no edge of positive weight is used
@@ -165,7 +164,7 @@ class _Sale:
             if not self._serve(goods, False):
                 return False
             side.take_over(goods)
-        self._changed = np.count_nonzero(owner != before) / self._shape[0]
+        self._changed = np.count_nonzero(owner != before) / side.size
         return True
 
     def _serve(self, side: AuctionSide, is_first: bool) -> bool:
@@ -189,16 +188,16 @@ class _Sale:
 
     def _bid(self, side: AuctionSide, passes: float, spare: int = 0) -> int:
         extra = 0 if self._bids_to_ties else self.epsilon
-        terms, before = Terms(self.epsilon, extra, self.spread, side.reserve), side.queue.work
-        status = side.queue.bid(terms, passes * self._assignment.edges, spare)
-        self._work += side.queue.work - before
+        terms = Terms(self.epsilon, extra, self.spread, side.reserve)
+        status, work = side.queue.bid(terms, passes * self._assignment.edges, spare)
+        self._work += work
         return status
 
     def _bid_far(self) -> int:
         """Go on with a perfect matching's first phase, in which units may have far to travel."""
         side, status = self.bidders, PAUSED
         trend = PriceTrend(side.goods, self._run.team.for_size(self._assignment.edges))
-        if self._shape[0] >= COARSE_BIDDERS:
+        if side.size >= COARSE_BIDDERS:
             coarse = CoarsePrices(side.graph.adjacency, side.goods, self._run)
             while status == PAUSED and coarse.correct(side.waiting(), self.epsilon):
                 self._trend = trend

@@ -18,11 +18,12 @@ class AuctionSide:
         self, graph: Callable[[], Digraph], shape: tuple[int, int], reserve: int, run: Run
     ) -> None:
         """`shape` counts the bidders and the goods. None of them pays `reserve` or more."""
-        self._make_graph, self._shape, self.reserve, self._run = graph, shape, reserve, run
+        self._make_graph, self.reserve, self._run = graph, reserve, run
+        self.size, self._good_count = shape
 
     @cached_property
     def goods(self) -> auction.Goods:
-        return np.zeros(self._shape[1], auction.GOOD)
+        return np.zeros(self._good_count, auction.GOOD)
 
     @cached_property
     def graph(self) -> Digraph:
@@ -38,7 +39,7 @@ class AuctionSide:
 
     def survey(self) -> tuple[I64, U32]:
         """Each bidder's cheapest weight plus price, and the slot that it holds or NONE."""
-        graph, goods, bidders = self.graph.adjacency, self.goods, self._shape[0]
+        graph, goods, bidders = self.graph.adjacency, self.goods, self.size
         cheapest, choice = np.empty(bidders, np.int64), np.empty(bidders, np.uint32)
 
         def survey(part: slice) -> None:

@@ -62,23 +62,22 @@ class BidQueue:
         self._seams, self._shifts = _narrow_seams(graph), cycle(SHIFTS)
         self._stint = max(STINT, int(STINT_SHARE * len(graph.head))) if self._seams else SLICE
         self.waiting = np.zeros(0, np.int64)  # their spans
-        self.work = 0
 
-    def bid(self, terms: Terms, budget: float, spare: int = 0) -> int:
-        """Until all but `spare` have a good or stay out, or for about `budget` more work."""
-        end, status, may_share = self.work + int(budget), PAUSED, True
-        while status == PAUSED and self.work < end:
+    def bid(self, terms: Terms, budget: float, spare: int = 0) -> tuple[int, int]:
+        """Until all but `spare` have a good or stay out. Returns the status and the work."""
+        status, spent, may_share = PAUSED, 0, True
+        while status == PAUSED and (left := int(budget) - spent) > 0:
             self._run.pause()
-            start = self.work
             stint = max(self._stint, LEAST_WORK * len(self.waiting))
             if may_share and len(self.waiting) > spare and (sides := self._two_sides()):
                 self._run.note("engines", "two_sided_auction")
-                status = self._round(sides, terms, 0, min(stint, (end - start + 1) // 2))
-                may_share = self.work - start >= stint  # if not, they are near the seam
+                status, work = self._round(sides, terms, 0, min(stint, (left + 1) // 2))
+                may_share = work >= stint  # if not, they are near the seam
             else:
-                status = self._round([_Part(self.waiting)], terms, spare, min(stint, end - start))
+                status, work = self._round([_Part(self.waiting)], terms, spare, min(stint, left))
                 may_share = True
-        return status
+            spent += work
+        return status, spent
 
     def _two_sides(self) -> list[_Part] | None:
         """None unless each has somebody who may bid."""
@@ -94,7 +93,7 @@ class BidQueue:
         is_low = waiting < begin
         return [_Part(waiting[is_low], high=begin), _Part(waiting[~is_low], low=end)]
 
-    def _round(self, parts: list[_Part], terms: Terms, spare: int, budget: int) -> int:
+    def _round(self, parts: list[_Part], terms: Terms, spare: int, budget: int) -> tuple[int, int]:
         def bid(part: _Part) -> tuple[int, int, I64]:
             waiting, low, high = part
             ring = np.empty(1 << len(waiting).bit_length(), np.int64)
@@ -104,5 +103,4 @@ class BidQueue:
 
         statuses, works, left = zip(*self._run.team.map(bid, parts), strict=True)
         self.waiting = np.concatenate(left)
-        self.work += sum(works)
-        return max(statuses)  # a failure outranks a pause
+        return max(statuses), sum(works)  # a failure outranks a pause

@@ -60,7 +60,12 @@ def linear_sum_assignment(
         raise ValueError(f"expected a matrix (2-D array), got a {matrix.ndim} array")
     if not np.can_cast(matrix.dtype, np.float64):
         raise TypeError(f"cannot cast array data from {matrix.dtype!r} to dtype('float64')")
-    return _pairs(matrix, maximize, "cost matrix is infeasible")
+    try:
+        return _pairs(matrix, maximize, "cost matrix is infeasible")
+    except errors.InputError as error:
+        if (np.isnan(matrix) | (matrix == (np.inf if maximize else -np.inf))).any():
+            raise errors.InputError(f"matrix contains invalid numeric entries: {error}") from None
+        raise
 
 
 def min_weight_full_bipartite_matching(

@@ -45,10 +45,14 @@ class FlowResult(Record):
     stats: Stats = field(default_factory=Stats, repr=False)
     _tail: Any = field(default=None, repr=False)
     _head: Any = field(default=None, repr=False)
+    _index: Any = field(default=None, repr=False)
 
     def to_frame(self) -> Any:
-        """A pandas DataFrame with each arc's ``tail``, ``head`` and ``flow``."""
-        return _frame(self)
+        """A pandas DataFrame with each arc's ``tail``, ``head`` and ``flow``.
+
+        Arcs that were listed in pandas columns keep their index.
+        """
+        return _frame(self, self._index)
 
     def to_sparse(self) -> Any:
         """The flow as a SciPy CSR array over `nodes`. Parallel arcs are added together."""
@@ -98,10 +102,14 @@ class MatchingResult(Record):
     rows: np.ndarray
     cols: np.ndarray
     stats: Stats = field(default_factory=Stats, repr=False)
+    _index: Any = field(default=None, repr=False)
 
     def to_frame(self) -> Any:
-        """A pandas DataFrame with each pair's ``row``, ``col``, ``count`` and ``edge``."""
-        return _frame(self)
+        """A pandas DataFrame with each pair's ``row``, ``col``, ``count`` and ``edge``.
+
+        Edges that were listed in pandas columns keep their index.
+        """
+        return _frame(self, self._index)
 
     def to_sparse(self) -> Any:
         """The counts as a SciPy CSR array of `rows` by `cols`."""
@@ -144,10 +152,14 @@ class TransportResult(Record):
     rows: np.ndarray
     cols: np.ndarray
     stats: Stats = field(default_factory=Stats, repr=False)
+    _index: Any = field(default=None, repr=False)
 
     def to_frame(self) -> Any:
-        """A pandas DataFrame with each used pair's ``row``, ``col`` and ``amount``."""
-        return _frame(self)
+        """A pandas DataFrame with each used pair's ``row``, ``col`` and ``amount``.
+
+        Edges that were listed in pandas columns keep their index.
+        """
+        return _frame(self, self._index)
 
     def to_sparse(self) -> Any:
         """The amounts as a SciPy CSR array of `rows` by `cols`."""
@@ -286,8 +298,8 @@ class ElectricalResult(Record):
 Result = FlowResult | MatchingResult | PathResult | TransportResult
 
 
-def _frame(result: Result | ElectricalResult) -> Any:
-    return require("pandas", "pandas", "to_frame()").DataFrame(result._columns())
+def _frame(result: Result | ElectricalResult, index: Any = None) -> Any:
+    return require("pandas", "pandas", "to_frame()").DataFrame(result._columns(), index)
 
 
 def _positions(names: np.ndarray, among: np.ndarray) -> np.ndarray:

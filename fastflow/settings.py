@@ -1,6 +1,5 @@
 """Tuning that applies to every solving call."""
 
-import os
 from dataclasses import dataclass
 from numbers import Integral, Real
 
@@ -9,10 +8,6 @@ from .errors import InputError
 METHODS = ("auto", "ipm", "combinatorial", "cmsv")
 LAPLACIANS = ("auto", "amg")
 ROUNDINGS = ("auto", "link-cut")
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,7 +75,8 @@ class Settings:
         How the interior point's iterate becomes integral. "link-cut" cancels cycles on
         link-cut trees and finishes by Dijkstra repair, as the paper does.
     threads : int, optional
-        The most threads to use: by default the usable cores. The answer does not depend on it.
+        The most threads to use. The default is the usable cores, within the CPU quota,
+        ``OMP_NUM_THREADS`` and ``NUMBA_NUM_THREADS``. The answer does not depend on it.
     seed : int
         Seeds the sampled elimination.
     cmsv : CmsvSettings

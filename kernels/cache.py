@@ -37,18 +37,11 @@ def _source_digest(path: Path) -> bytes:
 
 @functools.cache
 def _folders(sources: Path) -> list[Path]:
-    """Numba's usual ones, in its order, up to the first that can be written."""
+    """Numba's usual ones, in its order. All are read, and the first that allows it is written."""
     own_name = f"fastflow_{_digest(os.fsencode(sources)).hex()[:16]}"
     chosen = [Path(numba.config.CACHE_DIR, own_name)] if numba.config.CACHE_DIR else []
     users = Path(AppDirs(appname="numba", appauthor=False).user_cache_dir, own_name)
-    folders = []
-    for folder in (*chosen, sources / "__pycache__", users):
-        folders.append(folder)
-        with contextlib.suppress(OSError):
-            folder.mkdir(parents=True, exist_ok=True)
-            if os.access(folder, os.W_OK | os.X_OK):
-                break
-    return folders
+    return [*chosen, sources / "__pycache__", users]
 
 
 class KernelFile:
@@ -69,11 +62,14 @@ class KernelFile:
 
     def save(self, code: MachineCode) -> None:
         """A failure, such as a full disk, costs only the next start-up."""
-        payload, folder = pickle.dumps(tuple(code)), self._folders[-1]
-        draft = folder / f"{uuid.uuid4().hex}.tmp"
-        try:
-            draft.write_bytes(_digest(self._source_digest + payload) + payload)
-            draft.replace(folder / self._name)
-        except OSError:
-            with contextlib.suppress(OSError):
-                draft.unlink()
+        payload = pickle.dumps(tuple(code))
+        for folder in self._folders:
+            draft = folder / f"{uuid.uuid4().hex}.tmp"
+            try:
+                folder.mkdir(parents=True, exist_ok=True)
+                draft.write_bytes(_digest(self._source_digest + payload) + payload)
+                draft.replace(folder / self._name)
+                return
+            except OSError:
+                with contextlib.suppress(OSError):
+                    draft.unlink()

@@ -18,11 +18,16 @@ from numba import _dynfunc
 from numba.core.registry import cpu_target
 
 
+_engines: list[tuple[Any, set[str]]] = []  # each with the functions that it holds
+
+
 class MachineCode(NamedTuple):
     object_file: bytes
     entry: str  # the symbol that takes Python's arguments
     imports: tuple[str, ...]
-    environment: Any  # Numba's, which the entry finds through a global
+    functions: frozenset[str]  # the symbols of those that it defines
+    environment: str  # the global through which the entry finds its constants
+    constants: list[Any]
 
 
 @functools.cache
@@ -44,24 +49,28 @@ def extract(dispatcher: Any) -> MachineCode:
         object_file=library._get_compiled_object(),
         entry=compiled.fndesc.llvm_cpython_wrapper_name,
         imports=tuple(name for name in declared if not name.startswith("llvm.")),
-        environment=compiled.environment,
+        functions=frozenset(one.name for one in module.functions if not one.is_declaration),
+        environment=compiled.environment.env_name,
+        constants=list(compiled.environment.consts),
     )
 
 
 def install(code: MachineCode, dispatcher: Any, signature: tuple[Any, ...]) -> None:
     """The dispatcher still checks the types of each call's arguments."""
-    engine, function = _engine(), dispatcher.py_func
+    engine, function = _engine_for(code.functions), dispatcher.py_func
     if missing := [name for name in code.imports if not _is_known(name)]:
         raise LookupError(f"the kernel needs {missing}")  # LLVM would end the process
     engine.add_object_file(binding.ObjectFileRef.from_data(code.object_file))
     engine.finalize_object()
     address = engine.get_function_address(code.entry)
-    slot = engine.get_global_value_address(code.environment.env_name)
+    slot = engine.get_global_value_address(code.environment)
     if not (address and slot):
         raise LookupError(f"the object file lacks {code.entry}")
-    ctypes.c_void_p.from_address(slot).value = id(code.environment)
     module, name = sys.modules[function.__module__], function.__name__
-    entry = _dynfunc.make_function(module, name, "", address, code.environment, (engine,))
+    environment = _dynfunc.Environment(vars(module))
+    environment.consts.extend(code.constants)
+    ctypes.c_void_p.from_address(slot).value = id(environment)
+    entry = _dynfunc.make_function(module, name, "", address, environment, (engine,))
     arguments = SimpleNamespace(args=signature)
     dispatcher.add_overload(
         SimpleNamespace(signature=arguments, entry_point=entry, objectmode=False)
@@ -73,7 +82,17 @@ def _is_known(symbol: str) -> bool:
     return bool(binding.address_of_symbol(symbol))
 
 
-@functools.cache
-def _engine() -> Any:
+def _engine_for(functions: frozenset[str]) -> Any:
+    """One that holds none of these symbols yet. A new one costs a millisecond.
+
+    Numba's symbols hold counters of the process that compiled them, so one name can mean different
+    code in two files, and the linker would keep only the first.
+    """
+    for engine, taken in _engines:
+        if taken.isdisjoint(functions):
+            taken.update(functions)
+            return engine
     machine = binding.Target.from_triple(binding.get_process_triple()).create_target_machine()
-    return binding.create_mcjit_compiler(binding.parse_assembly(""), machine)
+    engine = binding.create_mcjit_compiler(binding.parse_assembly(""), machine)
+    _engines.append((engine, set(functions)))
+    return engine

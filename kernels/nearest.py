@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .distances import to_group
+from .distances import great_circle, to_group
 from .jit import helper, kernel
 from .lanes import (
     WIDTH,
@@ -20,11 +20,21 @@ from .lanes import (
     load,
     size_of,
     splat,
+    square_root,
     store,
     without,
 )
 from .nominating import Terms
-from .types import CITYBLOCK, EUCLIDEAN, F64, I64, SQUARED
+from .types import (
+    CITYBLOCK,
+    EARTH_DIAMETER,
+    EUCLIDEAN,
+    F64,
+    GREAT_CIRCLE,
+    I64,
+    LONGEST_TANGENT_CHORD,
+    SQUARED,
+)
 
 ROUNDING = 2.0**-48  # of the sizes of a bound's terms
 
@@ -52,10 +62,15 @@ class Planes(NamedTuple):
 @helper
 def _bounds(boxes: Boxes, planes: Planes, group: int, point: F64, dual: float) -> Lanes:
     """No score in a box is lower. Its bound is exact if all its points are one."""
-    cost, zero = to_group(point, boxes.centre, group, boxes.metric), splat(0)
-    scale, fall, sizes = splat(1 + (boxes.metric == SQUARED)), zero, zero
-    if boxes.metric == EUCLIDEAN:
+    metric = EUCLIDEAN if boxes.metric == GREAT_CIRCLE else boxes.metric
+    cost, zero = to_group(point, boxes.centre, group, metric), splat(0)
+    scale, fall, sizes = splat(1 + (metric == SQUARED)), zero, zero
+    if metric == EUCLIDEAN:
         scale = scale / (cost + splat(1e-150))
+    if boxes.metric == GREAT_CIRCLE:
+        chord = lesser(cost, splat(LONGEST_TANGENT_CHORD))
+        sine = chord * splat(1 / EARTH_DIAMETER)
+        cost, scale = great_circle(chord), scale / square_root(splat(1) - sine * sine)
     for axis in range(boxes.dimensions):
         at = (group * boxes.dimensions + axis) * WIDTH
         gap, slope = load(boxes.centre, at) - splat(point[axis]), load(planes.slope, at)

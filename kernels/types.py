@@ -37,5 +37,10 @@ CYCLE = 4  # a negative cycle was found
 # Every resumable kernel adds the work it did to this entry of its `counters` array.
 WORK = 0
 
-# Metrics. Cosine distance is half the squared distance between unit vectors.
-SQUARED, EUCLIDEAN, CITYBLOCK, HALF_SQUARED = range(4)
+# Metrics. Cosine distance is half the squared distance between unit vectors, and a great
+# circle's length follows from the chord between two points on a sphere of the Earth's size.
+SQUARED, EUCLIDEAN, CITYBLOCK, HALF_SQUARED, GREAT_CIRCLE = range(5)
+EARTH_DIAMETER = 2 * 6371.0088  # kilometres, from the mean radius
+# A great circle's length is convex in its chord, with a slope that is infinite at the diameter.
+# Lower bounds take their tangent at no longer a chord than this.
+LONGEST_TANGENT_CHORD = 0.999 * EARTH_DIAMETER

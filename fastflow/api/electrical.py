@@ -12,6 +12,7 @@ from ..laplacian.circuit import Circuit
 from ..laplacian.solver import BreakdownError, LaplacianSolver
 from ..problem.columns import cost_column, refuse
 from ..problem.flows import index_with_supply, require_movable
+from ..problem.indexes import shared_index
 from ..problem.nodes import Nodes
 from ..problem.reading import SUM_ERROR, Reading
 from ..results import ElectricalResult
@@ -71,6 +72,7 @@ def electrical_flow(
     with Run(method, time_limit, progress, settings) as run:
         if not (isinstance(rtol, Real) and 0 < rtol < 1):
             raise InputError(f"rtol is {rtol!r}; it must be between 0 and 1")
+        shared_index({"tail": tail, "head": head}, {"resistance": resistance})
         index, tail, head, supplies = index_with_supply(tail, head, supply, nodes, run.team)
         given, forbidden, _ = cost_column(resistance, "resistance", len(tail))
         ohms = given.astype(np.float64)

@@ -231,6 +231,7 @@ def solve_flow(problem: FlowProblem | MaxFlowProblem, run: Run, warm_start: Any)
         stats=run.stats(error_bound=answer.error),
         _tail=data.tail,
         _head=data.head,
+        _index=data.index,
     )
 
 

@@ -194,11 +194,11 @@ def _result(data: MatchingData, answer: MatchingAnswer, cost: Any, run: Run) -> 
     rows, dual = data.rows.count, data.sign * answer.dual + 0
     used = np.flatnonzero(answer.count != 0)
     used = used[(data.tail[used].astype(np.int64) << 32 | data.head[used]).argsort(kind="stable")]
-    count = answer.count[used]
+    count, edge = answer.count[used], used if data.entry is None else data.entry[used]
     return MatchingResult(
         row=data.rows.names(data.tail[used]),
         col=data.cols.names(data.head[used] - np.uint32(rows)),
-        edge=used if data.entry is None else data.entry[used],
+        edge=edge,
         count=count,
         cost=data.sign * cost + 0,
         value=int(count.sum()),
@@ -210,4 +210,5 @@ def _result(data: MatchingData, answer: MatchingAnswer, cost: Any, run: Run) -> 
         rows=data.rows.names(),
         cols=data.cols.names(),
         stats=run.stats(error_bound=answer.error),
+        _index=None if data.index is None else data.index[edge],
     )

@@ -8,6 +8,7 @@ from ..errors import InputError
 from ..kernels.types import F64, U32
 from ..primitives.rounding import cancel_cycles
 from ..problem.columns import column, cost_column, refuse, require_within
+from ..problem.indexes import shared_index
 from ..problem.nodes import Nodes, index_ends
 from ..runtime.run import Run
 
@@ -40,7 +41,9 @@ def round_flow(tail: Any, head: Any, flow: Any, cost: Any = None) -> np.ndarray:
     >>> round_flow([0, 0], [1, 1], [0.5, 0.5], cost=[3, 1])
     array([0, 1])
     """
-    nodes, (tail, head) = index_ends({"tail": tail, "head": head}, None)
+    ends = {"tail": tail, "head": head}
+    shared_index(ends, {"flow": flow, "cost": cost})
+    nodes, (tail, head) = index_ends(ends, None)
     given = column(flow, "flow", len(tail), "arcs").values
     cost, forbidden, _ = cost_column(0 if cost is None else cost, "cost", len(tail))
     if forbidden is not None and (bad := forbidden & (given != 0)).any():

@@ -108,7 +108,8 @@ def solve_transport(problem: TransportProblem, run: Run, warm_start: Any) -> Tra
     cost = worth.cost if answer.cost is None else answer.cost
     value = worth.value if answer.value is None else answer.value
     worth.confirm(cost, value)
-    row, col, amount = _by_pair(data, edges[used], listed.flow[used])
+    row, col, amount, first_edge = _by_pair(data, edges[used], listed.flow[used])
+    index = None if data.stored is None else data.stored.index
     return TransportResult(
         row=data.rows.names(row),
         col=data.cols.names(col),
@@ -121,6 +122,7 @@ def solve_transport(problem: TransportProblem, run: Run, warm_start: Any) -> Tra
         rows=data.rows.names(),
         cols=data.cols.names(),
         stats=run.stats(error_bound=answer.error + error),
+        _index=None if index is None else index[first_edge],
     )
 
 
@@ -202,13 +204,17 @@ def _as_it_stands(
     return used.entries, Listed((answer, worth), cost, amount, used.dual, None), UNIT_ERROR * total
 
 
-def _by_pair(data: TransportData, edges: I64, amount: np.ndarray) -> tuple[I64, I64, np.ndarray]:
-    """In order of row and then column, with parallel edges added together."""
+def _by_pair(
+    data: TransportData, edges: I64, amount: np.ndarray
+) -> tuple[I64, I64, np.ndarray, I64]:
+    """In order of row and then column, with parallel edges added to the first of them."""
     row, col = data.ends(edges)
-    entries, position = np.unique(row * data.cols.count + col, return_inverse=True)
+    entries, first, position = np.unique(
+        row * data.cols.count + col, return_index=True, return_inverse=True
+    )
     total = np.zeros(len(entries), amount.dtype)
     np.add.at(total, position, amount)
-    return *np.divmod(entries, max(data.cols.count, 1)), total
+    return *np.divmod(entries, max(data.cols.count, 1)), total, edges[first]
 
 
 def _state_of(result: TransportResult, data: TransportData) -> State:

@@ -10,7 +10,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..kernels.types import CITYBLOCK, EUCLIDEAN, F64, I64, SQUARED
+from ..kernels.types import (
+    CITYBLOCK,
+    EARTH_DIAMETER,
+    EUCLIDEAN,
+    F64,
+    GREAT_CIRCLE,
+    I64,
+    LONGEST_TANGENT_CHORD,
+    SQUARED,
+)
 
 MARGIN = 1e-12  # of the sizes of the terms: far more than their rounding
 SMALLEST_BOX = 24  # columns; a box of rows has four times as many, as each takes a call
@@ -59,6 +68,10 @@ def _tangents(gap: F64, metric: int) -> tuple[F64, F64]:
     """The distance across each gap, and its gradient."""
     if metric == CITYBLOCK:
         return np.abs(gap).sum(axis=1), np.sign(gap)
+    if metric == GREAT_CIRCLE:
+        chord, direction = _tangents(gap, EUCLIDEAN)
+        angle = np.arcsin(np.minimum(chord, LONGEST_TANGENT_CHORD) / EARTH_DIAMETER)
+        return EARTH_DIAMETER * angle, direction / np.cos(angle)[:, None]
     square = np.einsum("ba,ba->b", gap, gap)
     if metric == EUCLIDEAN:
         return np.sqrt(square), gap / (np.sqrt(square)[:, None] + 1e-150)

@@ -12,7 +12,6 @@ from ..kernels.types import I64
 from ..primitives.locality import is_scattered
 from ..runtime.run import Run
 from ..support.lazy import cached_property
-from ..support.memory import give_back_freed_memory
 from ..support.sampling import spread_sample
 from .recognition import sides_of
 from .thin import ThinEngine, thin_engine
@@ -148,7 +147,6 @@ class FlowCase:
 
     def release_probe(self) -> None:
         vars(self).pop("probe", None)
-        give_back_freed_memory(self.network.arcs)
 
     @cached_property
     def expands(self) -> bool:

@@ -17,7 +17,6 @@ from ..kernels.auction import Terms
 from ..kernels.types import DONE, INT_MAX, PAUSED, STUCK
 from ..primitives.working_set import finish_by_repair
 from ..runtime.run import Run
-from ..support.memory import give_back_freed_memory
 from .auction_side import AuctionSide
 from .coarse_prices import CoarsePrices
 from .cost_scaling import FINE_BITS, fine_bits
@@ -121,7 +120,6 @@ class _Sale:
         """Repair is the peak of memory, and as a rule the end."""
         self.bidders.release_graph()
         self._goods.release_graph()
-        give_back_freed_memory(self._assignment.edges)
 
     @property
     def _passes(self) -> float:

@@ -32,6 +32,8 @@ class GraphEdges:
             self.data = [data for keys in self.data for data in keys.values()]
 
     def attribute(self, name: Any, default: Any) -> np.ndarray:
+        if callable(name):  # as a key it would be missing, and give the default
+            raise InputError("it takes an attribute's name here, not a function")
         return as_column([data.get(name, default) for data in self.data], str(name))
 
     def describe(self, arc: int | np.integer) -> str:

@@ -7,14 +7,16 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..api.solve import solve
-from ..errors import InputError
+from ..errors import FastflowError, InputError, InputWarning
 from ..problem.records import Problem
 from ..runtime.executors import require_executor, submit, worker_count
 from ..runtime.run import ProgressOption, Run, abandoned
-from ..settings import Settings, usable_cores
+from ..settings import Settings
+from ..support.input_warnings import collecting, warn
+from ..support.machine import usable_cores
 from .reading import read
 
 
@@ -69,17 +71,38 @@ def solve_many(
     return _counted(_in_order(task, problems, executor, worker_count(executor)), problems, run)
 
 
-def _solve_one(problem: Any, **options: Any) -> Any:
-    return solve(read(problem) if isinstance(problem, str | os.PathLike) else problem, **options)
+class _Outcome(NamedTuple):
+    """What a worker sends back. Warnings given there would stay in its own log."""
+
+    value: Any  # a result or an exception
+    warnings: list[str]
 
 
-def _counted(results: Iterator[Any], problems: Any, run: Run) -> Iterator[Any]:
+def _solve_one(problem: Any, **options: Any) -> _Outcome:
+    with collecting() as warnings:
+        try:
+            problem = read(problem) if isinstance(problem, str | os.PathLike) else problem
+            return _Outcome(solve(problem, **options), warnings)
+        except FastflowError as error:
+            return _Outcome(error, warnings)
+
+
+def _counted(outcomes: Iterator[Any], problems: Any, run: Run) -> Iterator[Any]:
     total = len(problems) if hasattr(problems, "__len__") else 0
     with run:
         run.phase("solve_many")
-        for done, result in enumerate(results, 1):
+        for done, outcome in enumerate(outcomes, 1):
             run.report("problems done", done, done / total if total else 0)
-            yield result
+            yield outcome if isinstance(outcome, Exception) else _after_its_warnings(outcome)
+
+
+def _after_its_warnings(outcome: _Outcome) -> Any:
+    try:
+        for message in outcome.warnings:
+            warn(message)
+    except InputWarning as error:  # the caller's filter makes it this problem's failure
+        return error
+    return outcome.value
 
 
 def in_threads(task: Callable[[Any], Any], items: Iterable[Any], threads: int) -> Iterator[Any]:

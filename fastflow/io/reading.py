@@ -3,13 +3,12 @@
 import io
 import math
 import re
-import warnings
 from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, InputWarning
+from ..errors import InputError
 from ..problem.records import (
     FlowProblem,
     MatchingProblem,
@@ -19,6 +18,7 @@ from ..problem.records import (
     TransportProblem,
 )
 from ..problem.spelling import nearest_spelling
+from ..support.input_warnings import warn
 from .cells import PLAIN_TIME
 from .dimacs import is_dimacs, read_dimacs
 from .edge_table import read_edge_table
@@ -79,7 +79,7 @@ def read(path: Any, **options: Any) -> Problem:
     if notes.sinks:
         raise InputError("sink does not apply to a paths problem; call path_to on its result")
     for message in notes.warnings:
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn(message)
     return problem
 
 

@@ -5,12 +5,10 @@ import gzip
 import io
 import os
 import shutil
-import signal
 import sys
-import threading
 import uuid
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -24,6 +22,7 @@ from .workbook import openpyxl, write_sheet
 TABLES = (".csv", ".tsv", ".parquet")
 SHEETS = (*TABLES, ".xlsx")
 _CHUNK = 2**16  # rows
+_DESCRIPTORS = "/proc/self/fd"
 
 
 def extension_of(path: Any, allowed: Collection[str], what: str) -> str:
@@ -48,54 +47,52 @@ def require_table_format(path: Any, allowed: Collection[str], what: str) -> str:
 
 @contextmanager
 def replacing(path: Any) -> Iterator[IO[bytes]]:
-    """A file that takes the place of `path` only once it is complete. A .gz name compresses it."""
+    """A file that takes the place of `path` only once it is complete. A .gz name compresses it.
+
+    A pipe or a device is written to, and stays what it is.
+    """
     if path == "-":
         sys.stdout.flush()
         yield sys.stdout.buffer
         return
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".{uuid.uuid4().hex}.part")
+    is_stream = os.path.exists(path) and not os.path.isfile(path)
     try:
-        with _removed_if_killed(draft), open(draft, "xb") as file:
+        with open(path, "wb") if is_stream else _draft_for(Path(os.path.realpath(path))) as file:
             if os.fspath(path).lower().endswith(".gz"):
                 with gzip.GzipFile("", "wb", 6, file, mtime=0) as compressed:
                     yield compressed  # type: ignore[misc]
             else:
                 yield file
-            file.flush()
-            os.fsync(file.fileno())
-            file.close()
-            if target.exists():
-                shutil.copymode(target, draft)
-            os.replace(draft, target)
     except OSError as error:
         raise InputError(
             f"{os.fspath(path)} cannot be written: {error.strerror or error}"
         ) from error
+
+
+@contextmanager
+def _draft_for(target: Path) -> Iterator[IO[bytes]]:
+    """Where the system allows, it has no name until it is complete, so a kill leaves nothing."""
+    draft, unnamed = target.with_name(f".{uuid.uuid4().hex}.part"), _unnamed_file(target.parent)
+    try:
+        with open(draft, "xb") if unnamed is None else open(unnamed, "wb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+            if unnamed is not None:  # with a descriptor, Python calls linkat, which follows links
+                os.link(f"{_DESCRIPTORS}/{unnamed}", draft, src_dir_fd=unnamed)
+        if target.exists():
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
     finally:
         if os.path.exists(draft):
             draft.unlink()
 
 
-@contextmanager
-def _removed_if_killed(draft: Path) -> Iterator[None]:
-    """A signal that would end the process still does, once the draft is gone."""
-
-    def end(number: int, _: Any) -> None:
-        draft.unlink(missing_ok=True)
-        signal.signal(number, signal.SIG_DFL)
-        signal.raise_signal(number)
-
-    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
-    may_handle = threading.current_thread() is threading.main_thread()
-    fatal = [n for n in numbers if may_handle and signal.getsignal(n) == signal.SIG_DFL]
-    for number in fatal:
-        signal.signal(number, end)
-    try:
-        yield
-    finally:
-        for number in fatal:
-            signal.signal(number, signal.SIG_DFL)
+def _unnamed_file(folder: Path) -> int | None:
+    if hasattr(os, "O_TMPFILE") and os.path.isdir(_DESCRIPTORS):
+        with suppress(OSError):  # not every file system has them
+            return os.open(folder, os.O_TMPFILE | os.O_WRONLY, 0o666)
+    return None
 
 
 def write_lines(file: IO[bytes], letter: str, *columns: np.ndarray) -> None:

@@ -6,7 +6,6 @@ import numpy as np
 
 from ..kernels import aggregation, merging
 from ..kernels.types import F64, U32
-from ..support.memory import give_back_freed_memory
 from .circuit import Circuit
 from .layout import Strip
 from .merging import merge_arcs
@@ -56,11 +55,9 @@ def _between_groups(system: System, group: U32, groups: int) -> System:
         return _without_parallels(*_crossing(system.wires(slice(start, start + BATCH)), group))
 
     if system.layout.is_mesh:
-        give_back_freed_memory(len(system.weight))
         parts = system.team.map(merged, range(0, len(system.weight), BATCH))
         one, other, weight = map(np.concatenate, zip(*parts, strict=True))
         del parts
-        give_back_freed_memory(len(system.weight))
     else:
         one, other, weight = _crossing(system.wires(slice(None)), group)
     ground = np.zeros(groups)

@@ -8,13 +8,16 @@ from ..kernels.residual import NARROW_LIMIT, NARROW_SLOT, SLOT, Residual
 from ..kernels.types import I64
 from ..runtime.run import Run
 from ..runtime.team import blocks, halves
+from ..support.workspace import Workspace
+
+_SLOTS = Workspace()
 
 
 def residual_graph(network: Network, flow: I64, run: Run) -> Residual:
     first = np.zeros(network.nodes + 1, np.uint32)
     np.cumsum(network.degree, out=first[1:])
     fits = max(network.dearest, network.widest, 2 * network.arcs) <= NARROW_LIMIT
-    slots = np.empty(2 * network.arcs, NARROW_SLOT if fits and jit.COMPILES else SLOT)
+    slots = _SLOTS.empty(2 * network.arcs, NARROW_SLOT if fits and jit.COMPILES else SLOT)
     graph = Residual(first, slots, np.empty(network.arcs, np.uint32))
 
     def fill(arcs: slice) -> None:

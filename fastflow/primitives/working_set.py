@@ -11,7 +11,6 @@ from ..graph.failures import NoFlowError, RangeError
 from ..graph.network import Network, Solution
 from ..kernels.types import I64, U32
 from ..runtime.run import Run
-from ..support.memory import give_back_freed_memory
 from .repair import Repair
 
 FEWEST_ARCS = 10_000
@@ -42,7 +41,6 @@ def finish_by_repair(network: Network, solution: Solution, run: Run, budget: flo
         del repair, inner
         if is_balanced and not solution.pin(network, run.team):
             return True
-    give_back_freed_memory(network.arcs)
     return Repair(network, solution, run).advance(budget)
 
 

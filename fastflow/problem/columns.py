@@ -1,6 +1,7 @@
 """Lists, arrays and data-frame columns as checked NumPy arrays. Inputs are never written to."""
 
 import math
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Real
@@ -11,7 +12,10 @@ import numpy.ma  # NumPy would load it during a first solve, which a fork might 
 
 from ..errors import InputError
 from ..kernels.types import INT_MAX, Mask
+from .indexes import is_default
 from .scale import as_decimals
+
+Axes = Sequence[Any]  # the caller's labels along each dimension, as pandas has them
 
 
 class Numbers(NamedTuple):
@@ -33,11 +37,18 @@ class Numbers(NamedTuple):
         return Numbers(self.values[index], infinite, self.rounded)
 
 
-def refuse(name: str, values: np.ndarray, bad: Any, reason: str) -> NoReturn:
+def refuse(name: str, values: np.ndarray, bad: Any, reason: str, axes: Axes = ()) -> NoReturn:
     """Raise for the first entry that the mask `bad` marks."""
     position = np.unravel_index(np.argmax(bad), values.shape)
     place = f"{name}[{', '.join(map(str, position))}]" if position else name
+    if not all(axis is None or is_default(axis) for axis in axes):
+        labels = (repr(plain(axis[at])) for axis, at in zip(axes, position, strict=False))
+        place += f" (at {', '.join(labels)})"
     raise InputError(f"{place} is {plain(values[position])!r}; {reason}")
+
+
+def axes_of(value: Any) -> Axes:
+    return getattr(value, "axes", ())
 
 
 def plain(value: Any) -> Any:
@@ -75,22 +86,22 @@ def _decoded(value: Any) -> Any:
 
 def as_numbers(value: Any, name: str, infinity: float | None = None) -> Numbers:
     """Numbers of any shape. `infinity` is the one infinite value that is allowed, if any."""
-    array = as_array(value, name)
+    array, axes = as_array(value, name), axes_of(value)
     kind = array.dtype.kind
     if kind == "O":
-        return _from_objects(array, name, infinity)
+        return _from_objects(array, name, infinity, axes)
     if kind == "f":
-        return _from_floats(array, name, infinity)
+        return _from_floats(array, name, infinity, axes)
     if kind not in "biu":
         if not array.size:
             return Numbers(np.zeros(array.shape, np.int64))
-        refuse(name, array, True, "it must be a real number")
+        refuse(name, array, True, "it must be a real number", axes)
     if kind == "u" and array.itemsize == 8 and array.max(initial=0) > INT_MAX:
-        refuse(name, array, array > INT_MAX, "the limit is 2^63 - 1")
+        refuse(name, array, array > INT_MAX, "the limit is 2^63 - 1", axes)
     return Numbers(array.astype(np.int64, copy=False))
 
 
-def _from_floats(given: np.ndarray, name: str, infinity: float | None) -> Numbers:
+def _from_floats(given: np.ndarray, name: str, infinity: float | None, axes: Axes) -> Numbers:
     if not given.size:
         return Numbers(np.zeros(given.shape, np.int64))
     array = given
@@ -103,9 +114,13 @@ def _from_floats(given: np.ndarray, name: str, infinity: float | None) -> Number
         return Numbers(array, None, rounded)
     if np.isnan(array).any():
         advice = "" if infinity is None else f"; {_meaning_of(infinity, name)}"
-        refuse(name, array, np.isnan(array), f"NaN and missing values are not allowed{advice}")
+        refuse(
+            name, array, np.isnan(array), f"NaN and missing values are not allowed{advice}", axes
+        )
     if (bad := ~finite & (array != infinity)).any():
-        refuse(name, array, bad, "it must be finite" + (f" or {infinity}" if infinity else ""))
+        refuse(
+            name, array, bad, "it must be finite" + (f" or {infinity}" if infinity else ""), axes
+        )
     return Numbers(np.where(finite, array, array.dtype.type(0)), ~finite, rounded)
 
 
@@ -115,15 +130,15 @@ def _meaning_of(infinity: float, name: str) -> str:
     return f"write {infinity} for no limit"
 
 
-def _from_objects(array: np.ndarray, name: str, infinity: float | None) -> Numbers:
+def _from_objects(array: np.ndarray, name: str, infinity: float | None, axes: Axes) -> Numbers:
     entries = array.ravel().tolist()
     if not all(issubclass(kind, Real | Decimal | np.bool_) for kind in set(map(type, entries))):
         bad = [not isinstance(entry, Real | Decimal | np.bool_) for entry in entries]
-        refuse(name, array, bad, "it must be a real number, and not missing")
+        refuse(name, array, bad, "it must be a real number, and not missing", axes)
     big = [isinstance(entry, Integral) and not _fits(int(entry)) for entry in entries]
     if any(big):
-        refuse(name, array, big, "the limit is 2^63 - 1")
-    floats = _from_floats(array.astype(np.float64), name, infinity)
+        refuse(name, array, big, "the limit is 2^63 - 1", axes)
+    floats = _from_floats(array.astype(np.float64), name, infinity, axes)
     if all(isinstance(entry, Integral) or math.isinf(entry) for entry in entries):
         whole = array if floats.infinite is None else np.where(floats.infinite, 0, array)
         return Numbers(whole.astype(np.int64), floats.infinite)
@@ -192,8 +207,8 @@ def counts(value: Any, name: str, size: int, unit: str, infinity: float | None =
     values, infinite, _ = column(value, name, size, unit, infinity)
     if values.dtype.kind == "f":
         if (bad := (values != np.floor(values)) | (values >= np.float64(2**63))).any():
-            refuse(name, values, bad, "it must be a whole number below 2^63")
+            refuse(name, values, bad, "it must be a whole number below 2^63", axes_of(value))
         values = values.astype(np.int64)
     if values.min(initial=0) < 0:
-        refuse(name, values, values < 0, "it must not be negative")
+        refuse(name, values, values < 0, "it must not be negative", axes_of(value))
     return Numbers(values, infinite)

@@ -12,10 +12,12 @@ from ..runtime.team import ALONE, Team
 from ..support.lazy import cached_property
 from .amounts import Amounts
 from .bounded_flow import BoundedFlow
-from .columns import Numbers, as_array, column, cost_column, refuse, require_within
+from .columns import Numbers, as_array, axes_of, column, cost_column, refuse, require_within
+from .indexes import shared_index
 from .nodes import Nodes, index_ends, keys_of
 from .reading import Reading
 from .records import FlowProblem, MaxFlowProblem
+from .spelling import warn_of_stranded
 
 LARGEST_SUPPLY = 1e150
 
@@ -35,6 +37,7 @@ class FlowData:
     surplus: bool = False
     terminals: tuple[U32, U32] | None = None
     read_cost: Reading | None = None  # if the costs are part of a larger column
+    index: Any = None  # of the pandas columns that list the arcs
 
     @cached_property
     def cost(self) -> Reading:
@@ -78,6 +81,11 @@ def flow_data(problem: FlowProblem | MaxFlowProblem, team: Team = ALONE) -> Flow
     return _min_cost_data(problem, team)
 
 
+def _arc_index(problem: FlowProblem | MaxFlowProblem) -> Any:
+    numbers = {name: getattr(problem, name, None) for name in ("cost", "capacity", "lower")}
+    return shared_index({"tail": problem.tail, "head": problem.head}, numbers)
+
+
 def index_with_supply(
     tail: Any, head: Any, supply: Any, nodes: Any, team: Team
 ) -> tuple[Nodes, U32, U32, Numbers]:
@@ -109,6 +117,8 @@ def _min_cost_data(problem: FlowProblem, team: Team) -> FlowData:
         problem.tail, problem.head, problem.supply, problem.nodes, team
     )
     require_one_way_to_leave_supply(problem)
+    if problem.partial or problem.surplus:
+        warn_of_stranded(nodes, supply.values, tail, head)
     if not problem.partial:
         require_movable(
             np.minimum(supply.values, 0) if problem.surplus else supply.values, "supply"
@@ -116,7 +126,7 @@ def _min_cost_data(problem: FlowProblem, team: Team) -> FlowData:
     cost = cost_column(problem.cost, "cost", len(tail))
     capacity, lower = _capacity(problem.capacity, len(tail)), None
     if problem.lower is None:
-        _require_no_negative(capacity)
+        _require_no_negative(capacity, problem.capacity)
     else:
         lower = column(problem.lower, "lower", len(tail), "arcs", infinity=-math.inf)
         _require_ordered(lower, capacity)
@@ -133,6 +143,7 @@ def _min_cost_data(problem: FlowProblem, team: Team) -> FlowData:
         lower=lower,
         partial=bool(problem.partial),
         surplus=bool(problem.surplus),
+        index=_arc_index(problem),
     )
 
 
@@ -141,7 +152,7 @@ def _max_flow_data(problem: MaxFlowProblem, team: Team) -> FlowData:
     nodes, (tail, head) = index_ends(ends, problem.nodes, team=team)
     cost = cost_column(problem.cost, "cost", len(tail))
     capacity = _capacity(problem.capacity, len(tail))
-    _require_no_negative(capacity)
+    _require_no_negative(capacity, problem.capacity)
     sources = np.unique(nodes.find_any("source", problem.source, problem.sources))
     sinks = np.unique(nodes.find_any("sink", problem.sink, problem.sinks))
     if len(both := np.intersect1d(sources, sinks)):
@@ -154,6 +165,7 @@ def _max_flow_data(problem: MaxFlowProblem, team: Team) -> FlowData:
         supply=Numbers(np.zeros(nodes.count, np.int64)),
         capacity=capacity,
         terminals=(sources, sinks),
+        index=_arc_index(problem),
     )
 
 
@@ -163,9 +175,10 @@ def _capacity(value: Any, arcs: int) -> Numbers:
     return column(value, "capacity", arcs, "arcs", infinity=math.inf)
 
 
-def _require_no_negative(capacity: Numbers) -> None:
+def _require_no_negative(capacity: Numbers, given: Any) -> None:
     if capacity.values.min(initial=0) < 0:
-        refuse("capacity", capacity.values, capacity.values < 0, "it must not be negative")
+        reason = "it must not be negative"
+        refuse("capacity", capacity.values, capacity.values < 0, reason, axes_of(given))
 
 
 def _require_ordered(lower: Numbers, capacity: Numbers) -> None:

@@ -1,84 +1,136 @@
-"""Values that stand beside a data frame used as a matrix, put into the frame's own order."""
+"""Data frames that stand for a matrix or for points, read by their labels or refused."""
 
-from dataclasses import replace
+import sys
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
-from .columns import refuse
-from .nodes import listed_nodes
+from .column_names import (
+    OWN_WORDS,
+    USUAL_NAMES,
+    axis_of,
+    degree_columns,
+    is_identifier,
+    names_of,
+    normal,
+    says,
+    words,
+)
+from .columns import as_array
+from .indexes import index_of, is_default, order_of
+from .nodes import Nodes
+from .records import Distances
 
-_BY_SIDE = (("row_degree", "row_min", "supply"), ("col_degree", "col_min", "demand"))
-
-
-def is_frame(value: Any) -> bool:
-    return hasattr(value, "iloc") and getattr(value, "ndim", 0) == 2
-
-
-def aligned_with_frame(problem: Any, frame: Any) -> Any:
-    """The problem, with each Series as a plain column in the order of `frame`."""
-    sides = (frame.index, problem.rows, "rows"), (frame.columns, problem.cols, "cols")
-    changes = {}
-    for names, (labels, listed, argument) in zip(_BY_SIDE, sides, strict=True):
-        _require_same_order(labels, listed, argument)
-        for name in names:
-            if getattr(problem, name, None) is not None:
-                changes[name] = _aligned(getattr(problem, name), name, labels, listed)
-    unmatched = getattr(problem, "unmatched_cost", None)
-    if isinstance(unmatched, tuple) and len(unmatched) == 2:
-        changes["unmatched_cost"] = tuple(
-            _aligned(unmatched[side], f"unmatched_cost[{side}]", *sides[side][:2])
-            for side in (0, 1)
-        )
-    capacity: Any = getattr(problem, "capacity", None)
-    if is_frame(capacity):
-        row = _order_of(capacity.index, frame.index)
-        col = _order_of(capacity.columns, frame.columns)
-        changes["capacity"] = capacity.iloc[row, col]
-    return replace(problem, **changes)
+WIDEST_LIST = 6  # columns: a wider frame with "from" and "to" among them is a matrix of words
+_MARGINS = f"{OWN_WORDS['supply']}|{OWN_WORDS['demand']}|totals?"
+_AS_IT_STANDS = "if every entry is a cost, pass its to_numpy()"
 
 
-def _require_same_order(labels: Any, listed: Any, argument: str) -> None:
-    if listed is None or _is_default(labels):
+def side_indexes(given: Any) -> tuple[Any, Any]:
+    """The pandas labels of a matrix's rows and of its columns, or None for either."""
+    if isinstance(given, Distances):
+        return index_of(given.x), index_of(given.y)
+    return tuple(given.axes) if index_of(given) is not None and given.ndim == 2 else (None, None)
+
+
+def require_only_costs(frame: Any, name: str) -> None:
+    """Refuse a frame whose labels show it to be a list of edges, or to hold ids or margins."""
+    if not (names := names_of(frame)):
         return
-    given = listed_nodes(listed, argument).labels
-    if given is None or len(given) != len(labels):
-        return
-    own, given = list(labels), given.tolist()
-    if given != own and set(given) == set(own):
+    keys = set(map(normal, names))
+    if len(names) <= WIDEST_LIST and keys & USUAL_NAMES["tail"] and keys & USUAL_NAMES["head"]:
         raise InputError(
-            f"{argument} lists the frame's own labels in another order, but it only names "
-            "positions; reorder the frame itself, with reindex"
+            f"{name} has the columns {names}, as a list of edges does; pass those as a tuple "
+            f"(row, col, weight); {_AS_IT_STANDS}"
         )
+    if is_identifier(names[0]) and not all(map(is_identifier, names)) and _holds_ids(frame):
+        raise InputError(
+            f"the column {names[0]!r} of {name} seems to name its rows; make it the index, or "
+            f"drop it; {_AS_IT_STANDS}"
+        )
+    for labels in (names, index_of(frame)):
+        if labels is not None and (margin := _margin_among(labels)):
+            raise InputError(
+                f"{name} ends in {margin!r}, which seems to be a margin; take that out, and pass "
+                f"masses as supply and demand; {_AS_IT_STANDS}"
+            )
 
 
-def _is_default(index: Any) -> bool:
-    """Whether pandas numbered the entries itself, so that the labels may mean nothing."""
-    return type(index).__name__ == "RangeIndex" and (index.start, index.step) == (0, 1)
+def _margin_among(labels: Any) -> str | None:
+    """The last label, if it is named as a margin and the one before it is not."""
+    before, last = map(str, ["", "", *labels[-2:]][-2:])
+    return last if says(last, _MARGINS) and not says(before, _MARGINS) else None
 
 
-def _order_of(index: Any, labels: Any) -> Any:
-    """The positions in `index` of `labels`, if the two differ in order alone."""
-    if index.is_unique and len(index) == len(labels):
-        position = index.get_indexer(labels)
-        if (position >= 0).all():
-            return position
-    return slice(None)
+def _holds_ids(frame: Any) -> bool:
+    first = as_array(frame, "frame")[:, 0]
+    return first.dtype.kind in "iuf" and len(np.unique(first[first == np.rint(first)])) == len(
+        first
+    )
 
 
-def _aligned(value: Any, name: str, labels: Any, listed: Any) -> Any:
-    """A Series that names none of the frame's labels is left to be read by its own index."""
-    if not (hasattr(value, "iloc") and value.ndim == 1):
+def in_order_of(value: Any, rows: Nodes, cols: Nodes, name: str) -> Any:
+    """If it is a pandas frame, with its rows and columns as the matrix has them."""
+    if index_of(value) is None or value.shape != (rows.count, cols.count):
         return value
-    if value.index.equals(labels) and not (_is_default(labels) and listed is not None):
-        return value.to_numpy()
-    known = value.index.isin(labels)
-    if _is_default(labels) or not known.any() or (_is_default(value.index) and not known.all()):
-        return value
-    keys = np.fromiter(value.index, object, len(value))
-    if not known.all():
-        refuse(f"{name}.index", keys, ~known, "it is not among the frame's labels")
-    if not (value.index.is_unique and labels.is_unique):
-        raise InputError(f"{name} cannot be aligned with the frame, since a label appears twice")
-    return value.reindex(labels, fill_value=0).to_numpy()
+    return value.iloc[_order(value.index, rows, name), _order(value.columns, cols, name)]
+
+
+def _order(own: Any, side: Nodes, name: str) -> Any:
+    """By the labels of the matrix's frame or, failing that, by those that were listed."""
+    listed = None if side.labels is None else sys.modules["pandas"].Index(side.labels)
+    choices = [labels for labels in (side.index, listed) if labels is not None]
+    for labels in choices:
+        if own.equals(labels):
+            return slice(None)
+        if (order := order_of(own, labels)) is not None:
+            return order
+    if is_default(own) or all(map(is_default, choices)):
+        return slice(None)
+    odd = own[~own.isin(choices[0]) | own.duplicated()].tolist() or own.tolist()
+    raise InputError(
+        f"{name} has the label {odd[0]!r}, which does not pair with one of the {side.argument}; "
+        "correct it, or pass to_numpy() to go by position"
+    )
+
+
+def coordinate_orders(given: Distances) -> tuple[Any, Any]:
+    """The columns of x and of y, so that they pair by name. Latitude comes before longitude."""
+    x, y = names_of(given.x), names_of(given.y)
+    if given.metric == "haversine":
+        return _latitude_first(x, "x"), _latitude_first(y, "y")
+    if x is None or y is None or x == y or len(x) != len(y):
+        return slice(None), slice(None)
+    spellings: tuple[Callable[[list[str]], list[Any]], ...] = (
+        list,
+        lambda names: list(map(normal, names)),
+        lambda names: list(map(axis_of, names)),
+        _without_shared_words,
+    )
+    for spell in spellings:
+        x_keys, y_keys = spell(x), spell(y)
+        if set(x_keys) == set(y_keys) and len(set(x_keys) - {None}) == len(x):
+            return slice(None), [y_keys.index(key) for key in x_keys]
+    raise InputError(
+        f"x has the columns {x[:8]} and y has {y[:8]}, which do not pair by name; give them the "
+        "same names, or pass to_numpy() to go by position"
+    )
+
+
+def _latitude_first(names: list[str] | None, name: str) -> Any:
+    if names is None:
+        return slice(None)
+    if (order := degree_columns(names)) is None:
+        raise InputError(
+            f"{name} has the columns {names[:8]}, but haversine needs a latitude and a longitude; "
+            "name them so, or pass an array with the latitude first"
+        )
+    return order
+
+
+def _without_shared_words(names: list[str]) -> list[tuple[str, ...]]:
+    """So that home_1, home_2 pairs with shop_1, shop_2."""
+    shared = set.intersection(*(set(words(name)) for name in names))
+    return [tuple(word for word in words(name) if word not in shared) for name in names]

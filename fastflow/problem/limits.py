@@ -1,30 +1,13 @@
 """Refuse what cannot fit, before anything large is allocated."""
 
-import functools
 import math
-import os
 import sys
-from pathlib import Path
 
 from ..errors import InputError
+from ..support.machine import usable_memory
 
 MOST_NODES = MOST_ARCS = 2**29  # reductions may double both, and slots are uint32
 BYTES_PER_ARC, BYTES_PER_NODE = 120, 100  # the least that a solve of any size needs
-_GROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
-
-
-@functools.cache
-def installed_memory() -> float:
-    """Physical memory, or the container's limit if that is lower."""
-    limits = [float("inf")]
-    if "SC_PHYS_PAGES" in getattr(os, "sysconf_names", ()):
-        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    for path in _GROUP_LIMITS:
-        try:
-            limits.append(int(Path(path).read_text()))
-        except (OSError, ValueError):  # no such file, or "max"
-            continue
-    return min(limits)
 
 
 def address_space() -> float:
@@ -41,7 +24,7 @@ def require_memory(needed: int, what: str) -> None:
     if needed <= 2**27:
         return
     for limit, whose in (
-        (installed_memory(), "this machine has"),
+        (usable_memory(), "this machine or container has"),
         (address_space(), "ulimit allows"),
     ):
         if needed > limit:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -13,10 +13,11 @@ from ..graph.pairs import PairProblem
 from ..kernels.types import F64, FLOW_LIMIT, I64, INT_MAX, U32, Mask
 from ..runtime.run import Run
 from ..support.lazy import cached_property
-from .columns import Numbers, as_array, counts, refuse
+from .columns import Numbers, as_array, counts
 from .cost_source import CostSource
-from .edges import Entries, Side, matrix_sides, read_entries
-from .frames import aligned_with_frame, is_frame
+from .edges import Entries, Side, matrix_sides, read_entries, require_no_invented
+from .frames import in_order_of
+from .indexes import index_of, shared_index
 from .limits import require_room
 from .nodes import Nodes
 from .pair_costs import cost_source
@@ -74,6 +75,7 @@ class MatchingData(_Terms):
     capacity: I64
     unlimited: Mask | None
     penalty: np.ndarray  # of the same kind as `cost`
+    index: Any = None  # of the pandas columns that list the stored entries
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -125,11 +127,14 @@ def _fields_of(terms: _Terms) -> dict[str, Any]:
 
 def matching_data(problem: MatchingProblem) -> MatchingData:
     """With all its edges listed."""
-    problem = _checked(problem)
+    _require_agreeing_options(problem)
     infinity = -math.inf if problem.maximize else math.inf
     entries = read_entries(problem.weights, "weights", infinity, _sides(problem))
-    rows, cols, row, col, weight = entries
+    rows, cols, row, col, weight, index = entries
     require_room(rows.count + cols.count, len(row))
+    if isinstance(problem.weights, tuple) and index_of(problem.capacity) is not None:
+        columns = dict(zip(("row", "col", "weight"), problem.weights, strict=False))
+        shared_index(columns, {"capacity": problem.capacity})
     capacity, entry = _capacity(problem.capacity, entries), None
     if weight.infinite is not None:
         entry = np.flatnonzero(~weight.infinite)
@@ -144,7 +149,17 @@ def matching_data(problem: MatchingProblem) -> MatchingData:
         to_rows = np.bincount(row, np.minimum(room, high[head]), len(high))
         return to_rows + np.bincount(head, np.minimum(room, high[row]), len(high))  # type: ignore[return-value]
 
-    return _terms(problem, rows, cols, offered).with_edges(row, col, cost, entry, capacity)
+    terms = _terms(problem, rows, cols, offered)
+    _require_no_invented(problem.unmatched_cost, entries, terms.low)
+    return replace(terms.with_edges(row, col, cost, entry, capacity), index=index)
+
+
+def _require_no_invented(unmatched: Any, entries: Entries, low: I64) -> None:
+    penalties = unmatched if isinstance(unmatched, tuple) else (unmatched, unmatched)
+    sides = (entries.rows, entries.row), (entries.cols, entries.col)
+    lows = low[: entries.rows.count], low[entries.rows.count :]
+    for (side, ends), penalty, least in zip(sides, penalties, lows, strict=True):
+        require_no_invented(side, ends, least > 0, isinstance(penalty, Real) and penalty != 0)
 
 
 def matrix_matching(problem: MatchingProblem, run: Run) -> MatrixMatching | None:
@@ -152,11 +167,11 @@ def matrix_matching(problem: MatchingProblem, run: Run) -> MatrixMatching | None
     capacity = problem.capacity
     if not (capacity is None or (isinstance(capacity, Integral) and 0 < int(capacity) <= INT_MAX)):
         return None
-    problem = _checked(problem)
+    _require_agreeing_options(problem)
     source = cost_source(problem.weights, "weights", -1 if problem.maximize else 1, run)
     if source is None:
         return None
-    rows, cols = matrix_sides(source.shape, "weights", _sides(problem))
+    rows, cols = matrix_sides(problem.weights, source.shape, "weights", _sides(problem))
     capacity = None if capacity is None else int(capacity)
 
     def offered(high: I64) -> F64:
@@ -207,8 +222,7 @@ def _negated(values: np.ndarray) -> np.ndarray:
     return -np.maximum(values, -INT_MAX) if values.dtype == np.int64 else -values
 
 
-def _checked(problem: MatchingProblem) -> MatchingProblem:
-    """With options that agree, and with whatever stands beside a data frame in its order."""
+def _require_agreeing_options(problem: MatchingProblem) -> None:
     if problem.partial and problem.unmatched_cost is not None:
         raise InputError(
             "partial and unmatched_cost cannot be combined: each decides who stays out"
@@ -223,7 +237,6 @@ def _checked(problem: MatchingProblem) -> MatchingProblem:
             )
         if problem.partial and has_minimum:
             raise InputError("partial cannot be combined with row_min or col_min")
-    return aligned_with_frame(problem, problem.weights) if is_frame(problem.weights) else problem
 
 
 def _same_capacity(value: int | None, size: int) -> Numbers:
@@ -237,6 +250,7 @@ def _capacity(value: Any, entries: Entries) -> Numbers:
     size = len(entries.row)
     if value is None or (type(value) is int and 0 <= value <= INT_MAX):
         return _same_capacity(value, size)
+    value = in_order_of(value, entries.rows, entries.cols, "capacity")
     matrix = value.tocsr() if hasattr(value, "tocsr") else as_array(value, "capacity")
     if matrix.ndim == 2:
         if matrix.shape != (entries.rows.count, entries.cols.count):
@@ -280,7 +294,7 @@ def _degree_ranges(problem: MatchingProblem, rows: Nodes, cols: Nodes) -> tuple[
         high = high if endless is None else np.where(endless, INT_MAX, high)
         low = high if least is None else side.values(least, f"{name}_min", counts).values
         if (low > high).any():
-            refuse(f"{name}_min", low, low > high, f"it is above {name}_degree")
+            side.refuse(f"{name}_min", low, low > high, f"it is above {name}_degree")
         lows.append(low)
         highs.append(high)
     return np.concatenate(lows), np.concatenate(highs)

@@ -37,18 +37,18 @@ class MatrixCosts(CostSource):
             return None
         source = cls(readable, sign)
         if source.is_float:
-            source._require_numbers(name, run)
+            source._require_numbers(value, name, run)
         if readable.dtype == np.float32 and source.places:
             return cls(_as_written(readable), sign)
         return source
 
-    def _require_numbers(self, name: str, run: Run) -> None:
+    def _require_numbers(self, given: Any, name: str, run: Run) -> None:
         along = self.along_memory
         lowest = run.over_rows(
             lambda *rows: cells.lowest_cost(along.cells(), *rows), along.shape, may_stop=False
         )
         if min(lowest) == -math.inf:
-            as_costs(self._array, name, self.sign * math.inf)  # names the entry
+            as_costs(given, name, self.sign * math.inf)  # names the entry
 
     @property
     def transposed(self) -> "MatrixCosts":

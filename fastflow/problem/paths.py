@@ -8,6 +8,7 @@ import numpy as np
 from ..kernels.types import U32
 from ..support.lazy import cached_property
 from .columns import Numbers, cost_column
+from .indexes import shared_index
 from .limits import require_memory
 from .nodes import Nodes, index_ends
 from .reading import Reading
@@ -57,7 +58,9 @@ class PathData(WeightedArcs):
 
 
 def weighted_arcs(tail: Any, head: Any, weight: Any, nodes: Any) -> WeightedArcs:
-    index, (tail, head) = index_ends({"tail": tail, "head": head}, nodes)
+    ends = {"tail": tail, "head": head}
+    shared_index(ends, {"weight": weight})
+    index, (tail, head) = index_ends(ends, nodes)
     weight = cost_column(weight, "weight", len(tail))
     return WeightedArcs(nodes=index, tail=tail, given_head=head, given_weight=weight)
 

@@ -12,11 +12,21 @@ from ..graph.cloud import Cloud
 from ..kernels import distances
 from ..kernels.cells import POINTS, Cells
 from ..kernels.lanes import padded
-from ..kernels.types import CITYBLOCK, EUCLIDEAN, F64, HALF_SQUARED, I64, SQUARED
+from ..kernels.types import (
+    CITYBLOCK,
+    EARTH_DIAMETER,
+    EUCLIDEAN,
+    F64,
+    GREAT_CIRCLE,
+    HALF_SQUARED,
+    I64,
+    SQUARED,
+)
 from ..runtime.cluster import Portable
 from ..support.lazy import cached_property
 from .columns import as_numbers, refuse
 from .cost_source import NO_SWAP, CostSource
+from .frames import coordinate_orders
 from .limits import require_room
 from .records import Distances
 
@@ -25,6 +35,7 @@ METRICS = {
     "euclidean": EUCLIDEAN,
     "cityblock": CITYBLOCK,
     "cosine": HALF_SQUARED,
+    "haversine": GREAT_CIRCLE,
 }
 FARTHEST = 1e100  # a coordinate: squares, and sums of them, then stay finite
 SEARCHED_POINTS = {1: 2_000, 2: 2_000, 3: 2_500}  # by dimensions: with fewer, a scan is faster
@@ -53,11 +64,14 @@ class PointCosts(CostSource):
         if not isinstance(given.metric, str) or given.metric not in METRICS:
             known = ", ".join(map(repr, METRICS))
             raise InputError(f"metric is {given.metric!r}; it must be one of {known}")
-        x, y = _points(given.x, "x"), _points(given.y, "y")
+        x_order, y_order = coordinate_orders(given)
+        x, y = _points(given.x, "x")[:, x_order], _points(given.y, "y")[:, y_order]
         if x.shape[1] != y.shape[1] and len(x) and len(y):
             raise InputError(f"x[0] has {x.shape[1]} coordinates, but y[0] has {y.shape[1]}")
         if given.metric == "cosine":
             x, y = _directions(x, "x"), _directions(y, "y")
+        if given.metric == "haversine":
+            x, y = _on_the_globe(x, "x"), _on_the_globe(y, "y")
         metric = METRICS[given.metric]
         return cls(Cloud(x, metric), Cloud(y, metric), sign)
 
@@ -155,3 +169,18 @@ def _directions(points: F64, name: str) -> F64:
         raise InputError(f"{name}[{largest.argmin()}] is a zero vector, which has no cosine")
     points = points / largest  # so that squares do not underflow
     return points / np.linalg.norm(points, axis=1, keepdims=True)
+
+
+def _on_the_globe(degrees: F64, name: str) -> F64:
+    """Latitudes and longitudes as points in space, in kilometres from the Earth's centre."""
+    if not len(degrees):
+        return np.empty((0, 3))
+    if degrees.shape[1] != 2:
+        raise InputError(f"{name} must have two columns for haversine: latitude and longitude")
+    if (outside := np.abs(degrees) > (90, 360)).any():
+        reason = "a latitude is at most 90 degrees in size and comes first, and a longitude 360"
+        refuse(name, degrees, outside, reason)
+    latitude, longitude = np.radians(degrees).T
+    across = np.cos(latitude)
+    directions = across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)
+    return EARTH_DIAMETER / 2 * np.stack(directions, axis=1)

@@ -5,6 +5,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..support.record import Record
+from .column_names import degree_columns, names_of
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -14,14 +15,22 @@ class Distances(Record):
     Attributes
     ----------
     x, y : array_like
-        A point in each row. A plain column is points on a line.
-    metric : {"sqeuclidean", "euclidean", "cityblock", "cosine"}
-        As in `scipy.spatial.distance.cdist`.
+        A point in each row. A plain column is points on a line. The columns of two frames pair
+        by name.
+    metric : {"sqeuclidean", "euclidean", "cityblock", "cosine", "haversine"}, optional
+        The first four are as in `scipy.spatial.distance.cdist`. "haversine" takes latitude and
+        longitude in degrees, and gives kilometres. It is the default for frames whose columns
+        have those names, and "sqeuclidean" is the default otherwise.
     """
 
     x: Any
     y: Any
-    metric: str = "sqeuclidean"
+    metric: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.metric is None:
+            in_degrees = any(degree_columns(names_of(side)) for side in (self.x, self.y))
+            object.__setattr__(self, "metric", "haversine" if in_degrees else "sqeuclidean")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

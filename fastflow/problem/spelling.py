@@ -6,7 +6,9 @@ import unicodedata
 
 import numpy as np
 
+from ..support.input_warnings import warn
 from .columns import plain
+from .nodes import Nodes
 
 # After decomposing and lowering: accents, full stops, spaces, leading zeros. For `re` and Arrow.
 FOLDINGS = (("[\u0300-\u036f]", ""), (r"\.(\D|$)", r"\1"), (r"\s+", ""), (r"(^|\D)0+(\d)", r"\1\2"))
@@ -44,3 +46,10 @@ def describe_stranded(names: np.ndarray, supply: np.ndarray, *ends: np.ndarray) 
     if len(stranded) > MOST_NAMED:
         parts.append(f"{len(stranded) - MOST_NAMED:,} more have no arc either")
     return "; ".join(parts)
+
+
+def warn_of_stranded(nodes: Nodes, supply: np.ndarray, *ends: np.ndarray) -> None:
+    """Where amounts may stay put, a misspelt key would pass for a node of its own."""
+    is_named_by_keys = nodes.labels is not None and not nodes.listed
+    if is_named_by_keys and (description := describe_stranded(nodes.names(), supply, *ends)):
+        warn(description)

@@ -11,15 +11,15 @@ from ..kernels.types import I64
 from ..runtime.run import Run
 from ..support.lazy import cached_property
 from ..support.sums import float_sum
-from .columns import Numbers, refuse
+from .columns import Numbers
 from .cost_source import CostSource
-from .edges import Entries, Side, matrix_sides, read_entries
+from .edges import Entries, Side, matrix_sides, read_entries, require_no_invented
 from .flows import FlowData, require_movable, require_one_way_to_leave_supply
-from .frames import aligned_with_frame, is_frame
 from .nodes import Nodes
 from .pair_costs import cost_source
 from .reading import EPSILON, Reading
 from .records import TransportProblem
+from .spelling import warn_of_stranded
 
 MOST_UNITS = 2**40  # in all: the engine for pairs takes so many as they are
 UNIT_ERROR = 4 * EPSILON  # of a mass: less than the error that it is read with
@@ -139,20 +139,25 @@ class TransportData:
 
 def transport_data(problem: TransportProblem, run: Run) -> TransportData:
     require_one_way_to_leave_supply(problem)
-    if is_frame(problem.cost):
-        problem = aligned_with_frame(problem, problem.cost)
     sides = (
-        Side(problem.rows, problem.supply, "supply"),
-        Side(problem.cols, problem.demand, "demand"),
+        Side(problem.rows, _unless_empty(problem.supply), "supply"),
+        Side(problem.cols, _unless_empty(problem.demand), "demand"),
     )
     source, stored = cost_source(problem.cost, "cost", 1, run), None
     if source is None:
         stored = read_entries(problem.cost, "cost", math.inf, sides)
         rows, cols = stored.rows, stored.cols
     else:
-        rows, cols = matrix_sides(source.shape, "cost", sides)
-    supply = _masses(problem.supply, "supply", rows, not (problem.partial or problem.surplus))
-    demand = _masses(problem.demand, "demand", cols, not problem.partial)
+        rows, cols = matrix_sides(problem.cost, source.shape, "cost", sides)
+    supply = _masses(sides[0].amounts, "supply", rows, not (problem.partial or problem.surplus))
+    demand = _masses(sides[1].amounts, "demand", cols, not problem.partial)
+    if stored is not None:
+        require_no_invented(rows, stored.row, False, sides[0].amounts is None)
+        require_no_invented(cols, stored.col, False, sides[1].amounts is None)
+        if problem.surplus or problem.partial:
+            warn_of_stranded(rows, supply.values, stored.row)
+        if problem.partial:
+            warn_of_stranded(cols, -demand.values, stored.col)
     return TransportData(
         rows=rows,
         cols=cols,
@@ -164,12 +169,19 @@ def transport_data(problem: TransportProblem, run: Run) -> TransportData:
     )
 
 
+def _unless_empty(masses: Any) -> Any:
+    """An empty list or array stands for equal masses, as in POT."""
+    if isinstance(masses, np.ndarray):
+        return None if masses.shape == (0,) else masses
+    return None if isinstance(masses, list | tuple) and not masses else masses
+
+
 def _masses(value: Any, name: str, side: Nodes, must_move: bool) -> Numbers:
     if value is None:
         return Numbers(np.full(side.count, 1 / max(side.count, 1)))
     masses = side.values(value, name)
     if (masses.values < 0).any():
-        refuse(name, masses.values, masses.values < 0, "it must not be negative")
+        side.refuse(name, masses.values, masses.values < 0, "it must not be negative")
     if must_move:
         require_movable(masses.values, name)
     return masses

@@ -16,7 +16,8 @@ BLOCKS_PER_WORKER = 2  # so that a slow or lost worker holds up little
 
 Value = TypeVar("Value")
 
-_kept: dict[str, Any] = {}  # on a worker
+# On workers: the parts, by their name and the worker's id, since workers may share a process.
+_kept: dict[tuple[str, str], Any] = {}
 
 
 class Portable(NamedTuple):
@@ -67,23 +68,24 @@ def _plugin(name: str, part: Any) -> Any:
 
     class Keeper(WorkerPlugin):
         def setup(self, worker: Any) -> None:
-            _keep(name, part)
+            _keep((name, worker.id), part)
 
         def teardown(self, worker: Any) -> None:
-            _forget(name)
+            _forget((name, worker.id))
 
     return Keeper()
 
 
-def _keep(name: str, part: Any) -> None:
-    _kept[name] = part
+def _keep(key: tuple[str, str], part: Any) -> None:
+    _kept[key] = part
 
 
-def _forget(name: str) -> None:
-    _kept.pop(name, None)
+def _forget(key: tuple[str, str]) -> None:
+    _kept.pop(key, None)
 
 
 def _run_block(
     job: Callable[..., Value], build: Callable[..., Any], names: tuple[str, ...], *block: int
 ) -> Value:
-    return job(build(*(_kept[name] for name in names)), *block)
+    parts = {name: part for (name, _), part in _kept.copy().items()}
+    return job(build(*(parts[name] for name in names)), *block)

@@ -7,7 +7,7 @@ from threading import Event
 from typing import Any
 
 from ..errors import InputError
-from ..settings import usable_cores
+from ..support.machine import usable_cores
 
 POLL_SECONDS = 0.2  # between looks at the clock
 

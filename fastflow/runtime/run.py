@@ -19,7 +19,6 @@ from ..kernels.jit import compile_listeners
 from ..kernels.types import I64, PAUSED, WORK
 from ..settings import METHODS, Settings
 from ..stats import Progress, Stats
-from ..support.memory import keep_freed_memory
 from .cluster import Cluster
 from .executors import is_dask, require_executor
 from .team import Team
@@ -102,7 +101,6 @@ class Run:
         self._abandoned = abandoned.get()
 
     def __enter__(self) -> "Run":
-        keep_freed_memory()
         return self
 
     def __exit__(self, *_: object) -> None:

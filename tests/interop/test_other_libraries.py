@@ -248,3 +248,19 @@ def test_pyamg_warns_of_nothing_on_separate_cliques():
     supply, settings = np.tile([1, -1], 600), fastflow.Settings(laplacian="amg")
     result = fastflow.electrical_flow(tail, head, 1, supply, settings=settings)
     assert result.stats.preconditioners == ("pyamg pairwise",)
+
+
+def test_networkx_answers_where_an_attribute_is_a_function():
+    with pytest.raises(NotImplementedError):
+        nx.maximum_flow_value(weighted((0, 1, 2)), 0, 1, lambda *_: 5, backend="fastflow")
+
+
+@pytest.mark.parametrize("empty", [[], np.array([])])
+def test_empty_masses_are_uniform_as_in_pot(empty):
+    assert fastflow.transport([[1.0, 4.0], [2.0, 3.0]], empty, empty).cost == 2
+
+
+@pytest.mark.parametrize(("bad", "maximize"), [(np.nan, False), (-np.inf, False), (np.inf, True)])
+def test_scipys_words_for_invalid_entries(bad, maximize):
+    with pytest.raises(ValueError, match="matrix contains invalid numeric entries"):
+        csgraph.linear_sum_assignment(np.diag([bad, 1, 1]), maximize)

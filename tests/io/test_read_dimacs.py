@@ -92,8 +92,8 @@ def test_a_bad_dimacs_line_is_named(old, new, message):
 
 
 def test_a_problem_too_large_for_memory_is_refused(monkeypatch):
-    monkeypatch.setattr("fastflow.problem.limits.installed_memory", lambda: 2**30)
-    with pytest.raises(fastflow.InputError, match=r"GiB of memory, and this machine has 1\.0 GiB"):
+    monkeypatch.setattr("fastflow.problem.limits.usable_memory", lambda: 2**30)
+    with pytest.raises(fastflow.InputError, match=r"GiB of memory, and .* has 1\.0 GiB"):
         read("p sp 400000000 0\n")
     with pytest.raises(fastflow.InputError, match="GiB of memory"):
         fastflow.min_cost_flow([0], [1], [1], nodes=400_000_000)

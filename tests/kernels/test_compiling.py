@@ -70,13 +70,54 @@ def test_a_warmed_cache_serves_when_it_is_read_only_and_its_times_have_changed(t
 
 @pytest.mark.parametrize("is_emptied", [False, True])
 def test_a_damaged_cache_heals(is_emptied, tmp_path):
-    options = {"env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}}
+    options = installed_copy(tmp_path)
     python(COUNT_COMPILES, **options)
     (path,) = tmp_path.rglob("*.nbi")
     content = path.read_bytes()
     middle = len(content) // 2
     path.write_bytes(b"" if is_emptied else content[:middle] + b"?" * 64 + content[middle + 64 :])
     assert [python(COUNT_COMPILES, **options) for _ in range(2)] == ["1", "0"]
+
+
+def test_warmed_kernels_serve_beside_a_chosen_folder(tmp_path):
+    options = installed_copy(tmp_path)
+    chosen = options | {"env": options["env"] | {"NUMBA_CACHE_DIR": str(tmp_path / "chosen")}}
+    assert [python(COUNT_COMPILES, **options), python(COUNT_COMPILES, **chosen)] == ["1", "0"]
+    python(SMALL_SOLVE, **chosen)
+    assert list((tmp_path / "chosen").rglob("*.nbi"))
+
+
+TWO_WIDTHS = """
+from .jit import kernel_in_two_widths, subroutine
+from .residual import Slots
+
+@subroutine
+def follow(slots, index):  # recursive, so that it keeps a symbol of its own
+    if index <= 0:
+        return slots[0].room + 0
+    return follow(slots, index - 1) * follow(slots, index - 2) + slots[0].room
+
+@kernel_in_two_widths(lambda slots: slots.itemsize == 16)
+def total(slots: Slots) -> int:
+    return follow(slots, len(slots))
+"""
+
+
+def test_kernels_from_different_processes_load_together(tmp_path):
+    """Each process gives the same symbols to its first kernel, whichever width that has."""
+    options = installed_copy(tmp_path)
+    (tmp_path / "fastflow/kernels/widths.py").write_text(TWO_WIDTHS)
+    code = """
+import numpy as np
+from fastflow.kernels import residual, widths
+for kind in {}:
+    slots = np.zeros(2, getattr(residual, kind))
+    slots["room"] = 2
+    print(widths.total(slots))
+"""
+    wide, narrow = "SLOT", "NARROW_SLOT"
+    for order in ([wide], [narrow], [wide, narrow], [narrow, wide]):
+        assert python(code.format(order), **options).split() == ["14"] * len(order)
 
 
 def test_a_cached_kernel_needs_no_compiler_and_still_checks_its_arguments(tmp_path):

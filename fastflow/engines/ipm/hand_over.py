@@ -16,7 +16,6 @@ from ...kernels import forest, snapping
 from ...primitives.rounding import floor_potentials, round_by_potential
 from ...primitives.working_set import finish_by_repair
 from ...runtime.run import Run
-from ...support.memory import give_back_freed_memory
 from ...support.sampling import spread_sample
 from ..max_flow import push_along
 from ..simplex import network_simplex, suits_simplex
@@ -62,7 +61,6 @@ class HandOver:
     def try_to_finish(self) -> bool:
         if self._path.mu > self._due_mu:
             return False
-        give_back_freed_memory(self._path.network.arcs)
         try:
             return self._finish()
         except RangeError:

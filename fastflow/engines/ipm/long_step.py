@@ -25,7 +25,6 @@ from ...primitives.rounding import Fractional
 from ...runtime.run import Run
 from ...runtime.team import blocks
 from ...support.lazy import cached_property
-from ...support.memory import give_back_freed_memory
 from ...support.sampling import spread_sample
 
 EASY_NORM, STEP_NORM, GUARD_NORM = 0.9, 1.2, 2.0
@@ -90,7 +89,6 @@ class LongStep:
         self._solver.unload()
         for part in ("_circuit", "_drop", "_blocks"):
             vars(self).pop(part, None)
-        give_back_freed_memory(self.network.arcs)
 
     def _start(self, typical_flow: float) -> None:
         network, team = self.network, self._run.team

@@ -17,7 +17,6 @@ from llvmlite import binding
 from numba import _dynfunc
 from numba.core.registry import cpu_target
 
-
 _engines: list[tuple[Any, set[str]]] = []  # each with the functions that it holds
 
 

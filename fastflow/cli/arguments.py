@@ -2,6 +2,7 @@
 
 import argparse
 from dataclasses import fields
+from typing import Any
 
 from .. import __version__
 from ..io.options import ReadOptions
@@ -10,6 +11,15 @@ from ..settings import LAPLACIANS, METHODS, ROUNDINGS
 EPILOG = """exit codes: 0 optimal or verified, 1 verification failed, 2 bad input, 3 infeasible,
 4 unbounded or negative cycle, 5 time limit, 130 interrupted"""
 FILE_HELP = "a DIMACS, Matrix Market, CSV, TSV, Parquet or .xlsx file; - is standard input"
+
+
+class _Once(argparse.Action):
+    """argparse would keep the last of two values, and drop the first in silence."""
+
+    def __call__(self, parser: Any, namespace: Any, value: Any, flag: str | None = None) -> None:
+        if getattr(namespace, self.dest) not in (None, value):
+            parser.error(f"{flag} is given twice, but takes one value")
+        setattr(namespace, self.dest, value)
 
 
 def parser() -> argparse.ArgumentParser:
@@ -30,19 +40,23 @@ def parser() -> argparse.ArgumentParser:
     solve.add_argument(
         "--output",
         "-o",
+        action=_Once,
         metavar="FILE",
         help="save the answer as .csv, .tsv, .parquet, .xlsx, .json or .sol (DIMACS); "
         "- is standard output",
     )
     solve.add_argument(
         "--plan",
+        action=_Once,
         metavar="FILE",
         help="save the used arcs, with the input's columns, flow and cost; - is standard output",
     )
     solve.add_argument(
         "--json", action="store_true", help="print the summary as JSON, one line a file"
     )
-    solve.add_argument("--plot", metavar="FILE", help="save a picture of the convergence")
+    solve.add_argument(
+        "--plot", action=_Once, metavar="FILE", help="save a picture of the convergence"
+    )
     solve.add_argument(
         "--jobs", "-j", type=int, default=1, metavar="N", help="files to solve at once"
     )
@@ -70,4 +84,5 @@ def parser() -> argparse.ArgumentParser:
 def _add_read_options(command: argparse.ArgumentParser) -> None:
     group = command.add_argument_group("reading the problem")
     for option in fields(ReadOptions):
-        group.add_argument(f"--{option.name.replace('_', '-')}", default=None, **option.metadata)
+        settings: Any = {"action": _Once, "default": None, **option.metadata}
+        group.add_argument(f"--{option.name.replace('_', '-')}", **settings)

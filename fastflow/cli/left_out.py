@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from ..checker.claims import TOLERANCE
-from ..io.listed_arcs import ListedArcs, flow_of, listed_arcs, listing_of
-from ..io.verdict import shown
+from ..io.answers.listed_arcs import ListedArcs, flow_of, listed_arcs, listing_of
+from ..io.answers.verdict import shown
 from ..problem.records import MatchingProblem
 
 MOST_NAMED = 8

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import InfeasibleError, NegativeCycleError, TimeLimitError, VerificationError
+from ..io.answers.routes import routes
+from ..io.answers.verdict import shown
 from ..io.notes import Notes
-from ..io.routes import routes
-from ..io.verdict import shown
 from ..problem.records import Problem
 from ..problem.scale import total_of
 from ..results import FlowResult, PathResult, Result
@@ -31,7 +31,7 @@ _FAILURES = (
 # The library's advice, as flags.
 _REWORDINGS = (
     (r"; pass this error's.*", ""),
-    (r" \(\w+= in Python\)", ""),
+    (r" \(\w+=\w* in Python\)", ""),
     (r"\b(partial|surplus)=True", r"--\1"),
     (r"\b(row|col)_(min|degree)=(?=\d)", r"--\1-\2 "),
     (r"(?<!['\w])(row|col|unmatched)_(min|degree|cost)\b", r"--\1-\2"),

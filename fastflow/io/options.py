@@ -1,12 +1,13 @@
 """The options of `read`, which are also the command line's."""
 
-from dataclasses import dataclass, field, fields
+from argparse import BooleanOptionalAction
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from ..errors import InputError
 
 PROBLEMS = ("flow", "max-flow", "matching", "transport", "paths")
-METRICS = ("euclidean", "sqeuclidean", "cityblock", "cosine")
+METRICS = ("euclidean", "sqeuclidean", "cityblock", "cosine", "haversine")
 DEGREES = ("row_degree", "col_degree", "row_min", "col_min")
 
 
@@ -44,7 +45,7 @@ class ReadOptions:
     nodes: Any = _option("a table of nodes with their supply or demand", metavar="FILE")
     points: Any = _option("a second table of coordinates, to pair with the first", metavar="FILE")
     coordinates: Any = _option("the columns of both tables of points", metavar="X,Y")
-    metric: str | None = _option("the distance between points (euclidean)", choices=METRICS)
+    metric: str | None = _option("the distance between points", choices=METRICS)
     sheet: Any = _option("the sheet of a workbook, by name or from 1", metavar="NAME")
     node_sheet: Any = _option("the sheet of the nodes, or of the second points", metavar="NAME")
     tail: str | None = _column("each arc's start, or of rows")
@@ -52,9 +53,28 @@ class ReadOptions:
     cost: str | None = _column("costs or weights")
     capacity: Any = _column("capacities; '' for none; with degrees, also a number")
     lower: str | None = _column("lower bounds; '' for none")
-    node_id: str | None = _column("node names in the node table")
+    node_id: str | None = _column("node names in the node table, or of a matrix's row names")
     supply: str | None = _column("supplies")
     demand: str | None = _column("demands, or their row in a matrix")
+    ignore: Any = _option(
+        "a column, or a row of a matrix, that plays no part (repeatable)",
+        action="append",
+        metavar="NAME",
+    )
+    keep: Any = _option(
+        "a row or column of a matrix that holds costs, whatever it looks like (repeatable)",
+        action="append",
+        metavar="NAME",
+    )
+    layout: str | None = _option("how the table is laid out", choices=("list", "matrix"))
+    directed: bool | None = _option(
+        "take each row as one arc, whatever the table says of directions", action="store_true"
+    )
+    header: bool | None = _option(
+        "whether the table's first line names its columns", action=BooleanOptionalAction
+    )
+    skip: int | None = _option("the lines to leave out at the top", type=int, metavar="N")
+    comment: str | None = _option("what begins a comment; '' for nothing", metavar="SIGN")
     delimiter: str | None = _option("what separates cells; 'tab' for a tab", metavar="CHARACTER")
     decimal: str | None = _option(
         "the decimal mark; the other one then groups thousands", choices=(".", ","), metavar="MARK"
@@ -66,6 +86,30 @@ class ReadOptions:
             value, choices = getattr(self, option.name), option.metadata.get("choices")
             if choices and value is not None and value not in choices:
                 raise InputError(f"{option.name} is {value!r}; choose from {choices}")
+        if self.skip is not None and not (isinstance(self.skip, int) and self.skip >= 0):
+            raise InputError(f"skip is {self.skip!r}; it must be a number of lines")
+        if self.header is not None and not isinstance(self.header, bool):
+            raise InputError(f"header is {self.header!r}; it must be True or False")
+        for name in ("ignore", "keep"):
+            if (given := getattr(self, name)) is not None:
+                several = given if isinstance(given, list | tuple | set) else [given]
+                object.__setattr__(self, name, list(map(str, several)))
+
+    @property
+    def speaks_of_arcs(self) -> bool:
+        """Whether the first table can only be a list."""
+        given = self.nodes, self.source, self.sink, self.tail, self.head, self.cost
+        is_of_pairs = self.problem in (None, "matching", "transport") and self.layout != "list"
+        return not is_of_pairs or any(value is not None for value in given)
+
+    @property
+    def kind_by_terminals(self) -> str | None:
+        if self.sink is not None:
+            return "max-flow"
+        return None if self.source is None else "paths"
+
+    def for_the_second_table(self) -> "ReadOptions":
+        return replace(self, skip=None, header=None)
 
     @property
     def has_degrees(self) -> bool:
@@ -84,7 +128,8 @@ NAMES = tuple(option.name for option in fields(ReadOptions))
 TABLE_ONLY = NAMES[NAMES.index("nodes") : NAMES.index("encoding")]
 
 
-def flag(name: str, value: str | None = None) -> str:
+def flag(name: str, value: Any = None) -> str:
     """How messages name an option to both kinds of user."""
     shown = "" if value is None else f" {value!r}"
-    return f"--{name.replace('_', '-')}{shown} ({name}= in Python)"
+    in_python = {"header": "header=True", "no_header": "header=False"}.get(name, f"{name}=")
+    return f"--{name.replace('_', '-')}{shown} ({in_python} in Python)"

@@ -1,8 +1,6 @@
 """Recognise a file by its content, read it, and apply the caller's options."""
 
-import io
 import math
-import re
 from dataclasses import fields, replace
 from typing import Any
 
@@ -19,18 +17,18 @@ from ..problem.records import (
 )
 from ..problem.spelling import nearest_spelling
 from ..support.input_warnings import warn
-from .cells import PLAIN_TIME
-from .dimacs import is_dimacs, read_dimacs
-from .edge_table import read_edge_table
-from .matrix_market import is_matrix_market, read_matrix_market
-from .matrix_table import is_matrix, read_matrix
+from .formats.dimacs import is_dimacs, read_dimacs
+from .formats.matrix_market import is_matrix_market, read_matrix_market
 from .notes import Notes
 from .options import DEGREES, TABLE_ONLY, ReadOptions, flag
-from .point_tables import read_points
-from .roles import EDGE_ROLES, wanted_names
 from .source import Source, load
-from .table import is_parquet, read_table
-from .workbook import is_workbook
+from .tables.edge_table import read_edge_table
+from .tables.labels import is_time, plain_spelling
+from .tables.loading import is_binary, read_table
+from .tables.matrix_shape import is_matrix
+from .tables.matrix_table import read_matrix
+from .tables.point_tables import read_points
+from .tables.roles import EDGE_ROLES, wanted_names
 
 KINDS = {
     FlowProblem: "flow",
@@ -44,7 +42,7 @@ _OF_NODES = ("node_id", "supply", "demand")
 
 
 def read(path: Any, **options: Any) -> Problem:
-    """Read a problem from a DIMACS, Matrix Market, CSV, TSV, Parquet or .xlsx file.
+    """Read a problem from a DIMACS or Matrix Market file, an edge list, or a table.
 
     The format is known by its content, also under gzip, bzip2 or xz.
 
@@ -57,7 +55,8 @@ def read(path: Any, **options: Any) -> Problem:
         ``partial``, ``surplus``, ``maximize``, ``unmatched_cost``, ``row_degree``, ``col_degree``,
         ``row_min``, ``col_min`` and ``encoding``; for tables also ``nodes``, ``points``,
         ``coordinates``, ``metric``, ``sheet``, ``node_sheet``, ``tail``, ``head``, ``cost``,
-        ``capacity``, ``lower``, ``node_id``, ``supply``, ``demand``, ``delimiter`` and ``decimal``.
+        ``capacity``, ``lower``, ``node_id``, ``supply``, ``demand``, ``ignore``, ``keep``,
+        ``layout``, ``directed``, ``header``, ``skip``, ``comment``, ``delimiter`` and ``decimal``.
 
     Returns
     -------
@@ -87,29 +86,32 @@ def read_problem(path: Any, options: ReadOptions, notes: Notes, as_numbered: boo
     """With `as_numbered`, nodes that the file numbers from 1 keep those numbers as labels."""
     source, capacity = load(path), _number(options.capacity)
     if options.nodes is None and options.points is None and options.node_sheet is not None:
-        options = replace(options, nodes=io.BytesIO(source.content))
-        options.nodes.name = source.name
+        options = replace(options, nodes=source)
     is_for_all_edges = options.has_degrees and isinstance(capacity, int | float)
     if is_for_all_edges:
         options = replace(options, capacity=None)
     problem = _with_options(_as_stated(source, options, notes, as_numbered), options, source, notes)
+    for option in ("ignore", "keep"):
+        for name in set(getattr(options, option) or ()) - notes.heeded:
+            raise source.error(f"{flag(option)}: there is no column or matrix row {name!r} for it")
     return replace(problem, capacity=capacity) if is_for_all_edges else problem
 
 
 def _as_stated(source: Source, options: ReadOptions, notes: Notes, as_numbered: bool) -> Problem:
-    if not (is_parquet(source) or is_workbook(source)):
+    if not is_binary(source):
         source = source.as_text(options.encoding)
         if is_matrix_market(source) or is_dimacs(source):
             if given := [name for name in TABLE_ONLY if getattr(options, name) is not None]:
                 raise source.error(f"{flag(given[0])} applies only to edge tables and matrices")
-            reader = read_matrix_market if is_matrix_market(source) else read_dimacs
-            return reader(source, as_numbered)
+            if is_matrix_market(source):
+                return read_matrix_market(source, options, as_numbered)
+            return read_dimacs(source, as_numbered)
     if options.points is not None:
         _warn_of_idle(source, options, notes, ("nodes", *EDGE_ROLES))
         return read_points(source, options, notes)
     table = read_table(source, options, wanted_names(options, EDGE_ROLES), notes)
     if is_matrix(table, options):
-        _warn_of_idle(source, options, notes, (*_OF_POINTS, "node_id", "capacity", "lower"))
+        _warn_of_idle(source, options, notes, (*_OF_POINTS, "capacity", "lower"))
         return read_matrix(table, options)
     _warn_of_idle(source, options, notes, _OF_POINTS + _OF_NODES * (options.nodes is None))
     return read_edge_table(table, options)
@@ -178,16 +180,10 @@ def find_terminals(name: str, value: Any, nodes: Any) -> list[Any]:
 
 def _as_spelt(name: str, nodes: np.ndarray) -> str:
     """A date or time names the node that writes it with more or fewer zeros."""
-    if not re.match(r"\d+[-:]\d\d[-:]\d\d", name) or name in nodes:
+    if not is_time(name) or name in nodes:
         return name
-    wanted = _plain_time(name)
-    return next((node for node in nodes if _plain_time(node) == wanted), name)
-
-
-def _plain_time(text: str) -> str:
-    for pattern, replacement in PLAIN_TIME:
-        text = re.sub(pattern, replacement, text)
-    return text
+    wanted = plain_spelling(name)
+    return next((node for node in nodes if plain_spelling(node) == wanted), name)
 
 
 def _number(text: Any) -> Any:

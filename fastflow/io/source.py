@@ -15,6 +15,7 @@ from typing import IO, Any, NamedTuple
 
 from ..errors import InputError
 from ..problem.limits import require_memory
+from .options import flag
 
 _COMPRESSIONS = {rb"\x1f\x8b": gzip.open, rb"BZh\d1AY&SY": bz2.open, rb"\xfd7zXZ": lzma.open}
 _MARKS = (
@@ -23,11 +24,10 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_NAME_IT = f"name the encoding, such as cp1252 or utf-16-le, with {flag('encoding')}"
 PARSING_FACTOR = 4  # memory needed for each byte of text
-FREE_EXPANSION, MOST_EXPANSION = (
-    2**28,
-    200,
-)  # past so many bytes, only so many times the packed size
+# Past FREE_EXPANSION bytes, a file may expand only to MOST_EXPANSION times its packed size.
+FREE_EXPANSION, MOST_EXPANSION = 2**28, 200
 
 
 class Source(NamedTuple):
@@ -39,15 +39,13 @@ class Source(NamedTuple):
         return InputError(f"{self.name}{f', line {line}' if line else ''}: {message}")
 
     def as_text(self, encoding: str | None = None) -> "Source":
-        """As UTF-8 where the encoding is marked or given, with every line ended by a line feed."""
+        """In UTF-8, from the encoding that is given or marked, with a line feed after each line."""
         if self.is_text:
             return self
-        content, encoding = self.content, encoding or _marked_encoding(self.content)
-        if encoding:
-            try:
-                content = content.decode(encoding).encode()
-            except (UnicodeError, LookupError) as error:
-                raise self.error(f"it cannot be read as {encoding}: {error}") from None
+        content = self.content
+        marked = (name for mark, name in _MARKS if content.startswith(mark))
+        if encoding := encoding or next(marked, None):
+            content = self.decoded(encoding).encode()
         content = content.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
         if b"\r" in content:
             content = (
@@ -60,14 +58,25 @@ class Source(NamedTuple):
             raise self.error("the file is empty")
         if b"\0" in content:
             raise self.error(
-                "it holds NUL bytes, so it is not text",
+                f"it holds NUL bytes, so it is not text in UTF-8; {_NAME_IT}",
                 content.count(b"\n", 0, content.index(b"\0")) + 1,
             )
         return Source(self.name, content if content.endswith(b"\n") else content + b"\n", True)
 
+    def decoded(self, encoding: str = "UTF-8") -> str:
+        try:
+            return self.content.decode(encoding)
+        except LookupError:
+            raise self.error(f"there is no encoding {encoding!r}; {_NAME_IT}") from None
+        except UnicodeError as error:
+            line = self.content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise self.error(f"this is not {encoding}; {_NAME_IT}", line) from None
+
 
 def load(path: Any) -> Source:
     """Read a path, "-" for standard input, or an open file."""
+    if isinstance(path, Source):
+        return path
     if hasattr(path, "read"):
         name, content = str(getattr(path, "name", "the input")), path.read()
     elif not isinstance(path, str | os.PathLike):
@@ -125,17 +134,3 @@ def _decompressed(source: Source) -> Source:
                     f"the compressed data is damaged or cut short ({error})"
                 ) from None
     return source
-
-
-def _marked_encoding(content: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
-    start = content[:16]  # unmarked UTF-16 shows as a NUL beside each ASCII letter
-    for encoding, zeros, letters in (
-        ("utf-16-le", start[1::2], start[::2]),
-        ("utf-16-be", start[::2], start[1::2]),
-    ):
-        if len(start) > 3 and not any(zeros) and all(letters):
-            return encoding
-    return None

@@ -1,8 +1,6 @@
 """Where output goes: its format by extension, and writing it all or not at all."""
 
-import csv
 import gzip
-import io
 import os
 import shutil
 import sys
@@ -16,8 +14,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..extras import arrow
-from .cells import as_spreadsheet_text
-from .workbook import openpyxl, write_sheet
+from .formats.xlsx import openpyxl
 
 TABLES = (".csv", ".tsv", ".parquet")
 SHEETS = (*TABLES, ".xlsx")
@@ -106,21 +103,3 @@ def write_lines(file: IO[bytes], letter: str, *columns: np.ndarray) -> None:
         file.write(
             "".join(f"{letter} {' '.join(row)}\n" for row in zip(*words, strict=True)).encode()
         )
-
-
-def write_table(file: IO[bytes], extension: str, columns: dict[str, Any]) -> None:
-    """Masked entries become empty cells."""
-    pa = arrow()
-    table = pa.table(columns)
-    if extension == ".parquet":
-        arrow(".parquet").write_table(table, file)
-        return
-    if extension == ".xlsx":
-        write_sheet(file, table)
-        return
-    writer, delimiter = arrow(".csv"), "\t" if extension == ".tsv" else ","
-    header, names = io.StringIO(), as_spreadsheet_text(pa.array(list(columns))).to_pylist()
-    csv.writer(header, delimiter=delimiter, lineterminator="\n").writerow(names)
-    file.write(header.getvalue().encode())
-    text = pa.table([as_spreadsheet_text(column) for column in table.columns], names=list(columns))
-    writer.write_csv(text, file, writer.WriteOptions(include_header=False, delimiter=delimiter))

@@ -21,8 +21,11 @@ from ..problem.records import (
     TransportProblem,
     require_problem,
 )
-from .cells import in_first_spelling, integer_labels
-from .target import TABLES, extension_of, replacing, write_lines, write_table
+from .formats.table_writing import write_table
+from .tables.comments import SHEET_ERROR
+from .tables.labels import in_first_spelling, integer_labels
+from .tables.table import matches
+from .target import TABLES, extension_of, replacing, write_lines
 
 _DIMACS = (".min", ".max", ".asn", ".gr", ".sp", ".dimacs")
 
@@ -108,6 +111,8 @@ class _Target:
             text = arrow().array(names, arrow().string())
             if len(names) and integer_labels([text]):
                 self.cannot_hold("text labels that would read back as integers", "use .parquet")
+            if matches(text, f"^({SHEET_ERROR})$").any():
+                self.cannot_hold("labels that read as a spreadsheet's errors", "use .parquet")
             if in_first_spelling([text]) != [text]:
                 self.cannot_hold("labels that differ only in their Unicode form", "use .parquet")
         return names

@@ -8,7 +8,6 @@ from pathlib import Path
 import pytest
 
 import fastflow
-from fastflow.cli.main import main
 
 from ..instances import family
 from ..samples import ASSIGNMENT, EDGES, MATRIX, MAX_FLOW, MIN_COST, NODES, PATHS
@@ -26,14 +25,6 @@ FILES = {
     "nodes.csv": NODES,
     "formula.csv": "row,col,weight\n=cmd(),@sum,1\n-2+3,plain,2\n",
 }
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    for name, text in FILES.items():
-        Path(name).write_bytes(text.encode())
-    return lambda line: (main(line.split()), *capsys.readouterr())
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,6 @@
 import json
 import os
 import resource
-import shlex
 import signal
 import subprocess
 import sys
@@ -15,7 +14,6 @@ import pandas as pd
 import pytest
 
 import fastflow
-from fastflow.cli.main import main
 
 from ..samples import ASSIGNMENT, LANES, MAX_FLOW, MIN_COST, PATHS, PLACES, RANKS, SHIPPING
 
@@ -39,14 +37,6 @@ FILES = {
 }
 FLOW = "lanes.csv --nodes places.csv"
 ROUTE = "lanes.csv --problem paths --source mill --sink shop"
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    for name, text in FILES.items():
-        Path(name).write_text(text, encoding="utf-8")
-    return lambda line: (main(shlex.split(line)), *capsys.readouterr())
 
 
 @pytest.mark.parametrize(

@@ -89,11 +89,12 @@ def test_wrapped_cells_in_long_and_headerless_tables():
         read('from,to,"cost\n(EUR)"\na,b,1\nb,c,lots\n', source="a")
 
 
-def test_names_at_the_right_and_remarks_are_read_with_a_warning():
+def test_names_at_the_right_and_remarks():
     frame = pd.read_csv(io.StringIO(SHIPPING))
-    for changed in (frame.iloc[:, ::-1], frame.assign(Remarks="checked")):
-        with pytest.warns(fastflow.InputWarning, match="read as a matrix"):
-            assert fastflow.solve(read(changed.to_csv(index=False), surplus=True)).cost == 325
+    assert quiet_cost(frame.iloc[:, ::-1].to_csv(index=False), surplus=True) == 325
+    with pytest.warns(fastflow.InputWarning, match="without the text column 'Remarks'"):
+        problem = read(frame.assign(Remarks="checked").to_csv(index=False), surplus=True)
+    assert fastflow.solve(problem).cost == 325
     assert quiet_cost("b,a,\n9,,x\n1,8,y\n") == 17
 
 
@@ -110,7 +111,7 @@ def test_a_blank_cell_is_a_forbidden_pair():
 def test_degrees_as_numbers_and_as_margins():
     assert quiet_cost(RANKS, col_degree=3, col_min=2) == 6
     assert quiet_cost(RANKS + "Places,2,3\n", col_degree="Places") == 7
-    with pytest.warns(fastflow.InputWarning, match="--col-degree 'Places'"):
+    with pytest.raises(fastflow.InputError, match="--col-degree 'Places'"):
         read(RANKS + "Places,2,3\n")
 
 
@@ -163,14 +164,14 @@ def test_no_header(table):
 def test_sheets_by_name_and_number():
     book = workbook(old=rows_of(LANES.replace("7", "1")), new=rows_of(LANES), at=rows_of(PLACES))
     assert quiet_cost(book, sheet="new", node_sheet=3) == 25.25
-    with pytest.warns(fastflow.InputWarning, match="'old' was read, and not 'new'"):
+    with pytest.raises(fastflow.InputError, match="'old', 'new' could each hold the table"):
         read(book, node_sheet="at")
     with pytest.raises(fastflow.InputError, match="no sheet 'next'; it has 'old', 'new', 'at'"):
         read(book, sheet="next")
 
 
 def test_a_formula_with_no_value_is_not_a_blank():
-    with pytest.raises(fastflow.InputError, match="open the workbook and save it"):
+    with pytest.raises(fastflow.InputError, match="a formula needs its value"):
         read(workbook(s=[[None, "a", "b"], ["x", "=1+1", 2], ["y", 3, 4], ["z", 3, 4]]))
 
 
@@ -192,9 +193,7 @@ def test_points_with_masses_are_a_transport_problem():
 @pytest.mark.parametrize(
     ("lanes", "message"),
     [
-        ("from,to,Distance,Freight Cost\nmill,shop,1,2\n", "--cost 'Freight Cost'"),
-        ("from,to,cost,Min Qty\nmill,shop,1,2\n", "--lower 'Min Qty'"),
-        ("from,to,cost,Bandwidth\nmill,shop,1,2\n", "--capacity 'Bandwidth'"),
+        ("from,to,cost,Minutes\nmill,shop,1,2\n", "--cost 'Minutes'"),
         ("from,to,cost\nmill,Depot,1\ndepot,shop,1\n", "'Depot' and 'depot'"),
         ("from,to,cost\nmill,Köln,1\nKoln,shop,1\n", "'Köln' and 'Koln'"),
         ("from,to,cost\nmill,New York,1\nNew  York,shop,1\n", "'New York' and 'New  York'"),

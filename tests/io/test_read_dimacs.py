@@ -22,7 +22,6 @@ SAVED_AS = {
     "wide gaps": lambda text: text.replace(" ", "   ").replace("\n", " \n").encode(),
     "byte-order mark": lambda text: text.encode("utf-8-sig"),
     "UTF-16": lambda text: text.encode("utf-16"),
-    "unmarked UTF-16": lambda text: text.encode("utf-16-be"),
     "gzip": lambda text: gzip.compress(text.encode()),
     "bzip2": lambda text: bz2.compress(text.encode()),
     "xz": lambda text: lzma.compress(text.encode()),
@@ -58,6 +57,26 @@ def test_large_integers_stay_exact_beside_infinity():
     big = 2**60 + 1
     text = f"p min 2 2\nn 1 {big + 1}\nn 2 {-big - 1}\na 1 2 0 {big} 1\na 1 2 0 inf 2\n"
     assert optimum_of(read(text)) == big + 2
+
+
+def test_an_unmarked_encoding_is_asked_for():
+    with pytest.raises(fastflow.InputError, match="--encoding"):
+        read(MIN_COST.encode("utf-16-be"))
+    assert optimum_of(read(MIN_COST.encode("utf-16-be"), encoding="utf-16-be")) == 17
+
+
+def test_a_capacity_of_minus_one_is_unlimited_as_in_lemon():
+    assert optimum_of(read("p min 2 2\nn 1 5\nn 2 -5\na 1 2 0 3 1\na 1 2 0 -1 7\n")) == 17
+    assert optimum_of(read("p min 2 1\nn 1 -2\nn 2 2\na 1 2 -4 -1 7\n")) == -14
+    assert optimum_of(read(MAX_FLOW.replace("1 2 4", "1 2 -1"))) == 5
+
+
+def test_a_matrix_market_file_as_a_graph():
+    text = "%%MatrixMarket matrix coordinate integer symmetric\n3 3 2\n2 1 4\n3 2 1\n"
+    assert optimum_of(read(text, problem="paths", source=0)) == [0, 4, 5]
+    assert optimum_of(read(text, source=0, sink=2)) == 1
+    with pytest.raises(fastflow.InputError, match="0 could be an arc"):
+        read("%%MatrixMarket matrix array integer general\n2 2\n0\n0\n3\n0\n", source=0)
 
 
 def test_node_one_is_index_zero():

@@ -93,6 +93,21 @@ def test_a_mark_that_may_group_thousands_is_asked_about():
     assert optimum_of(read(edges, decimal=",")) == 6250
 
 
+def test_a_decimal_comma_settles_the_other_columns():
+    problem = read('from,to,cost,capacity\nZürich,Köln,"2,5",1.500\n')
+    assert (problem.cost.tolist(), problem.capacity.tolist()) == ([2.5], [1500])
+
+
+@pytest.mark.parametrize("name", ["Min Qty", "Bandwidth", "max load", "Capacity used"])
+def test_a_bound_by_another_name_is_asked_about(name):
+    with pytest.raises(fastflow.InputError, match=f"It could be '{name}'"):
+        read(EDGES.replace("capacity", name))
+
+
+def test_a_named_supply_keeps_the_demand_beside_it():
+    assert optimum_of(read(EDGES, "id,Stock,demand\nZürich,5,\nKöln,,5\n", supply="Stock")) == 25.25
+
+
 def test_one_table_can_be_each_problem():
     assert optimum_of(read(EDGES, None, source="Zürich")) == [0, 2.5, 3.75]
     assert optimum_of(read(EDGES, None, source="Zürich", sink="Köln")) == 12

@@ -1,0 +1,1 @@
+"""Plans and saved answers: writing them, reading them back and judging them."""

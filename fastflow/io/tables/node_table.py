@@ -1,0 +1,109 @@
+"""A table of nodes with their supplies and demands."""
+
+from typing import Any
+
+import numpy as np
+
+from ...problem.column_names import INDEX_NAMES, normal
+from ...problem.columns import as_numbers
+from ...problem.labels import number_labels
+from ..options import ReadOptions, flag
+from ..source import load
+from .label_warnings import warn_of_near_twins, warn_of_stranded
+from .labels import shared_labels
+from .loading import read_table
+from .numbers import NumberReader
+from .roles import NODE_ROLES, Columns, wanted_names
+from .table import Table, matches
+from .totals import TOTAL, holds_sums
+
+
+def read_nodes(edges: Table, ends: list[int], options: ReadOptions) -> dict[str, Any]:
+    """The ends of the arcs, all the nodes and their supplies, as fields of a flow problem."""
+    wanted = wanted_names(options, NODE_ROLES)
+    table = read_table(load(options.nodes), options, wanted, edges.notes, is_second=True)
+    columns = Columns(table, options, NODE_ROLES)
+    name = _name_column(columns, not edges.is_numeric(ends[0]))
+    amounts = _amount_columns(columns, options)
+    columns.name_the_unused(("supply", "demand"))
+    table = without_total(table, name, list(amounts.values()), options.decimal, edges, ends)
+    named = shared_labels((edges, ends[0]), (edges, ends[1]), (table, name))
+    tail, head, listed = named.keys
+    everyone = np.concatenate((listed, np.stack((tail, head), axis=1).ravel()))
+    keys, (numbers,) = number_labels({"nodes": everyone})
+    labels = named.of(keys)
+    is_repeat = numbers[: len(listed)] != np.arange(len(listed))
+    table.reject(is_repeat, name, "this node is listed twice")
+    given = _supplies(table, amounts, options)
+    supply = np.concatenate((given, np.zeros(len(labels) - len(listed), given.dtype)))
+    if (options.surplus or options.partial) and supply.any() and supply.min() >= 0:
+        table.warn("no node has a demand, so nothing needs to move")
+    warn_of_near_twins(edges, labels)
+    warn_of_stranded(table, labels, supply, numbers[len(listed) :])
+    return {"tail": named.of(tail), "head": named.of(head), "supply": supply, "nodes": labels}
+
+
+def _name_column(columns: Columns, has_text_ends: bool) -> int:
+    if (name := columns.optional("node_id")) is not None:
+        return name
+    table = columns.table
+    filled = [index for index in columns.free if not table.is_empty(index)]
+    unnamed = [index for index in filled if normal(table.names[index]) in INDEX_NAMES]
+    worded = [index for index in filled if not table.is_numeric(index)]
+    if len(worded) == 1 and unnamed and table.counts_up(unnamed[0]) and has_text_ends:
+        unnamed = []
+    if unnamed or len(worded) == 1:
+        return columns.take("node_id", (unnamed or worded)[0])
+    return columns.required("node_id")
+
+
+def _amount_columns(columns: Columns, options: ReadOptions) -> dict[str, int]:
+    """A column of both signs that an option names stands alone. Others go with their opposite."""
+    table, roles = columns.table, ["supply", "demand"]
+    named = [role for role in roles if getattr(options, role)]
+    if len(named) == 1:
+        is_signed = matches(table.text(columns.required(named[0])), r"^[-(\x{2212}].*[1-9]").any()
+        roles = named if is_signed or not table.has_header else roles
+    found = {role: columns.optional(role) for role in roles}
+    columns.require_no_other(*roles)
+    if all(column is None for column in found.values()):
+        raise columns.question("supply")
+    return {role: column for role, column in found.items() if column is not None}
+
+
+def without_total(
+    table: Table,
+    name: int,
+    numbers: list[int],
+    decimal: str | None,
+    edges: Table | None = None,
+    ends: list[int] | None = None,
+) -> Table:
+    """Without a last row that is unnamed and holds the sums, or is called Total and has no arc."""
+    if not table.rows or not table.is_text(name):
+        return table
+    last, label = table.rows - 1, table.columns[name][-1].as_py() or ""
+    is_total = matches(table.columns[name][-1:].fill_null(""), TOTAL)[0]
+    if label and (not is_total or (edges and any(edges.holds(end, label) for end in ends or ()))):
+        return table
+    if not holds_sums(table, last, numbers, decimal):
+        if not label or label.lower() == "all":
+            return table
+        table.warn(f"the row {label!r} is skipped as totals, though it does not hold the sums")
+    return table.skipping(np.array([last]), "totals")
+
+
+def _supplies(table: Table, columns: dict[str, int], options: ReadOptions) -> np.ndarray:
+    read = NumberReader(table, list(columns.values()), options.decimal)
+    amounts = {
+        role: as_numbers(read.amounts(column), role).values for role, column in columns.items()
+    }
+    if len(columns) > 1 and not (options.supply and options.demand):
+        for role, column in columns.items():
+            table.reject(
+                amounts[role] < 0,
+                column,
+                f"with both supplies and demands, neither may be negative; name one column with "
+                f"{flag('supply')} or {flag('demand')}, or both for their difference",
+            )
+    return amounts.get("supply", 0) - amounts.get("demand", 0)  # type: ignore[return-value]

@@ -16,7 +16,7 @@ class InputError(FastflowError, ValueError):
 
 
 class InputWarning(UserWarning):
-    """A file was read, but perhaps not as it was meant. The message says what would change that."""
+    """The input states a valid problem, but may hold a slip. The message says which."""
 
 
 class TooMuchFlowError(InputError):

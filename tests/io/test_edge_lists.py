@@ -148,6 +148,7 @@ def test_no_arc_is_dropped_or_invented(text, message):
             [("s", "1", 5), ("1", "2", 3), ("2", "3", 1), ("3", "t", 4)],
         ),
         ("Gate 1,Gate 2\nGate 2,Gate 3\n", {}, [("Gate 1", "Gate 2", 1), ("Gate 2", "Gate 3", 1)]),
+        ("/* roads */\n# FromNodeId\tToNodeId\n1\t2\n", {}, [(1, 2, 1)]),
         ("1 2 {}\n", {}, [(1, 2, 1)]),
         ("1 2 2,5\n2 3 1,5\n", {}, [(1, 2, 2.5), (2, 3, 1.5)]),
         ("Depot 1\tShop 2\t5\n", {}, [("Depot 1", "Shop 2", 5)]),

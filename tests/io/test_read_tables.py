@@ -39,6 +39,8 @@ SAVED_AS = {
     "byte-order mark": lambda text: text.encode("utf-8-sig"),
     "UTF-16": lambda text: text.encode("utf-16"),
     "blank rows": lambda text: text.replace("\n", "\n\n,,,\n  \n"),
+    "negatives in brackets": lambda text: text.replace("-5", "(5)"),
+    "a row of units": lambda text: text.replace("cost\n", "cost\n,,-,$\n"),
     "a title": lambda text: "Lanes, spring plan\n\n" + text,
     "a separator hint": lambda text: "sep=;\n" + european(text),
     "an empty last column": lambda text: text.replace("\n", ",\n"),

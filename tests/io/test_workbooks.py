@@ -138,6 +138,11 @@ def test_numbers_and_dates_stay_as_they_are_stored():
         read(workbook(lanes=[ARCS, ["a", "b", datetime.timedelta(hours=2)]]), source="a")
 
 
+def test_whole_margins_stay_integers_below_fractional_costs():
+    rows = [[None, "a", "b", "Supply"], ["x", 1.5, 2, 3], ["y", 4, 2.5, 1], ["Demand", 2, 2]]
+    assert read(workbook(costs=rows)).demand.dtype.kind == "i"
+
+
 def test_columns_are_numbered_as_in_the_sheet():
     book = workbook(lanes=[["mill", "shop", None, 3, 7], ["mill", "shop", None, 9, 2]])
     assert quiet_cost(book, nodes=PLACES, cost="4", ignore="5") == 15

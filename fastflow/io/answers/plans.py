@@ -62,12 +62,11 @@ def _own_names(arcs: ArcTable) -> dict[int, str]:
     """By column. With no header, a column is called after its role."""
     table, names = arcs.table, dict[int, str]()
     role_of = {column: role for role, column in arcs.roles.items()}
-    for column, name in enumerate(table.names):
-        if column in role_of or (name and table.has_header) or not table.is_empty(column):
-            name = name if table.has_header else role_of.get(column, name)
-            while name in names.values():
-                name += " (again)"
-            names[column] = name
+    for column in sorted({*role_of, *table.filled_columns}):
+        name = table.names[column] if table.has_header else role_of.get(column, table.names[column])
+        while name in names.values():
+            name += " (again)"
+        names[column] = name
     return names
 
 

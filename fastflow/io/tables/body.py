@@ -46,7 +46,10 @@ def parse_body(source: Source, delimiter: str, width: int) -> Body:
         _require_closed_quotes(source, content, delimiter)
         raise source.error(f"the table cannot be read: {error}") from None
     starts, is_regular = _first_lines(content, columns, ragged)
-    rows = (Row(starts[r], starts[r], split_line(text, delimiter)) for r, text in ragged.items())
+    rows = (
+        Row(int(starts[r]), int(starts[r]), split_line(text, delimiter))
+        for r, text in ragged.items()
+    )
     columns = [compute.utf8_trim_whitespace(column) for column in columns]
     filled = np.logical_or.reduce([np.asarray(compute.binary_length(c)) > 0 for c in columns])
     first = int(filled.argmax()) if filled.any() else len(filled)

@@ -13,7 +13,7 @@ from .table import Table
 
 _ERRORS = r"N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!"
 SHEET_ERROR = rf"#({_ERRORS})|Err:\d{{3}}"
-_SIGNS = rf"#+(?!{_ERRORS})|%+|//+|-- |! |;(?=[^;\n]*\n)"
+_SIGNS = rf"#+(?!{_ERRORS})|%+|//+|/\*|-- |! |;(?=[^;\n]*\n)"
 _INLINE = r'(?:#|//|% +[A-Za-z])[^\n"]*$'
 
 
@@ -32,7 +32,7 @@ class Marked(NamedTuple):
 def marked_lines(source: Source, given: str | None) -> Iterator[Marked]:
     """With the `given` sign, or any usual one. Lines inside a quoted cell are none."""
     content = source.content
-    signs = [b"#", b"%", b"//", b"-- ", b"! ", b"\n;"] if given is None else [given.encode()]
+    signs = [b"#", b"%", b"//", b"/*", b"-- ", b"! ", b"\n;"] if given is None else [given.encode()]
     if given == "" or not (content[:1] == b";" or _holds_any(content, signs)):
         return
     pattern = _SIGNS if given is None else re.escape(given)

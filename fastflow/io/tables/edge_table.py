@@ -97,7 +97,11 @@ def _number_columns(edges: Columns, kind: str, options: ReadOptions) -> dict[str
     if kind == "max-flow" and not table.has_header and len(table.names) == 3:
         found = {"cost": edges.required("cost")} if options.cost else {}
         found = found or {"capacity": edges.take("capacity", 2)}
-    elif not table.has_header and not edges.candidates("cost") and not options.cost:
+    elif (
+        not options.cost
+        and not edges.ignored
+        and table.filled_columns == sorted(edges.used.values())
+    ):
         table.warn("it has no column of costs, so every arc costs 1")
         found = {}
     else:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...errors import InputError
 from ..options import flag
-from .rows import NO_VALUE, Row, is_number
+from .rows import MISSING, Row, is_number
 from .table import Table
 
 MOST_NOTES = 20  # lines
@@ -33,12 +33,12 @@ def _cells_of(table: Table, row: int) -> Row:
 
 
 def _without_units(table: Table) -> Table:
-    """Just below the header, a row with no name and only words above numbers is no data."""
-    if not (table.has_header and table.rows > 1 and len(table.columns) > 1):
+    """Just below the header, a row with no name, and only units or dashes above the numbers."""
+    if not (table.has_header and table.rows > 1):
         return table
     cells = _cells_of(table, 0).cells
-    is_nameless = not cells[0] and not any(is_number(c) or re.match(NO_VALUE, c) for c in cells)
-    if is_nameless and all(table.is_numeric(place) for place, cell in enumerate(cells) if cell):
+    are_units = not cells[0] and not any(is_number(c) or re.match(MISSING, c) for c in cells)
+    if are_units and all(table.is_numeric(place) for place, cell in enumerate(cells) if cell):
         return table.skipping(np.array([0]), "units")
     return table
 

@@ -34,7 +34,10 @@ def require_plain_names(table: Table, axis: int, names: list[str], kept: set[str
         doubtful = [name for name in unnumbered if name not in kept]
         if doubtful and sum(says(name, pattern) for name in names) < len(names):
             name = doubtful[0]
-            degree = f"{flag(f'{across}_degree', name)} if it limits the matching, "
+            degree = (
+                f"{flag(f'{across}_degree', name)} if it limits the matching, "
+                f"{flag('supply')} and {flag('demand')} for a transport's margins, "
+            )
             raise doubt(table, word, name, "has such a name", degree * (pattern is _AMOUNTS))
 
 
@@ -55,22 +58,21 @@ def require_plain_numbers(
     for place, name in enumerate(names[1]):
         if name not in kept and _holds_ids(name, costs, place):
             raise doubt(table, "column", name, "looks like ids")
-    if min(costs.shape) < 3 or names[0][-1] in names[1]:  # as in a table of distances
-        return
-    if names[0][-1] in kept or names[1][-1] in kept:
+    is_of_distances = len(set(names[0]) & set(names[1])) > 1  # whose diagonal may be blank
+    if min(costs.shape) < 3 or is_of_distances:
         return
     for axis, word in enumerate(("row", "column")):
-        lines = np.nan_to_num(costs.T if axis else costs)
-        if (
-            lines.shape[0] > 3
-            and lines[-1].all()
-            and np.allclose(lines[:-1].sum(0), lines[-1], 1e-9)
-        ):
+        *others, last = np.nan_to_num(costs.T if axis else costs)
+        holds_sums = len(others) > 2 and last.all() and np.allclose(sum(others), last, 1e-9)
+        if holds_sums and names[axis][-1] not in kept:
             raise doubt(table, word, names[axis][-1], "holds the sums of the others")
-    if seeks_margins and _are_margins(costs):
-        row, column = names[0][-1], names[1][-1]
-        margins = f"{flag('supply', column)} and {flag('demand', row)} if these are margins, "
-        raise doubt(table, "column", column, f"meets the row {row!r} as a margin would", margins)
+    for step in (1, -1) if seeks_margins else ():  # they come last, or first
+        row, column = (side[::step][-1] for side in names)
+        if not kept & {row, column} and _are_margins(costs[::step, ::step], step > 0):
+            margins = f"{flag('supply', column)} and {flag('demand', row)} if these are margins, "
+            raise doubt(
+                table, "column", column, f"meets the row {row!r} as a margin would", margins
+            )
 
 
 def _holds_ids(name: str, costs: np.ndarray, place: int) -> bool:
@@ -84,7 +86,7 @@ def _holds_ids(name: str, costs: np.ndarray, place: int) -> bool:
         return False
     if is_named:
         return place in (0, costs.shape[1] - 1) or _stands_apart(own, others)
-    return len(own) > 3 and bool((np.diff(own) == 1).all()) and _stands_apart(own, others)
+    return len(own) > 2 and bool((np.diff(own) == 1).all()) and _stands_apart(own, others)
 
 
 def _stands_apart(some: np.ndarray, others: np.ndarray) -> bool:
@@ -92,15 +94,18 @@ def _stands_apart(some: np.ndarray, others: np.ndarray) -> bool:
     return len(others) > 0 and bool(some.min() > others.max() or some.max() < others.min())
 
 
-def _are_margins(costs: np.ndarray) -> bool:
-    """A full last row and column, which meet in a blank or in the sum that they share."""
+def _are_margins(costs: np.ndarray, come_last: bool) -> bool:
+    """A full last row and column, which meet in a blank or in the sum that they share.
+
+    Where margins usually come, it is sign enough that theirs is the only blank.
+    """
     column, row, corner, inner = costs[:-1, -1], costs[-1, :-1], costs[-1, -1], costs[:-1, :-1]
     if not (np.isfinite(column).all() and np.isfinite(row).all()) or min(*column, *row) < 0:
         return False
     are_balanced = bool(np.isclose(column.sum(), row.sum()))
     are_apart = _stands_apart(column, inner) or _stands_apart(row, inner)
     if np.isnan(corner):
-        return are_balanced or are_apart or not np.isnan(inner).any()
+        return are_balanced or are_apart or (come_last and not np.isnan(inner).any())
     return (
         corner > 0
         and bool(np.isclose([column.sum(), row.sum()], corner).any())

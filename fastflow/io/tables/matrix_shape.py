@@ -63,7 +63,7 @@ def is_matrix(table: Table, options: ReadOptions) -> bool:
 
 def _require_no_bare_matrix(table: Table) -> None:
     """Numbers alone are read as a list only if the first two columns look like ids."""
-    columns = [column for column in range(len(table.names)) if not table.is_empty(column)]
+    columns = table.filled_columns
     if len(columns) < 2 or not all(map(table.is_numeric, columns[1:])):
         return
     ends = [table.text(column) for column in columns[:2]]
@@ -80,11 +80,7 @@ def _require_no_bare_matrix(table: Table) -> None:
 
 def _filled_columns(table: Table, options: ReadOptions) -> list[int]:
     ignored = chosen(table, table.names, options.ignore or ())
-    return [
-        column
-        for column, name in enumerate(table.names)
-        if column not in ignored and ((name and table.has_header) or not table.is_empty(column))
-    ]
+    return [column for column in table.filled_columns if column not in ignored]
 
 
 def _worded(table: Table, columns: list[int]) -> list[int]:

@@ -59,6 +59,8 @@ class NumberReader:
             )
             if table.is_text(column):
                 values = _with_long_integers(values, table.columns[column])
+            elif table.origin == "sheet" and _are_whole(values):  # a sheet's numbers have one type
+                values = values.astype(np.int64)
         if empty and missing.any():
             exact = values.dtype.kind in "iu" and np.abs(values).max() > 2**53
             values = np.where(missing, empty, values.astype(object) if exact else values)
@@ -129,6 +131,7 @@ class NumberReader:
         if is_plain and self._given != "," and not self._could_group(text):
             return text
         text = replaced(replaced(text, "^\u2212", "-"), r"^\+", "")
+        text = replaced(text, r"^\(([\d.,]+)\)$", r"-\1")  # an accountant's negative
         decimal = self._given or self._decimal_mark
         if not self._given and decimal == "." and self._table.delimiter != ",":
             self._warn_if_perhaps_grouped(text, column)
@@ -183,6 +186,10 @@ class NumberReader:
                 f"give the decimal mark with {flag('decimal')}",
             )
         return "."
+
+
+def _are_whole(values: np.ndarray) -> bool:
+    return bool(((values == np.rint(values)) & (np.abs(values) < 2**53)).all())
 
 
 def _with_long_integers(floats: np.ndarray, text: Any) -> np.ndarray:

@@ -49,6 +49,7 @@ class Columns:
         self.table, self.used = table, dict[str, int]()
         given = {role: getattr(options, role) for role in roles}
         self._given = {role: None if name is None else str(name) for role, name in given.items()}
+        self._could_be_matrix = not options.speaks_of_arcs
         self.ignored = chosen(table, table.names, options.ignore or ())
         self._claimed = self.ignored.union(
             *(self._named(name) for name in self._given.values() if name)
@@ -119,6 +120,8 @@ class Columns:
         names = [table.names[column] for column in among] or table.names[:30]
         joined = (" or " if among else ", ").join(map(repr, names))
         none = ", or '' for none" * (role in (*_BOUNDS, "supply", "demand"))
+        if role == "tail" and self._could_be_matrix:
+            none = f", or give {flag('layout', 'matrix')}"
         return table.error(
             f"{missing}which column holds the {_IN_WORDS.get(role, role)}? "
             f"{'It could be' if among else offer} {joined}; name one with {flag(role)}{none}"
@@ -127,8 +130,7 @@ class Columns:
     def name_the_unused(self, roles: Collection[str]) -> None:
         """All go into the notes. A numeric one gets a warning, with the flags of `roles`."""
         table, names = self.table, self.table.names
-        unused = sorted({*self.free, *self.ignored}.difference(self.used.values()))
-        unused = [c for c in unused if (table.has_header and names[c]) or not table.is_empty(c)]
+        unused = sorted({*self.free, *self.ignored} & set(table.filled_columns))
         table.notes.leave_unused(table.source, [names[column] for column in unused])
         declined = [role for role, given in self._given.items() if given == ""]
         for column in (column for column in unused if column not in self.ignored):

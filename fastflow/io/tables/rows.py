@@ -17,7 +17,8 @@ _DIGITS = r"[.,]?\d([\d.,'\s]*[\d.])?([eE][-+]?\d+)?"
 _NUMBER = re.compile(
     rf"[-+(\u2212]?({SIGN})?\s*[-+(]?{_DIGITS}\s*({SIGN})?\)?$|[-+]?(?i:inf|infinity|∞|unlimited)$"
 )
-NO_VALUE = "(?i)^([-\u2013\u2014]+|#?n/?a|nan|null|none)$"
+MISSING = "(?i)^(#?n/?a|nan|null|none)$"
+NO_VALUE = f"{MISSING}|^[-\u2013\u2014]+$"
 
 
 class Row(NamedTuple):

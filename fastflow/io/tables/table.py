@@ -99,6 +99,12 @@ class Table:
     def is_empty(self, column: int) -> bool:
         return not self.marks_in(column) and bool(self.is_blank(column).all())
 
+    @property
+    def filled_columns(self) -> list[int]:
+        """Those with a name in the header, or something in them."""
+        names = enumerate(self.names)
+        return [c for c, name in names if (name and self.has_header) or not self.is_empty(c)]
+
     def is_numeric(self, column: int) -> bool:
         """Whether at least half of what it holds is numbers."""
         types, cells = arrow().types, self.columns[column]

@@ -93,6 +93,12 @@ def test_awkward_labels_verify(run, label, saved_as, plan):
     assert fastflow.read(f"l.{saved_as}", nodes=f"n.{saved_as}").tail.tolist() == [label]
 
 
+def test_a_workbook_plan_with_a_guarded_label_verifies(run):
+    Path("l.csv").write_text("from,to,cost\n'=mill,shop,2\n")
+    Path("plan.xlsx").write_bytes(workbook(s=[["from", "to", "flow"], ["'=mill", "shop", 1]]))
+    assert run("verify l.csv plan.xlsx --problem paths --source =mill --sink shop")[0] == 0
+
+
 def test_a_repeated_flag_is_refused(run, capsys):
     with pytest.raises(SystemExit, match="2"):
         run("solve lanes.csv --nodes places.csv --nodes spare.csv")

@@ -88,7 +88,7 @@ def indices_of(nodes: Nodes, names: np.ndarray) -> I64:
 
 
 def _by_plain_spelling(nodes: Nodes, names: np.ndarray, indices: I64) -> I64:
-    """CSV and workbooks do not keep every space of a label, nor every zero of a time."""
+    """CSV and workbooks may change a label's spaces, its apostrophes, or a time's zeros."""
     known: dict[str, int] = {}
     for index, label in enumerate(nodes.names()):
         key = plain_spelling(str(label))

@@ -120,7 +120,8 @@ def _plain_times(text: Any) -> Any:
 
 
 def plain_spelling(label: str) -> str:
-    """With single spaces, and a time in its shortest form."""
+    """With single spaces, no apostrophe before a formula's sign, and a time at its shortest."""
+    label = re.sub(f"^'+({_FORMULA})", r"\1", label)
     label = " ".join(unicodedata.normalize("NFC", label).split())
     for pattern, replacement in _PLAIN_TIME if is_time(label) else ():
         label = re.sub(pattern, replacement, label)

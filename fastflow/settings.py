@@ -33,6 +33,9 @@ class CmsvSettings:
         With both off, this is the plain short-step method.
     scaling : bool
         Use Gabow's scaling where costs exceed the b-matching's total demand.
+    adaptive : bool or None
+        Take steps as long as the iterate allows, rather than the paper's. None does so except with
+        the printed constants, and in the plain short-step method.
     """
 
     eta: float = 1 / 14
@@ -44,6 +47,7 @@ class CmsvSettings:
     perturbation: bool = True
     auxiliary_edges: bool = True
     scaling: bool = True
+    adaptive: bool | None = None
 
     @classmethod
     def printed(cls) -> "CmsvSettings":

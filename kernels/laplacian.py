@@ -76,10 +76,11 @@ def potential_drops(tail: U32, head: U32, potential: F64, drop: F64) -> None:
 
 @vector_kernel
 def leak(share: float, diagonal: F64, ground: F64) -> None:
-    """Ground nodes, which had none, by a share of their diagonal."""
+    """Ground nodes further, by a share of their diagonal."""
     for node in range(len(ground)):
-        ground[node] = share * diagonal[node]
-        diagonal[node] += ground[node]
+        trace = share * diagonal[node]
+        ground[node] += trace
+        diagonal[node] += trace
 
 
 @vector_kernel

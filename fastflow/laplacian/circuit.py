@@ -58,12 +58,14 @@ class Circuit:
         system.diagonal[self._leaders] *= 2
         return system
 
-    def leaking_system(self, conductance: F64) -> System:
+    def leaking_system(self, conductance: F64, ground: F64 | None = None) -> System:
         """Grounds every node by a trace of its own conductance, which only makes it definite.
 
-        One ground for all would drown the nodes whose arcs are narrow.
+        One ground for all would drown the nodes whose arcs are narrow. Any `ground` that
+        is given comes on top.
         """
-        system = self.system(conductance, np.zeros(len(self.edges.first) - 1))
+        nodes = len(self.edges.first) - 1
+        system = self.system(conductance, np.zeros(nodes) if ground is None else ground.copy())
         diagonal = system.diagonal
         system.over_nodes(lambda nodes: laplacian.leak(LEAK, diagonal[nodes], system.ground[nodes]))
         return system

@@ -53,13 +53,15 @@ def cancel_cycles(nodes: int, tail: U32, head: U32, flow: F64, cost: np.ndarray,
     return floor.astype(np.int64) + (part > ONE // 2)
 
 
-def round_by_potential(network: Network, iterate: Fractional, run: Run) -> tuple[Solution, U32]:
+def round_by_potential(
+    network: Network, iterate: Fractional, by_link_cut: bool, run: Run
+) -> tuple[Solution, U32]:
     """Pin arcs by reduced cost, and round the tight ones. Also gives those."""
     solution = Solution(np.zeros(network.arcs, np.int64), floor_potentials(network, iterate))
     tight = solution.pin_and_list_near(network, 0, run.team)
     tail, head = network.tail.take(tight), network.head.take(tight)
     flow, capacity = iterate.flow.take(tight), network.capacity.take(tight)
-    if run.settings.rounding == "link-cut":
+    if by_link_cut:
         whole = cancel_cycles(network.nodes, tail, head, flow, network.cost.take(tight), run)
     else:
         whole = np.rint(flow).astype(np.int64)

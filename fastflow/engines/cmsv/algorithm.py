@@ -6,17 +6,21 @@ import numpy as np
 
 from ...graph.failures import NoFlowError
 from ...graph.network import Network, Solution
+from ...kernels import arcs
 from ...laplacian.solver import BreakdownError
 from ...primitives.repair import Repair
-from ...primitives.rounding import Fractional, cancel_cycles, floor_potentials
+from ...primitives.rounding import Fractional, round_by_potential
 from ...runtime.run import Run
 from . import steps
+from .adaptive import AdaptiveSteps
 from .constants import Constants
+from .iterate import Iterate
 from .reductions import BMatching, balance, reverse_negative_arcs, to_b_matching
 from .routing import Router
-from .steps import Congestion, Iterate
+from .steps import Congestion, ProvenSteps, Taken
 
 SAFE_GAP = 0.5  # below 1, rounding the flow gives an optimum for the demands that it meets
+FIRST_LOOK = 30.0  # a mu. Above it, integer potentials do not yet tell which arcs are tight.
 
 
 def solve_unscaled(network: Network, run: Run) -> Solution:
@@ -24,11 +28,11 @@ def solve_unscaled(network: Network, run: Run) -> Solution:
     run.enter("cmsv")
     positive, flipped = reverse_negative_arcs(network)
     balanced = balance(positive)
-    graph = to_b_matching(balanced)
-    iterate = steps.centred_start(graph)
+    graph = to_b_matching(balanced, in_units=network.widest == 1)
+    iterate = Iterate(graph, run.team)
     try:
         with np.errstate(all="ignore"):
-            follow_central_path(iterate, graph, run)
+            follow_central_path(iterate, graph, balanced, run)
     except BreakdownError as error:
         run.breakdown(str(error))
     solution = round_iterate(iterate, balanced, run)
@@ -39,31 +43,33 @@ def solve_unscaled(network: Network, run: Run) -> Solution:
     return Solution(np.where(flipped, network.capacity - flow, flow), solution.potential[:-1])
 
 
-def follow_central_path(iterate: Iterate, graph: BMatching, run: Run) -> None:
+def follow_central_path(iterate: Iterate, graph: BMatching, network: Network, run: Run) -> None:
     """The main loop: steps 4 to 7, until rounding is safe."""
     settings, first_gap = run.settings.cmsv, iterate.gap
-    constants = Constants.of(settings, graph, iterate.total_measure)
-    plain = Router(graph, run)
-    preconditioned = Router(graph, run, auxiliary=True) if settings.auxiliary_edges else plain
+    constants, router = Constants.of(settings, graph, iterate.total_measure), Router(graph, run)
+    stepper = (AdaptiveSteps if constants.is_adaptive else ProvenSteps)(iterate, router)
     for count in range(constants.most_steps):
         if iterate.gap <= SAFE_GAP:
             return
         run.pause()
         if settings.auxiliary_edges and count % constants.phase_length == 0:
-            steps.reset_auxiliary_edges(iterate, graph, preconditioned, constants)
-        congested, perturbed = steps.congestion(iterate, preconditioned), 0
+            steps.reset_auxiliary_edges(iterate, graph, router, constants)
+        congested, perturbed = stepper.congestion(), 0
         while (
             settings.perturbation
             and congested.norm3 > constants.norm3_limit
             and steps.perturb(iterate, congested, constants)
         ):
-            congested, perturbed = steps.congestion(iterate, preconditioned), perturbed + 1
-        step = steps.progress_step(iterate, congested)
-        steps.centre(iterate, plain)
-        _record(run, iterate, graph, congested, step, perturbed)
+            congested, perturbed = stepper.congestion(), perturbed + 1
+        taken = stepper.take(congested)
+        drift = router.drift(iterate)
+        _record(run, iterate, congested, taken, perturbed, drift)
         run.report(
             "gap", iterate.gap, math.log(first_gap / iterate.gap) / math.log(first_gap / SAFE_GAP)
         )
+        may_stop = iterate.mu < FIRST_LOOK and drift < constants.most_left
+        if may_stop and _left_to_repair(iterate, network, run) <= constants.most_left:
+            return
     if iterate.gap > SAFE_GAP:
         raise BreakdownError(
             f"cmsv used all its {constants.most_steps} steps at a gap of {iterate.gap:.3g}, and "
@@ -72,40 +78,43 @@ def follow_central_path(iterate: Iterate, graph: BMatching, run: Run) -> None:
 
 
 def _record(
-    run: Run, iterate: Iterate, graph: BMatching, congested: Congestion, step: float, perturbed: int
+    run: Run, iterate: Iterate, congested: Congestion, taken: Taken, perturbed: int, drift: float
 ) -> None:
     run.counts["perturbations"] += perturbed
     run.history.append(
         {
             "mu": iterate.mu,
             "gap": iterate.gap,
-            "step": step,
+            **taken._asdict(),
             "norm2": congested.norm2,
             "norm3": congested.norm3,
             "norm4": congested.norm4,
-            "energy": congested.electrical.energy,
+            "energy": congested.energy,
             "measure": iterate.total_measure,
-            "drift": steps.demand_drift(iterate, graph),
+            "drift": drift,
             "perturbations": perturbed,
         }
     )
 
 
 def round_iterate(iterate: Iterate, network: Network, run: Run) -> Solution:
-    """Step 8 (section 7): make the duals integers, and then the flow, at no higher cost."""
+    """Step 8 (section 7): make the duals integers, and then the flow on the arcs left tight."""
     run.phase("rounding")
-    flow, slack = (np.nan_to_num(values, posinf=0, neginf=0) for values in iterate.point[:2])
-    fractional = Fractional(
-        flow[::2].clip(0, network.capacity),
-        flow[1::2].copy(),
-        slack[::2] - slack[1::2],
-        iterate.potential,
+    return round_by_potential(network, _fractional(iterate), True, run)[0]
+
+
+def _fractional(iterate: Iterate) -> Fractional:
+    flow, reduced = (
+        np.nan_to_num(values, posinf=0, neginf=0)
+        for values in (iterate.point.flow, iterate.point.reduced)
     )
-    potential = floor_potentials(network, fractional)
-    whole = cancel_cycles(
-        network.nodes, network.tail, network.head, fractional.flow, network.cost, run
-    )
-    return Solution(whole.clip(0, network.capacity), potential)
+    return Fractional(flow[::2].copy(), flow[1::2].copy(), reduced, iterate.potential)
+
+
+def _left_to_repair(iterate: Iterate, network: Network, run: Run) -> int:
+    """The units that a quick rounding leaves unrouted. Cancelling cycles leaves no more, as a rule."""
+    rounded, _ = round_by_potential(network, _fractional(iterate), False, run)
+    return arcs.sum_of_positives(network.excess(rounded.flow))
 
 
 def repair_demands(solution: Solution, network: Network, run: Run) -> None:

@@ -24,7 +24,7 @@ def reverse_negative_arcs(network: Network) -> tuple[Network, Mask]:
 def balance(network: Network) -> Network:
     """Step 1 (section 3): add a node and dear arcs, so that half of every capacity is a flow.
 
-    With unit capacities the dear arcs are unit arcs too; otherwise each node gets one wide arc.
+    Each node gets one wide arc, which in a unit network stands for as many parallel unit arcs.
     A dear arc costs more than any path, so an optimum uses one only if nothing else is feasible.
     """
     dear = min(exact_sum(network.cost), network.nodes * int(network.cost.max(initial=0))) + 1
@@ -34,8 +34,6 @@ def balance(network: Network) -> Network:
     twice_over = network.excess(network.capacity) + network.supply
     nodes = np.flatnonzero(twice_over).astype(np.uint32)
     capacity = np.abs(twice_over[nodes])
-    if network.capacity.max(initial=0) <= 1 and capacity.sum() <= 4 * network.arcs:
-        nodes, capacity = np.repeat(nodes, capacity), np.ones(capacity.sum(), np.int64)
     hub, outward = np.uint32(network.nodes), twice_over[nodes] > 0
     return Network(
         tail=np.concatenate((network.tail, np.where(outward, nodes, hub))),
@@ -52,23 +50,21 @@ class BMatching:
 
     tail: U32
     head: U32
-    cost: F64  # for each of the m arcs
+    cost: F64  # of the first partner; the second's is 0
     demand: F64
-    supply: F64  # for each original node
+    copies: F64  # equal arc nodes move alike, so one with their total measure stands for them
+    supply: F64  # of each original node, less the demands of the arcs that enter it
 
     @property
     def m(self) -> int:
-        return len(self.cost)
-
-    def outflow(self, flow: F64) -> F64:
-        """What each original node sends."""
-        nodes = len(self.supply)
-        return np.bincount(self.tail, flow[::2], nodes) + np.bincount(self.head, flow[1::2], nodes)  # type: ignore[return-value]
+        return 2 * int(self.copies.sum())
 
 
-def to_b_matching(network: Network) -> BMatching:
-    """Step 2 (section 3): an arc becomes a node fed by its tail at its cost, and its head free."""
-    cost, demand = np.zeros(2 * network.arcs), network.capacity.astype(np.float64)
-    cost[::2] = network.cost
-    supply = network.supply + np.bincount(network.head, demand, network.nodes)
-    return BMatching(network.tail, network.head, cost, demand, supply.astype(np.float64))
+def to_b_matching(network: Network, in_units: bool) -> BMatching:
+    """Step 2 (section 3): an arc becomes a node fed by its tail at its cost, and its head free.
+
+    If `in_units`, a wide arc counts as parallel unit arcs.
+    """
+    cost, demand = network.cost.astype(np.float64), network.capacity.astype(np.float64)
+    copies = demand if in_units else np.ones(network.arcs)
+    return BMatching(network.tail, network.head, cost, demand, copies, network.supply * 1.0)

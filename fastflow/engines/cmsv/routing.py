@@ -5,53 +5,91 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels import cmsv, laplacian
+from ...kernels.cmsv import Aim, Point
 from ...kernels.types import F64
 from ...laplacian.circuit import Circuit
 from ...laplacian.solver import BreakdownError, LaplacianSolver
 from ...runtime.run import Run
+from .iterate import Iterate
 from .reductions import BMatching
+
+STALLED = 10  # times the tolerance, or times 1e-3 if that is more
 
 
 class Electrical(NamedTuple):
-    current: F64  # on each arc of the b-matching
+    """The router's own arrays, which its next flow overwrites."""
+
+    aim: Aim
+    change: F64  # on each arc's first partner: the current, less the flow that it replaces
+    drop: F64  # along each arc
     potential: F64  # of each original node
-    auxiliary: F64  # from each original node to the extra vertex; empty without those edges
-    energy: float
 
 
 class Router:
-    """With `auxiliary`, every original node is also joined to one extra vertex (section 6.1)."""
+    """One circuit and one preconditioner serve the flows with auxiliary edges and those without.
 
-    def __init__(self, graph: BMatching, run: Run, auxiliary: bool = False) -> None:
-        self._nodes = len(graph.supply)
-        extra = np.arange(self._nodes * auxiliary, dtype=np.uint32)
-        self._tail = np.concatenate((graph.tail, extra))
-        self._head = np.concatenate((graph.head, np.full_like(extra, self._nodes)))
-        self._circuit = Circuit(self._nodes + auxiliary, self._tail, self._head, run.team)
-        self._solver = LaplacianSolver(run, reuse=True)
-        self._series, self._through = np.zeros((2, len(self._tail)))
-        self._arcs = len(graph.tail)
+    Those edges (section 6.1) join every original node to one extra vertex, which is the ground.
+    """
 
-    @property
-    def auxiliary_conductance(self) -> F64:
-        """For the caller to set."""
-        return self._series[self._arcs :]
+    def __init__(self, graph: BMatching, run: Run) -> None:
+        nodes, arcs = len(graph.supply), len(graph.tail)
+        self._graph, self._circuit = graph, Circuit(nodes, graph.tail, graph.head, run.team)
+        self._run, self._solver = run, LaplacianSolver(run, reuse=True)
+        self._series, self._through, self._change, self._drop = np.zeros((4, arcs))
+        self._sums = np.zeros((2, 2 * nodes))  # for each thread, as `add_outflow` keeps them
+        self._demands, self._potential = np.zeros((2, nodes))
+        self.auxiliary = np.zeros(nodes)  # each edge's conductance, for the caller to set
 
-    def route(self, conductance: F64, flow: F64, tolerance: float) -> Electrical:
-        """The electrical flow that has the same demands as `flow`."""
-        series, through = self._series[: self._arcs], self._through[: self._arcs]
-        cmsv.eliminate_arc_nodes(conductance, flow, series, through)
-        system = self._circuit.pinned_system(self._series)
-        supply, potential = np.zeros((2, len(system.ground)))
-        laplacian.add_outflow(self._tail, self._head, self._through, supply)
-        self._solver.load(system)
-        if (error := self._solver.solve(supply, potential, tolerance).error) > 1e-2:
-            raise BreakdownError(f"conjugate gradients stalled at an error of {error:.2g}")
-        drop, current = np.empty_like(self._series), np.empty_like(flow)
-        laplacian.potential_drops(self._tail, self._head, potential, drop)
-        cmsv.restore_arc_nodes(conductance, flow, series, drop, current)
-        auxiliary = self.auxiliary_conductance * drop[self._arcs :]
-        energy = laplacian.dot(current / conductance, current) + laplacian.dot(
-            auxiliary, drop[self._arcs :]
+    def route(
+        self, iterate: Iterate, aim: Aim, tolerance: float, restores_demands: bool
+    ) -> Electrical:
+        """Replace the flow, or for centring its surplus over the central flow, by a current.
+
+        The current has the same demands, less the iterate's drift if it `restores_demands`.
+        Only a progress step's may use the auxiliary edges.
+        """
+        graph, series, through = self._graph, self._series, self._through
+        potential, drop, change = self._potential, self._drop, self._change
+
+        def eliminate(point: Point, arcs: slice) -> None:
+            cmsv.eliminate_arc_nodes(point, aim, series[arcs], through[arcs])
+
+        def restore(_: Point, arcs: slice) -> None:
+            laplacian.potential_drops(graph.tail[arcs], graph.head[arcs], potential, drop[arcs])
+            cmsv.find_changes(series[arcs], through[arcs], drop[arcs], change[arcs])
+
+        iterate.sweep(eliminate)
+        demands = self._outflow(iterate, -1.0 * restores_demands)
+        self._solver.load(
+            self._circuit.leaking_system(series, None if aim.target else self.auxiliary)
         )
-        return Electrical(current, potential[: self._nodes], auxiliary, energy)
+        potential.fill(0)
+        error = self._solver.solve(demands, potential, tolerance).error
+        if error > STALLED * max(tolerance, 1e-3):
+            raise BreakdownError(f"conjugate gradients stalled at an error of {error:.2g}")
+        iterate.sweep(restore)
+        return Electrical(aim, change, drop, potential)
+
+    def start_afresh(self) -> None:
+        """For a long step, after which no preconditioner fits, and Jacobi may serve again."""
+        self._solver = LaplacianSolver(self._run)
+
+    def drift(self, iterate: Iterate) -> float:
+        """The 1-norm of the change in the supplies."""
+        self._through.fill(0)
+        imbalance = self._outflow(iterate, 1.0)
+        return float(np.abs(imbalance, out=imbalance).sum())
+
+    def _outflow(self, iterate: Iterate, drift_share: float) -> F64:
+        """That of the flow through the edges, plus this share of the iterate's drift."""
+        graph, (total, second) = self._graph, self._sums
+        self._sums.fill(0)
+        np.multiply(graph.supply, -drift_share, out=total[::2])
+
+        def add(point: Point, arcs: slice) -> None:
+            columns = graph.tail[arcs], graph.head[arcs], self._through[arcs], point.flow
+            cmsv.add_outflow(*columns, drift_share, second if arcs.start else total)
+
+        iterate.sweep(add)
+        total += second
+        return np.add(total[::2], total[1::2], out=self._demands)

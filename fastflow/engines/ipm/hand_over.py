@@ -124,8 +124,9 @@ class HandOver:
     def _round_by_potential(self) -> Solution:
         """Among tied arcs, each of Dijkstra's searches would cross the whole plateau."""
         network, run = self._path.network, self._run
-        rounded, tight = round_by_potential(network, self._path.fractional, run)
-        if run.settings.rounding == "auto":
+        by_link_cut = run.settings.rounding == "link-cut"
+        rounded, tight = round_by_potential(network, self._path.fractional, by_link_cut, run)
+        if not by_link_cut:
             push_along(network, rounded.flow, tight, run)
             run.phase("rounding")
         return self._arcs.expanded(rounded)

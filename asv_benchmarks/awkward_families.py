@@ -141,6 +141,24 @@ def complete_dag(m: int, seed: int) -> Paths:
     return _from_zero(tail[::-1], head[::-1], (tail - head + (head - tail - 1) ** 2)[::-1], n)
 
 
+def detours(m: int, seed: int) -> Flow:
+    """sqrt(m) cheap paths of sqrt(m) arcs from 0 to 1, beside as many dear short cuts.
+
+    The short cuts' costs differ, so along the central path they empty one after another. Each is
+    then congested by about sqrt(m). This is the case for the paper's perturbation.
+    """
+    length = max(int(m**0.5), 2)
+    paths = m // length
+    ends = np.zeros(paths, np.int64), np.ones(paths, np.int64)
+    stops = np.c_[ends[0], 2 + np.arange(paths * (length - 1)).reshape(paths, -1), ends[1]]
+    tail, head = np.r_[stops[:, :-1].ravel(), ends[0]], np.r_[stops[:, 1:].ravel(), ends[1]]
+    spread = 100 ** np.random.default_rng(seed).random(paths)
+    cost = np.r_[np.ones(paths * length), length * (1 + spread)]
+    supply = np.zeros(stops.max() + 1, np.int64)
+    supply[:2] = int(0.9 * paths), -int(0.9 * paths)
+    return sorted_flow(tail, head, cost, 1, supply)
+
+
 AWKWARD = {
     family.__name__: family
     for family in (

@@ -62,6 +62,27 @@ class PlainPath(InteriorPoint):
     settings = fastflow.Settings(laplacian="amg", rounding="link-cut")
 
 
+class Paper(InteriorPoint):
+    params = (
+        [
+            "unit_grid",
+            "unit_random",
+            "few_paths",
+            "tracking",
+            "assign_random",
+            "b_geometric",
+            "detours",
+        ],
+        [10_000, 100_000, 1_000_000],
+    )
+    method = "cmsv"
+
+    def track_repair_paths(self, *_):
+        return self.solve().stats.repair_paths
+
+    track_repair_paths.unit = "paths"
+
+
 class Variants:
     """The problems that reach the engines through a further reduction."""
 

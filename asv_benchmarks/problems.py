@@ -5,11 +5,11 @@ from scipy import sparse
 
 import fastflow
 
-from .awkward_families import AWKWARD
+from .awkward_families import AWKWARD, detours
 from .families import FAMILIES, Flow, Matching, Paths, sorted_flow
 from .mixes import mix
 
-ALL = FAMILIES | AWKWARD
+ALL = FAMILIES | AWKWARD | {"detours": detours}
 
 
 def make(name: str, arcs: int, seed: int = 1) -> Flow | Matching | Paths:

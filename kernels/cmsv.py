@@ -95,10 +95,10 @@ def congestion_sums(point: Point, change: F64) -> tuple[float, float, float, flo
 def advance(
     point: Point, aim: Aim, change: F64, drop: F64, primal: float, dual: float, keep: float
 ) -> None:
-    """Take these shares of the step in flows and in potentials. No value falls below `keep` of itself.
+    """Take these shares of the step in flows and in potentials.
 
-    A flow that would is clipped, which moves the demands. A slack that would is lifted together
-    with its partner's, by lowering their arc node, which keeps the duals feasible.
+    A flow that would fall below `keep` of itself is clipped, which moves the demands. Such a slack
+    is lifted together with its partner's, by lowering their arc node, so the duals stay feasible.
     """
     flow, slack, _, reduced = point
     for arc in range(len(change)):

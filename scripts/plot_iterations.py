@@ -1,4 +1,4 @@
-"""Count iterations against m for three interior points; fit exponents and draw docs/iterations.png.
+"""Count the steps of method="cmsv" against m, fit exponents, and draw docs/iterations.png.
 
 python -m scripts.plot_iterations
 """
@@ -11,46 +11,36 @@ from matplotlib.figure import Figure
 import fastflow
 from asv_benchmarks.problems import as_problem, make
 
-SIZES = (250, 500, 1000, 2000, 4000, 8000)
-PLAIN = fastflow.CmsvSettings(perturbation=False, auxiliary_edges=False, scaling=False)
-METHODS = {
-    "plain short step": ("cmsv", PLAIN),
-    "paper's full method": ("cmsv", fastflow.CmsvSettings(scaling=False)),
-    "long step": ("ipm", PLAIN),
-}
+SIZES = {False: (1_000, 4_000, 16_000), True: (4_000, 16_000, 64_000, 250_000, 1_000_000)}
+FAMILIES = ("unit_grid", "detours")
+
+
+def count(family, adaptive, perturbation):
+    """For each size: the steps, and the Laplacian solves."""
+    constants = fastflow.CmsvSettings(adaptive=adaptive, perturbation=perturbation, scaling=False)
+    steps, solves = [], []
+    for arcs in SIZES[adaptive]:
+        problem, settings = as_problem(make(family, arcs)), fastflow.Settings(cmsv=constants)
+        stats = fastflow.solve(problem, method="cmsv", settings=settings).stats
+        assert not stats.breakdowns
+        steps.append(stats.iterations)
+        solves.append(sum(1 + one["centrings"] + one["perturbations"] for one in stats.history))
+    return steps, solves
+
 
 figure = Figure((10, 4.5), layout="constrained")
-print(
-    "| Family | Method | Iterations | Exponent | For each tenfold fall of the gap | Perturbations |"
-)
+print("| Family | Steps | Perturbation | Count, by size | Exponent | Solves at the largest |")
 print("|---" * 6 + "|")
-for axes, family in zip(
-    figure.subplots(1, 2, sharey=True), ("unit_grid", "unit_random"), strict=True
-):
-    problems = [as_problem(make(family, arcs)) for arcs in SIZES]
-    m = np.array([2 * len(problem.tail) for problem in problems])
-    for name, (method, constants) in METHODS.items():
-        settings = fastflow.Settings(cmsv=constants)
-        runs = [
-            fastflow.solve(problem, method=method, settings=settings).stats for problem in problems
-        ]
-        assert not any(stats.breakdowns for stats in runs)
-        counts = np.array([stats.iterations for stats in runs])
-        decades = np.array(
-            [np.log10(stats.history[0]["gap"] / stats.history[-1]["gap"]) for stats in runs]
-        )
-        exponent, per_decade = (
-            np.polyfit(np.log(m), np.log(y), 1)[0] for y in (counts, (counts - 1) / decades)
-        )
-        fired = ", ".join(str(stats.perturbations) for stats in runs)
-        print(
-            f"| {family} | {name} | {counts[0]} to {counts[-1]} "
-            f"| {exponent:.2f} | {per_decade:.2f} | {fired} |",
-            flush=True,
-        )
-        axes.loglog(m, counts, marker="o", label=f"{name}: exponent {exponent:.2f}")
-    for power, label, style in ((1 / 2, "1/2", "--"), (3 / 7, "3/7", ":")):
-        axes.loglog(m, 1500 * (m / m[0]) ** power, f"k{style}", label=f"slope {label}")
-    axes.set(xlabel="m, twice the arcs", ylabel="iterations", title=family)
-    axes.legend(loc="center right", bbox_to_anchor=(1, 0.35))
+for axes, family in zip(figure.subplots(1, 2, sharey=True), FAMILIES, strict=True):
+    for adaptive, kind in ((False, "The paper's"), (True, "Adaptive")):
+        for perturbation, switch in ((False, "Off"), (True, "On")):
+            steps, solves = count(family, adaptive, perturbation)
+            exponent = np.polyfit(np.log(SIZES[adaptive]), np.log(steps), 1)[0]
+            counts = "; ".join(f"{number:,}" for number in steps)
+            row = family, kind, switch, counts, f"{exponent:.2f}", f"{solves[-1]:,}"
+            print(f"| {' | '.join(row)} |", flush=True)
+            label = f"{kind} steps, perturbation {switch.lower()}"
+            axes.loglog(SIZES[adaptive], steps, "o-" if perturbation else "o--", label=label)
+    axes.set(xlabel="arcs", ylabel="steps", title=family)
+    axes.legend(loc="center right")
 figure.savefig(Path(__file__).parents[1] / "docs" / "iterations.png", dpi=100)

@@ -47,7 +47,7 @@ def solve(
     problem : FlowProblem, MaxFlowProblem, MatchingProblem, TransportProblem or PathProblem
     method : {"auto", "ipm", "combinatorial", "cmsv"}
         "ipm" is the long-step interior point, "combinatorial" uses no linear algebra, and "cmsv"
-        is the paper's algorithm, which is slow. "auto" chooses by counted work.
+        is the paper's algorithm, which is slower. "auto" chooses by counted work.
     time_limit : float, optional
         Seconds, after which `TimeLimitError` is raised.
     progress : bool or callable

@@ -66,7 +66,8 @@ def test_each_solve_takes_one_thread_and_its_own_time_limit():
 
 def test_leaving_early_stops_the_solves_that_run():
     quick, takes_hours = fastflow.MatchingProblem(weights=[[3]]), family("unit_grid", 200_000)
-    results = fastflow.solve_many([quick, takes_hours], method="cmsv")
+    printed = fastflow.Settings(cmsv=fastflow.CmsvSettings.printed())
+    results = fastflow.solve_many([quick, takes_hours], method="cmsv", settings=printed)
     assert next(results).cost == 3
     results.close()
 

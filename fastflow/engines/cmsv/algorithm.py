@@ -112,7 +112,7 @@ def _fractional(iterate: Iterate) -> Fractional:
 
 
 def _left_to_repair(iterate: Iterate, network: Network, run: Run) -> int:
-    """The units that a quick rounding leaves unrouted. Cancelling cycles leaves no more, as a rule."""
+    """The units that a quick rounding leaves unrouted. Cancelling cycles seldom leaves more."""
     rounded, _ = round_by_potential(network, _fractional(iterate), False, run)
     return arcs.sum_of_positives(network.excess(rounded.flow))
 

@@ -67,4 +67,5 @@ def to_b_matching(network: Network, in_units: bool) -> BMatching:
     """
     cost, demand = network.cost.astype(np.float64), network.capacity.astype(np.float64)
     copies = demand if in_units else np.ones(network.arcs)
-    return BMatching(network.tail, network.head, cost, demand, copies, network.supply * 1.0)
+    supply = network.supply.astype(np.float64)
+    return BMatching(network.tail, network.head, cost, demand, copies, supply)

@@ -26,15 +26,19 @@ class Electrical(NamedTuple):
 
 
 class Router:
-    """One circuit and one preconditioner serve the flows with auxiliary edges and those without.
+    """One circuit serves the flows with auxiliary edges and those without.
 
     Those edges (section 6.1) join every original node to one extra vertex, which is the ground.
+    Over short steps, each kind of flow keeps a preconditioner until that has become slow.
     """
 
     def __init__(self, graph: BMatching, run: Run) -> None:
         nodes, arcs = len(graph.supply), len(graph.tail)
         self._graph, self._circuit = graph, Circuit(nodes, graph.tail, graph.head, run.team)
-        self._run, self._solver = run, LaplacianSolver(run, reuse=True)
+        self._run = run
+        self._for_progress, self._for_centring = (
+            LaplacianSolver(run, reuse=True) for _ in range(2)
+        )
         self._series, self._through, self._change, self._drop = np.zeros((4, arcs))
         self._sums = np.zeros((2, 2 * nodes))  # for each thread, as `add_outflow` keeps them
         self._demands, self._potential = np.zeros((2, nodes))
@@ -60,11 +64,12 @@ class Router:
 
         iterate.sweep(eliminate)
         demands = self._outflow(iterate, -1.0 * restores_demands)
-        self._solver.load(
-            self._circuit.leaking_system(series, None if aim.target else self.auxiliary)
+        solver, ground = (
+            (self._for_centring, None) if aim.target else (self._for_progress, self.auxiliary)
         )
+        solver.load(self._circuit.leaking_system(series, ground))
         potential.fill(0)
-        error = self._solver.solve(demands, potential, tolerance).error
+        error = solver.solve(demands, potential, tolerance).error
         if error > STALLED * max(tolerance, 1e-3):
             raise BreakdownError(f"conjugate gradients stalled at an error of {error:.2g}")
         iterate.sweep(restore)
@@ -72,7 +77,7 @@ class Router:
 
     def start_afresh(self) -> None:
         """For a long step, after which no preconditioner fits, and Jacobi may serve again."""
-        self._solver = LaplacianSolver(self._run)
+        self._for_progress = self._for_centring = LaplacianSolver(self._run)
 
     def drift(self, iterate: Iterate) -> float:
         """The 1-norm of the change in the supplies."""

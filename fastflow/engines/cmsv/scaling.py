@@ -5,6 +5,7 @@ import numpy as np
 from ...graph.failures import RangeError
 from ...graph.network import Network, Solution
 from ...kernels.types import COST_LIMIT
+from ...primitives.taming import tame_potentials
 from ...runtime.run import Run
 from ...support.sums import exact_sum
 from .algorithm import solve_unscaled
@@ -19,18 +20,19 @@ def solve_scaled(network: Network, solution: Solution, run: Run) -> bool:
         solution.become(solve_unscaled(network, run))
         return True
     positive, flipped = reverse_negative_arcs(network)
-    potential = np.zeros(network.nodes, np.int64)
+    best = Solution(np.zeros(network.arcs, np.int64), np.zeros(network.nodes, np.int64))
     for shift in range(halvings, -1, -1):
-        if np.abs(potential).max() > COST_LIMIT // 4:
+        if np.abs(best.potential).max() > COST_LIMIT // 4:
             raise RangeError
-        potential *= 2
+        coarse, doubled = positive.with_costs(positive.cost >> shift), 2 * best.potential
         # The last optimum now costs at most `demand` more than the duals: a dearer arc is unused.
-        reduced = positive.with_costs(positive.cost >> shift).reduced_cost(potential)
-        refined = solve_unscaled(positive.with_costs(reduced.clip(-demand - 1, demand + 1)), run)
-        potential += refined.potential
+        reduced = coarse.reduced_cost(doubled).clip(-demand - 1, demand + 1)
+        best = solve_unscaled(positive.with_costs(reduced), run)
+        best.potential += doubled
+        tame_potentials(coarse, best, run)  # or each round would double what the dear arcs add
         run.counts["scaling_rounds"] += 1
-        solution.flow = np.where(flipped, network.capacity - refined.flow, refined.flow)
-    if np.abs(potential).max() > COST_LIMIT:
+        solution.flow = np.where(flipped, network.capacity - best.flow, best.flow)
+    if np.abs(best.potential).max() > COST_LIMIT:
         raise RangeError
-    solution.potential = potential
+    solution.potential = best.potential
     return True

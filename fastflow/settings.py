@@ -12,7 +12,7 @@ ROUNDINGS = ("auto", "link-cut")
 
 @dataclass(frozen=True, kw_only=True)
 class CmsvSettings:
-    """The constants of ``method="cmsv"``. These defaults perturb up to about 8,000 arcs.
+    """The constants of ``method="cmsv"``.
 
     Below, m counts the arcs of the b-matching. A value of None takes the paper's formula.
 
@@ -51,7 +51,7 @@ class CmsvSettings:
 
     @classmethod
     def printed(cls) -> "CmsvSettings":
-        """The paper's constants. They would perturb only beyond 400^14 arcs."""
+        """The paper's constants and steps. They would perturb only beyond 400^14 arcs."""
         return cls(c_rho=None, c_T=None, congestion_threshold=None)
 
     def __post_init__(self) -> None:

@@ -48,17 +48,19 @@ def is_matrix(table: Table, options: ReadOptions) -> bool:
         return False
     if len(order) > NARROW or not table.names[order[0]]:
         return 2 * len(numeric) > len(order) - 1
-    measures = f"{OWN_WORDS['cost']}|{RELATED_WORDS['cost']}"
-    measured = [column for column in numeric if says(table.names[column], measures)]
-    keys = {normal(table.names[column]) for column in order[1:]}
-    if (
-        keys & USUAL_NAMES["cost"]
-        or 0 < len(measured) < len(numeric)
-        or measured == numeric[:1] == numeric
-    ):
+    if _names_a_cost(table, order, numeric):
         return False
     remarks = _remarks(table, order, worded)
     return len(worded) - len(remarks) <= 1 and (bool(worded) or not table.has_repeats(order[0]))
+
+
+def _names_a_cost(table: Table, order: list[int], numeric: list[int]) -> bool:
+    """A list has a column such as "Price". In a matrix, none or all of several are so named."""
+    if any(normal(table.names[column]) in USUAL_NAMES["cost"] for column in order[1:]):
+        return True
+    measures = f"{OWN_WORDS['cost']}|{RELATED_WORDS['cost']}"
+    measured = sum(bool(says(table.names[column], measures)) for column in numeric)
+    return measured > 0 and (measured < len(numeric) or len(numeric) == 1)
 
 
 def _require_no_bare_matrix(table: Table) -> None:
@@ -147,9 +149,7 @@ def _name_column(
         return None
     labels = table.text(first).to_pylist()
     has_margin = any(label and not re.fullmatch(r"[\d.]+", label) for label in labels)
-    is_numbered = labels[0].isdecimal() and labels == [
-        str(int(labels[0]) + row) for row in range(len(labels))
-    ]
+    is_numbered = labels[0].isdecimal() and _count_from(int(labels[0]), labels)
     if is_identifier(name) or has_margin or is_numbered or set(labels) <= set(table.names):
         return first
     raise table.error(
@@ -173,7 +173,11 @@ def _ids_before(table: Table, order: list[int], names: int, kept: set[int]) -> l
 
 def _numbers_the_rows(table: Table, column: int) -> bool:
     filled = [cell for cell in table.text(column).to_pylist() if cell]
-    return len(filled) > 2 and filled == [str(row + 1) for row in range(len(filled))]
+    return len(filled) > 2 and _count_from(1, filled)
+
+
+def _count_from(start: int, labels: list[str]) -> bool:
+    return labels == [str(start + row) for row in range(len(labels))]
 
 
 def doubt(table: Table, word: str, name: str, reason: str, other_reading: str = "") -> InputError:

@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
-from ...problem.column_names import normal
+from ...problem.column_names import USUAL_NAMES, normal
 from .currency import SIGN
 
 DELIMITERS = "\t;|, "  # among equals, the first wins: commas and spaces also stand inside cells
@@ -44,6 +44,11 @@ def is_number(cell: str) -> bool:
 
 def known_names(cells: list[str], wanted: Collection[str]) -> int:
     return sum(normal(cell) in wanted for cell in cells if cell and not is_number(cell))
+
+
+def seeks_arcs(wanted: Collection[str]) -> bool:
+    """As opposed to nodes or points."""
+    return all(name in wanted for name in USUAL_NAMES["tail"])
 
 
 def split_line(text: str, delimiter: str) -> list[str]:
@@ -90,7 +95,7 @@ def best_delimiter(lines: list[tuple[int, str]], wanted: Collection[str]) -> str
     regular = {mark: of_usual_width(rows) for mark, rows in readings.items()}
     if _cuts_across_cells(regular):
         regular[" "] = []
-    sizes = {mark: sum(row.numbers > 0 for row in rows) for mark, rows in regular.items()}
+    sizes = {mark: _with_numbers(rows) for mark, rows in regular.items()}
     if 2 * max(sizes.values()) < max(map(len, regular.values())) - 2:  # the cells are all names
         sizes = {mark: len(rows) for mark, rows in regular.items()}
 
@@ -98,7 +103,7 @@ def best_delimiter(lines: list[tuple[int, str]], wanted: Collection[str]) -> str
         rows = regular[mark]
         is_table = bool(rows) and 2 * sizes[mark] >= max(sizes.values())
         is_named = any(known_names(row.cells, wanted) >= 2 for row in readings[mark])
-        yields = "from" in wanted and _yields(mark, rows, regular[" "])
+        yields = seeks_arcs(wanted) and _yields(mark, rows, regular[" "])
         is_sure = mark != " " and not yields
         is_rare = is_sure and mark != "," and bool(rows) and len(rows[0].cells) > 2
         numbers = sum(row.numbers for row in rows)
@@ -106,6 +111,10 @@ def best_delimiter(lines: list[tuple[int, str]], wanted: Collection[str]) -> str
 
     best = max(DELIMITERS, key=merit)
     return best if regular[best] else None
+
+
+def _with_numbers(rows: list[Row]) -> int:
+    return sum(row.numbers > 0 for row in rows)
 
 
 def _cuts_across_cells(regular: dict[str, list[Row]]) -> bool:
@@ -126,9 +135,7 @@ def _yields(mark: str, rows: list[Row], spaced: list[Row]) -> bool:
     if mark == "\t":
         cells = (cell for row in rows for cell in row.cells)
         joins_numbers = len(rows[0].cells) == 2 and any(re.match(r"\d+ +[-\d]", c) for c in cells)
-        return joins_numbers or sum(row.numbers > 0 for row in rows) < sum(
-            row.numbers > 0 for row in spaced
-        )
+        return joins_numbers or _with_numbers(rows) < _with_numbers(spaced)
     with_commas = [cell for row in spaced for cell in row.cells if "," in cell]
     decimals = sum(is_number(cell) and cell.count(",") == 1 for cell in with_commas)
     return mark == "," and (

@@ -20,6 +20,7 @@ from .rows import (
     best_delimiter,
     known_names,
     of_usual_width,
+    seeks_arcs,
     split_line,
     split_rows,
 )
@@ -37,30 +38,26 @@ def text_table(
     is_sheet: bool = False,
 ) -> Table:
     """`wanted` holds the normal names that mark a line as the header."""
-    left_out = (
-        range(1, min(options.skip or 0, source.content.count(b"\n")) + 1) if options.skip else ()
-    )
-    notes.skip(source, "as asked", left_out)
-    source = _blanked(source, left_out)
+    source = _without_first_lines(source, options.skip or 0, notes)
     marked = list(marked_lines(source, options.comment))
     delimiter = "," if is_sheet else _delimiter(source, marked, options, wanted)
     comments, doubtful = _comments_among(marked, source, delimiter, options)
     source = _blanked(source, (comment.line for comment in comments))
     if options.comment is None and not is_sheet:
         source = _without_inline_comments(source, delimiter, notes)
+
     rows = _sampled_rows(source, delimiter, doubtful, wanted)
-    could_be_matrix = USUAL_NAMES["tail"] <= set(wanted) and not options.speaks_of_arcs
+    could_be_matrix = seeks_arcs(wanted) and not options.speaks_of_arcs
     top = find_top(source, rows, options, wanted, could_be_matrix)
     if top.header is None and options.header is None:
         top = _with_commented_header(top, [*comments, *doubtful], rows, delimiter, wanted)
     header_line = top.header.line if top.header else 0
-    comments += [one for one in doubtful if one.line < header_line]
-    comments = sorted(one for one in comments if one.line != header_line)
+    above_header = [one for one in doubtful if one.line < header_line]
+    comments = sorted(one for one in comments + above_header if one.line != header_line)
     notes.skip(source, "comments", [comment.line for comment in comments])
     notes.skip(source, "above the table", [title.line for title in top.titles])
-    above = [*top.titles, *top.sizes, *filter(None, [top.header])]
-    taken = [line for row in above for line in range(row.line, row.last_line + 1)]
-    taken += [one.line for one in doubtful if one.line < header_line]
+
+    taken = _lines_of(top) + [one.line for one in above_header]
     body = parse_body(_blanked(source, taken), delimiter, top.width)
     table = Table(
         source=source,
@@ -79,6 +76,19 @@ def text_table(
     elif top.header is None and options.header is None and not options.skip:
         require_no_sizes(table)
     return replace(table, preamble=_preamble(table, comments, top.titles))
+
+
+def _without_first_lines(source: Source, count: int, notes: Notes) -> Source:
+    if not count:
+        return source
+    lines = range(1, min(count, source.content.count(b"\n")) + 1)
+    notes.skip(source, "as asked", lines)
+    return _blanked(source, lines)
+
+
+def _lines_of(top: Top) -> list[int]:
+    rows = [*top.titles, *top.sizes, *([top.header] if top.header else [])]
+    return [line for row in rows for line in range(row.line, row.last_line + 1)]
 
 
 def _blanked(source: Source, lines: Iterable[int]) -> Source:

@@ -5,9 +5,13 @@ on first use, since NetworkX imports this package and must not pay for Numba.
 """
 
 import importlib
+import os
 from typing import TYPE_CHECKING, Any
 
-from . import kernels
+# An installation has kernels/ inside this package, and a checkout has it beside this package.
+__path__.append(os.path.dirname(__path__[0]))
+_kernels = importlib.import_module(".kernels", __name__)
+__path__.pop()
 
 if TYPE_CHECKING:
     from . import csgraph as csgraph
@@ -119,7 +123,7 @@ def __getattr__(name: str) -> Any:
 
 
 def _module(name: str) -> Any:
-    with kernels.loading:
+    with _kernels.loading:
         return importlib.import_module(f".{name}", __name__)
 
 

@@ -8,6 +8,7 @@ import pytest
 import fastflow
 
 PACKAGE = Path(fastflow.__file__).parent
+KERNELS = Path(fastflow.kernels.__file__).parent
 LAYERS = [
     *("__main__", "csgraph", "plot"),
     *("cli", "interop", "io"),
@@ -53,8 +54,11 @@ def faults(source, place):
 
 def test_imports_point_down():
     found = []
-    for path in {*PACKAGE.rglob("*.py"), *PACKAGE.glob("kernels/*.py")} - {PACKAGE / "__init__.py"}:
-        place = path.relative_to(PACKAGE).with_suffix("").parts
+    places = {path: path.relative_to(PACKAGE) for path in PACKAGE.rglob("*.py")}
+    places |= {path: path.relative_to(KERNELS.parent) for path in KERNELS.rglob("*.py")}
+    del places[PACKAGE / "__init__.py"]
+    for path, relative in places.items():
+        place = relative.with_suffix("").parts
         found += [f"{path}: {fault}" for fault in faults(path.read_text(encoding="utf-8"), place)]
     assert not found
 

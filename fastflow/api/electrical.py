@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..errors import FastflowError, InfeasibleError, InputError
-from ..kernels import laplacian
-from ..kernels.types import F64, U32
+from ..kernels.compiler.types import F64, U32
+from ..kernels.laplacian import products
 from ..laplacian.circuit import Circuit
 from ..laplacian.solver import BreakdownError, LaplacianSolver
 from ..problem.columns import cost_column, refuse
@@ -101,7 +101,7 @@ def electrical_flow(
         except BreakdownError as error:
             raise FastflowError(f"the electrical flow is beyond float64: {error}") from None
         potential -= _means(potential, circuit.component)
-        energy = laplacian.dot(flow * ohms, flow)
+        energy = products.dot(flow * ohms, flow)
         return ElectricalResult(
             flow=flow, potential=potential, energy=energy, nodes=index.names(), stats=run.stats()
         )
@@ -143,7 +143,7 @@ def _solve(
     run: Run,
 ) -> F64:
     """Iterative refinement on the flow itself, which keeps digits that potentials cannot hold."""
-    solver, size = LaplacianSolver(run, accuracy=rtol), laplacian.dot(supply, supply) ** 0.5
+    solver, size = LaplacianSolver(run, accuracy=rtol), products.dot(supply, supply) ** 0.5
     solver.load(circuit.pinned_system(conductance))
     flow, drop = np.zeros((2, len(tail)))
     change = potential.copy() if size else np.zeros_like(potential)
@@ -152,11 +152,11 @@ def _solve(
     for _ in range(MOST_PASSES):
         solver.solve(imbalance, change, max(0.1 * rtol / error, 1e-12), most_steps=1000)
         potential += change
-        laplacian.potential_drops(tail, head, change, drop)
+        products.potential_drops(tail, head, change, drop)
         flow += conductance * drop
         imbalance, change = supply.copy(), np.zeros_like(change)
-        laplacian.add_outflow(head, tail, flow, imbalance)
-        error = laplacian.dot(imbalance, imbalance) ** 0.5 / (size or 1)
+        products.add_outflow(head, tail, flow, imbalance)
+        error = products.dot(imbalance, imbalance) ** 0.5 / (size or 1)
         run.report("imbalance", error, np.log(max(error, rtol)) / np.log(rtol))
         if error <= rtol:
             return flow

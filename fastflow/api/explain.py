@@ -14,7 +14,7 @@ from ..errors import (
     NegativeCycleError,
     UnboundedError,
 )
-from ..kernels.types import COST_LIMIT, I64, U32
+from ..kernels.compiler.types import COST_LIMIT, I64, U32
 from ..problem.flows import FlowData
 from ..problem.nodes import Nodes
 from ..problem.scale import total_of

@@ -9,7 +9,7 @@ from ..checker.flows import check_round
 from ..checker.matchings import check_matching
 from ..errors import CostRangeError, InfeasibleError, VerificationError
 from ..graph.failures import CycleError
-from ..kernels.types import Mask
+from ..kernels.compiler.types import Mask
 from ..problem.matchings import MatchingData
 from ..reduce.bounded import Cut
 from ..reduce.matchings import MatchingAnswer, UnmetDegreesError, optimal_matching, with_least_duals

@@ -11,8 +11,8 @@ from ..checker.matchings import check_on_matrix
 from ..dispatch.pairs import sketch_pairs
 from ..errors import VerificationError
 from ..graph.pairs import Sketch
-from ..kernels.check_small import ACCURACY, BLUR
-from ..kernels.types import F64, I64
+from ..kernels.check.small import ACCURACY, BLUR
+from ..kernels.compiler.types import F64, I64
 from ..problem.matchings import MatchingData, MatrixMatching
 from ..problem.reading import EPSILON
 from ..problem.scale import total_of

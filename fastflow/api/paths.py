@@ -9,7 +9,7 @@ import numpy as np
 from ..checker.paths import check_integer_tree, check_potentials, check_tree
 from ..errors import CostRangeError, InputError, NegativeCycleError
 from ..graph.failures import CycleError
-from ..kernels.types import I64, INT_MAX
+from ..kernels.compiler.types import I64, INT_MAX
 from ..problem.paths import PathData, WeightedArcs, path_data, weighted_arcs
 from ..problem.records import PathProblem
 from ..reduce.paths import Trees, require_no_cycle, with_tolerance

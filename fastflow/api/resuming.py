@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, TimeLimitError
-from ..kernels.types import F64, I64
+from ..kernels.compiler.types import F64, I64
 from ..runtime.run import OutOfTimeError, Run, Start
 from ..warm_start import State
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..kernels.types import F64, U32
+from ..kernels.compiler.types import F64, U32
 from ..primitives.rounding import cancel_cycles
 from ..problem.columns import column, cost_column, refuse, require_within
 from ..problem.indexes import shared_index

@@ -11,8 +11,9 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..dispatch import small
-from ..kernels import check_small, floats
-from ..kernels.types import F64, I64, INT_MAX
+from ..kernels.check import small as check_small
+from ..kernels.compiler.types import F64, I64, INT_MAX
+from ..kernels.input import floats
 from ..problem.records import FlowProblem, MatchingProblem, PathProblem, TransportProblem
 from ..problem.scale import SHORT_DIGITS, total_of, widened
 from ..results import FlowResult, MatchingResult, PathResult, TransportResult

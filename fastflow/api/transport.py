@@ -10,7 +10,7 @@ from ..checker.transports import check_transport
 from ..dispatch.pairs import sketch_pairs
 from ..errors import CostRangeError, InfeasibleError, InputError, VerificationError
 from ..graph.pairs import Sketch
-from ..kernels.types import I64
+from ..kernels.compiler.types import I64
 from ..problem.records import TransportProblem
 from ..problem.transports import UNIT_ERROR, TransportData, transport_data
 from ..reduce.flows import CutError, FlowAnswer, optimal_flow

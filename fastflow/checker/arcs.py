@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..kernels import check, check_floats
-from ..kernels.check_floats import POTENTIAL_ERROR
-from ..kernels.types import F64, I64, Mask
+from ..kernels.check import floats as check_floats
+from ..kernels.check import integers as check
+from ..kernels.check.floats import POTENTIAL_ERROR
+from ..kernels.compiler.types import F64, I64, Mask
 from ..problem.bounded_flow import BoundedFlow
 from ..problem.reading import Reading
 from ..runtime.team import ALONE, Team, halves

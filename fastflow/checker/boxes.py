@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..kernels.types import (
+from ..kernels.compiler.types import (
     CITYBLOCK,
     EARTH_DIAMETER,
     EUCLIDEAN,

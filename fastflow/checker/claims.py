@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, VerificationError
-from ..kernels.types import I64, Mask
+from ..kernels.compiler.types import I64, Mask
 from ..problem.labels import label_column
 from ..problem.nodes import Nodes
 

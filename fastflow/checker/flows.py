@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..kernels.check import mark_crossing
-from ..kernels.types import INT_MAX, U32, Mask
+from ..kernels.check.integers import mark_crossing
+from ..kernels.compiler.types import INT_MAX, U32, Mask
 from ..problem.bounded_flow import BoundedFlow
 from ..problem.flows import FlowData
 from ..problem.reading import Reading

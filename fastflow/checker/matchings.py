@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels.check_floats import POTENTIAL_ERROR
-from ..kernels.types import I64, Mask
+from ..kernels.check.floats import POTENTIAL_ERROR
+from ..kernels.compiler.types import I64, Mask
 from ..problem.bounded_flow import BoundedFlow
 from ..problem.matchings import MatchingData, MatrixMatching
 from ..results import MatchingResult

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels import check_pairs
-from ..kernels.check_floats import POTENTIAL_ERROR
-from ..kernels.types import F64, I64, Mask
+from ..kernels.check import pairs as check_pairs
+from ..kernels.check.floats import POTENTIAL_ERROR
+from ..kernels.compiler.types import F64, I64, Mask
 from ..problem.cost_source import CostSource
 from ..runtime.run import Run
 from .boxes import open_blocks

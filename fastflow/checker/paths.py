@@ -4,8 +4,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..kernels import check, check_floats
-from ..kernels.types import F64, I64, INT_MAX, NONE, U32, Mask
+from ..kernels.check import floats as check_floats
+from ..kernels.check import integers as check
+from ..kernels.compiler.types import F64, I64, INT_MAX, NONE, U32, Mask
 from ..problem.paths import PathData, WeightedArcs
 from ..results import PathResult
 from ..runtime.team import ALONE, Team, halves

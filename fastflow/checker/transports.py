@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..kernels.types import I64, Mask
+from ..kernels.compiler.types import I64, Mask
 from ..problem.transports import TransportData
 from ..results import TransportResult
 from ..runtime.run import Run

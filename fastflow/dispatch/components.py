@@ -8,8 +8,8 @@ import numpy as np
 
 from ..graph.failures import NoFlowError
 from ..graph.network import Network, Solution
-from ..kernels import forest
-from ..kernels.types import I64
+from ..kernels.compiler.types import I64
+from ..kernels.structures import forest
 from ..runtime.executors import awaited, submit, worker_count
 from ..runtime.run import Run
 from ..settings import Settings

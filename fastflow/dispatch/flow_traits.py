@@ -7,8 +7,8 @@ import numpy as np
 from ..engines.probe import BALL_NODES, Probe, imbalances_of
 from ..graph.assignment import Assignment
 from ..graph.network import Network, Solution
-from ..kernels.arcs import spread_marks
-from ..kernels.types import I64
+from ..kernels.compiler.types import I64
+from ..kernels.structures.arcs import spread_marks
 from ..primitives.locality import is_scattered
 from ..runtime.run import Run
 from ..support.lazy import cached_property

@@ -10,7 +10,7 @@ from ..engines.pairs.transport import for_interior_point, sketch_transport
 from ..engines.simplex import network_simplex
 from ..graph.network import Network, Solution
 from ..graph.pairs import PairProblem, Sketch
-from ..kernels.types import F64, I64
+from ..kernels.compiler.types import F64, I64
 from ..primitives.nominating import all_pairs
 from ..runtime.run import Run
 from ..support.lazy import cached_property

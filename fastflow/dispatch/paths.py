@@ -8,7 +8,7 @@ import numpy as np
 
 from ..graph.digraph import Digraph
 from ..graph.failures import CycleError
-from ..kernels.types import I64, U32
+from ..kernels.compiler.types import I64, U32
 from ..primitives.depth_first import tree_by_depth_first
 from ..primitives.dijkstra import reachable_from, shortest_tree
 from ..primitives.label_correcting import LabelCorrector

@@ -8,10 +8,13 @@ import math
 
 import numpy as np
 
-from ..kernels import simplex, small_assignment, small_graphs, small_transport
-from ..kernels.forest import Forest
-from ..kernels.small_transport import Plan, Scales
-from ..kernels.types import F64, I64
+from ..kernels.compiler.types import F64, I64
+from ..kernels.flow import simplex
+from ..kernels.small import assignment as small_assignment
+from ..kernels.small import graphs as small_graphs
+from ..kernels.small import transport as small_transport
+from ..kernels.small.transport import Plan, Scales
+from ..kernels.structures.forest import Forest
 
 SMALL_ENTRIES = 1_000_000  # a copy costs little, and the matrix way's set-up still counts
 THIN_ENTRIES = 4_000_000  # for a thin matrix, whose many columns make that set-up dear

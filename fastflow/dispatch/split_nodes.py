@@ -6,9 +6,9 @@ from ..graph.digraph import Digraph
 from ..graph.failures import CycleError
 from ..graph.network import Network, Solution
 from ..graph.sides import Sides
-from ..kernels.arcs import largest_size, reduce_costs
-from ..kernels.forest import label_components
-from ..kernels.types import COST_LIMIT, I64, INT_MAX
+from ..kernels.compiler.types import COST_LIMIT, I64, INT_MAX
+from ..kernels.structures.arcs import largest_size, reduce_costs
+from ..kernels.structures.forest import label_components
 from ..runtime.run import OutOfTimeError, Run, Start
 from .flows import solve_network
 

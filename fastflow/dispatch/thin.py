@@ -6,8 +6,8 @@ import numpy as np
 
 from ..engines.few_columns import columns_of, reversed_network, solve_by_columns, solve_by_rows
 from ..graph.network import Network, Solution
-from ..kernels.few_columns import LIMIT
-from ..kernels.types import U32
+from ..kernels.compiler.types import U32
+from ..kernels.flow.few_columns import LIMIT
 from ..runtime.run import Run
 from ..support.sampling import spread_sample
 

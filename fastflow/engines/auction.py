@@ -13,8 +13,8 @@ from ..graph.assignment import Assignment
 from ..graph.digraph import Digraph
 from ..graph.failures import NoFlowError, RangeError
 from ..graph.network import Solution
-from ..kernels.auction import Terms
-from ..kernels.types import DONE, INT_MAX, PAUSED, STUCK
+from ..kernels.compiler.types import DONE, INT_MAX, PAUSED, STUCK
+from ..kernels.flow.auction import Terms
 from ..primitives.working_set import finish_by_repair
 from ..runtime.run import Run
 from .auction_side import AuctionSide

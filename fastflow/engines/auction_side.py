@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ..graph.digraph import Digraph
-from ..kernels import auction
-from ..kernels.types import I64, NONE, U32
+from ..kernels.compiler.types import I64, NONE, U32
+from ..kernels.flow import auction
 from ..runtime.run import Run
 from ..runtime.team import in_two
 from ..support.lazy import cached_property

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels import auction
-from ..kernels.adjacency import Adjacency
-from ..kernels.auction import Goods, Terms
-from ..kernels.types import I64, INT_MAX, PAUSED
+from ..kernels.compiler.types import I64, INT_MAX, PAUSED
+from ..kernels.flow import auction
+from ..kernels.flow.auction import Goods, Terms
+from ..kernels.structures.adjacency import Adjacency
 from ..runtime.run import SLICE, Run
 
 SHARED_ARCS = 400_000  # with fewer, bidders reach the seam before sharing has paid

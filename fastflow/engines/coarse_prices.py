@@ -8,10 +8,10 @@ what those still waiting will need. Any prices are a valid start.
 import numpy as np
 
 from ..graph.failures import NoFlowError
-from ..kernels import neighbourhoods
-from ..kernels.adjacency import Adjacency
-from ..kernels.auction import NOBODY, Goods
-from ..kernels.types import F64, I64, NONE, U32
+from ..kernels.compiler.types import F64, I64, NONE, U32
+from ..kernels.flow import neighbourhoods
+from ..kernels.flow.auction import NOBODY, Goods
+from ..kernels.structures.adjacency import Adjacency
 from ..laplacian.circuit import Circuit
 from ..laplacian.solver import BreakdownError, LaplacianSolver
 from ..runtime.run import Run

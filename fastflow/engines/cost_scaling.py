@@ -4,8 +4,8 @@ import numpy as np
 
 from ..graph.failures import NoFlowError, RangeError
 from ..graph.network import Network, Solution
-from ..kernels import cost_scaling
-from ..kernels.types import OVERFLOW, STUCK
+from ..kernels.compiler.types import OVERFLOW, STUCK
+from ..kernels.flow import cost_scaling
 from ..primitives.residual import read_flow, residual_graph
 from ..primitives.working_set import try_repair
 from ..runtime.run import Run

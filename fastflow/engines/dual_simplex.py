@@ -2,11 +2,12 @@
 
 from ..graph.failures import NoFlowError
 from ..graph.network import Network, Solution
-from ..kernels import dual_simplex, free_trees
-from ..kernels.arcs import largest_size, sum_of_positives
-from ..kernels.dual_simplex import IMBALANCE, LIMIT, PIVOTS
-from ..kernels.residual import Residual
-from ..kernels.types import I64, OVERFLOW, PAUSED, STUCK
+from ..kernels.compiler.types import I64, OVERFLOW, PAUSED, STUCK
+from ..kernels.flow import dual_simplex
+from ..kernels.flow.dual_simplex import IMBALANCE, LIMIT, PIVOTS
+from ..kernels.structures import free_trees
+from ..kernels.structures.arcs import largest_size, sum_of_positives
+from ..kernels.structures.residual import Residual
 from ..primitives.residual import read_flow
 from ..runtime.run import Run
 

@@ -8,11 +8,12 @@ import numpy as np
 
 from ..graph.failures import NoFlowError, RangeError
 from ..graph.network import Network, Solution
-from ..kernels import adjacency, few_columns
-from ..kernels.few_columns import CROWDED, LIMIT, Columns, Thin
-from ..kernels.moves import no_moves
-from ..kernels.simplex import Arcs
-from ..kernels.types import I64, NONE, OVERFLOW, STUCK
+from ..kernels.compiler.types import I64, NONE, OVERFLOW, STUCK
+from ..kernels.flow import few_columns
+from ..kernels.flow.few_columns import CROWDED, LIMIT, Columns, Thin
+from ..kernels.flow.simplex import Arcs
+from ..kernels.structures import adjacency
+from ..kernels.structures.moves import no_moves
 from ..runtime.run import Run
 
 SAMPLE_STEP = 5

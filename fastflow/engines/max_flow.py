@@ -4,10 +4,11 @@ import numpy as np
 
 from ..graph.failures import NoFlowError
 from ..graph.network import Network
-from ..kernels import max_flow, residual, search_trees
-from ..kernels.arcs import sum_of_positives
-from ..kernels.residual import Residual
-from ..kernels.types import DONE, FLOW_LIMIT, I64, NONE, U32, Mask
+from ..kernels.compiler.types import DONE, FLOW_LIMIT, I64, NONE, U32, Mask
+from ..kernels.flow import max_flow, search_trees
+from ..kernels.structures import residual
+from ..kernels.structures.arcs import sum_of_positives
+from ..kernels.structures.residual import Residual
 from ..primitives.residual import read_flow, residual_graph
 from ..runtime.run import Run
 from ..runtime.team import SMALLEST_SPLIT

@@ -9,11 +9,12 @@ import math
 import numpy as np
 
 from ..graph.failures import RangeError
-from ..kernels import contraction, forest, simplex
-from ..kernels.arcs import largest_size
-from ..kernels.forest import Forest
-from ..kernels.simplex import PIVOTS, Arcs
-from ..kernels.types import COST_LIMIT, DONE, I64, NONE, OVERFLOW, PAUSED, U32, WORK
+from ..kernels.compiler.types import COST_LIMIT, DONE, I64, NONE, OVERFLOW, PAUSED, U32, WORK
+from ..kernels.flow import contraction, simplex
+from ..kernels.flow.simplex import PIVOTS, Arcs
+from ..kernels.structures import forest
+from ..kernels.structures.arcs import largest_size
+from ..kernels.structures.forest import Forest
 from ..runtime.run import Run
 
 # Times the square root of the nodes, at which a contraction and its pivots cost about the same.

@@ -9,10 +9,10 @@ from functools import partial
 
 import numpy as np
 
-from ..kernels import auction
-from ..kernels.adjacency import Adjacency
-from ..kernels.auction import Goods
-from ..kernels.types import COST_LIMIT, F64
+from ..kernels.compiler.types import COST_LIMIT, F64
+from ..kernels.flow import auction
+from ..kernels.flow.auction import Goods
+from ..kernels.structures.adjacency import Adjacency
 from ..runtime.team import Team, in_two
 from ..support.sampling import spread_sample
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..graph.network import Network, Solution
-from ..kernels import residual
-from ..kernels.types import I64, NONE
+from ..kernels.compiler.types import I64, NONE
+from ..kernels.structures import residual
 from ..primitives.repair import Repair
 from ..runtime.run import Run
 from .dual_simplex import pivot_dually

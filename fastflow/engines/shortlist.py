@@ -6,8 +6,8 @@ Arcs off the list are empty. The list only grows, so the rounds cannot cycle.
 import numpy as np
 
 from ..graph.network import Network, Solution
-from ..kernels import shortlist
-from ..kernels.types import I64, NONE, Mask
+from ..kernels.compiler.types import I64, NONE, Mask
+from ..kernels.flow import shortlist
 from ..primitives.nominating import union
 from ..runtime.run import Run
 from .max_flow import make_feasible

@@ -7,9 +7,10 @@ import numpy as np
 
 from ..graph.failures import RangeError
 from ..graph.network import Network, Solution
-from ..kernels import forest, simplex
-from ..kernels.forest import Forest
-from ..kernels.types import COST_LIMIT, FLOW_LIMIT, I64, NONE
+from ..kernels.compiler.types import COST_LIMIT, FLOW_LIMIT, I64, NONE
+from ..kernels.flow import simplex
+from ..kernels.structures import forest
+from ..kernels.structures.forest import Forest
 from ..primitives.working_set import finish_by_repair
 from ..runtime.run import UNLIMITED, Run
 from .max_flow import make_feasible

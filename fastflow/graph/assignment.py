@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..kernels.types import COST_LIMIT, I64
+from ..kernels.compiler.types import COST_LIMIT, I64
 from .network import Network, Solution
 from .sides import Sides
 

@@ -1,10 +1,10 @@
-"""A kd-tree over the columns' points, in the arrays that `kernels/nearest.py` searches."""
+"""A kd-tree over the columns' points, in the arrays that `kernels/matrix/nearest.py` searches."""
 
 import numpy as np
 
-from ..kernels.lanes import WIDTH, in_lanes, padded
-from ..kernels.nearest import ROUNDING, Boxes, Planes
-from ..kernels.types import F64, HALF_SQUARED, I64, SQUARED
+from ..kernels.compiler.lanes import WIDTH, in_lanes, padded
+from ..kernels.compiler.types import F64, HALF_SQUARED, I64, SQUARED
+from ..kernels.matrix.nearest import ROUNDING, Boxes, Planes
 
 RIDGE = 1e-6  # of a box's scatter, so that points on a surface give no slope across it
 BEND = {SQUARED: 1.0, HALF_SQUARED: 0.5}  # a distance is its tangent plus this times a square

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..kernels.lanes import in_lanes
-from ..kernels.types import F64
+from ..kernels.compiler.lanes import in_lanes
+from ..kernels.compiler.types import F64
 from ..support.lazy import cached_property
 from .box_tree import BoxTree
 

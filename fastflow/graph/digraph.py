@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..kernels import adjacency
-from ..kernels.adjacency import Adjacency
-from ..kernels.types import I64, INT_MAX, NONE, U32
+from ..kernels.compiler.types import I64, INT_MAX, NONE, U32
+from ..kernels.structures import adjacency
+from ..kernels.structures.adjacency import Adjacency
 from ..support.lazy import cached_property
 from .failures import RangeError
 

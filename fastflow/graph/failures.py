@@ -1,6 +1,6 @@
 """What engines raise. The layers above turn each into an error in the caller's terms."""
 
-from ..kernels.types import I64
+from ..kernels.compiler.types import I64
 
 
 class NoFlowError(Exception):

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..kernels import arcs
-from ..kernels.types import FLOW_LIMIT, I64, U32, Mask
+from ..kernels.compiler.types import FLOW_LIMIT, I64, U32, Mask
+from ..kernels.structures import arcs
 from ..runtime.team import ALONE, Team, halves
 from ..support.lazy import cached_property
 from .failures import RangeError

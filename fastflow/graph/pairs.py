@@ -7,8 +7,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ..kernels.cells import Cells
-from ..kernels.types import F64, I64
+from ..kernels.compiler.types import F64, I64
+from ..kernels.matrix.cells import Cells
 from .box_tree import BoxTree
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..api import paths
 from ..errors import NegativeCycleError
-from ..kernels.types import COST_LIMIT
+from ..kernels.compiler.types import COST_LIMIT
 from ..problem.columns import cost_column
 from .networkx_graphs import GraphEdges, as_column
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..kernels import aggregation, merging
-from ..kernels.types import F64, U32
+from ..kernels.compiler.types import F64, U32
+from ..kernels.laplacian import aggregation, merging
 from .circuit import Circuit
 from .layout import Strip
 from .merging import merge_arcs

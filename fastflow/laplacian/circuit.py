@@ -4,9 +4,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..kernels import forest, laplacian, merging
-from ..kernels.merging import Members
-from ..kernels.types import F64, U32, Mask
+from ..kernels.compiler.types import F64, U32, Mask
+from ..kernels.laplacian import merging
+from ..kernels.laplacian import products
+from ..kernels.laplacian.merging import Members
+from ..kernels.structures import forest
 from ..runtime.team import ALONE, Team, blocks
 from ..support.lazy import cached_property
 from .layout import layout_of
@@ -67,7 +69,7 @@ class Circuit:
         nodes = len(self.edges.first) - 1
         system = self.system(conductance, np.zeros(nodes) if ground is None else ground.copy())
         diagonal = system.diagonal
-        system.over_nodes(lambda nodes: laplacian.leak(LEAK, diagonal[nodes], system.ground[nodes]))
+        system.over_nodes(lambda nodes: products.leak(LEAK, diagonal[nodes], system.ground[nodes]))
         return system
 
     @cached_property

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..kernels import dense
-from ..kernels.types import F64
+from ..kernels.compiler.types import F64
+from ..kernels.laplacian import dense
 from .system import System
 
 TINY = 100  # nodes

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels import elimination, forest
-from ..kernels.elimination import EDGES, ENTRIES, RANDOM, Factor, Nodes, Star, Wiring
-from ..kernels.types import F64, NONE, U32, Mask
+from ..kernels.compiler.types import F64, NONE, U32, Mask
+from ..kernels.laplacian import elimination
+from ..kernels.laplacian.elimination import EDGES, ENTRIES, RANDOM, Factor, Nodes, Star, Wiring
+from ..kernels.structures import forest
 from ..runtime.run import Run
 from ..support.sampling import spread_sample
 from .circuit import Circuit

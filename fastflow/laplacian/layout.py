@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.laplacian import Edges
-from ..kernels.types import I64, U32, Mask
+from ..kernels.compiler.types import I64, U32, Mask
+from ..kernels.laplacian.products import Edges
 
 SMALLEST_SPLIT = 50_000  # edges
 STRIP_NODES = 60_000  # so many stay in a core's cache; with fewer, seams cost more than that saves

@@ -4,10 +4,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..kernels import merging
-from ..kernels.laplacian import Edges
-from ..kernels.merging import Members
-from ..kernels.types import NONE, U32
+from ..kernels.compiler.types import NONE, U32
+from ..kernels.laplacian import merging
+from ..kernels.laplacian.merging import Members
+from ..kernels.laplacian.products import Edges
 from ..runtime.team import ALONE, Team, halves
 
 

@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..kernels import loading, multigrid
-from ..kernels.multigrid import Csr
-from ..kernels.types import F64
+from ..kernels import loading
+from ..kernels.compiler.types import F64
+from ..kernels.laplacian import multigrid
+from ..kernels.laplacian.multigrid import Csr
 from .system import System, reciprocal
 
 DENSE_DEGREE = 14  # above this mean degree, Ruge-Stuben's coarse levels fill in

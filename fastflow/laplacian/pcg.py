@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.laplacian import advance_and_turn
-from ..kernels.types import F64
+from ..kernels.compiler.types import F64
+from ..kernels.laplacian.products import advance_and_turn
 from ..runtime.run import Run
 from .system import Preconditioner, System
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..kernels.types import F64
+from ..kernels.compiler.types import F64
 from ..runtime.run import Run
 from .direct import TINY
 from .pcg import Outcome, conjugate_gradients

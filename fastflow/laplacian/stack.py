@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from ..kernels.types import F64
+from ..kernels.compiler.types import F64
 from ..runtime.run import Run
 from .aggregation import Aggregation
 from .direct import TINY, Direct

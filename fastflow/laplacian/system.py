@@ -6,9 +6,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..kernels import laplacian
-from ..kernels.laplacian import Edges, Strongest
-from ..kernels.types import F64, I64, U32
+from ..kernels.compiler.types import F64, I64, U32
+from ..kernels.laplacian import products
+from ..kernels.laplacian.products import Edges, Strongest
 from ..runtime.team import Team, halves
 from ..support.lazy import cached_property
 from .layout import SMALLEST_SPLIT, Layout, Strip
@@ -60,12 +60,12 @@ class System:
             nodes = strip.nodes
             if renew:
                 renew(nodes)
-            power = laplacian.ground_currents(self.ground[nodes], x[nodes], product[nodes])
+            power = products.ground_currents(self.ground[nodes], x[nodes], product[nodes])
             return power + sum(self._add_up(partial(self._add_currents, x), strip.rows, product))
 
         power = sum(self.team.map(multiply_strip, self.layout.strips))
         if self.layout.is_mesh:
-            power += laplacian.add_currents(*self.seam_wires, x, product)
+            power += products.add_currents(*self.seam_wires, x, product)
         return product, power
 
     def _add_up(self, add: Callable[[range, F64], Value], rows: range, total: F64) -> list[Value]:
@@ -85,21 +85,21 @@ class System:
     def _add_currents(self, x: F64, rows: range, product: F64) -> float:
         if len(self.weight) > LONG_ROWS * len(x):
             terms = rows.start, rows.stop, self.layout.is_mesh
-            return laplacian.add_row_currents(self.edges, self.weight, *terms, x, product)
+            return products.add_row_currents(self.edges, self.weight, *terms, x, product)
         edges = slice(self.edges.first[rows.start], self.edges.first[rows.stop])
-        return laplacian.add_currents(*self.wires(edges), x, product)
+        return products.add_currents(*self.wires(edges), x, product)
 
     @cached_property
     def strongest(self) -> Strongest:
         found = Strongest(np.zeros(len(self.ground)), np.arange(len(self.ground), dtype=np.uint32))
-        find = partial(laplacian.find_strongest, self.edges, self.weight, found)
+        find = partial(products.find_strongest, self.edges, self.weight, found)
         self._over_rows(lambda rows: find(rows.start, rows.stop))
         return found
 
     @cached_property
     def diagonal(self) -> F64:
         def add(rows: range, total: F64) -> None:
-            laplacian.add_to_ends(self.edges, self.weight, total, rows.start, rows.stop)
+            products.add_to_ends(self.edges, self.weight, total, rows.start, rows.stop)
 
         diagonal = self.ground.copy()
         self._over_rows(lambda rows: self._add_up(add, rows, diagonal))
@@ -110,10 +110,10 @@ class System:
         return self.team.map(task, halves(len(self.ground)))
 
     def dot(self, x: F64, y: F64) -> float:
-        return sum(self.over_nodes(lambda nodes: laplacian.dot(x[nodes], y[nodes])))
+        return sum(self.over_nodes(lambda nodes: products.dot(x[nodes], y[nodes])))
 
     def add_multiple(self, factor: float, x: F64, total: F64) -> None:
-        self.over_nodes(lambda nodes: laplacian.add_multiple(factor, x[nodes], total[nodes]))
+        self.over_nodes(lambda nodes: products.add_multiple(factor, x[nodes], total[nodes]))
 
 
 Preconditioner = Callable[[F64], F64]  # returns a new array

@@ -4,10 +4,11 @@ import numpy as np
 
 from ..graph.digraph import Digraph
 from ..graph.failures import CycleError
-from ..kernels import adjacency, label_sweeps
-from ..kernels.adjacency import Adjacency
-from ..kernels.label_sweeps import CLOSING_SLOT, FRONT, Labels
-from ..kernels.types import CYCLE, I64, INT_MAX, NONE, OVERFLOW, U32
+from ..kernels.compiler.types import CYCLE, I64, INT_MAX, NONE, OVERFLOW, U32
+from ..kernels.paths import label_sweeps
+from ..kernels.paths.label_sweeps import CLOSING_SLOT, FRONT, Labels
+from ..kernels.structures import adjacency
+from ..kernels.structures.adjacency import Adjacency
 from ..runtime.run import OutOfTimeError, Run, Start
 
 DEEP_SWEEPS = 30  # deep graphs take 5 to 20, and a matching costs about as much as 40

@@ -4,9 +4,9 @@ import numpy as np
 
 from ..graph.digraph import Digraph
 from ..graph.failures import RangeError
-from ..kernels import bands, dijkstra
-from ..kernels.heap import empty_heap
-from ..kernels.types import DONE, I64, OVERFLOW, U32, Mask
+from ..kernels.compiler.types import DONE, I64, OVERFLOW, U32, Mask
+from ..kernels.paths import bands, dijkstra
+from ..kernels.structures.heap import empty_heap
 from ..runtime.run import Run
 
 BAND_PASSES = 4  # over the arcs and nodes: a heap costs as much

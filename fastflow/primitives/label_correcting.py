@@ -4,8 +4,8 @@ import numpy as np
 
 from ..graph.digraph import Digraph
 from ..graph.failures import CycleError, RangeError
-from ..kernels import label_correcting
-from ..kernels.types import CYCLE, DONE, I64, INT_MAX, OVERFLOW, U32
+from ..kernels.compiler.types import CYCLE, DONE, I64, INT_MAX, OVERFLOW, U32
+from ..kernels.paths import label_correcting
 from ..runtime.run import UNLIMITED, OutOfTimeError, Run, Start
 
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from ..graph.digraph import Digraph
 from ..graph.failures import RangeError
-from ..kernels import label_sweeps
-from ..kernels.types import DONE, I64, OVERFLOW
+from ..kernels.compiler.types import DONE, I64, OVERFLOW
+from ..kernels.paths import label_sweeps
 from ..runtime.run import Run
 
 SWEEP_PASSES = 4  # over the arcs

@@ -6,7 +6,8 @@ from contextlib import contextmanager
 import numpy as np
 
 from ..graph.network import Network, Solution
-from ..kernels import adjacency, numbering
+from ..kernels.input import numbering
+from ..kernels.structures import adjacency
 from ..support.sampling import spread_sample
 
 FEWEST_NODES = 15_000  # fewer stay in the cache anyway

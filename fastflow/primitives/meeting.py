@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..graph.failures import RangeError
-from ..kernels import meeting
-from ..kernels.residual import Residual
-from ..kernels.searches import Front, Search
-from ..kernels.types import I64, OVERFLOW, PAUSED, STUCK
+from ..kernels.compiler.types import I64, OVERFLOW, PAUSED, STUCK
+from ..kernels.flow import meeting
+from ..kernels.flow.searches import Front, Search
+from ..kernels.structures.residual import Residual
 from ..runtime.team import Team
 
 FIRST_STINT, STINT_SHARE = 50_000, 0.1  # work between looks for a meeting; of the work so far

@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from ..graph.pairs import PairCosts
-from ..kernels import nearest, nominating
-from ..kernels.lanes import WIDTH, padded
-from ..kernels.types import F64, I64
+from ..kernels.compiler.lanes import WIDTH, padded
+from ..kernels.compiler.types import F64, I64
+from ..kernels.matrix import nearest, nominating
 from ..problem.limits import require_room
 from ..runtime.run import Run
 

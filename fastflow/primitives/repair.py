@@ -6,11 +6,12 @@ import numpy as np
 
 from ..graph.failures import NoFlowError, RangeError
 from ..graph.network import Network, Solution
-from ..kernels import arcs, repair
-from ..kernels.repair import LONG_SEARCH, PATHS, PATIENCE
-from ..kernels.residual import Residual
-from ..kernels.searches import Search, empty_search
-from ..kernels.types import DONE, I64, OVERFLOW, PAUSED, STUCK, WORK
+from ..kernels.compiler.types import DONE, I64, OVERFLOW, PAUSED, STUCK, WORK
+from ..kernels.flow import repair
+from ..kernels.flow.repair import LONG_SEARCH, PATHS, PATIENCE
+from ..kernels.flow.searches import Search, empty_search
+from ..kernels.structures import arcs
+from ..kernels.structures.residual import Residual
 from ..runtime.run import UNLIMITED, Run
 from ..support.lazy import cached_property
 from .meeting import Meeting, nearest_pair

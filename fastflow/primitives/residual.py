@@ -3,9 +3,10 @@
 import numpy as np
 
 from ..graph.network import Network
-from ..kernels import jit, residual
-from ..kernels.residual import NARROW_LIMIT, NARROW_SLOT, SLOT, Residual
-from ..kernels.types import I64
+from ..kernels.compiler import jit
+from ..kernels.compiler.types import I64
+from ..kernels.structures import residual
+from ..kernels.structures.residual import NARROW_LIMIT, NARROW_SLOT, SLOT, Residual
 from ..runtime.run import Run
 from ..runtime.team import blocks, halves
 from ..support.workspace import Workspace

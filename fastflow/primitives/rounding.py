@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..graph.network import Network, Solution
-from ..kernels import cycle_cancelling, forest, link_cut, snapping
-from ..kernels.cycle_cancelling import ONE, Fractions
-from ..kernels.types import COST_LIMIT, F64, I64, U32
+from ..kernels.compiler.types import COST_LIMIT, F64, I64, U32
+from ..kernels.interior import cycle_cancelling, snapping
+from ..kernels.interior.cycle_cancelling import ONE, Fractions
+from ..kernels.structures import forest, link_cut
 from ..runtime.run import Run
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from ..graph.digraph import Digraph
 from ..graph.failures import RangeError
 from ..graph.network import Network, Solution
-from ..kernels.arcs import largest_size
+from ..kernels.structures.arcs import largest_size
 from ..runtime.run import Run
 from .dijkstra import shortest_tree
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..graph.failures import NoFlowError, RangeError
 from ..graph.network import Network, Solution
-from ..kernels.types import I64, U32
+from ..kernels.compiler.types import I64, U32
 from ..runtime.run import Run
 from .repair import Repair
 

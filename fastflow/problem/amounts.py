@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..kernels.types import F64, INT_MAX, U32, Mask
+from ..kernels.compiler.types import F64, INT_MAX, U32, Mask
 from ..support.lazy import cached_property
 from .bounded_flow import BoundedFlow, Precision
 from .reading import LEAST_ERROR, SUM_ERROR, Reading

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..graph.sides import Sides
-from ..kernels.types import F64, I64, U32, Mask
+from ..kernels.compiler.types import F64, I64, U32, Mask
 
 
 class Precision(NamedTuple):

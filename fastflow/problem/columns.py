@@ -11,7 +11,7 @@ import numpy as np
 import numpy.ma  # NumPy would load it during a first solve, which a fork might interrupt
 
 from ..errors import InputError
-from ..kernels.types import INT_MAX, Mask
+from ..kernels.compiler.types import INT_MAX, Mask
 from .indexes import is_default
 from .scale import as_decimals
 

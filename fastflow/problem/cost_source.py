@@ -12,10 +12,10 @@ from typing import Any, Self
 import numpy as np
 
 from ..graph.box_tree import BoxTree
-from ..kernels import cells
-from ..kernels.cells import Cells
-from ..kernels.floats import MOST_PLACES
-from ..kernels.types import F64, I64, INT_MAX
+from ..kernels.compiler.types import F64, I64, INT_MAX
+from ..kernels.input.floats import MOST_PLACES
+from ..kernels.matrix import cells
+from ..kernels.matrix.cells import Cells
 from ..runtime.cluster import Portable
 from ..support.lazy import cached_property
 from .reading import EPSILON, Reading

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import InputError
-from ..kernels.types import U32, Mask
+from ..kernels.compiler.types import U32, Mask
 from ..support.input_warnings import warn
 from .columns import Numbers, as_array, as_costs, cost_column
 from .frames import require_only_costs, side_indexes

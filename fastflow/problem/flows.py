@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..kernels.types import FLOW_LIMIT, U32, Mask
+from ..kernels.compiler.types import FLOW_LIMIT, U32, Mask
 from ..runtime.team import ALONE, Team
 from ..support.lazy import cached_property
 from .amounts import Amounts

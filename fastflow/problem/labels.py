@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..kernels import numbering
-from ..kernels.types import I64, INT_MAX
+from ..kernels.compiler.types import I64, INT_MAX
+from ..kernels.input import numbering
 from ..support.times import TIME_TYPES, time_key
 from .columns import as_array, refuse
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..graph.pairs import PairProblem
-from ..kernels.types import F64, FLOW_LIMIT, I64, INT_MAX, U32, Mask
+from ..kernels.compiler.types import F64, FLOW_LIMIT, I64, INT_MAX, U32, Mask
 from ..runtime.run import Run
 from ..support.lazy import cached_property
 from .columns import Numbers, as_array, counts

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels import cells
-from ..kernels.cells import KINDS, Cells
-from ..kernels.types import I64
+from ..kernels.compiler.types import I64
+from ..kernels.matrix import cells
+from ..kernels.matrix.cells import KINDS, Cells
 from ..runtime.run import Run
 from ..support.lazy import cached_property
 from .columns import as_array, as_costs

@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from ..errors import InputError
-from ..kernels.types import I64, U32
+from ..kernels.compiler.types import I64, U32
 from ..runtime.team import ALONE, Team
 from .columns import Axes, Numbers, as_array, column, plain, refuse
 from .indexes import index_of, is_default

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels.types import U32
+from ..kernels.compiler.types import U32
 from ..support.lazy import cached_property
 from .columns import Numbers, cost_column
 from .indexes import shared_index

@@ -9,10 +9,8 @@ import numpy as np
 from ..errors import InputError
 from ..graph.box_tree import BoxTree
 from ..graph.cloud import Cloud
-from ..kernels import distances
-from ..kernels.cells import POINTS, Cells
-from ..kernels.lanes import padded
-from ..kernels.types import (
+from ..kernels.compiler.lanes import padded
+from ..kernels.compiler.types import (
     CITYBLOCK,
     EARTH_DIAMETER,
     EUCLIDEAN,
@@ -22,6 +20,8 @@ from ..kernels.types import (
     I64,
     SQUARED,
 )
+from ..kernels.matrix import distances
+from ..kernels.matrix.cells import POINTS, Cells
 from ..runtime.cluster import Portable
 from ..support.lazy import cached_property
 from .columns import as_numbers, refuse

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..kernels.types import F64, Mask
+from ..kernels.compiler.types import F64, Mask
 from ..support.lazy import cached_property
 from .columns import Numbers
 from .scale import SHORT_DIGITS, widened

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels import floats
-from ..kernels.types import F64, I64, INT_MAX, U8
+from ..kernels.compiler.types import F64, I64, INT_MAX, U8
+from ..kernels.input import floats
 from ..support.lazy import cached_property
 from ..support.sums import float_sum
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..graph.pairs import PairProblem
-from ..kernels.types import I64
+from ..kernels.compiler.types import I64
 from ..runtime.run import Run
 from ..support.lazy import cached_property
 from ..support.sums import float_sum

@@ -13,7 +13,7 @@ import numpy as np
 from ..errors import TooFineError
 from ..graph.failures import NoFlowError
 from ..graph.network import Solution
-from ..kernels.types import F64, I64
+from ..kernels.compiler.types import F64, I64
 from ..problem.bounded_flow import BoundedFlow
 from ..problem.reading import EPSILON
 from ..problem.scale import Scale

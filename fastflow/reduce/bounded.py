@@ -13,8 +13,8 @@ from ..errors import CostRangeError, TooMuchFlowError
 from ..graph.digraph import Digraph
 from ..graph.failures import CycleError, NoFlowError, RangeError
 from ..graph.network import Network, Solution
-from ..kernels.arcs import largest_size, sum_of_positives
-from ..kernels.types import COST_LIMIT, FLOW_LIMIT, I64, Mask
+from ..kernels.compiler.types import COST_LIMIT, FLOW_LIMIT, I64, Mask
+from ..kernels.structures.arcs import largest_size, sum_of_positives
 from ..problem.bounded_flow import BoundedFlow
 from ..runtime.run import OutOfTimeError, Run, Start
 from ..support.sums import exact_sum

@@ -13,8 +13,8 @@ import numpy as np
 
 from ..errors import CostRangeError
 from ..graph.failures import CycleError
-from ..kernels import floats
-from ..kernels.types import COST_LIMIT, F64, I64, U32
+from ..kernels.compiler.types import COST_LIMIT, F64, I64, U32
+from ..kernels.input import floats
 from ..problem.reading import EPSILON, Reading
 from ..problem.scale import WHOLE, Scale, as_decimals, bits_for, total_of
 from ..support.lazy import cached_property

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import TooMuchFlowError
-from ..kernels.types import F64, FLOW_LIMIT, INT_MAX, U32, Mask
+from ..kernels.compiler.types import F64, FLOW_LIMIT, INT_MAX, U32, Mask
 from ..problem.bounded_flow import BoundedFlow, Precision
 from ..problem.reading import EPSILON
 from ..runtime.run import Start

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InputError, TooFineError, TooMuchFlowError
 from ..graph.failures import CycleError, NoFlowError
-from ..kernels.types import F64, I64, Mask
+from ..kernels.compiler.types import F64, I64, Mask
 from ..problem.amounts import LARGEST_AMOUNT
 from ..problem.bounded_flow import BoundedFlow
 from ..problem.flows import FlowData

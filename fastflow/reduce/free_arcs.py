@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..kernels.types import I64, INT_MAX, Mask
+from ..kernels.compiler.types import I64, INT_MAX, Mask
 from ..problem.bounded_flow import BoundedFlow, Precision
 from .wide_arcs import WIDE, WIDE_INTEGER
 

@@ -9,7 +9,7 @@ from ..dispatch.paths import feasible_potentials
 from ..errors import CostRangeError
 from ..graph.digraph import Digraph
 from ..graph.failures import RangeError
-from ..kernels.types import F64, I64, U32
+from ..kernels.compiler.types import F64, I64, U32
 from ..problem.reading import EPSILON, Reading
 from ..runtime.run import OutOfTimeError, Run
 from .cost_rounds import FINEST_SHARE, CostRound, CostRounds

@@ -7,8 +7,8 @@ change. Amounts are cut towards zero, so a coarse round makes up no flow for the
 import numpy as np
 
 from ..graph.network import Network
-from ..kernels import floats
-from ..kernels.types import F64, I64, INT_MAX, Mask
+from ..kernels.compiler.types import F64, I64, INT_MAX, Mask
+from ..kernels.input import floats
 from ..problem.bounded_flow import BoundedFlow
 from ..problem.scale import bits_for
 

@@ -11,7 +11,7 @@ import numpy as np
 from ..engines.max_flow import push_excess
 from ..graph.failures import NoFlowError
 from ..graph.network import Solution
-from ..kernels.types import I64, U32, Mask
+from ..kernels.compiler.types import I64, U32, Mask
 from ..problem.bounded_flow import BoundedFlow
 from ..runtime.run import OutOfTimeError, Run
 from ..support.sums import exact_sum

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..graph.failures import NoFlowError
 from ..graph.sides import Sides
-from ..kernels.types import I64, Mask
+from ..kernels.compiler.types import I64, Mask
 from ..problem.bounded_flow import BoundedFlow
 from ..problem.matchings import MatchingData
 from ..problem.reading import Reading

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..engines.max_flow import push_excess
 from ..errors import TooFineError, TooMuchFlowError
-from ..kernels.types import FLOW_LIMIT, INT_MAX, U32, Mask
+from ..kernels.compiler.types import FLOW_LIMIT, INT_MAX, U32, Mask
 from ..problem.bounded_flow import BoundedFlow
 from ..runtime.run import Run
 from ..support.sums import exact_sum

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..errors import CostRangeError, TooMuchFlowError
 from ..graph.digraph import Digraph
-from ..kernels.types import COST_LIMIT, FLOW_LIMIT, I64, INT_MAX, U32, Mask
+from ..kernels.compiler.types import COST_LIMIT, FLOW_LIMIT, I64, INT_MAX, U32, Mask
 from ..primitives.label_correcting import LabelCorrector
 from ..problem.bounded_flow import BoundedFlow
 from ..runtime.run import OutOfTimeError, Run

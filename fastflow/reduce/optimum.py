@@ -7,7 +7,7 @@ import numpy as np
 
 from ..graph.failures import CycleError
 from ..graph.network import Solution
-from ..kernels.types import I64
+from ..kernels.compiler.types import I64
 from ..problem.bounded_flow import BoundedFlow
 from ..problem.reading import EPSILON, Reading
 from ..problem.scale import WHOLE

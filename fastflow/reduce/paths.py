@@ -11,8 +11,8 @@ from ..dispatch.paths import PathCase, reweighted
 from ..errors import CostRangeError
 from ..graph.digraph import Digraph
 from ..graph.failures import RangeError
-from ..kernels.dijkstra import count_nearly_tight, sum_down_tree
-from ..kernels.types import COST_LIMIT, F64, I64, INT_MAX, U8, U32
+from ..kernels.compiler.types import COST_LIMIT, F64, I64, INT_MAX, U8, U32
+from ..kernels.paths.dijkstra import count_nearly_tight, sum_down_tree
 from ..problem.columns import column
 from ..problem.paths import PathData, WeightedArcs
 from ..problem.reading import EPSILON, Reading

@@ -4,8 +4,8 @@ import numpy as np
 
 from ..engines.max_flow import route_most
 from ..graph.network import Network
-from ..kernels.arcs import largest_size
-from ..kernels.types import FLOW_LIMIT, I64, U32, Mask
+from ..kernels.compiler.types import FLOW_LIMIT, I64, U32, Mask
+from ..kernels.structures.arcs import largest_size
 from ..problem.bounded_flow import BoundedFlow
 from ..runtime.run import Run
 from ..support.sums import exact_sum

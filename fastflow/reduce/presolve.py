@@ -13,11 +13,12 @@ import numpy as np
 from ..dispatch.flow_traits import SMALL_ARCS
 from ..graph.failures import NoFlowError, RangeError
 from ..graph.network import Network, Solution
-from ..kernels import adjacency, peeling
-from ..kernels.arcs import largest_size, sum_of_positives
-from ..kernels.peeling import Ends, Tally
-from ..kernels.simplex import Arcs
-from ..kernels.types import COST_LIMIT, FLOW_LIMIT, I64, Mask
+from ..kernels.compiler.types import COST_LIMIT, FLOW_LIMIT, I64, Mask
+from ..kernels.flow import peeling
+from ..kernels.flow.peeling import Ends, Tally
+from ..kernels.flow.simplex import Arcs
+from ..kernels.structures import adjacency
+from ..kernels.structures.arcs import largest_size, sum_of_positives
 from ..support.sampling import spread_sample
 
 SAMPLES = 1_000  # values, which rule out most steps without a pass

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..kernels.types import F64, I64
+from ..kernels.compiler.types import F64, I64
 from ..problem.bounded_flow import BoundedFlow
 from .ledger import SETTLED
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..errors import InfeasibleError
 from ..graph.pairs import PairProblem, Sketch
-from ..kernels.types import F64, I64, Mask
+from ..kernels.compiler.types import F64, I64, Mask
 from ..primitives.nominating import all_pairs, allowed, nominate, reduced_costs, union
 from ..problem.reading import Reading
 from ..runtime.run import OutOfTimeError, Run, Start

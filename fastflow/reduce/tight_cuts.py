@@ -15,8 +15,8 @@ from ..graph.digraph import Digraph
 from ..graph.failures import RangeError
 from ..graph.network import Network, Solution
 from ..kernels import loading
-from ..kernels.arcs import largest_size
-from ..kernels.types import COST_LIMIT, I64, U32
+from ..kernels.compiler.types import COST_LIMIT, I64, U32
+from ..kernels.structures.arcs import largest_size
 from ..runtime.run import Run
 from .presolve import Step, part_of, sample_of
 

@@ -10,7 +10,7 @@ from typing import Protocol, TypeVar
 import numpy as np
 
 from ..graph.failures import CycleError
-from ..kernels.types import INT_MAX
+from ..kernels.compiler.types import INT_MAX
 from ..problem.bounded_flow import BoundedFlow
 
 WIDE = 2.0**12  # times what is known to move; all smaller capacities share one unit

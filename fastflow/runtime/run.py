@@ -15,8 +15,8 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from ..errors import InputError
-from ..kernels.jit import compile_listeners
-from ..kernels.types import I64, PAUSED, WORK
+from ..kernels.compiler.jit import compile_listeners
+from ..kernels.compiler.types import I64, PAUSED, WORK
 from ..settings import METHODS, Settings
 from ..stats import Progress, Stats
 from .cluster import Cluster

@@ -14,7 +14,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from ..kernels.waiting import CAN_WAIT, FINISHED, FOLLOWED, await_signal, new_signals
+from ..kernels.compiler.waiting import CAN_WAIT, FINISHED, FOLLOWED, await_signal, new_signals
 from ..support.machine import usable_cores
 
 SMALLEST_SPLIT, FOUR_WAY_SPLIT = 150_000, 3_000_000  # arcs; waking a thread takes about 0.05 ms

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..kernels.types import I64
+from ..kernels.compiler.types import I64
 
 
 def exact_sum(values: I64) -> int:

@@ -3,10 +3,10 @@
 import numba
 import numpy as np
 import pytest
+from fastflow.kernels.structures import link_cut
 
 import fastflow
 from asv_benchmarks.bench_round_flow import long_cycles
-from fastflow.kernels import link_cut
 
 from ..oracles import incidence
 

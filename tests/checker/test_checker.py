@@ -123,5 +123,4 @@ def test_the_checker_uses_only_its_own_kernels():
     for path in package.glob("checker/*.py"):
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("kernels"):
-                used = [node.module[8:] or alias.name for alias in node.names]
-                assert all(name.startswith(("check", "types")) for name in used)
+                assert node.module.startswith(("kernels.check", "kernels.compiler.types"))

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from fastflow.kernels.structures.adjacency import Adjacency
 from scipy.optimize import linear_sum_assignment
 
 import fastflow
@@ -9,7 +10,6 @@ from asv_benchmarks.families import _geometric
 from asv_benchmarks.problems import as_problem
 from fastflow.dispatch import flow_traits
 from fastflow.engines import auction, bid_queue, coarse_prices
-from fastflow.kernels.adjacency import Adjacency
 
 from ..agreement import agree_on_matching
 from ..instances import family, verified

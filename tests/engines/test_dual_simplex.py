@@ -2,14 +2,15 @@
 
 import numpy as np
 import pytest
+from fastflow.kernels.compiler.types import DONE, NONE, WORK
+from fastflow.kernels.flow import dual_simplex
+from fastflow.kernels.structures import free_trees
 
 import fastflow
 from fastflow.dispatch import flow_traits
 from fastflow.engines.probe import Probe
 from fastflow.graph.failures import NoFlowError
 from fastflow.graph.network import Solution
-from fastflow.kernels import dual_simplex, free_trees
-from fastflow.kernels.types import DONE, NONE, WORK
 from fastflow.primitives.repair import Repair
 from fastflow.runtime.run import Run
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
+from fastflow.kernels.flow import max_flow
 from scipy import sparse
 
 from asv_benchmarks.problems import make
 from fastflow.graph.network import Network
-from fastflow.kernels import max_flow
 from fastflow.primitives.residual import residual_graph
 from fastflow.runtime.run import Run
 

@@ -1,5 +1,6 @@
 """The kernels' cache in unusual installations, forks during loading, and no compiler at all."""
 
+import ast
 import os
 import shutil
 import subprocess
@@ -8,18 +9,21 @@ from pathlib import Path
 import pytest
 
 import fastflow
+from fastflow.kernels.compiler.cache import imported_files
 
 from ..instances import python
 
+KERNELS = Path(fastflow.kernels.__file__).parent
 SMALL_SOLVE = (
     "import fastflow; print(fastflow.shortest_paths([0], [1], [7], sources=[0]).distance[0])"
 )
 COUNT_COMPILES = """
 import numpy as np
-from fastflow.kernels import jit, laplacian
+from fastflow.kernels.compiler import jit
+from fastflow.kernels.laplacian import products
 compiled = []
 jit.compile_listeners.append(compiled.append)
-assert laplacian.dot(np.ones(2), np.ones(2)) == 2
+assert products.dot(np.ones(2), np.ones(2)) == 2
 print(len(compiled))
 """
 
@@ -28,6 +32,7 @@ def installed_copy(folder):
     """The package in `folder`, and an environment whose only other cache folder is unusable."""
     skip = shutil.ignore_patterns("__pycache__")
     shutil.copytree(Path(fastflow.__file__).parent, folder / "fastflow", ignore=skip)
+    shutil.copytree(KERNELS, folder / "fastflow/kernels", ignore=skip, dirs_exist_ok=True)
     (folder / "no folder").touch()
     places = dict.fromkeys(("HOME", "XDG_CACHE_HOME"), str(folder / "no folder"))
     return {"cwd": folder, "env": os.environ | places | {"NUMBA_CACHE_DIR": ""}}
@@ -35,7 +40,8 @@ def installed_copy(folder):
 
 def test_an_install_where_no_cache_can_be_written(tmp_path):
     options = installed_copy(tmp_path)
-    (tmp_path / "fastflow/kernels/__pycache__").touch()  # unlike permissions, this stops root too
+    for package in tmp_path.rglob("__init__.py"):
+        package.with_name("__pycache__").touch()  # unlike permissions, this stops root too
     assert python(SMALL_SOLVE, **options) == "[0 7]"
     assert not list(tmp_path.rglob("*.nbi"))
 
@@ -50,9 +56,20 @@ def test_only_needed_kernels_compile_and_an_edited_callee_compiles_again(tmp_pat
     first = compiled()
     assert 0 < first < 10
     assert compiled() == 0
-    with open(tmp_path / "fastflow/kernels/heap.py", "a") as file:
+    with open(tmp_path / "fastflow/kernels/structures/heap.py", "a") as file:
         file.write("# edited\n")
     assert 0 < compiled() < first
+
+
+def test_the_key_of_the_cache_follows_every_import_among_kernels():
+    paths = list(KERNELS.rglob("*.py"))
+    assert len(paths) > 50
+    for path in paths:
+        nodes = ast.walk(ast.parse(path.read_bytes()))
+        imports = [node for node in nodes if isinstance(node, ast.ImportFrom) and node.level]
+        followed = imported_files(path, path.read_bytes())
+        assert len(followed) == sum(node.names[0].name != "loading" for node in imports), path
+        assert set(followed) <= set(paths), path
 
 
 def test_a_warmed_cache_serves_when_it_is_read_only_and_its_times_have_changed(tmp_path):
@@ -88,8 +105,8 @@ def test_warmed_kernels_serve_beside_a_chosen_folder(tmp_path):
 
 
 TWO_WIDTHS = """
-from .jit import kernel_in_two_widths, subroutine
-from .residual import Slots
+from .compiler.jit import kernel_in_two_widths, subroutine
+from .structures.residual import Slots
 
 @subroutine
 def follow(slots, index):  # recursive, so that it keeps a symbol of its own
@@ -109,7 +126,8 @@ def test_kernels_from_different_processes_load_together(tmp_path):
     (tmp_path / "fastflow/kernels/widths.py").write_text(TWO_WIDTHS)
     code = """
 import numpy as np
-from fastflow.kernels import residual, widths
+from fastflow.kernels import widths
+from fastflow.kernels.structures import residual
 for kind in {}:
     slots = np.zeros(2, getattr(residual, kind))
     slots["room"] = 2
@@ -126,7 +144,7 @@ def test_a_cached_kernel_needs_no_compiler_and_still_checks_its_arguments(tmp_pa
     misuse = """
 import sys
 print("numba.np.linalg" in sys.modules)
-try: laplacian.dot(np.ones(2, int), np.ones(2))
+try: products.dot(np.ones(2, int), np.ones(2))
 except TypeError: print("refused")
 """
     assert python(COUNT_COMPILES + misuse, **options).split() == ["0", "False", "refused"]

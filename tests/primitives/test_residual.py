@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
+from fastflow.kernels.structures.residual import NARROW_SLOT, SLOT
 
 from fastflow.graph.network import Solution
-from fastflow.kernels.residual import NARROW_SLOT, SLOT
 from fastflow.primitives.repair import Repair
 from fastflow.primitives.residual import read_flow, residual_graph
 from fastflow.runtime.run import Run

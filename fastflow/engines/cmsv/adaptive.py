@@ -7,7 +7,7 @@ is 0 or 1, so d can near 1. A step whose centring fails is undone and halved, do
 
 import math
 
-from ...kernels.cmsv import Aim
+from ...kernels.interior.cmsv import Aim
 from ...laplacian.solver import BreakdownError
 from . import steps
 from .iterate import Iterate

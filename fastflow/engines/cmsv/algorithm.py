@@ -6,7 +6,7 @@ import numpy as np
 
 from ...graph.failures import NoFlowError
 from ...graph.network import Network, Solution
-from ...kernels import arcs
+from ...kernels.structures import arcs
 from ...laplacian.solver import BreakdownError
 from ...primitives.repair import Repair
 from ...primitives.rounding import Fractional, round_by_potential

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ...kernels import cmsv
-from ...kernels.cmsv import Point
+from ...kernels.interior import cmsv
+from ...kernels.interior.cmsv import Point
 from ...runtime.team import Team, halves
 from .reductions import BMatching
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...graph.failures import RangeError
 from ...graph.network import Network
-from ...kernels.types import COST_LIMIT, F64, FLOW_LIMIT, U32, Mask
+from ...kernels.compiler.types import COST_LIMIT, F64, FLOW_LIMIT, U32, Mask
 from ...support.sums import exact_sum
 
 

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels import cmsv, laplacian
-from ...kernels.cmsv import Aim, Point
-from ...kernels.types import F64
+from ...kernels.compiler.types import F64
+from ...kernels.interior import cmsv
+from ...kernels.interior.cmsv import Aim, Point
+from ...kernels.laplacian import products
 from ...laplacian.circuit import Circuit
 from ...laplacian.solver import BreakdownError, LaplacianSolver
 from ...runtime.run import Run
@@ -59,7 +60,7 @@ class Router:
             cmsv.eliminate_arc_nodes(point, aim, series[arcs], through[arcs])
 
         def restore(_: Point, arcs: slice) -> None:
-            laplacian.potential_drops(graph.tail[arcs], graph.head[arcs], potential, drop[arcs])
+            products.potential_drops(graph.tail[arcs], graph.head[arcs], potential, drop[arcs])
             cmsv.find_changes(series[arcs], through[arcs], drop[arcs], change[arcs])
 
         iterate.sweep(eliminate)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...graph.failures import RangeError
 from ...graph.network import Network, Solution
-from ...kernels.types import COST_LIMIT
+from ...kernels.compiler.types import COST_LIMIT
 from ...primitives.taming import tame_potentials
 from ...runtime.run import Run
 from ...support.sums import exact_sum

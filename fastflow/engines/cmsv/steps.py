@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels import cmsv, laplacian
-from ...kernels.cmsv import Aim
+from ...kernels.interior import cmsv
+from ...kernels.interior.cmsv import Aim
+from ...kernels.laplacian import products
 from ...laplacian.solver import BreakdownError
 from .constants import Constants
 from .iterate import Iterate
@@ -55,7 +56,7 @@ def advance(
     iterate.sweep(
         lambda point, arcs: cmsv.advance(point, aim, change[arcs], drop[arcs], primal, dual, keep)
     )
-    laplacian.add_multiple(-dual * aim.mu, potential, iterate.potential)
+    products.add_multiple(-dual * aim.mu, potential, iterate.potential)
 
 
 def progress_step(iterate: Iterate, congested: Congestion) -> float:

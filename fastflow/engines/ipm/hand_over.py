@@ -12,7 +12,8 @@ import numpy as np
 
 from ...graph.failures import RangeError
 from ...graph.network import Solution
-from ...kernels import forest, snapping
+from ...kernels.interior import snapping
+from ...kernels.structures import forest
 from ...primitives.rounding import floor_potentials, round_by_potential
 from ...primitives.working_set import finish_by_repair
 from ...runtime.run import Run

@@ -15,9 +15,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...graph.network import Network
-from ...kernels import interior, laplacian
-from ...kernels.interior import Aim, Point
-from ...kernels.types import F32, F64, U32, Mask
+from ...kernels.compiler.types import F32, F64, U32, Mask
+from ...kernels.interior import long_step as sweeps
+from ...kernels.interior.long_step import Aim, Point
+from ...kernels.laplacian import products
 from ...laplacian.circuit import Circuit
 from ...laplacian.elimination import sparsify
 from ...laplacian.solver import BreakdownError, LaplacianSolver
@@ -66,7 +67,7 @@ class LongStep:
     def __init__(self, network: Network, run: Run) -> None:
         self.network, self._run = network, run
         self._solver = LaplacianSolver(run)
-        self.point = interior.empty_point(network.arcs)
+        self.point = sweeps.empty_point(network.arcs)
         is_sparse = np.count_nonzero(network.supply) < SPARSE_SUPPLIES * network.nodes
         self._flows_far = is_sparse and not (network.is_narrow or network.has_negative_costs)
         self._start(max(0.5, float(np.abs(network.supply).mean(dtype=np.float64)), _drawn(network)))
@@ -94,11 +95,11 @@ class LongStep:
         network, team = self.network, self._run.team
 
         def cost(arcs: slice) -> float:
-            return interior.cost_of_start(network.cost[arcs], network.capacity[arcs], typical_flow)
+            return sweeps.cost_of_start(network.cost[arcs], network.capacity[arcs], typical_flow)
 
         def start(arcs: slice) -> None:
             numbers = network.cost[arcs], network.capacity[arcs], typical_flow, mu
-            interior.start_point(*numbers, self._point_on(arcs))
+            sweeps.start_point(*numbers, self._point_on(arcs))
 
         mu = max(sum(team.map(cost, blocks(network.arcs))) / network.arcs, 0.5)
         mu *= FAR_START if self._flows_far else 1
@@ -158,7 +159,7 @@ class LongStep:
 
     def _conductances(self) -> F64:
         """Each arc's, in a buffer that the next solve overwrites."""
-        self._sweep(lambda block: interior.conductances(block.point, block.drop))
+        self._sweep(lambda block: sweeps.conductances(block.point, block.drop))
         return self._drop
 
     def _load_conductances(self) -> None:
@@ -173,7 +174,7 @@ class LongStep:
         if outcome.error > 0.5:
             raise BreakdownError(f"conjugate gradients stalled at an error of {outcome.error:.2g}")
         self._sweep(
-            lambda block: laplacian.potential_drops(block.tail, block.head, change, block.drop)
+            lambda block: products.potential_drops(block.tail, block.head, change, block.drop)
         )
         return outcome.steps
 
@@ -186,8 +187,8 @@ class LongStep:
             total = np.negative(supply, dtype=np.float64) if is_first else np.zeros(len(supply))
             for block in half:
                 aim = Aim(target, correction, block.predicted_drop)
-                interior.flows_without_drop(block.point, aim, block.drop)
-                laplacian.add_outflow(block.tail, block.head, block.drop, total)
+                sweeps.flows_without_drop(block.point, aim, block.drop)
+                products.add_outflow(block.tail, block.head, block.drop, total)
             return total
 
         halves = [half for half in (self._blocks[:middle], self._blocks[middle:]) if half]
@@ -206,7 +207,7 @@ class LongStep:
         if not self._restarts_left:
             return False
         margin = FAR_MARGIN if self._flows_far else MARGIN
-        wanted = margin * interior.sum_of_currents(self.point, self._drop) / self.network.arcs
+        wanted = margin * sweeps.sum_of_currents(self.point, self._drop) / self.network.arcs
         if self._restarts_left < MOST_RESTARTS or wanted <= 3 * self._typical_flow:
             is_cramped = max(self._congestion(target, 0.0)) > CRAMPED_NORM
             wanted = WIDENING * self._typical_flow * is_cramped
@@ -220,7 +221,7 @@ class LongStep:
     def _congestion(self, target: float, correction: float) -> list[float]:
         """The primal and the dual 8-norm, as means over the arcs."""
         sums = self._sweep(
-            lambda block: interior.congestion_sums(
+            lambda block: sweeps.congestion_sums(
                 block.point, Aim(target, correction, block.predicted_drop), block.drop
             )
         )
@@ -230,7 +231,7 @@ class LongStep:
         self, target: float, correction: float, change: F64, primal: float, dual: float
     ) -> None:
         def step(block: _Block) -> tuple[float, float]:
-            return interior.take_step(
+            return sweeps.take_step(
                 block.point,
                 Aim(target, correction, block.predicted_drop),
                 block.drop,

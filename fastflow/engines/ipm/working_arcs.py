@@ -11,10 +11,11 @@ from typing import Any
 import numpy as np
 
 from ...graph.network import Solution
-from ...kernels import interior, settling
-from ...kernels.interior import Point
-from ...kernels.settling import AT_CEILING, WORKING
-from ...kernels.types import Mask
+from ...kernels.compiler.types import Mask
+from ...kernels.interior import long_step as sweeps
+from ...kernels.interior import settling
+from ...kernels.interior.long_step import Point
+from ...kernels.interior.settling import AT_CEILING, WORKING
 from ...runtime.run import Run
 from ...runtime.team import blocks
 from ...support.sampling import spread_sample
@@ -115,7 +116,7 @@ class WorkingArcs:
         sample = spread_sample(path.network.arcs, SAMPLES)
         point = Point._make(np.ascontiguousarray(part[sample]) for part in path.point)
         conductance = np.empty(len(point.flow))
-        interior.conductances(point, conductance)
+        sweeps.conductances(point, conductance)
         ends = path.network.tail[sample], path.network.head[sample]
         least = np.minimum(*(path.node_conductance[end] for end in ends))
         return float(np.mean(conductance * 2**GAP < least))

@@ -8,10 +8,10 @@ from functools import partial
 import numpy as np
 
 from ...graph.pairs import PairProblem, Sketch
-from ...kernels import augmenting, bidding, candidates
-from ...kernels.augmenting import FREE, Pairing
-from ...kernels.lanes import padded
-from ...kernels.types import DONE, F64, I64, PAUSED, STUCK, WORK
+from ...kernels.compiler.lanes import padded
+from ...kernels.compiler.types import DONE, F64, I64, PAUSED, STUCK, WORK
+from ...kernels.matrix import augmenting, bidding, candidates
+from ...kernels.matrix.augmenting import FREE, Pairing
 from ...primitives.nominating import transposed_entries
 from ...runtime.run import UNLIMITED, OutOfTimeError, Run, Start
 

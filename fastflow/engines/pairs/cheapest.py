@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...graph.pairs import PairProblem, Sketch
-from ...kernels.types import F64, I64
+from ...kernels.compiler.types import F64, I64
 from ...primitives.nominating import allowed, highest_duals, nominate, union
 from ...runtime.run import Run
 

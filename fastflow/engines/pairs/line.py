@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...graph.pairs import PairProblem, Sketch
-from ...kernels.types import I64
+from ...kernels.compiler.types import I64
 from ...primitives.nominating import union
 from ...runtime.run import Run
 

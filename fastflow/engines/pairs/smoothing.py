@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from ...graph.pairs import PairProblem
-from ...kernels.types import F64, I64
+from ...kernels.compiler.types import F64, I64
 from ...primitives.nominating import highest_duals, nominate, reduced_costs
 from ...runtime.run import Run
 

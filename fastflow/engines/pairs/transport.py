@@ -15,8 +15,8 @@ import numpy as np
 from ...graph.failures import RangeError
 from ...graph.network import Network, Solution
 from ...graph.pairs import PairProblem, Sketch
-from ...kernels.shortlist import send_directly
-from ...kernels.types import F64, I64
+from ...kernels.compiler.types import F64, I64
+from ...kernels.flow.shortlist import send_directly
 from ...primitives.nominating import (
     NONE_LISTED,
     allowed,

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...errors import InputError, VerificationError
-from ...kernels.types import I64
+from ...kernels.compiler.types import I64
 from ...problem.columns import Numbers, plain
 from ...problem.cost_source import CostSource
 from ...problem.flows import FlowData, flow_data

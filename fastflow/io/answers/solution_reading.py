@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...kernels.types import INT_MAX
+from ...kernels.compiler.types import INT_MAX
 from ...problem.column_names import USUAL_NAMES, normal
 from ...problem.labels import label_column
 from ...problem.paths import path_data

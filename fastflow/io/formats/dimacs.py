@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ...kernels.types import I64
+from ...kernels.compiler.types import I64
 from ...problem.limits import require_room
 from ...problem.records import FlowProblem, MatchingProblem, MaxFlowProblem, PathProblem, Problem
 from ..source import Source

@@ -5,9 +5,9 @@ from typing import NoReturn
 
 import numpy as np
 
-from ...kernels import dimacs
-from ...kernels.dimacs import FIELDS, Lines
-from ...kernels.types import I64, INT_MAX, Mask
+from ...kernels.compiler.types import I64, INT_MAX, Mask
+from ...kernels.input import dimacs
+from ...kernels.input.dimacs import FIELDS, Lines
 from ..source import Source
 
 _NUMBER = re.compile(rb"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf(inity)?)", re.IGNORECASE)

@@ -1,0 +1,1 @@
+"""The checker's loops. They share no algorithm with the solvers."""

@@ -1,0 +1,1 @@
+"""The combinatorial flow algorithms."""

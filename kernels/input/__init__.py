@@ -1,0 +1,1 @@
+"""Parsing, numbering and rounding of what the caller gives."""

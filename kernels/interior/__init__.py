@@ -1,0 +1,1 @@
+"""The sweeps of both interior points, and the rounding of their iterates."""

@@ -1,0 +1,1 @@
+"""Products with a graph Laplacian, and its preconditioners."""

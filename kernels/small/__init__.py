@@ -1,0 +1,1 @@
+"""Whole small problems, each in one call."""

@@ -1,0 +1,1 @@
+"""Data structures, each a tuple of arrays with free functions."""

@@ -1,0 +1,125 @@
+"""Trees of arcs that are at neither bound, with their imbalances kept at their roots.
+
+Such arcs have a reduced cost of zero, so flow moves along them for nothing. Unbalanced roots wait
+in rings, by how much they have to move for the size of their tree.
+"""
+
+import math
+from typing import Annotated, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..compiler.jit import helper, subroutine
+from ..compiler.types import I64, NONE, U32
+from .residual import Slots, is_open, room_along, send
+
+# `slot` leads to the parent. `size` counts the subtree's nodes and slots: the work of scanning it.
+BRANCH = np.dtype([("size", "i8"), ("parent", "u4"), ("slot", "u4")], align=True)
+Branches = Annotated[NDArray[np.void], BRANCH]
+
+URGENCY = 1.5  # the power of the imbalance; 2 would be the steepest edge, which scans more
+MIDDLE_RANK, RANKS = 96, 132  # for imbalances below 2^63 and sizes below 2^35
+
+
+class Trees(NamedTuple):
+    """The rings link the nodes, and after them a head for each rank. Others link to themselves."""
+
+    branches: Branches
+    excess: I64
+    following: U32
+    preceding: U32
+    lowest_rank: I64  # one entry: all rings before it are empty
+
+
+def single_nodes(degree: U32, excess: I64) -> Trees:
+    branches = np.empty(len(excess), BRANCH)
+    branches["size"], branches["parent"] = degree + 1, NONE
+    links = np.arange(len(excess) + RANKS, dtype=np.uint32)
+    return Trees(branches, excess, links, links.copy(), np.zeros(1, np.int64))
+
+
+@helper
+def _unlink(trees: Trees, node: int) -> None:
+    following, preceding = trees.following[node], trees.preceding[node]
+    trees.following[preceding], trees.preceding[following] = following, preceding
+    trees.following[node] = trees.preceding[node] = node
+
+
+@helper
+def rank_root(trees: Trees, root: int) -> None:
+    """Call whenever a root's imbalance or size has changed."""
+    if not trees.excess[root]:
+        return
+    _unlink(trees, root)
+    urgency = URGENCY * math.log2(abs(float(trees.excess[root])))
+    rank = int(MIDDLE_RANK + math.log2(float(trees.branches[root].size)) - urgency)
+    head = len(trees.excess) + rank
+    last = trees.preceding[head]
+    trees.following[last] = trees.preceding[head] = root
+    trees.preceding[root], trees.following[root] = last, head
+    trees.lowest_rank[0] = min(trees.lowest_rank[0], rank)
+
+
+@helper
+def take_most_urgent(trees: Trees) -> int:
+    """An unbalanced root, or -1."""
+    while trees.lowest_rank[0] < RANKS:
+        head = len(trees.excess) + trees.lowest_rank[0]
+        root = np.int64(trees.following[head])
+        if root == head:
+            trees.lowest_rank[0] += 1
+            continue
+        _unlink(trees, root)
+        if trees.excess[root]:
+            return root
+    return -1
+
+
+@helper
+def _is_free(slots: Slots, index: int) -> bool:
+    return is_open(slots, index, 1) & is_open(slots, index, -1)
+
+
+@helper
+def _pass_up(slots: Slots, trees: Trees, node: int) -> None:
+    """As much of the node's imbalance as the arc to its parent allows."""
+    branch, excess = trees.branches[node], trees.excess
+    if excess[node]:
+        least, most = -room_along(slots, branch.slot, -1), room_along(slots, branch.slot, 1)
+        amount = min(max(excess[node], least), most)
+        send(slots, branch.slot, amount)
+        excess[node] -= amount
+        excess[branch.parent] += amount
+
+
+@helper
+def join_parent(slots: Slots, trees: Trees, node: int) -> int:
+    """Over a tight arc that is not yet part of a tree. Returns the size that the parent gains."""
+    branch = trees.branches[node]
+    _pass_up(slots, trees, node)
+    if _is_free(slots, branch.slot):
+        return branch.size
+    branch.parent = NONE
+    rank_root(trees, node)
+    return 0
+
+
+@subroutine
+def pass_to_root(slots: Slots, trees: Trees, node: int, growth: int) -> int:
+    """Add `growth` to the sizes on the way, and cut each arc that is at a bound. Counts steps."""
+    steps = 0
+    while trees.branches[node].parent != NONE:
+        branch = trees.branches[node]
+        parent, counted = np.int64(branch.parent), branch.size
+        branch.size += growth
+        if _is_free(slots, branch.slot):
+            _pass_up(slots, trees, node)
+        if not _is_free(slots, branch.slot):
+            branch.parent, growth = NONE, -counted
+            rank_root(trees, node)
+        node = parent
+        steps += 1
+    trees.branches[node].size += growth
+    rank_root(trees, node)
+    return steps

@@ -16,8 +16,8 @@ from .api import short_way
 from .api.matching import min_weight_matching
 from .api.paths import find_negative_cycle, shortest_paths
 from .errors import FloatRangeError
-from .problem.edges import has_padding
-from .problem.scale import widened
+from .problem.columns.scale import widened
+from .problem.costs.edges import has_padding
 
 __all__ = [
     "NegativeCycleError",

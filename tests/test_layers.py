@@ -10,20 +10,19 @@ import fastflow
 PACKAGE = Path(fastflow.__file__).parent
 KERNELS = Path(fastflow.kernels.__file__).parent
 LAYERS = [
-    *("__main__", "csgraph", "plot"),
-    *("cli", "interop", "io"),
+    *("__main__", "cli"),
+    *("csgraph", "plot", "interop", "io"),
     "api",
     "checker",
     "reduce",
     "dispatch",
     "engines",
-    "primitives",
     "laplacian",
     *("problem", "graph", "runtime"),
     *("warm_start", "results", "extras", "support", "stats", "settings", "errors"),
     "kernels",
 ]
-SOLVERS = {"reduce", "dispatch", "engines", "primitives", "laplacian"}
+SOLVERS = {"reduce", "dispatch", "engines", "laplacian"}
 
 
 def imported_parts(source, place):

@@ -10,11 +10,11 @@ from ..kernels.compiler.types import F64, U32
 from ..kernels.laplacian import products
 from ..laplacian.circuit import Circuit
 from ..laplacian.solver import BreakdownError, LaplacianSolver
-from ..problem.columns import cost_column, refuse
+from ..problem.columns.arrays import cost_column, refuse
+from ..problem.columns.indexes import shared_index
+from ..problem.columns.nodes import Nodes
+from ..problem.columns.reading import SUM_ERROR, Reading
 from ..problem.flows import index_with_supply, require_movable
-from ..problem.indexes import shared_index
-from ..problem.nodes import Nodes
-from ..problem.reading import SUM_ERROR, Reading
 from ..results import ElectricalResult
 from ..runtime.run import ProgressOption, Run
 from ..settings import Settings

@@ -15,10 +15,10 @@ from ..errors import (
     UnboundedError,
 )
 from ..kernels.compiler.types import COST_LIMIT, I64, U32
+from ..problem.columns.nodes import Nodes
+from ..problem.columns.scale import total_of
+from ..problem.columns.spelling import describe_stranded
 from ..problem.flows import FlowData
-from ..problem.nodes import Nodes
-from ..problem.scale import total_of
-from ..problem.spelling import describe_stranded
 from ..problem.transports import TransportData
 from ..reduce.bounded import Cut
 

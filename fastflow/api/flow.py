@@ -16,7 +16,7 @@ from ..reduce.flows import (
     optimal_flow,
     with_least_potentials,
 )
-from ..reduce.most_flow import OpenPathError
+from ..reduce.steps.most_flow import OpenPathError
 from ..results import FlowResult
 from ..runtime.run import ProgressOption, Run, Start
 from ..settings import Settings

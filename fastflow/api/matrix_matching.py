@@ -13,9 +13,9 @@ from ..errors import VerificationError
 from ..graph.pairs import Sketch
 from ..kernels.check.small import ACCURACY, BLUR
 from ..kernels.compiler.types import F64, I64
+from ..problem.columns.reading import EPSILON
+from ..problem.columns.scale import total_of
 from ..problem.matchings import MatchingData, MatrixMatching
-from ..problem.reading import EPSILON
-from ..problem.scale import total_of
 from ..reduce.matchings import MatchingAnswer
 from ..reduce.shortlists import VAST_PAIRS, Listed, solve_on_shortlists
 from ..runtime.run import OutOfTimeError, Run, Start

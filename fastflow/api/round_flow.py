@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from ..engines.flow.rounding import cancel_cycles
 from ..errors import InputError
 from ..kernels.compiler.types import F64, U32
-from ..primitives.rounding import cancel_cycles
-from ..problem.columns import column, cost_column, refuse, require_within
-from ..problem.indexes import shared_index
-from ..problem.nodes import Nodes, index_ends
+from ..problem.columns.arrays import column, cost_column, refuse, require_within
+from ..problem.columns.indexes import shared_index
+from ..problem.columns.nodes import Nodes, index_ends
 from ..runtime.run import Run
 
 NOISE = 1e-7  # a flow this near an integer is that integer

@@ -14,8 +14,8 @@ from ..dispatch import small
 from ..kernels.check import small as check_small
 from ..kernels.compiler.types import F64, I64, INT_MAX
 from ..kernels.input import floats
+from ..problem.columns.scale import SHORT_DIGITS, total_of, widened
 from ..problem.records import FlowProblem, MatchingProblem, PathProblem, TransportProblem
-from ..problem.scale import SHORT_DIGITS, total_of, widened
 from ..results import FlowResult, MatchingResult, PathResult, TransportResult
 from ..stats import Stats
 

@@ -12,7 +12,7 @@ from ..kernels.check import integers as check
 from ..kernels.check.floats import POTENTIAL_ERROR
 from ..kernels.compiler.types import F64, I64, Mask
 from ..problem.bounded_flow import BoundedFlow
-from ..problem.reading import Reading
+from ..problem.columns.reading import Reading
 from ..runtime.team import ALONE, Team, halves
 from .claims import TOLERANCE, FaultError, require, require_none
 

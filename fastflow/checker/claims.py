@@ -8,8 +8,8 @@ import numpy as np
 
 from ..errors import InputError, VerificationError
 from ..kernels.compiler.types import I64, Mask
-from ..problem.labels import label_column
-from ..problem.nodes import Nodes
+from ..problem.columns.labels import label_column
+from ..problem.columns.nodes import Nodes
 
 TOLERANCE = 1e-9
 

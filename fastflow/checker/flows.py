@@ -7,8 +7,8 @@ import numpy as np
 from ..kernels.check.integers import mark_crossing
 from ..kernels.compiler.types import INT_MAX, U32, Mask
 from ..problem.bounded_flow import BoundedFlow
+from ..problem.columns.reading import Reading
 from ..problem.flows import FlowData
-from ..problem.reading import Reading
 from ..results import FlowResult
 from ..runtime.team import ALONE, Team
 from .arcs import Totals, check_arcs, require_served_in_order

@@ -12,7 +12,7 @@ import numpy as np
 from ..kernels.check import pairs as check_pairs
 from ..kernels.check.floats import POTENTIAL_ERROR
 from ..kernels.compiler.types import F64, I64, Mask
-from ..problem.cost_source import CostSource
+from ..problem.costs.source import CostSource
 from ..runtime.run import Run
 from .boxes import open_blocks
 from .claims import require, require_none

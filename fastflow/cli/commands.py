@@ -83,7 +83,7 @@ def _require_safe_outputs(arguments: argparse.Namespace) -> None:
         if not os.path.isdir(os.path.dirname(path) or "."):
             raise InputError(f"{flag} {path}: there is no such folder")
     if arguments.plot:
-        from ..io.pictures import require_picture_format
+        from ..plot import require_picture_format
 
         require_picture_format(arguments.plot)
 
@@ -112,7 +112,7 @@ def _solve_file(arguments: argparse.Namespace, path: str, notes: Notes) -> Summa
     if arguments.plan:
         write_plan(arguments.plan, problem, result, notes)
     if arguments.plot:
-        from ..io.pictures import save_convergence
+        from ..plot import save_convergence
 
         save_convergence(result, arguments.plot)
     return found

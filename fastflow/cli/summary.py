@@ -9,8 +9,8 @@ from ..errors import InfeasibleError, NegativeCycleError, TimeLimitError, Verifi
 from ..io.answers.routes import routes
 from ..io.answers.verdict import shown
 from ..io.notes import Notes
+from ..problem.columns.scale import total_of
 from ..problem.records import Problem
-from ..problem.scale import total_of
 from ..results import FlowResult, PathResult, Result
 from .left_out import LISTS, left_out
 

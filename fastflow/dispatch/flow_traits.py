@@ -4,12 +4,12 @@ from itertools import count
 
 import numpy as np
 
-from ..engines.probe import BALL_NODES, Probe, imbalances_of
+from ..engines.flow.locality import is_scattered
+from ..engines.flow.probe import BALL_NODES, Probe, imbalances_of
 from ..graph.assignment import Assignment
 from ..graph.network import Network, Solution
 from ..kernels.compiler.types import I64
 from ..kernels.structures.arcs import spread_marks
-from ..primitives.locality import is_scattered
 from ..runtime.run import Run
 from ..support.lazy import cached_property
 from ..support.sampling import spread_sample

@@ -4,19 +4,19 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..engines.auction import run_auction
+from ..engines.auction.phases import run_auction
 from ..engines.cmsv.scaling import solve_scaled
-from ..engines.cost_scaling import scale_costs
+from ..engines.flow.cost_scaling import scale_costs
+from ..engines.flow.locality import breadth_first
+from ..engines.flow.max_flow import make_feasible
+from ..engines.flow.repair import Repair
+from ..engines.flow.taming import tame_potentials
+from ..engines.flow.working_set import finish_by_repair
 from ..engines.ipm.interior_point import interior_point
-from ..engines.max_flow import make_feasible
-from ..engines.shortlist import simplex_on_shortlist
-from ..engines.simplex import balance_on_free_arcs, network_simplex, suits_simplex
+from ..engines.simplex.primal import balance_on_free_arcs, network_simplex, suits_simplex
+from ..engines.simplex.shortlist import simplex_on_shortlist
 from ..graph.failures import RangeError
 from ..graph.network import Network, Solution
-from ..primitives.locality import breadth_first
-from ..primitives.repair import Repair
-from ..primitives.taming import tame_potentials
-from ..primitives.working_set import finish_by_repair
 from ..runtime.run import Run
 from .components import solve_components
 from .flow_traits import FlowCase

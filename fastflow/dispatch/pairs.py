@@ -3,15 +3,15 @@
 import numpy as np
 
 from ..engines.ipm.interior_point import interior_point
-from ..engines.pairs.assignment import PairAssignment, choosing_and_chosen
-from ..engines.pairs.cheapest import cheapest_pairs
-from ..engines.pairs.line import sketch_on_line
-from ..engines.pairs.transport import for_interior_point, sketch_transport
-from ..engines.simplex import network_simplex
+from ..engines.matrix.assignment import PairAssignment, choosing_and_chosen
+from ..engines.matrix.cheapest import cheapest_pairs
+from ..engines.matrix.line import sketch_on_line
+from ..engines.matrix.nominating import all_pairs
+from ..engines.matrix.transport import for_interior_point, sketch_transport
+from ..engines.simplex.primal import network_simplex
 from ..graph.network import Network, Solution
 from ..graph.pairs import PairProblem, Sketch
 from ..kernels.compiler.types import F64, I64
-from ..primitives.nominating import all_pairs
 from ..runtime.run import Run
 from ..support.lazy import cached_property
 from .table import Row, run_table

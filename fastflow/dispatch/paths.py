@@ -6,13 +6,13 @@ from typing import TypeVar
 
 import numpy as np
 
+from ..engines.paths.depth_first import tree_by_depth_first
+from ..engines.paths.dijkstra import reachable_from, shortest_tree
+from ..engines.paths.label_correcting import LabelCorrector
+from ..engines.paths.label_sweeps import tree_by_order, tree_by_sweeps
 from ..graph.digraph import Digraph
 from ..graph.failures import CycleError
 from ..kernels.compiler.types import I64, U32
-from ..primitives.depth_first import tree_by_depth_first
-from ..primitives.dijkstra import reachable_from, shortest_tree
-from ..primitives.label_correcting import LabelCorrector
-from ..primitives.label_sweeps import tree_by_order, tree_by_sweeps
 from ..runtime.run import Run
 from ..support.lazy import cached_property
 from .split_nodes import potentials_by_matching

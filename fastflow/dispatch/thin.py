@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..engines.few_columns import columns_of, reversed_network, solve_by_columns, solve_by_rows
+from ..engines.flow.few_columns import columns_of, reversed_network, solve_by_columns, solve_by_rows
 from ..graph.network import Network, Solution
 from ..kernels.compiler.types import U32
 from ..kernels.flow.few_columns import LIMIT

@@ -12,7 +12,7 @@ import numpy as np
 from ..api import paths
 from ..errors import NegativeCycleError
 from ..kernels.compiler.types import COST_LIMIT
-from ..problem.columns import cost_column
+from ..problem.columns.arrays import cost_column
 from .networkx_graphs import GraphEdges, as_column
 
 CELLS_AT_ONCE = 2**22  # sources times nodes

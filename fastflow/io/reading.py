@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from ..problem.columns.spelling import nearest_spelling
 from ..problem.records import (
     FlowProblem,
     MatchingProblem,
@@ -15,7 +16,6 @@ from ..problem.records import (
     Problem,
     TransportProblem,
 )
-from ..problem.spelling import nearest_spelling
 from ..support.input_warnings import warn
 from .formats.dimacs import is_dimacs, read_dimacs
 from .formats.matrix_market import is_matrix_market, read_matrix_market
@@ -25,8 +25,8 @@ from .source import Source, load
 from .tables.edge_table import read_edge_table
 from .tables.labels import is_time, plain_spelling
 from .tables.loading import is_binary, read_table
-from .tables.matrix_shape import is_matrix
-from .tables.matrix_table import read_matrix
+from .tables.matrix.reading import read_matrix
+from .tables.matrix.shape import is_matrix
 from .tables.point_tables import read_points
 from .tables.roles import EDGE_ROLES, wanted_names
 

@@ -8,10 +8,10 @@ import numpy as np
 from ..errors import InputError
 from ..extras import arrow
 from ..kernels import loading
-from ..problem.columns import Numbers
+from ..problem.columns.arrays import Numbers
+from ..problem.columns.nodes import Nodes
 from ..problem.flows import FlowData, flow_data
 from ..problem.matchings import MatchingData, matching_data
-from ..problem.nodes import Nodes
 from ..problem.paths import PathData, path_data
 from ..problem.records import (
     FlowProblem,
@@ -22,8 +22,8 @@ from ..problem.records import (
     require_problem,
 )
 from .formats.table_writing import write_table
-from .tables.comments import SHEET_ERROR
 from .tables.labels import in_first_spelling, integer_labels
+from .tables.lines.comments import SHEET_ERROR
 from .tables.table import matches
 from .target import TABLES, extension_of, replacing, write_lines
 

@@ -5,8 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..kernels.compiler.types import F64, U32, Mask
-from ..kernels.laplacian import merging
-from ..kernels.laplacian import products
+from ..kernels.laplacian import merging, products
 from ..kernels.laplacian.merging import Members
 from ..kernels.structures import forest
 from ..runtime.team import ALONE, Team, blocks

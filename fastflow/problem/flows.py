@@ -10,14 +10,14 @@ from ..errors import InputError
 from ..kernels.compiler.types import FLOW_LIMIT, U32, Mask
 from ..runtime.team import ALONE, Team
 from ..support.lazy import cached_property
-from .amounts import Amounts
 from .bounded_flow import BoundedFlow
-from .columns import Numbers, as_array, axes_of, column, cost_column, refuse, require_within
-from .indexes import shared_index
-from .nodes import Nodes, index_ends, keys_of
-from .reading import Reading
+from .columns.amounts import Amounts
+from .columns.arrays import Numbers, as_array, axes_of, column, cost_column, refuse, require_within
+from .columns.indexes import shared_index
+from .columns.nodes import Nodes, index_ends, keys_of
+from .columns.reading import Reading
+from .columns.spelling import warn_of_stranded
 from .records import FlowProblem, MaxFlowProblem
-from .spelling import warn_of_stranded
 
 LARGEST_SUPPLY = 1e150
 

@@ -13,15 +13,15 @@ from ..graph.pairs import PairProblem
 from ..kernels.compiler.types import F64, FLOW_LIMIT, I64, INT_MAX, U32, Mask
 from ..runtime.run import Run
 from ..support.lazy import cached_property
-from .columns import Numbers, as_array, counts
-from .cost_source import CostSource
-from .edges import Entries, Side, matrix_sides, read_entries, require_no_invented
-from .frames import in_order_of
-from .indexes import index_of, shared_index
+from .columns.arrays import Numbers, as_array, counts
+from .columns.frames import in_order_of
+from .columns.indexes import index_of, shared_index
+from .columns.nodes import Nodes
+from .columns.reading import Reading
+from .costs.choice import cost_source
+from .costs.edges import Entries, Side, matrix_sides, read_entries, require_no_invented
+from .costs.source import CostSource
 from .limits import require_room
-from .nodes import Nodes
-from .pair_costs import cost_source
-from .reading import Reading
 from .records import MatchingProblem
 
 _SIDES = np.array([1, -1], np.int64)

@@ -7,11 +7,11 @@ import numpy as np
 
 from ..kernels.compiler.types import U32
 from ..support.lazy import cached_property
-from .columns import Numbers, cost_column
-from .indexes import shared_index
+from .columns.arrays import Numbers, cost_column
+from .columns.indexes import shared_index
+from .columns.nodes import Nodes, index_ends
+from .columns.reading import Reading
 from .limits import require_memory
-from .nodes import Nodes, index_ends
-from .reading import Reading
 from .records import PathProblem
 
 

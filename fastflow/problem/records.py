@@ -5,7 +5,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..support.record import Record
-from .column_names import degree_columns, names_of
+from .columns.names import degree_columns, names_of
 
 
 @dataclass(frozen=True, repr=False, eq=False)

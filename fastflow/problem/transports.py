@@ -11,15 +11,15 @@ from ..kernels.compiler.types import I64
 from ..runtime.run import Run
 from ..support.lazy import cached_property
 from ..support.sums import float_sum
-from .columns import Numbers
-from .cost_source import CostSource
-from .edges import Entries, Side, matrix_sides, read_entries, require_no_invented
+from .columns.arrays import Numbers
+from .columns.nodes import Nodes
+from .columns.reading import EPSILON, Reading
+from .columns.spelling import warn_of_stranded
+from .costs.choice import cost_source
+from .costs.edges import Entries, Side, matrix_sides, read_entries, require_no_invented
+from .costs.source import CostSource
 from .flows import FlowData, require_movable, require_one_way_to_leave_supply
-from .nodes import Nodes
-from .pair_costs import cost_source
-from .reading import EPSILON, Reading
 from .records import TransportProblem
-from .spelling import warn_of_stranded
 
 MOST_UNITS = 2**40  # in all: the engine for pairs takes so many as they are
 UNIT_ERROR = 4 * EPSILON  # of a mass: less than the error that it is read with

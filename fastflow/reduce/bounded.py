@@ -8,7 +8,7 @@ import numpy as np
 
 from ..dispatch.flows import solve_network
 from ..dispatch.paths import feasible_potentials
-from ..engines.max_flow import make_feasible, tightest_cuts
+from ..engines.flow.max_flow import make_feasible, tightest_cuts
 from ..errors import CostRangeError, TooMuchFlowError
 from ..graph.digraph import Digraph
 from ..graph.failures import CycleError, NoFlowError, RangeError

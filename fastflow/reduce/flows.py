@@ -9,29 +9,29 @@ import numpy as np
 from ..errors import InputError, TooFineError, TooMuchFlowError
 from ..graph.failures import CycleError, NoFlowError
 from ..kernels.compiler.types import F64, I64, Mask
-from ..problem.amounts import LARGEST_AMOUNT
 from ..problem.bounded_flow import BoundedFlow
+from ..problem.columns.amounts import LARGEST_AMOUNT
+from ..problem.columns.reading import EPSILON, LEAST_ERROR
 from ..problem.flows import FlowData
-from ..problem.reading import EPSILON, LEAST_ERROR
 from ..runtime.run import OutOfTimeError, Run, Start
 from ..support.sums import float_dot
-from .amount_rounds import AmountRounds, Check
 from .bounded import Cut, largest_shortfalls, proof_of_infeasibility
-from .extension import Extension, sum_of
-from .free_arcs import Twins
-from .least_potentials import least_potentials
-from .ledger import SETTLED
-from .leeway import ShortCutError
-from .most_flow import (
+from .floats.amount_rounds import AmountRounds, Check
+from .floats.least_potentials import least_potentials
+from .floats.ledger import SETTLED
+from .floats.leeway import ShortCutError
+from .optimum import Optimum, solve_reduction
+from .plain_max_flow import plain_max_flow
+from .steps.extension import Extension, sum_of
+from .steps.free_arcs import Twins
+from .steps.most_flow import (
     Reduction,
     guess_full_terminals,
     lowered_inside,
     reduce_max_flow,
     reduce_partial,
 )
-from .optimum import Optimum, solve_reduction
-from .plain_max_flow import plain_max_flow
-from .wide_arcs import solve_within_reach
+from .steps.wide_arcs import solve_within_reach
 
 
 class CutError(Exception):

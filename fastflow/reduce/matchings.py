@@ -8,16 +8,16 @@ from ..graph.failures import NoFlowError
 from ..graph.sides import Sides
 from ..kernels.compiler.types import I64, Mask
 from ..problem.bounded_flow import BoundedFlow
+from ..problem.columns.reading import Reading
 from ..problem.matchings import MatchingData
-from ..problem.reading import Reading
 from ..runtime.run import Run, Start
 from ..support.sums import float_dot
-from .amount_rounds import Check
 from .bounded import Cut, largest_shortfalls
-from .extension import Extension
-from .least_potentials import least_potentials
-from .most_flow import Reduction, lowered_inside, reduce_partial
+from .floats.amount_rounds import Check
+from .floats.least_potentials import least_potentials
 from .optimum import solve_reduction
+from .steps.extension import Extension
+from .steps.most_flow import Reduction, lowered_inside, reduce_partial
 
 
 class UnmetDegreesError(Exception):

@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..engines.max_flow import push_excess
+from ..engines.flow.max_flow import push_excess
 from ..errors import TooFineError, TooMuchFlowError
 from ..kernels.compiler.types import FLOW_LIMIT, INT_MAX, U32, Mask
 from ..problem.bounded_flow import BoundedFlow
 from ..runtime.run import Run
 from ..support.sums import exact_sum
 from .bounded import largest_shortfalls, without_lower_bounds
-from .extension import Extension
-from .ledger import Ledger
+from .floats.ledger import Ledger
+from .steps.extension import Extension
 
 
 def stranded_nodes(problem: BoundedFlow, run: Run) -> Mask:

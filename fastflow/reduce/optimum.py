@@ -9,16 +9,16 @@ from ..graph.failures import CycleError
 from ..graph.network import Solution
 from ..kernels.compiler.types import I64
 from ..problem.bounded_flow import BoundedFlow
-from ..problem.reading import EPSILON, Reading
-from ..problem.scale import WHOLE
+from ..problem.columns.reading import EPSILON, Reading
+from ..problem.columns.scale import WHOLE
 from ..runtime.run import OutOfTimeError, Run, Start
 from ..support.sums import float_dot
-from .amount_rounds import AmountRounds, Check
 from .bounded import solve_bounded
-from .cost_rounds import CostRound, CostRounds
-from .free_arcs import Twins
-from .most_flow import Reduction
-from .wide_arcs import solve_within_reach
+from .floats.amount_rounds import AmountRounds, Check
+from .floats.cost_rounds import CostRound, CostRounds
+from .steps.free_arcs import Twins
+from .steps.most_flow import Reduction
+from .steps.wide_arcs import solve_within_reach
 
 
 @dataclass(frozen=True, kw_only=True)

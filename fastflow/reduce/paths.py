@@ -13,14 +13,14 @@ from ..graph.digraph import Digraph
 from ..graph.failures import RangeError
 from ..kernels.compiler.types import COST_LIMIT, F64, I64, INT_MAX, U8, U32
 from ..kernels.paths.dijkstra import count_nearly_tight, sum_down_tree
-from ..problem.columns import column
+from ..problem.columns.arrays import column
+from ..problem.columns.reading import EPSILON, Reading
+from ..problem.columns.scale import as_decimals
 from ..problem.paths import PathData, WeightedArcs
-from ..problem.reading import EPSILON, Reading
-from ..problem.scale import as_decimals
 from ..runtime.run import OutOfTimeError, Run, Start
 from ..support.lazy import cached_property
-from .cost_rounds import CostRound, CostRounds
-from .least_potentials import Labels
+from .floats.cost_rounds import CostRound, CostRounds
+from .floats.least_potentials import Labels
 
 
 def with_tolerance(weight: Reading, tolerance: Any) -> Reading:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..engines.max_flow import route_most
+from ..engines.flow.max_flow import route_most
 from ..graph.network import Network
 from ..kernels.compiler.types import FLOW_LIMIT, I64, U32, Mask
 from ..kernels.structures.arcs import largest_size

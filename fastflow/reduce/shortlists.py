@@ -10,11 +10,11 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
+from ..engines.matrix.nominating import all_pairs, allowed, nominate, reduced_costs, union
 from ..errors import InfeasibleError
 from ..graph.pairs import PairProblem, Sketch
 from ..kernels.compiler.types import F64, I64, Mask
-from ..primitives.nominating import all_pairs, allowed, nominate, reduced_costs, union
-from ..problem.reading import Reading
+from ..problem.columns.reading import Reading
 from ..runtime.run import OutOfTimeError, Run, Start
 
 MORE_PAIRS = 8  # a row, in each round

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..dispatch.flow_traits import SMALL_ARCS
 from ..dispatch.paths import feasible_potentials
-from ..engines.max_flow import make_feasible
+from ..engines.flow.max_flow import make_feasible
 from ..graph.digraph import Digraph
 from ..graph.failures import RangeError
 from ..graph.network import Network, Solution

@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 
 import fastflow
 from fastflow import Distances, InputError, MatchingProblem, TransportProblem
-from fastflow.problem import point_costs
+from fastflow.problem.costs import points as point_costs
 
 from ..instances import verified
 from .test_transport import cheapest_plan

@@ -8,7 +8,7 @@ from scipy.optimize import linear_sum_assignment
 import fastflow
 from fastflow import Distances, InputError, MatchingProblem
 from fastflow.checker.boxes import open_blocks
-from fastflow.problem.point_costs import PointCosts
+from fastflow.problem.costs.points import PointCosts
 
 from ..instances import verified
 

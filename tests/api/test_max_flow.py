@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import maximum_flow
 
 import fastflow
-from fastflow.engines import max_flow
+from fastflow.engines.flow import max_flow
 
 from ..instances import verified
 

@@ -7,8 +7,8 @@ import pytest
 
 import fastflow
 from fastflow import InputError, NegativeCycleError, find_negative_cycle, shortest_paths
-from fastflow.primitives import depth_first
-from fastflow.primitives.label_correcting import LabelCorrector
+from fastflow.engines.paths import depth_first
+from fastflow.engines.paths.label_correcting import LabelCorrector
 
 from ..agreement import agree_on_paths
 from ..instances import columns, family, verified
@@ -148,7 +148,7 @@ def test_depth_first_sweeps_may_copy_their_copy(no_quick_labels, monkeypatch):
 
 
 def test_the_matching_finishes_what_depth_first_sweeps_leave(no_quick_labels, monkeypatch):
-    monkeypatch.setattr("fastflow.primitives.depth_first.DEEP_SWEEPS", 1)
+    monkeypatch.setattr("fastflow.engines.paths.depth_first.DEEP_SWEEPS", 1)
     answers = [agree_on_paths(random_paths(seed)) for seed in range(600)]
     attempts = [dict(got.stats.attempts) for got in answers if hasattr(got, "stats")]
     assert sum("matching" in tried for tried in attempts) > 10

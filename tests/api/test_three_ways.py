@@ -13,7 +13,7 @@ import pytest
 
 import fastflow
 from fastflow import InfeasibleError, InputError
-from fastflow.problem import pair_costs
+from fastflow.problem.costs import choice as pair_costs
 
 from .. import exact, mixed_magnitudes
 from ..exact import meant

@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 import fastflow
 from fastflow import Distances, MatchingProblem, TransportProblem
 from fastflow.checker.boxes import open_blocks
-from fastflow.problem.point_costs import PointCosts
+from fastflow.problem.costs.points import PointCosts
 
 from ..instances import verified
 

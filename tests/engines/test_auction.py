@@ -9,7 +9,8 @@ import fastflow
 from asv_benchmarks.families import _geometric
 from asv_benchmarks.problems import as_problem
 from fastflow.dispatch import flow_traits
-from fastflow.engines import auction, bid_queue, coarse_prices
+from fastflow.engines.auction import bid_queue, coarse_prices
+from fastflow.engines.auction import phases as auction
 
 from ..agreement import agree_on_matching
 from ..instances import family, verified

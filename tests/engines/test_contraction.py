@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from fastflow.engines import pivoting
-from fastflow.engines.simplex import network_simplex
+from fastflow.engines.simplex import pivoting
+from fastflow.engines.simplex.primal import network_simplex
 from fastflow.graph.network import Solution
 from fastflow.runtime.run import Run
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import fastflow
-from fastflow.engines import shortlist
+from fastflow.engines.simplex import shortlist
 
 from ..instances import family, verified
 

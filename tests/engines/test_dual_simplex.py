@@ -8,10 +8,10 @@ from fastflow.kernels.structures import free_trees
 
 import fastflow
 from fastflow.dispatch import flow_traits
-from fastflow.engines.probe import Probe
+from fastflow.engines.flow.probe import Probe
+from fastflow.engines.flow.repair import Repair
 from fastflow.graph.failures import NoFlowError
 from fastflow.graph.network import Solution
-from fastflow.primitives.repair import Repair
 from fastflow.runtime.run import Run
 
 from ..instances import family, network_of, verified

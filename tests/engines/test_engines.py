@@ -11,7 +11,7 @@ from asv_benchmarks.families import grid_arcs
 from asv_benchmarks.problems import ALL, optimum
 from fastflow import Settings
 from fastflow.engines.ipm import hand_over, long_step, working_arcs
-from fastflow.engines.simplex import network_simplex
+from fastflow.engines.simplex.primal import network_simplex
 from fastflow.graph.network import Solution
 from fastflow.laplacian import multigrid
 from fastflow.runtime.run import Run

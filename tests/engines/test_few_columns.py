@@ -6,7 +6,7 @@ from scipy.spatial.distance import cdist
 
 import fastflow
 from fastflow.dispatch import thin
-from fastflow.engines import few_columns
+from fastflow.engines.flow import few_columns
 
 from ..instances import verified
 from ..oracles import flow_optimum, incidence, outcome

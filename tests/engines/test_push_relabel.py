@@ -6,8 +6,8 @@ from fastflow.kernels.flow import max_flow
 from scipy import sparse
 
 from asv_benchmarks.problems import make
+from fastflow.engines.flow.residual import residual_graph
 from fastflow.graph.network import Network
-from fastflow.primitives.residual import residual_graph
 from fastflow.runtime.run import Run
 
 

@@ -7,9 +7,9 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from fastflow.kernels.compiler.cache import imported_files
 
 import fastflow
-from fastflow.kernels.compiler.cache import imported_files
 
 from ..instances import python
 

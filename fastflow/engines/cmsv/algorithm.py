@@ -8,9 +8,9 @@ from ...graph.failures import NoFlowError
 from ...graph.network import Network, Solution
 from ...kernels.structures import arcs
 from ...laplacian.solver import BreakdownError
-from ...primitives.repair import Repair
-from ...primitives.rounding import Fractional, round_by_potential
 from ...runtime.run import Run
+from ..flow.repair import Repair
+from ..flow.rounding import Fractional, round_by_potential
 from . import steps
 from .adaptive import AdaptiveSteps
 from .constants import Constants

@@ -5,9 +5,9 @@ import numpy as np
 from ...graph.failures import RangeError
 from ...graph.network import Network, Solution
 from ...kernels.compiler.types import COST_LIMIT
-from ...primitives.taming import tame_potentials
 from ...runtime.run import Run
 from ...support.sums import exact_sum
+from ..flow.taming import tame_potentials
 from .algorithm import solve_unscaled
 from .reductions import reverse_negative_arcs
 

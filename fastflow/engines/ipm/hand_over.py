@@ -14,12 +14,12 @@ from ...graph.failures import RangeError
 from ...graph.network import Solution
 from ...kernels.interior import snapping
 from ...kernels.structures import forest
-from ...primitives.rounding import floor_potentials, round_by_potential
-from ...primitives.working_set import finish_by_repair
 from ...runtime.run import Run
 from ...support.sampling import spread_sample
-from ..max_flow import push_along
-from ..simplex import network_simplex, suits_simplex
+from ..flow.max_flow import push_along
+from ..flow.rounding import floor_potentials, round_by_potential
+from ..flow.working_set import finish_by_repair
+from ..simplex.primal import network_simplex, suits_simplex
 from .long_step import LongStep
 from .working_arcs import WorkingArcs
 

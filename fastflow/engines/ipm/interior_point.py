@@ -4,9 +4,9 @@ import numpy as np
 
 from ...graph.network import Network, Solution
 from ...laplacian.solver import BreakdownError
-from ...primitives.rounding import floor_potentials
 from ...runtime.run import OutOfTimeError, Run
-from ..max_flow import make_feasible
+from ..flow.max_flow import make_feasible
+from ..flow.rounding import floor_potentials
 from .hand_over import HandOver
 from .long_step import LongStep
 from .working_arcs import WorkingArcs

@@ -22,11 +22,11 @@ from ...kernels.laplacian import products
 from ...laplacian.circuit import Circuit
 from ...laplacian.elimination import sparsify
 from ...laplacian.solver import BreakdownError, LaplacianSolver
-from ...primitives.rounding import Fractional
 from ...runtime.run import Run
 from ...runtime.team import blocks
 from ...support.lazy import cached_property
 from ...support.sampling import spread_sample
+from ..flow.rounding import Fractional
 
 EASY_NORM, STEP_NORM, GUARD_NORM = 0.9, 1.2, 2.0
 SHORT_STEP = 0.3

@@ -7,15 +7,15 @@ import numpy as np
 
 from ...errors import InputError, VerificationError
 from ...kernels.compiler.types import I64
-from ...problem.columns import Numbers, plain
-from ...problem.cost_source import CostSource
+from ...problem.columns.arrays import Numbers, plain
+from ...problem.columns.labels import label_column
+from ...problem.columns.nodes import Nodes
+from ...problem.columns.spelling import nearest_spelling
+from ...problem.costs.source import CostSource
 from ...problem.flows import FlowData, flow_data
-from ...problem.labels import label_column
 from ...problem.matchings import MatrixMatching, matching_data, matrix_matching
-from ...problem.nodes import Nodes
 from ...problem.paths import path_data
 from ...problem.records import MatchingProblem, PathProblem, Problem, TransportProblem
-from ...problem.spelling import nearest_spelling
 from ...problem.transports import transport_data
 from ...results import FlowResult, MatchingResult, PathResult, Result
 from ...runtime.run import Run

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...extras import arrow
-from ...problem.column_names import normal
+from ...problem.columns.names import normal
 from ...problem.records import PathProblem, Problem
 from ...results import PathResult, Result
 from ..formats.table_writing import write_table

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...errors import InfeasibleError, InputError
-from ...problem.nodes import Nodes
+from ...problem.columns.nodes import Nodes
 from ...problem.records import PathProblem
 from ...results import PathResult
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ...kernels.compiler.types import INT_MAX
-from ...problem.column_names import USUAL_NAMES, normal
-from ...problem.labels import label_column
+from ...problem.columns.labels import label_column
+from ...problem.columns.names import USUAL_NAMES, normal
 from ...problem.paths import path_data
 from ...problem.records import MatchingProblem, PathProblem, Problem, TransportProblem
 from ...results import FlowResult, MatchingResult, PathResult, Result, TransportResult

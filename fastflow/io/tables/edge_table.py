@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...problem.column_names import normal
-from ...problem.labels import number_labels
+from ...problem.columns.labels import number_labels
+from ...problem.columns.names import normal
 from ...problem.records import FlowProblem, MatchingProblem, MaxFlowProblem, PathProblem, Problem
 from ..options import ReadOptions, flag
 from .label_warnings import warn_of_near_twins

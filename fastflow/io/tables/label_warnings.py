@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...extras import arrow
-from ...problem.spelling import FOLDINGS, describe_stranded
+from ...problem.columns.spelling import FOLDINGS, describe_stranded
 from .table import Table
 
 MOST_NAMED = 5

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...extras import arrow
-from .comments import SHEET_ERROR
+from .lines.comments import SHEET_ERROR
 from .table import Table, is_text, matches, replaced
 
 # Rewritings that leave one spelling of a date or time.

@@ -8,8 +8,8 @@ from ..formats.workbook import is_workbook, sheet_table
 from ..notes import Notes
 from ..options import ReadOptions, flag
 from ..source import Source
+from .lines.text import text_table
 from .table import Table
-from .text import text_table
 
 
 def is_binary(source: Source) -> bool:

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ...problem.column_names import INDEX_NAMES, normal
-from ...problem.columns import as_numbers
-from ...problem.labels import number_labels
+from ...problem.columns.arrays import as_numbers
+from ...problem.columns.labels import number_labels
+from ...problem.columns.names import INDEX_NAMES, normal
 from ..options import ReadOptions, flag
 from ..source import load
 from .label_warnings import warn_of_near_twins, warn_of_stranded

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...problem.column_names import (
+from ...problem.columns.labels import number_labels
+from ...problem.columns.names import (
     AXES,
     DEGREE_AXES,
     INDEX_NAMES,
@@ -13,7 +14,6 @@ from ...problem.column_names import (
     normal,
     says,
 )
-from ...problem.labels import number_labels
 from ...problem.records import Distances, MatchingProblem, TransportProblem
 from ..notes import Notes
 from ..options import ReadOptions, flag

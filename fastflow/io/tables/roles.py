@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from ...errors import InputError
-from ...problem.column_names import (
+from ...problem.columns.names import (
     INDEX_NAMES,
     OWN_WORDS,
     RELATED_WORDS,

@@ -8,7 +8,7 @@ import re
 import numpy as np
 
 from ...extras import arrow
-from ...problem.column_names import says
+from ...problem.columns.names import says
 from ..options import flag
 from .roles import Columns
 from .table import Table, matches

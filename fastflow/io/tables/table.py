@@ -10,7 +10,7 @@ from ...errors import InputError
 from ...extras import arrow
 from ..notes import Notes
 from ..source import Source
-from .rows import is_number
+from .lines.rows import is_number
 
 SAMPLES = 40  # cells that tell whether a column holds numbers
 

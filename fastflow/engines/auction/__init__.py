@@ -1,0 +1,1 @@
+"""Bertsekas's epsilon-scaling auction, for large sparse assignments."""

@@ -1,0 +1,119 @@
+"""Many rows and few columns, as in size-bounded clustering: only the columns' potentials move."""
+
+import contextlib
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ...graph.failures import NoFlowError, RangeError
+from ...graph.network import Network, Solution
+from ...kernels.compiler.types import I64, NONE, OVERFLOW, STUCK
+from ...kernels.flow import few_columns
+from ...kernels.flow.few_columns import CROWDED, LIMIT, Columns, Thin
+from ...kernels.flow.simplex import Arcs
+from ...kernels.structures import adjacency
+from ...kernels.structures.moves import no_moves
+from ...runtime.run import Run
+
+SAMPLE_STEP = 5
+FEWEST_ROWS = 100  # a column: a sample of fewer would say little
+
+
+def columns_of(network: Network) -> I64:
+    """The nodes that an arc enters or that have a demand."""
+    is_column = network.supply < 0
+    is_column[network.head] = True
+    return np.flatnonzero(is_column)
+
+
+def solve_by_columns(network: Network, solution: Solution, run: Run, is_cold: bool) -> bool:
+    """From any start, of which the columns' potentials matter. Costs must be within LIMIT."""
+    run.enter("few_columns")
+    if is_cold and (sample := _sample(network)):
+        start = Solution(np.zeros(sample.arcs, np.int64), solution.potential)
+        with contextlib.suppress(NoFlowError):  # it balances only roughly
+            solve_by_columns(sample, start, run, is_cold)
+    nodes, potential = columns_of(network), solution.potential
+    potential[nodes] = (potential[nodes] - potential[nodes].max()).clip(-LIMIT // 2, 0)
+    arcs = Arcs(network.tail, network.head, network.cost, network.capacity, solution.flow)
+    thin = _thin(network, nodes)
+    if not few_columns.place_rows(arcs, thin, network.supply, potential):
+        raise NoFlowError
+    solution.pin(network, run.team)
+    scratch = np.empty((3, len(nodes)), np.int64)
+    columns = Columns(potential[nodes], network.excess(solution.flow)[nodes], *scratch)
+    try:
+        status = _balance(arcs, thin, columns, run)
+    finally:
+        potential[nodes] = columns.potential
+        few_columns.place_rows(arcs, thin, network.supply, potential)
+    if status == STUCK:
+        raise NoFlowError
+    if status == OVERFLOW:
+        raise RangeError
+    return True
+
+
+def solve_by_rows(network: Network, solution: Solution, run: Run, is_cold: bool) -> bool:
+    """The same where the rows are few."""
+    turned = Solution(solution.flow, -solution.potential)
+    try:
+        return solve_by_columns(reversed_network(network), turned, run, is_cold)
+    finally:
+        solution.potential = -turned.potential
+
+
+def reversed_network(network: Network) -> Network:
+    return replace(network, tail=network.head, head=network.tail, supply=-network.supply)
+
+
+def _sample(network: Network) -> Network | None:
+    """Some light rows stand for all of those. The others stay, with no supply and no arcs."""
+    supply, columns = network.supply, columns_of(network)
+    is_light = supply > 0
+    is_light[columns] = False
+    if np.count_nonzero(is_light) < FEWEST_ROWS * len(columns):
+        return None
+    is_light &= supply <= min(SAMPLE_STEP * np.median(supply[is_light]), LIMIT / network.nodes)
+    if 2 * len(light := np.flatnonzero(is_light)) < FEWEST_ROWS * len(columns):
+        return None
+    weight = np.where(is_light, 0, 1)
+    weight[np.random.default_rng(0).permutation(light)[::SAMPLE_STEP]] = SAMPLE_STEP
+    kept = np.flatnonzero(weight.astype(np.bool_)[network.tail])
+    tail, capacity = network.tail[kept], network.capacity[kept]
+    return Network(
+        tail=tail,
+        head=network.head[kept],
+        cost=network.cost[kept],
+        capacity=np.where(is_light[tail], capacity.clip(0, supply[tail]) * SAMPLE_STEP, capacity),
+        supply=supply * weight,
+    )
+
+
+def _thin(network: Network, nodes: I64) -> Thin:
+    column = np.full(network.nodes, NONE, np.uint32)
+    column[nodes] = np.arange(len(nodes))
+    first, out = adjacency.grouped_by_node(network.nodes, network.tail)
+    return Thin(first, out, column, 4 * len(nodes) * int(np.diff(first).max()))
+
+
+def _balance(arcs: Arcs, thin: Thin, columns: Columns, run: Run) -> int:
+    """Whenever spent moves fill the pool, the live ones are listed anew."""
+    counters, count, status = few_columns.new_counters(), len(columns.excess), CROWDED
+    initial = max(int(columns.excess.clip(0).sum()), 1)
+
+    def resume(balance: partial[int], until: int) -> int:
+        left = int(columns.excess.clip(0).sum())
+        run.report("imbalance", left, 1 - left / initial)
+        return balance(until)
+
+    while status == CROWDED and columns.excess.any():
+        used = arcs.tail[arcs.flow > 0]
+        live = int(np.diff(thin.first)[used].sum()) + len(arcs.flow)
+        moves = no_moves(count, min(2 * (live + thin.most_moves), NONE))
+        few_columns.list_moves(arcs, thin, moves, count)
+        balance = partial(few_columns.balance_columns, arcs, thin, moves, columns, counters)
+        status = run.drive(partial(resume, balance), counters)
+    run.counts["repair_paths"] += int(counters[few_columns.PATHS])
+    return status

@@ -1,0 +1,86 @@
+"""Tries Dijkstra repair or dual pivots on a network, before an expensive engine starts."""
+
+import numpy as np
+
+from ...graph.network import Network, Solution
+from ...kernels.compiler.types import I64, NONE
+from ...kernels.structures import residual
+from ...runtime.run import Run
+from ..simplex.dual import pivot_dually
+from .max_flow import hops_from
+from .repair import Repair
+
+FREE_WORK = 20_000  # less than any other engine needs to start
+# Passes over the arcs. The other engines cost about 100.
+FEW_PASSES, HOPEFUL_PASSES, MOST_PASSES = 20, 25, 100
+SCANNED_DEGREE = 8  # arcs a node that count towards a pass; searches skip most of a denser graph
+HARD_SLOWDOWN = 3  # where most steps miss the cache, the rate is sure to fall, or pivots follow
+BALL_NODES = 2000  # enough to tell a tree's growth from a plane's, and cheap to visit
+BALLS = 9  # spread over the nodes, since a graph may have parts of both kinds
+
+
+def imbalances_of(excess: I64) -> I64:
+    return np.abs(excess[excess != 0])
+
+
+class Probe:
+    """Works on a copy: `solution` changes only if it becomes optimal."""
+
+    def __init__(self, network: Network, solution: Solution, run: Run) -> None:
+        self._network, self._solution, self._run = network, solution, run
+        self._attempt = solution.pinned(network, run.team)
+        self._repair = Repair(network, self._attempt, run, is_pinned=True)
+        self.first_imbalances = imbalances_of(self._repair.excess)
+
+    def fills_balls(self, hops: int) -> bool:
+        """Whether so many hops fill a third of some balls of nodes."""
+        nodes = self._network.nodes
+        starts, size = (
+            range(nodes // 20, nodes, nodes // BALLS + 1),
+            min(BALL_NODES, nodes // 4 + 1),
+        )
+        return sum(self._fills(size, start, hops, True) for start in starts) > len(starts) // 3
+
+    def reaches_far(self, hops: int) -> bool:
+        """Whether so many hops, along arcs either way, lead to a third of the nodes."""
+        network = self._network
+        starts = set(network.tail[network.arcs // 6 :: network.arcs // 3 + 1].tolist())
+        size = network.nodes // 3 + 1
+        return any(self._fills(size, start, hops, False) for start in starts - {network.hub})
+
+    def _fills(self, size: int, start: int, hops: int, is_directed: bool) -> bool:
+        """The hub is left out."""
+        network, queue = self._network, np.empty(size, np.uint32)
+        search = start, hops, network.hub, is_directed, np.zeros(network.nodes, np.uint8), queue
+        return residual.fills_ball(self._repair.graph, *search)
+
+    def most_hops(self) -> int:
+        """From an excess to the farthest node that it reaches."""
+        hops = hops_from(self._repair.graph, self._repair.excess, 1)
+        return int(hops[hops != NONE].max(initial=0))
+
+    def finish(self, is_hard: bool) -> bool:
+        """Repair, watch the rate, and give up as soon as this looks the slower way."""
+        repair, arcs = self._repair, self._network.arcs
+        slowdown = HARD_SLOWDOWN if is_hard else 1
+        little_work = FEW_PASSES * min(arcs, SCANNED_DEGREE * self._network.nodes) / slowdown
+        allowance, before = FREE_WORK + arcs / 4, repair.initial
+        while not repair.advance(allowance, is_last=False):
+            left = repair.imbalance
+            is_on_course = slowdown * allowance * left <= HOPEFUL_PASSES * arcs * (before - left)
+            is_still_cheap = repair.work + repair.next_sweep <= little_work
+            if not (is_on_course or is_still_cheap):
+                return self._run.give_up("imbalances fall too slowly")
+            if repair.work > MOST_PASSES * arcs:
+                return self._run.give_up(f"it has taken {MOST_PASSES} passes over the arcs")
+            allowance, before = min(repair.work / 2, FREE_WORK + 2 * arcs), left
+        self._solution.become(self._attempt)
+        return True
+
+    def finish_by_pivots(self, allowance: float) -> bool:
+        """By the dual simplex, from wherever repair has got to."""
+        state = self._attempt, self._repair.graph, self._repair.excess
+        if not pivot_dually(self._network, *state, self._run, allowance):
+            return False
+        self._solution.become(self._attempt)
+        return True

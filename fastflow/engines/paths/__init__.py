@@ -1,0 +1,1 @@
+"""Shortest paths and negative cycles in integer weights."""

@@ -1,0 +1,56 @@
+"""Dijkstra's algorithm, and plain reachability."""
+
+import numpy as np
+
+from ...graph.digraph import Digraph
+from ...graph.failures import RangeError
+from ...kernels.compiler.types import DONE, I64, OVERFLOW, U32, Mask
+from ...kernels.paths import bands, dijkstra
+from ...kernels.structures.heap import empty_heap
+from ...runtime.run import Run
+
+BAND_PASSES = 4  # over the arcs and nodes: a heap costs as much
+
+
+def shortest_tree(graph: Digraph, source: int, potential: I64, run: Run) -> tuple[I64, I64]:
+    """Distances (INT_MAX if unreached) and parent arcs. No reduced weight may be negative."""
+    run.enter("dijkstra")
+    by_bands = _by_bands(graph, source, potential, run)
+    distance, slot_to = by_bands or _by_heap(graph, source, potential, run)
+    return distance, graph.arcs_at(slot_to)
+
+
+def _by_bands(graph: Digraph, source: int, potential: I64, run: Run) -> tuple[I64, U32] | None:
+    """None if too many nodes were scanned again, or a distance is out of range."""
+    distance, slot_to = graph.unreached()
+    size = len(graph.tail) + graph.nodes
+    near, far, counters = empty_heap(size), empty_heap(size), bands.new_counters()
+    distance[source], far.key[0], far.node[0] = 0, -potential[source], source
+    state = graph.adjacency, potential, distance, slot_to, near, far, counters
+    status = run.drive(
+        lambda until: bands.settle_bands(*state, until), counters, BAND_PASSES * size
+    )
+    return (distance, slot_to) if status == DONE else None
+
+
+def _by_heap(graph: Digraph, source: int, potential: I64, run: Run) -> tuple[I64, U32]:
+    run.note("engines", "heap_dijkstra")
+    distance, slot_to = graph.unreached()
+    heap, counters = empty_heap(len(graph.tail) + 1), dijkstra.new_counters()
+    distance[source] = 0
+    heap.key[1] = -potential[source]
+    heap.node[1] = source
+    counters[dijkstra.SIZE] = 1
+    state = graph.adjacency, potential, distance, slot_to, heap, counters
+    if run.drive(lambda until: dijkstra.settle_nodes(*state, until), counters) == OVERFLOW:
+        raise RangeError
+    if counters[dijkstra.TOO_FAR]:
+        graph.require_closed(distance)
+    return distance, slot_to
+
+
+def reachable_from(graph: Digraph, sources: U32) -> Mask:
+    reached = np.zeros(graph.nodes, np.bool_)
+    reached[sources] = True
+    dijkstra.mark_reachable(graph.adjacency, reached, np.empty(graph.nodes + 1, np.uint32))
+    return reached

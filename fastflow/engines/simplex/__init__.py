@@ -1,0 +1,1 @@
+"""The primal and the dual network simplex."""

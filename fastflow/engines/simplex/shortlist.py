@@ -1,0 +1,74 @@
+"""The simplex for dense networks: pivot on a shortlist of arcs, scan the rest, and extend it.
+
+Arcs off the list are empty. The list only grows, so the rounds cannot cycle.
+"""
+
+import numpy as np
+
+from ...graph.network import Network, Solution
+from ...kernels.compiler.types import I64, NONE, Mask
+from ...kernels.flow import shortlist
+from ...runtime.run import Run
+from ..flow.max_flow import make_feasible
+from ..flow.probe import Probe
+from ..matrix.nominating import union
+from .primal import network_simplex
+
+MOST_ROUNDS = 40  # each scans all arcs, and by then the plain simplex would have finished
+LARGEST_SHARE = 0.3  # of the arcs; a longer list saves less than the scans cost
+DUAL_PASSES = 200  # over the first list, between looks at the dual simplex's rate
+
+
+def simplex_on_shortlist(network: Network, solution: Solution, run: Run) -> bool:
+    """Returns whether `solution` is optimal. If not, it is feasible."""
+    run.enter("simplex")
+    closed = network.capacity == 0
+    nominated = _nominate(network, solution, closed)[0]
+    _start_greedily(network, solution, nominated, run)
+    listed = union(nominated, np.flatnonzero(solution.flow != 0))
+    for rounds in range(MOST_ROUNDS):
+        if len(listed) > LARGEST_SHARE * network.arcs:
+            return run.give_up("the shortlist holds too many of the arcs")
+        run.counts["working_sets"] += 1
+        (_solve_on if rounds else _solve_first)(listed, network, solution, run)
+        closed[listed] = True
+        nominated, is_optimal = _nominate(network, solution, closed)
+        if is_optimal:
+            return True
+        listed = np.concatenate((nominated, listed))
+    return run.give_up(f"the shortlist still grows after {MOST_ROUNDS} rounds")
+
+
+def _nominate(network: Network, solution: Solution, closed: Mask) -> tuple[I64, bool]:
+    """Each node's best arcs among those not closed, and whether none of them is worth using."""
+    entries = shortlist.CLASSES * network.nodes
+    least, best = np.empty(entries, np.int64), np.empty(entries, np.uint32)
+    parts = network.tail, network.head, network.cost, solution.potential
+    lowest = shortlist.nominate_arcs(*parts, closed, least, best)
+    return union(best[best != NONE].astype(np.int64)), lowest >= 0
+
+
+def _start_greedily(network: Network, solution: Solution, nominated: I64, run: Run) -> None:
+    """Cheap arcs first. On a complete transport problem, this leaves no maximum flow to find."""
+    flow, excess = solution.flow, network.excess(solution.flow)
+    by_cost = nominated[network.cost[nominated].argsort(kind="stable")].astype(np.uint32)
+    for order in (by_cost, np.arange(network.arcs, dtype=np.uint32)):
+        shortlist.send_directly(network.tail, network.head, network.capacity, order, flow, excess)
+    if excess.any():
+        make_feasible(network, flow, run)
+
+
+def _solve_first(listed: I64, network: Network, solution: Solution, run: Run) -> None:
+    """The dual simplex is the quicker from no flow. If it gives up, the greedy flow stays."""
+    inner = Solution(np.zeros(len(listed), np.int64), solution.potential)
+    probe = Probe(network.on_arcs(listed, network.supply), inner, run)
+    with run.attempt("first shortlist"):
+        if not probe.finish_by_pivots(DUAL_PASSES * len(listed)):
+            return _solve_on(listed, network, solution, run)
+    solution.flow[listed], solution.potential = inner.flow, inner.potential
+
+
+def _solve_on(listed: I64, network: Network, solution: Solution, run: Run) -> None:
+    inner = Solution(solution.flow[listed], solution.potential)
+    network_simplex(network.restricted(listed, solution.flow), inner, run)
+    solution.flow[listed], solution.potential = inner.flow, inner.potential

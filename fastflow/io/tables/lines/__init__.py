@@ -1,0 +1,1 @@
+"""The lines of a text table: which are comments, the header, data or a footer."""

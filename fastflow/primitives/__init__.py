@@ -1,1 +1,0 @@
-"""Exact pieces that several engines use."""

@@ -1,0 +1,1 @@
+"""The caller's columns of numbers and labels, checked and converted."""

@@ -1,0 +1,1 @@
+"""The costs between rows and columns: listed, in a matrix, or between points."""

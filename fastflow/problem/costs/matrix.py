@@ -1,0 +1,120 @@
+"""The caller's matrix as a source of costs, read where it lies."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ...kernels.compiler.types import I64
+from ...kernels.matrix import cells
+from ...kernels.matrix.cells import KINDS, Cells
+from ...runtime.run import Run
+from ...support.lazy import cached_property
+from ..columns.arrays import as_array, as_costs
+from ..columns.reading import NARROW_EPSILON, Reading
+from ..columns.scale import widened
+from .source import NO_SWAP, CostSource
+
+
+class MatrixCosts(CostSource):
+    def __init__(self, array: np.ndarray, sign: int, swap: tuple[float, float] = NO_SWAP) -> None:
+        super().__init__(array.shape, array.dtype.kind == "f", sign, swap)
+        self._array = array
+
+    @classmethod
+    def of(cls, value: Any, name: str, sign: int, fewest: int, run: Run) -> "MatrixCosts | None":
+        """None if `value` is better listed: it is small, sparse, or holds Python objects."""
+        if isinstance(value, tuple) or hasattr(value, "tocoo"):
+            return None
+        if np.ma.is_masked(value):
+            if value.dtype.kind != "f":
+                return None
+            value = value.filled(sign * np.inf)
+        array = as_array(value, name)
+        if array.ndim != 2 or array.size < fewest:
+            return None
+        if (readable := _readable(array)) is None:
+            return None
+        source = cls(readable, sign)
+        if source.is_float:
+            source._require_numbers(value, name, run)
+        if readable.dtype == np.float32 and source.places:
+            return cls(_as_written(readable), sign)
+        return source
+
+    def _require_numbers(self, given: Any, name: str, run: Run) -> None:
+        along = self.along_memory
+        lowest = run.over_rows(
+            lambda *rows: cells.lowest_cost(along.cells(), *rows), along.shape, may_stop=False
+        )
+        if min(lowest) == -math.inf:
+            as_costs(given, name, self.sign * math.inf)  # names the entry
+
+    @property
+    def transposed(self) -> "MatrixCosts":
+        return MatrixCosts(self._array.T, self.sign, self._swap)
+
+    @property
+    def lies_by_rows(self) -> bool:
+        return self.shape[1] > 1 and self._array.strides[1] <= self._array.strides[0]
+
+    def sampled(self, rows: slice, cols: slice) -> "MatrixCosts":
+        return MatrixCosts(self._array[rows, cols], self.sign, self._swap)
+
+    def cells(self) -> Cells:
+        array = self._array
+        return Cells(
+            address=array.__array_interface__["data"][0],
+            kind=KINDS.index(array.dtype),
+            rows=array.shape[0],
+            row_bytes=array.strides[0],
+            col_step=array.strides[1] // array.itemsize,
+            others=0,
+            sign=float(self.sign),
+            stand_in=self._swap[0],
+            lowered=self._swap[1],
+            buffer=np.empty(array.shape[1]),
+        )
+
+    def _given(self, row: I64, col: I64) -> np.ndarray:
+        return self._array[row, col]
+
+    def reading(self, entries: I64) -> Reading:
+        if self._array.dtype == np.float32:
+            return Reading(self.at(entries), self.places, NARROW_EPSILON)
+        return super().reading(entries)
+
+    @cached_property
+    def places(self) -> int | None:
+        if not self.is_float:
+            return 0
+        is_narrow = self._array.dtype == np.float32
+        places = self._count_places(is_narrow)
+        if not (places and is_narrow):
+            return places
+        rows = self._array if self.lies_by_rows else self._array.T
+        finite = (np.nan_to_num(row, posinf=0, neginf=0) for row in rows)
+        has_digits_to_spare = all(widened(row)[1] is not None for row in finite)
+        return places if has_digits_to_spare else None
+
+
+def _readable(array: np.ndarray) -> np.ndarray | None:
+    """The array itself, unless its type or layout is unusual. None if no type holds it."""
+    if array.dtype not in KINDS:
+        holders = [kind for kind in KINDS[::-1] if np.can_cast(array.dtype, kind)]
+        is_integer = array.dtype.kind in "biu"
+        if array.dtype.itemsize == 2 and not is_integer:  # float16 has rules of its own
+            return None
+        holders = [kind for kind in holders if (kind.kind == "i") == is_integer]
+        return array.astype(holders[0]) if holders else None
+    is_regular = all(stride >= 0 and not stride % array.itemsize for stride in array.strides)
+    return array if is_regular and array.flags.aligned else np.array(array, order="C")
+
+
+def _as_written(decimals: np.ndarray) -> np.ndarray:
+    """float32 short decimals as float64 ones, which no scan could afford to work out."""
+    wide = decimals.astype(np.float64)
+    for narrow_row, row in zip(decimals, wide, strict=True):
+        finite = np.isfinite(narrow_row)
+        row[finite] = widened(narrow_row[finite])[0]
+    return wide

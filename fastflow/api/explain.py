@@ -14,13 +14,13 @@ from ..errors import (
     NegativeCycleError,
     UnboundedError,
 )
+from ..graph.failures import Cut
 from ..kernels.compiler.types import COST_LIMIT, I64, U32
 from ..problem.columns.nodes import Nodes
 from ..problem.columns.scale import total_of
 from ..problem.columns.spelling import describe_stranded
 from ..problem.flows import FlowData
 from ..problem.transports import TransportData
-from ..reduce.bounded import Cut
 
 
 def costs_out_of_range(

@@ -6,19 +6,14 @@ import numpy as np
 
 from ..checker.flows import FlowClaim, Worth, check_flow, check_round
 from ..errors import CostRangeError, VerificationError
-from ..graph.failures import CycleError
+from ..graph.failures import CutError, CycleError
+from ..graph.network import Solution
 from ..problem.flows import FlowData, flow_data
 from ..problem.records import FlowProblem, MaxFlowProblem
-from ..reduce.flows import (
-    CutError,
-    FlowAnswer,
-    SignedCycleError,
-    optimal_flow,
-    with_least_potentials,
-)
+from ..reduce.flows import FlowAnswer, optimal_flow, with_least_potentials
 from ..reduce.steps.most_flow import OpenPathError
 from ..results import FlowResult
-from ..runtime.run import ProgressOption, Run, Start
+from ..runtime.run import ProgressOption, Run
 from ..settings import Settings
 from ..warm_start import State
 from . import explain, short_way
@@ -206,13 +201,13 @@ def solve_flow(problem: FlowProblem | MaxFlowProblem, run: Run, warm_start: Any)
         warm_start = State(kind="flow", flow=warm_start.flow, potential=warm_start.potential)
     shape = "flow", len(data.tail), data.nodes.count
     state = as_state(warm_start, *shape)
-    start = Start(state.potential, state.flow) if state else None
+    start = Solution(state.flow, state.potential) if state else None
     try:
         with resumable(run, *shape, state):
             answer, worth = proven_flow(data, optimal_flow(data, start, run, check_round), run)
     except CutError as error:
         raise explain.infeasible_flow(data, error.cut) from None
-    except SignedCycleError as cycle:
+    except CycleError as cycle:
         raise explain.unbounded_flow(data, cycle.arcs, cycle.signs) from None
     except OpenPathError as path:
         raise explain.open_path(data, path.arcs) from None

@@ -8,17 +8,19 @@ from ..checker.claims import require_total
 from ..checker.flows import check_round
 from ..checker.matchings import check_matching
 from ..errors import CostRangeError, InfeasibleError, VerificationError
-from ..graph.failures import CycleError
+from ..graph.failures import Cut, CycleError
+from ..graph.network import Solution
 from ..kernels.compiler.types import Mask
 from ..problem.matchings import MatchingData
-from ..reduce.bounded import Cut
 from ..reduce.matchings import MatchingAnswer, UnmetDegreesError, optimal_matching, with_least_duals
 from ..reduce.shortlists import CutOffError
-from ..runtime.run import Run, Start
+from ..runtime.run import Run
 from . import explain
 
 
-def solve_listed(data: MatchingData, start: Start | None, run: Run) -> tuple[MatchingAnswer, Any]:
+def solve_listed(
+    data: MatchingData, start: Solution | None, run: Run
+) -> tuple[MatchingAnswer, Any]:
     """The answer and its cost, or a CutOffError."""
     try:
         return _proven(data, optimal_matching(data, start, run, check_round), run)

@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from ..graph.network import Solution
 from ..problem.matchings import MatchingData, MatrixMatching, matching_data, matrix_matching
 from ..problem.records import MatchingProblem
 from ..reduce.matchings import MatchingAnswer
 from ..reduce.shortlists import CutOffError
 from ..results import MatchingResult
-from ..runtime.run import ProgressOption, Run, Start
+from ..runtime.run import ProgressOption, Run
 from ..settings import Settings
 from ..warm_start import State
 from . import short_way
@@ -167,7 +168,7 @@ def solve_matching(problem: MatchingProblem, run: Run, warm_start: Any) -> Match
         if isinstance(given, MatrixMatching):
             return _result(*solve_on_matrix(given, duals_in(state, given.side), run), run)
         try:
-            start = Start(state.potential, state.flow) if state else None
+            start = Solution(state.flow, state.potential) if state else None
             return _result(given, *solve_listed(given, start, run), run)
         except CutOffError as cut_off:
             raise cut_off.take_error() from None

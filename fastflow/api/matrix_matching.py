@@ -10,6 +10,7 @@ from ..checker.claims import require_total
 from ..checker.matchings import check_on_matrix
 from ..dispatch.pairs import sketch_pairs
 from ..errors import VerificationError
+from ..graph.network import Solution
 from ..graph.pairs import Sketch
 from ..kernels.check.small import ACCURACY, BLUR
 from ..kernels.compiler.types import F64, I64
@@ -44,7 +45,7 @@ def solve_on_matrix(matrix: MatrixMatching, duals: F64 | None, run: Run) -> Prov
         if is_one_each and (proved := _proved_directly(matrix, sketch.used, run)):
             return proved
 
-        def solve(entries: I64, start: Start | None) -> Listed[Proved]:
+        def solve(entries: I64, start: Solution | None) -> Listed[Proved]:
             data = matrix.listing(entries)
             answer, cost = solve_listed(data, start, run)
             return Listed(

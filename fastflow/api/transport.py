@@ -9,11 +9,13 @@ from ..checker.flows import Worth, check_round
 from ..checker.transports import check_transport
 from ..dispatch.pairs import sketch_pairs
 from ..errors import CostRangeError, InfeasibleError, InputError, VerificationError
+from ..graph.failures import CutError
+from ..graph.network import Solution
 from ..graph.pairs import Sketch
 from ..kernels.compiler.types import I64
 from ..problem.records import TransportProblem
 from ..problem.transports import UNIT_ERROR, TransportData, transport_data
-from ..reduce.flows import CutError, FlowAnswer, optimal_flow
+from ..reduce.flows import FlowAnswer, optimal_flow
 from ..reduce.shortlists import CutOffError, Listed, solve_on_shortlists
 from ..results import TransportResult
 from ..runtime.run import OutOfTimeError, ProgressOption, Run, Start
@@ -129,7 +131,7 @@ def solve_transport(problem: TransportProblem, run: Run, warm_start: Any) -> Tra
 Solved = Listed[tuple[FlowAnswer, Worth]]
 
 
-def _solve_on(data: TransportData, edges: I64, start: Start | None, run: Run) -> Solved:
+def _solve_on(data: TransportData, edges: I64, start: Solution | None, run: Run) -> Solved:
     flows = data.as_flow(edges)
     try:
         answer, worth = proven_flow(flows, optimal_flow(flows, start, run, check_round), run)
@@ -145,7 +147,7 @@ def _on_stored_edges(data: TransportData, state: State | None, run: Run) -> tupl
     edges, start = data.all_edges, None
     if state:
         flow = state.flow if state.flow.shape == edges.shape else np.zeros(len(edges))
-        start = Start(state.potential, flow)
+        start = Solution(flow, state.potential)
     try:
         return edges, _solve_on(data, edges, start, run)
     except CutOffError as cut_off:

@@ -1,6 +1,10 @@
-"""What engines raise. The layers above turn each into an error in the caller's terms."""
+"""What engines and reductions raise. `api` words each in the caller's terms."""
 
-from ..kernels.compiler.types import I64
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..kernels.compiler.types import I64, Mask
 
 
 class NoFlowError(Exception):
@@ -12,7 +16,23 @@ class RangeError(Exception):
 
 
 class CycleError(Exception):
-    """These arcs, in order, form a negative cycle."""
+    """These arcs, in order, form a negative cycle. Those with the sign -1 are crossed backward."""
 
-    def __init__(self, arcs: I64) -> None:
+    def __init__(self, arcs: I64, signs: I64 | None = None) -> None:
         self.arcs = arcs
+        self.signs = np.ones(len(arcs), np.int64) if signs is None else signs
+
+
+@dataclass(frozen=True)
+class Cut:
+    """Positive: the nodes supply that much more than can leave. Negative: the reverse."""
+
+    nodes: Mask
+    shortfall: float
+
+
+class CutError(Exception):
+    """No flow exists, as this cut proves."""
+
+    def __init__(self, cut: Cut) -> None:
+        self.cut = cut

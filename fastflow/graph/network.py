@@ -144,10 +144,13 @@ class Network:
 
 @dataclass
 class Solution:
-    """A flow within its bounds and potentials within COST_LIMIT, optimal or not."""
+    """A flow and potentials, optimal or not.
 
-    flow: I64
-    potential: I64
+    For an engine they are integers: the flow within its bounds, the potentials within COST_LIMIT.
+    """
+
+    flow: np.ndarray
+    potential: np.ndarray
 
     @classmethod
     def cold(cls, network: Network) -> "Solution":

@@ -1,7 +1,6 @@
 """Lower bounds and unlimited capacities, reduced to the engines' network with its ranges proven."""
 
-import contextlib
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,118 +10,69 @@ from ..dispatch.paths import feasible_potentials
 from ..engines.flow.max_flow import make_feasible, tightest_cuts
 from ..errors import CostRangeError, TooMuchFlowError
 from ..graph.digraph import Digraph
-from ..graph.failures import CycleError, NoFlowError, RangeError
+from ..graph.failures import Cut, CycleError, NoFlowError, RangeError
 from ..graph.network import Network, Solution
 from ..kernels.compiler.types import COST_LIMIT, FLOW_LIMIT, I64, Mask
 from ..kernels.structures.arcs import largest_size, sum_of_positives
 from ..problem.bounded_flow import BoundedFlow
-from ..runtime.run import OutOfTimeError, Run, Start
+from ..runtime.run import OutOfTimeError, Run, Start, without_state
 from ..support.sums import exact_sum
-from .presolve import STEPS, Step
+from .presolve import STEPS, as_guess
+from .steps.driver import Reduction, Step, run_steps
 from .tight_cuts import without_tight_cuts
 
 PRESOLVED_ARCS = 2_000  # with fewer, looking takes as long as solving
 
 
-@dataclass(frozen=True)
-class Cut:
-    """Positive: the nodes supply that much more than can leave. Negative: the reverse."""
-
-    nodes: Mask
-    shortfall: float
-
-
 def solve_bounded(problem: BoundedFlow, run: Run, warm: Solution | None = None) -> Solution:
     """An optimal flow with its potentials. Raises NoFlowError, or else CycleError if unbounded."""
-    network = without_lower_bounds(problem)
-    if exact_sum(network.supply):
-        raise NoFlowError
+    reductions: list[Reduction] = [_shift_lower_bounds]
+    if problem.arcs >= PRESOLVED_ARCS and not (warm or problem.sides or run.method == "cmsv"):
+        run.phase("presolve")
+        steps = (*STEPS, partial(without_tight_cuts, run=run))
+        reductions += [partial(as_guess, step, run=run) for step in steps]
     try:
-        solution = None if warm else _presolved(network, run)
-        if solution is None:
-            warm = warm and _without_floor(warm, problem)
-            solution = _solve(network, problem.unlimited, run, warm)
+        return run_steps(reductions, problem, warm, partial(_solve, given=problem, run=run))
     except RangeError:
         raise CostRangeError from None
-    except OutOfTimeError as stop:
-        if stop.state:
-            stop.state = Start(stop.state.potential, stop.state.flow + problem.floor)
-        raise
-    return _with_lower_bounds(solution, problem)
 
 
-def _solve(network: Network, unlimited: Mask | None, run: Run, warm: Solution | None) -> Solution:
-    solution = None
-    try:
+def _shift_lower_bounds(problem: BoundedFlow) -> Step:
+    network, lower = without_lower_bounds(problem), problem.lower
+    if exact_sum(network.supply):
+        raise NoFlowError
+
+    def translate(warm: Solution) -> Solution:
+        flow = warm.flow if lower is None else warm.flow.clip(-FLOW_LIMIT, FLOW_LIMIT) - lower
+        return Solution(flow, warm.potential.clip(-COST_LIMIT, COST_LIMIT))
+
+    def restore(found: Solution) -> Solution:
+        return found if lower is None else Solution(found.flow + lower, found.potential)
+
+    return Step(network, translate, restore)
+
+
+def _solve(network: Network, warm: Solution | None, given: BoundedFlow, run: Run) -> Solution:
+    if given.arcs and not network.arcs:
+        return _without_arcs(network, run)
+    unlimited = given.unlimited if network.arcs == given.arcs else None  # unless arcs were dropped
+    with without_state():
         network, solution = _with_finite_capacities(network, unlimited, run)
-        warm = warm and Solution(warm.flow.clip(0, network.capacity), warm.potential)
+    warm = warm and Solution(warm.flow.clip(0, network.capacity), warm.potential)
+    try:
         solve_network(network, solution, run, warm)
     except OutOfTimeError as stop:
-        stop.state = Start(solution.potential, solution.flow) if solution else None
+        stop.state = Start(solution.potential, solution.flow)
         raise
     return solution
 
 
-def _presolved(network: Network, run: Run) -> Solution | None:
-    """None if no step applies, or if it takes the network as given to settle the outcome."""
-    if network.arcs < PRESOLVED_ARCS or network.sides or run.method == "cmsv":
-        return None
-    run.phase("presolve")
-    steps: list[Step] = []
-    try:
-        core = network
-        for make_step in (*STEPS, partial(without_tight_cuts, run=run)):
-            if core.arcs and (step := make_step(core)):
-                steps.append(step)
-                core = step.network
-        if not steps:
-            return None
-        run.note("engines", "presolve")
-        solution = _restored(_solve_core(core, run), steps)
-    except NoFlowError:
-        if any(step.is_guess for step in steps):
-            return None
-        raise
-    except (CycleError, RangeError, TooMuchFlowError):
-        return None
-    except OutOfTimeError as stop:
-        state, stop.state = stop.state, None
-        if state and state.flow is not None:
-            with contextlib.suppress(RangeError, OutOfTimeError):
-                reached = _restored(Solution(state.flow, state.potential), steps)
-                stop.state = Start(reached.potential, reached.flow)
-        raise
-    if any(step.is_guess for step in steps) and not _is_optimal(network, solution):
-        return None
-    return solution
-
-
-def _solve_core(core: Network, run: Run) -> Solution:
-    if core.arcs:
-        return _solve(core, None, run, None)
-    if core.supply.any():
+def _without_arcs(network: Network, run: Run) -> Solution:
+    """Presolve may leave nothing to solve."""
+    if network.supply.any():
         raise NoFlowError
     run.note("methods", "combinatorial")
-    return Solution(np.zeros(0, np.int64), np.zeros(core.nodes, np.int64))
-
-
-def _restored(solution: Solution, steps: list[Step]) -> Solution:
-    for step in reversed(steps):
-        solution = step.restore(solution)
-    return solution
-
-
-def _is_optimal(network: Network, solution: Solution) -> bool:
-    return not (
-        (network.reduced_cost(solution.potential) < 0) & (solution.flow < network.capacity)
-    ).any()
-
-
-def proof_of_infeasibility(problem: BoundedFlow, run: Run) -> Cut:
-    """After a NoFlowError: all nodes if the supplies do not balance, or else the smaller cut."""
-    if total := exact_sum(problem.supply):
-        return Cut(np.ones(len(problem.supply), np.bool_), total)
-    return min(largest_shortfalls(problem, run), key=lambda cut: int(cut.nodes.sum()))
+    return Solution(np.zeros(0, np.int64), np.zeros(network.nodes, np.int64))
 
 
 def largest_shortfalls(problem: BoundedFlow, run: Run) -> tuple[Cut, Cut]:
@@ -163,19 +113,6 @@ def without_lower_bounds(problem: BoundedFlow) -> Network:
     ):
         raise TooMuchFlowError
     return network if lower is None else replace(network, supply=supply)
-
-
-def _with_lower_bounds(solution: Solution, problem: BoundedFlow) -> Solution:
-    if problem.lower is None:
-        return solution
-    return Solution(solution.flow + problem.lower, solution.potential)
-
-
-def _without_floor(warm: Solution, problem: BoundedFlow) -> Solution:
-    flow = warm.flow
-    if problem.lower is not None:
-        flow = flow.clip(-FLOW_LIMIT, FLOW_LIMIT) - problem.lower
-    return Solution(flow, warm.potential.clip(-COST_LIMIT, COST_LIMIT))
 
 
 def _with_finite_capacities(

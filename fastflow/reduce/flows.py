@@ -1,51 +1,35 @@
 """A flow problem of any kind, down to one with exact supplies and back."""
 
-import contextlib
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, TooFineError, TooMuchFlowError
-from ..graph.failures import CycleError, NoFlowError
-from ..kernels.compiler.types import F64, I64, Mask
+from ..errors import InputError, TooMuchFlowError
+from ..graph.failures import CutError, NoFlowError
+from ..graph.network import Solution
+from ..kernels.compiler.types import F64, Mask
 from ..problem.bounded_flow import BoundedFlow
 from ..problem.columns.amounts import LARGEST_AMOUNT
 from ..problem.columns.reading import EPSILON, LEAST_ERROR
 from ..problem.flows import FlowData
-from ..runtime.run import OutOfTimeError, Run, Start
+from ..runtime.run import Run, without_state
 from ..support.sums import float_dot
-from .bounded import Cut, largest_shortfalls, proof_of_infeasibility
-from .floats.amount_rounds import AmountRounds, Check
+from .floats.amount_rounds import Check
 from .floats.least_potentials import least_potentials
 from .floats.ledger import SETTLED
-from .floats.leeway import ShortCutError
-from .optimum import Optimum, solve_reduction
+from .floats.rounds import solve_in_rounds
+from .infeasibility import violated_cut
 from .plain_max_flow import plain_max_flow
+from .steps.costed import CostedFlow, Optimum
+from .steps.decimals import in_decimal_units
+from .steps.driver import Reduction, Step, run_steps
 from .steps.extension import Extension, sum_of
-from .steps.free_arcs import Twins
-from .steps.most_flow import (
-    Reduction,
-    guess_full_terminals,
-    lowered_inside,
-    reduce_max_flow,
-    reduce_partial,
-)
-from .steps.wide_arcs import solve_within_reach
-
-
-class CutError(Exception):
-    """No flow exists, as this cut proves in the caller's units."""
-
-    def __init__(self, cut: Cut) -> None:
-        self.cut = cut
-
-
-class SignedCycleError(Exception):
-    """A negative cycle of unlimited arcs. Those with the sign -1 are crossed backward."""
-
-    def __init__(self, arcs: I64, signs: I64) -> None:
-        self.arcs, self.signs = arcs, signs
+from .steps.free_arcs import split_free_arcs
+from .steps.most_flow import route_maximum, route_most
+from .steps.twins import Twins
+from .steps.wide_arcs import lift_wide_capacities
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,19 +44,58 @@ class FlowAnswer:
     error: float
 
 
-def optimal_flow(data: FlowData, start: Start | None, run: Run, check: Check) -> FlowAnswer:
-    """Raises CutError, SignedCycleError or OpenPathError if there is none."""
+def optimal_flow(data: FlowData, start: Solution | None, run: Run, check: Check) -> FlowAnswer:
+    """Raises CutError, CycleError or OpenPathError if there is none."""
     if answer := _without_costs(data, run):
         return answer
+    reductions, twins = _reductions(data, run, check), Twins.none(len(data.tail))
+    solve = partial(solve_in_rounds, run=run, check=check)
     if data.amounts.are_whole:
         try:
-            return _FlowReduction(data, data.in_integers, 0).solve(start, run, check)
+            in_integers = CostedFlow(data.in_integers, data.cost, twins)
+            return _answer(data, run_steps(reductions, in_integers, start, solve))
         except TooMuchFlowError:
             if not data.amounts.has_floats:
                 raise
-    places = data.amounts.places
-    problem = data.amounts.as_floats(data.tail, data.head, places) if places else data.in_floats
-    return _FlowReduction(data, problem, places).solve(start, run, check)
+    in_floats = CostedFlow(data.in_floats, data.cost, twins)
+    return _answer(data, run_steps(reductions, in_floats, start, solve))
+
+
+def _reductions(data: FlowData, run: Run, check: Check) -> list[Reduction]:
+    supplies_must_move = not (data.partial or data.surplus)
+    return [
+        partial(in_decimal_units, data=data),
+        partial(split_free_arcs, free=data.amounts.free, supplies_must_move=supplies_must_move),
+        partial(_with_stated_supplies, data=data, run=run, check=check),
+        partial(_make_supplies_exact, data=data, run=run),
+        lift_wide_capacities,
+    ]
+
+
+def _with_stated_supplies(given: CostedFlow, data: FlowData, run: Run, check: Check) -> Step:
+    """Changes nothing. A flow's value and an infeasible cut are measured on this problem."""
+
+    def finish(optimum: Optimum) -> Optimum:
+        if optimum.flow.dtype != np.float64:
+            return optimum
+        return replace(optimum, value=_value(data, given.problem, optimum.flow))
+
+    def explain(failure: Exception) -> Exception:
+        if not isinstance(failure, NoFlowError):
+            return failure
+        with without_state():
+            return CutError(violated_cut(data, given.problem, failure, run, check))
+
+    return Step(given, finish=finish, explain=explain)
+
+
+def _make_supplies_exact(given: CostedFlow, data: FlowData, run: Run) -> Step | None:
+    if data.terminals:
+        return route_maximum(given, *data.terminals, run)
+    if data.surplus:
+        idle, feeder = Extension.feeder(given.problem, given.problem.supply > 0)
+        return feeder.step(given._replace(problem=idle))
+    return route_most(given, run) if data.partial else None
 
 
 def _without_costs(data: FlowData, run: Run) -> FlowAnswer | None:
@@ -89,95 +112,33 @@ def _without_costs(data: FlowData, run: Run) -> FlowAnswer | None:
     )
 
 
-class _FlowReduction:
-    """`problem` is `data` with its amounts in units of 10^-places."""
+def _answer(data: FlowData, optimum: Optimum) -> FlowAnswer:
+    flow, cost = optimum.flow, None
+    if flow.dtype == np.float64:
+        flow = _within_given_bounds(flow, data)
+    if optimum.exact_cost is not None:
+        cost = float(optimum.exact_cost)
+    elif flow.dtype == np.float64 or data.cost.is_float:
+        cost = float_dot(data.cost.values, flow)
+    return FlowAnswer(
+        flow=flow,
+        potential=optimum.potential,
+        cut=optimum.cut,
+        cost=cost,
+        value=optimum.value,
+        error=optimum.error,
+    )
 
-    def __init__(self, data: FlowData, problem: BoundedFlow, places: int) -> None:
-        self._data, self._per_unit = data, 10**places
-        self._twins = Twins.of(problem, supplies_must_move=not (data.partial or data.surplus))
-        self._problem = self._twins.split(problem, data.amounts.free)
-        self._cost = data.cost.with_values(self._twins.costs(data.cost.values))
 
-    def solve(self, start: Start | None, run: Run, check: Check) -> FlowAnswer:
-        twins = self._twins
-        if start and start.flow is not None:
-            flow = start.flow * float(self._per_unit) if self._per_unit > 1 else start.flow
-            start = Start(start.potential, twins.parted(flow))
-        try:
-            reduction, optimum = self._optimum(start, run, check)
-        except NoFlowError as failure:
-            raise CutError(self._proof(failure, run, check)) from None
-        except CycleError as cycle:
-            raise SignedCycleError(*twins.given_arcs(cycle.arcs)) from None
-        except OutOfTimeError as stop:
-            if stop.state and stop.state.flow is not None:
-                stop.state = Start(stop.state.potential, self._given_flow(stop.state.flow))
-            raise
-        return self._answer(optimum, reduction.inside)
-
-    def _optimum(self, start: Start | None, run: Run, check: Check) -> tuple[Reduction, Optimum]:
-        def solved(reduction: Reduction) -> tuple[Reduction, Optimum]:
-            return reduction, solve_reduction(reduction, self._cost, start, run, check, self._twins)
-
-        terminals = self._data.terminals
-        if terminals and (guess := guess_full_terminals(self._problem, *terminals)):
-            with contextlib.suppress(NoFlowError):
-                return solved(guess)
-        return solved(self._reduction(run))
-
-    def _reduction(self, run: Run) -> Reduction:
-        data, problem = self._data, self._problem
-        if data.terminals:
-            return reduce_max_flow(problem, *data.terminals, run)
-        if data.surplus:
-            return Reduction(*Extension.feeder(problem, problem.supply > 0))
-        return reduce_partial(problem, run) if data.partial else Reduction(problem)
-
-    def _given_flow(self, flow: np.ndarray) -> np.ndarray:
-        flow = self._twins.netted(flow)[: self._twins.arcs]
-        return flow / self._per_unit if self._per_unit > 1 else flow
-
-    def _answer(self, optimum: Optimum, inside: Mask | None) -> FlowAnswer:
-        data, potential = self._data, optimum.potential
-        if inside is not None:
-            potential = lowered_inside(self._problem, self._cost.values, potential, inside)
-        flow, cost, value = self._given_flow(optimum.flow), None, None
-        if flow.dtype == np.float64:
-            flow = _within_given_bounds(flow, data)
-            value = self._value(optimum.flow) / self._per_unit
-        if optimum.exact_cost is not None:
-            cost = float(optimum.exact_cost / self._per_unit)
-        elif flow.dtype == np.float64 or data.cost.is_float:
-            cost = float_dot(data.cost.values, flow)
-        error = optimum.error / self._per_unit
-        return FlowAnswer(
-            flow=flow, potential=potential, cut=inside, cost=cost, value=value, error=error
-        )
-
-    def _value(self, flow: F64) -> float:
-        data, problem = self._data, self._problem
-        is_source = problem.supply > 0
-        if data.terminals:
-            is_source[data.terminals[0]] = True
-        elif data.surplus:
-            return sum_of(-problem.supply[problem.supply < 0])
-        elif not data.partial:
-            return sum_of(problem.supply[is_source])
-        return sum_of(
-            np.concatenate((flow[is_source[problem.tail]], -flow[is_source[problem.head]]))
-        )
-
-    def _proof(self, failure: NoFlowError, run: Run, check: Check) -> Cut:
-        if self._data.partial or self._data.surplus:
-            optional = self._problem.supply > 0 if self._data.surplus else self._problem.supply != 0
-            cut = _cut_for_any_choice(self._problem, optional, run, check)
-        elif isinstance(failure, ShortCutError) and not self._data.terminals:
-            cut = _measured(self._problem, failure)
-        elif self._problem.precision is None:
-            cut = proof_of_infeasibility(self._problem, run)
-        else:
-            raise TooFineError
-        return Cut(cut.nodes, cut.shortfall / self._per_unit) if self._per_unit > 1 else cut
+def _value(data: FlowData, problem: BoundedFlow, flow: F64) -> float:
+    is_source = problem.supply > 0
+    if data.terminals:
+        is_source[data.terminals[0]] = True
+    elif data.surplus:
+        return sum_of(-problem.supply[problem.supply < 0])
+    elif not data.partial:
+        return sum_of(problem.supply[is_source])
+    return sum_of(np.concatenate((flow[is_source[problem.tail]], -flow[is_source[problem.head]])))
 
 
 def _within_given_bounds(flow: F64, data: FlowData) -> F64:
@@ -185,47 +146,6 @@ def _within_given_bounds(flow: F64, data: FlowData) -> F64:
         arc = int(np.abs(flow).argmax())
         raise InputError(f"the flow on arc {arc} passes the limit of 1e199; give it a lower bound")
     return flow.clip(data.in_floats.floor, data.in_floats.capacity)
-
-
-def _measured(problem: BoundedFlow, failure: ShortCutError) -> Cut:
-    nodes = failure.nodes
-    leaving = nodes[problem.tail] & ~nodes[problem.head]
-    entering = nodes[problem.head] & ~nodes[problem.tail]
-    if failure.is_surplus:
-        across = -problem.capacity[leaving], problem.floor[entering]
-    else:
-        across = problem.capacity[entering], -problem.floor[leaving]
-    return Cut(nodes, sum_of(np.concatenate((problem.supply[nodes], *across))))
-
-
-def _cut_for_any_choice(problem: BoundedFlow, optional: Mask, run: Run, check: Check) -> Cut:
-    """A cut that fails however much of the `optional` supplies and demands is used."""
-    idle, feeder = Extension.feeder(problem, optional)
-    circulation = feeder.applied_to(idle)
-    if circulation.precision:
-        cut = _float_cut(circulation, run, check)
-    else:
-        cut = next(cut for cut in largest_shortfalls(circulation, run) if not cut.nodes[-1])
-    if not cut.shortfall:
-        raise TooMuchFlowError
-    return (
-        Cut(~cut.nodes[:-1], -cut.shortfall)
-        if cut.nodes[-1]
-        else Cut(cut.nodes[:-1], cut.shortfall)
-    )
-
-
-def _float_cut(problem: BoundedFlow, run: Run, check: Check) -> Cut:
-    free = np.zeros(problem.arcs, np.int64)
-
-    def route(within_reach: BoundedFlow) -> Any:
-        return AmountRounds(within_reach, free, Twins.none(len(free)), run, check).route(free, None)
-
-    try:
-        solve_within_reach(problem, free, route)
-    except ShortCutError as failure:
-        return _measured(problem, failure)
-    raise TooFineError
 
 
 def with_least_potentials(data: FlowData, answer: FlowAnswer, run: Run) -> FlowAnswer:

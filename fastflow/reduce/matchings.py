@@ -1,23 +1,28 @@
 """A matching as a flow from the rows to the columns, and back."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from ..graph.failures import NoFlowError
+from ..graph.failures import Cut, NoFlowError
+from ..graph.network import Solution
 from ..graph.sides import Sides
 from ..kernels.compiler.types import I64, Mask
 from ..problem.bounded_flow import BoundedFlow
-from ..problem.columns.reading import Reading
 from ..problem.matchings import MatchingData
-from ..runtime.run import Run, Start
+from ..runtime.run import Run
 from ..support.sums import float_dot
-from .bounded import Cut, largest_shortfalls
+from .bounded import largest_shortfalls
 from .floats.amount_rounds import Check
 from .floats.least_potentials import least_potentials
-from .optimum import solve_reduction
+from .floats.rounds import solve_in_rounds
+from .steps.costed import CostedFlow, Optimum
+from .steps.driver import Step, run_steps
 from .steps.extension import Extension
-from .steps.most_flow import Reduction, lowered_inside, reduce_partial
+from .steps.most_flow import route_most
+from .steps.twins import Twins
+from .steps.wide_arcs import lift_wide_capacities
 
 
 class UnmetDegreesError(Exception):
@@ -33,25 +38,26 @@ class MatchingAnswer:
 
     count: I64
     dual: np.ndarray
-    inside: (
-        Mask | None
-    )  # for a partial matching, the rows and columns on the supply side of its cut
+    inside: Mask | None  # for a partial matching, the supply side of its cut
     cost: float | None
     error: float
 
 
 def optimal_matching(
-    data: MatchingData, start: Start | None, run: Run, check: Check
+    data: MatchingData, start: Solution | None, run: Run, check: Check
 ) -> MatchingAnswer:
     problem = _as_flow(data, data.high)
-    reduction, cost = _reduce(data, problem, run)
+    reduction = partial(route_most, run=run) if data.partial else partial(_with_hub, data=data)
     try:
-        optimum = solve_reduction(reduction, cost, start, run, check)
+        optimum: Optimum = run_steps(
+            (reduction, lift_wide_capacities),
+            CostedFlow(problem, data.cost, Twins.none(problem.arcs)),
+            start,
+            partial(solve_in_rounds, run=run, check=check),
+        )
     except NoFlowError:
         raise _unmet_degrees(data, run) from None
-    potential, inside, total = optimum.potential, reduction.inside, None
-    if inside is not None:
-        potential = lowered_inside(problem, data.cost.values, potential, inside)
+    total = None
     if optimum.exact_cost is not None:
         total = float(optimum.exact_cost)
     elif data.cost.is_float:
@@ -61,8 +67,8 @@ def optimal_matching(
         )
     return MatchingAnswer(
         count=optimum.flow,
-        dual=-data.side * potential,
-        inside=inside,
+        dual=-data.side * optimum.potential,
+        inside=optimum.cut,
         cost=total,
         error=optimum.error,
     )
@@ -83,17 +89,13 @@ def _as_flow(data: MatchingData, degree: I64) -> BoundedFlow:
     return BoundedFlow(tail=data.tail, head=data.head, supply=data.side * degree, capacity=capacity)
 
 
-def _reduce(data: MatchingData, problem: BoundedFlow, run: Run) -> tuple[Reduction, Reading]:
+def _with_hub(given: CostedFlow, data: MatchingData) -> Step:
     """A hub takes up the degrees that may go unused, at their penalties."""
-    if data.partial:
-        return reduce_partial(problem, run), data.cost
-    problem, spare = replace(problem, sides=_sides(data)), data.high - data.low
+    problem, spare = replace(given.problem, sides=_sides(data)), data.high - data.low
     if not np.count_nonzero(spare):
-        return Reduction(problem), data.cost
-    cost = np.concatenate((data.cost.values, data.penalty[spare != 0]))
-    return Reduction(problem, Extension.hub(problem, data.side * spare)), data.cost.with_values(
-        cost
-    )
+        return Step(given._replace(problem=problem))
+    cost = data.cost.with_values(np.concatenate((data.cost.values, data.penalty[spare != 0])))
+    return Extension.hub(problem, data.side * spare).step(CostedFlow(problem, cost, given.twins))
 
 
 def _sides(data: MatchingData) -> Sides | None:

@@ -4,14 +4,13 @@ Each takes a network and gives a `Step`, or None if it has nothing worth doing.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from ..dispatch.flow_traits import SMALL_ARCS
-from ..graph.failures import NoFlowError, RangeError
+from ..errors import TooMuchFlowError
+from ..graph.failures import CycleError, NoFlowError, RangeError
 from ..graph.network import Network, Solution
 from ..kernels.compiler.types import COST_LIMIT, FLOW_LIMIT, I64, Mask
 from ..kernels.flow import peeling
@@ -19,7 +18,9 @@ from ..kernels.flow.peeling import Ends, Tally
 from ..kernels.flow.simplex import Arcs
 from ..kernels.structures import adjacency
 from ..kernels.structures.arcs import largest_size, sum_of_positives
+from ..runtime.run import Run
 from ..support.sampling import spread_sample
+from .steps.driver import Reduction, Step, WrongGuessError
 
 SAMPLES = 1_000  # values, which rule out most steps without a pass
 STAND_IN_FACTOR = 1_000  # times the cost that all but a few arcs stay within
@@ -27,17 +28,28 @@ STAND_IN_SHARE = 0.01  # of the arcs: more of them are probably needed
 FEW_PATHS = 4  # squared, for each arc: Dijkstra routes so few units in about the time of a peel
 PEELED_SHARE = 0.04  # of the arcs, at the first nodes to go: fewer do not repay the copying
 SMALL_PEELED_SHARE = 0.2  # the engines for small networks are hardly slowed by such arcs
+UNSETTLED = CycleError, RangeError, TooMuchFlowError
 
 
-class Step(NamedTuple):
-    """`restore` makes a solution of `network` one of the network before, or raises RangeError.
+def as_guess(reduction: Reduction, network: Network, run: Run) -> Step | None:
+    """Only the network as given settles whether it is unbounded or out of range.
 
-    If the step `is_guess`, the solution restored may not be optimal, and no flow proves nothing.
+    So after such a failure it is solved again, without this step and those after it.
     """
+    try:
+        step = reduction(network) if network.arcs else None
+    except UNSETTLED:
+        return None
+    if step is None:
+        return None
+    run.note("engines", "presolve")
 
-    network: Network
-    restore: Callable[[Solution], Solution]
-    is_guess: bool = False
+    def explain(failure: Exception) -> Exception:
+        if isinstance(failure, UNSETTLED):
+            return WrongGuessError(keeps_later=False)
+        return step.explain(failure)
+
+    return step._replace(explain=explain)
 
 
 def sample_of(values: np.ndarray) -> np.ndarray:
@@ -45,7 +57,7 @@ def sample_of(values: np.ndarray) -> np.ndarray:
 
 
 def without_stand_ins(network: Network) -> Step | None:
-    """Leave out the few arcs that cost far more than the others."""
+    """Leave out the few arcs that cost far more than the others, unless they prove to be needed."""
     sizes = np.sort(np.abs(sample_of(network.cost)))
     ceiling = STAND_IN_FACTOR * int(sizes[int(len(sizes) * (1 - 2 * STAND_IN_SHARE))])
     if not 0 < ceiling < network.dearest:
@@ -59,7 +71,16 @@ def without_stand_ins(network: Network) -> Step | None:
         flow[kept] = solution.flow
         return Solution(flow, solution.potential)
 
-    return Step(network.restricted(kept, flow), restore, is_guess=True)
+    def finish(solution: Solution) -> Solution:
+        has_room = solution.flow < network.capacity
+        if (has_room & (network.reduced_cost(solution.potential) < 0)).any():
+            raise WrongGuessError
+        return solution
+
+    def explain(failure: Exception) -> Exception:
+        return WrongGuessError() if isinstance(failure, NoFlowError) else failure
+
+    return Step(network.restricted(kept, flow), restore=restore, finish=finish, explain=explain)
 
 
 def without_common_factors(network: Network) -> Step | None:
@@ -84,7 +105,7 @@ def without_common_factors(network: Network) -> Step | None:
         capacity=np.where(capacity < FLOW_LIMIT, capacity // amount_unit, capacity),
         supply=network.supply // amount_unit,
     )
-    return Step(divided, restore)
+    return Step(divided, restore=restore)
 
 
 def _common_factor(values: I64) -> int:
@@ -106,7 +127,7 @@ def without_dead_ends(network: Network) -> Step | None:
             raise RangeError
         return Solution(flow, potential)
 
-    return Step(part_of(network, kept, ~is_dead), restore)
+    return Step(part_of(network, kept, ~is_dead), restore=restore)
 
 
 def part_of(network: Network, arcs: I64, stays: Mask) -> Network:
@@ -143,7 +164,7 @@ def without_forced_arcs(network: Network) -> Step | None:
             raise RangeError
         return Solution(arcs.flow, potential)
 
-    return Step(part_of(peeled, kept, stays), restore)
+    return Step(part_of(peeled, kept, stays), restore=restore)
 
 
 def _takes_few_paths(network: Network, supplied: int) -> bool:
@@ -193,7 +214,9 @@ def with_rows_first(network: Network) -> Step | None:
     ordered = replace(
         network, tail=number[network.tail], head=number[network.head], supply=supply[order]
     )
-    return Step(ordered, lambda solution: Solution(solution.flow, solution.potential[number]))
+    return Step(
+        ordered, restore=lambda solution: Solution(solution.flow, solution.potential[number])
+    )
 
 
 STEPS = (

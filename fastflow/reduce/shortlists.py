@@ -12,6 +12,7 @@ import numpy as np
 
 from ..engines.matrix.nominating import all_pairs, allowed, nominate, reduced_costs, union
 from ..errors import InfeasibleError
+from ..graph.network import Solution
 from ..graph.pairs import PairProblem, Sketch
 from ..kernels.compiler.types import F64, I64, Mask
 from ..problem.columns.reading import Reading
@@ -57,7 +58,7 @@ class CutOffError(Exception):
 def solve_on_shortlists(
     problem: PairProblem,
     sketch: Sketch,
-    solve: Callable[[I64, Start | None], Listed[Answer]],
+    solve: Callable[[I64, Solution | None], Listed[Answer]],
     run: Run,
 ) -> tuple[I64, Listed[Answer], float]:
     """The last list, its optimum, and by how much the pairs not on it might lower the cost."""
@@ -69,8 +70,8 @@ def solve_on_shortlists(
     while True:
         start, wanted = None, MORE_PAIRS << min(rounds // ROUNDS_A_DOUBLING, 2)
         if flow is not None and dual is not None and run.method in ("auto", "combinatorial"):
-            start = Start(-side * dual, np.zeros(len(entries), flow.dtype))
-            start.flow[np.searchsorted(entries, carried)] = flow  # type: ignore[index]
+            start = Solution(np.zeros(len(entries), flow.dtype), -side * dual)
+            start.flow[np.searchsorted(entries, carried)] = flow
         run.counts["working_sets"] += 1
         try:
             listed = solve(entries, start)

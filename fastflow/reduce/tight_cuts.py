@@ -18,7 +18,8 @@ from ..kernels import loading
 from ..kernels.compiler.types import COST_LIMIT, I64, U32
 from ..kernels.structures.arcs import largest_size
 from ..runtime.run import Run
-from .presolve import Step, part_of, sample_of
+from .presolve import part_of, sample_of
+from .steps.driver import Step
 
 MOST_TERMINALS = 100  # with more, the maximum flow costs about what it saves
 SPREAD = 100  # from the lower quartile of the capacities to the upper
@@ -49,7 +50,7 @@ def without_tight_cuts(network: Network, run: Run) -> Step | None:
         return Solution(flow, potential)
 
     rest = replace(network, supply=network.excess(flow * ~is_inner))
-    return Step(part_of(rest, kept, stays), restore)
+    return Step(part_of(rest, kept, stays), restore=restore)
 
 
 def _has_bottlenecks(network: Network) -> bool:

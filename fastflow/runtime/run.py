@@ -67,6 +67,16 @@ class OutOfTimeError(Exception):
     state: Start | None = None
 
 
+@contextmanager
+def without_state() -> Iterator[None]:
+    """For an auxiliary solve, whose flows and potentials are no start for the caller's problem."""
+    try:
+        yield
+    except OutOfTimeError as stop:
+        stop.state = None
+        raise
+
+
 class Run:
     """Use as a context manager, so that its threads and progress bar close."""
 

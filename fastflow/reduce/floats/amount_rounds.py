@@ -20,7 +20,7 @@ from ...problem.columns.scale import Scale
 from ...runtime.run import OutOfTimeError, Run, Start
 from ...support.sums import float_sum
 from ..bounded import solve_bounded
-from ..steps.free_arcs import Twins
+from ..steps.twins import Twins
 from .ledger import SETTLED, Ledger
 from .leeway import ShortCutError, balanced, fitted
 from .residue import penalties_for_residue

@@ -11,7 +11,7 @@ from ...graph.digraph import Digraph
 from ...graph.failures import RangeError
 from ...kernels.compiler.types import F64, I64, U32
 from ...problem.columns.reading import EPSILON, Reading
-from ...runtime.run import OutOfTimeError, Run
+from ...runtime.run import Run, without_state
 from .cost_rounds import FINEST_SHARE, CostRound, CostRounds
 
 
@@ -40,11 +40,10 @@ def least_potentials(
 
     def solve(costs: CostRound, _: Labels | None) -> Labels:
         try:
-            potential = feasible_potentials(Digraph(nodes, tail, head, costs.cost), run)
+            with without_state():
+                potential = feasible_potentials(Digraph(nodes, tail, head, costs.cost), run)
         except RangeError:
             raise CostRangeError from None
-        except OutOfTimeError:
-            raise OutOfTimeError from None  # these labels are no state to resume from
         return Labels(potential if anchor is None else potential - potential[anchor], len(tail))
 
     rounds = CostRounds(Reading(weight, None, EPSILON), tail, head, nodes, upward=True)

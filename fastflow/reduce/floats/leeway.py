@@ -13,7 +13,7 @@ from ...graph.failures import NoFlowError
 from ...graph.network import Solution
 from ...kernels.compiler.types import I64, U32, Mask
 from ...problem.bounded_flow import BoundedFlow
-from ...runtime.run import OutOfTimeError, Run
+from ...runtime.run import Run, without_state
 from ...support.sums import exact_sum
 from ..bounded import largest_shortfalls, solve_bounded, without_lower_bounds
 from .ledger import Ledger
@@ -55,13 +55,12 @@ def fitted(problem: BoundedFlow, ledger: Ledger, penalty: I64 | None, run: Run) 
     """
     give = _Give(problem, ledger, penalty)
     try:
-        flow = solve_bounded(give.problem, run, give.start(run)).flow
+        with without_state():
+            flow = solve_bounded(give.problem, run, give.start(run)).flow
     except NoFlowError:
         cuts = largest_shortfalls(give.problem, run)
         cut = min((cut for cut in cuts if not cut.nodes[-1]), key=lambda cut: cut.nodes.sum())
         raise ShortCutError(cut.nodes[:-1], cut.shortfall > 0) from None
-    except OutOfTimeError:
-        raise OutOfTimeError from None  # these costs leave no state to resume from
     return give.taken(flow)
 
 

@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 
 from ...errors import TooMuchFlowError
+from ...graph.network import Solution
 from ...kernels.compiler.types import F64, FLOW_LIMIT, INT_MAX, U32, Mask
 from ...problem.bounded_flow import BoundedFlow, Precision
 from ...problem.columns.reading import EPSILON
-from ...runtime.run import Start
 from ...support.sums import exact_sum, float_sum
+from .costed import CostedFlow
+from .driver import Step
 
 
 def sum_of(amounts: np.ndarray) -> Any:
@@ -90,9 +92,24 @@ class Extension:
         """A column of the old arcs, with zeros for the new."""
         return np.concatenate((values, np.zeros(len(self.tail), values.dtype)))
 
-    def extend(self, start: Start, problem: BoundedFlow, cost: np.ndarray) -> Start:
+    def step(self, given: CostedFlow) -> Step:
+        """The costs may cover the new arcs already. If not, those are free."""
+        problem, cost, twins = given
+        extended = self.applied_to(problem)
+        if len(cost.values) < extended.arcs:
+            cost = cost.with_values(self.padded(cost.values))
+
+        def restore(found: Solution) -> Solution:
+            return Solution(found.flow[: problem.arcs], found.potential[: problem.nodes])
+
+        return Step(
+            CostedFlow(extended, cost, twins),
+            translate=lambda start: self._extend(start, problem, cost.values[problem.arcs :]),
+            restore=restore,
+        )
+
+    def _extend(self, start: Solution, problem: BoundedFlow, cost: np.ndarray) -> Solution:
         """The new arcs, at `cost`, take the old nodes' imbalances and set the new potentials."""
-        assert start.flow is not None
         given = np.nan_to_num(start.flow.astype(np.float64), posinf=0, neginf=0)
         sent = np.bincount(problem.tail, given, problem.nodes)
         excess = problem.supply + np.bincount(problem.head, given, problem.nodes) - sent
@@ -103,4 +120,4 @@ class Extension:
         free = (flow > 0) & (flow < self.capacity)
         with np.errstate(over="ignore", invalid="ignore"):
             potential[new[free]] = (potential[old] + np.where(outward, cost, -cost))[free]
-        return Start(potential, np.concatenate((given, flow)))
+        return Solution(np.concatenate((given, flow)), potential)

@@ -5,17 +5,20 @@ those arcs are fixed, and a hub takes up the supply stranded inside and the dema
 """
 
 from dataclasses import replace
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
 from ...engines.paths.label_correcting import LabelCorrector
 from ...errors import CostRangeError, TooMuchFlowError
 from ...graph.digraph import Digraph
+from ...graph.failures import NoFlowError
 from ...kernels.compiler.types import COST_LIMIT, FLOW_LIMIT, I64, INT_MAX, U32, Mask
 from ...problem.bounded_flow import BoundedFlow
-from ...runtime.run import OutOfTimeError, Run
+from ...runtime.run import Run, without_state
 from ..min_cut import source_side, stranded_nodes
+from .costed import CostedFlow, Optimum
+from .driver import Step, WrongGuessError
 from .extension import Extension, more_than, sum_of
 
 
@@ -26,16 +29,9 @@ class OpenPathError(Exception):
         self.arcs = arcs
 
 
-class Reduction(NamedTuple):
-    """`problem` with `extension` has exact supplies. `inside` is the cut's supply side."""
-
-    problem: BoundedFlow
-    extension: Extension | None = None
-    inside: Mask | None = None
-
-
-def reduce_partial(problem: BoundedFlow, run: Run) -> Reduction:
-    """The reduced problem is infeasible only if the lower bounds cannot be met."""
+def route_most(given: CostedFlow, run: Run) -> Step:
+    """For `partial`. The reduced problem is infeasible only if the lower bounds cannot be met."""
+    problem = given.problem
     inside = stranded_nodes(problem, run)
     fixed, supply = _fixed_across(problem, inside), problem.supply.copy()
     leaving, entering = _crossing(problem, inside)
@@ -56,36 +52,54 @@ def reduce_partial(problem: BoundedFlow, run: Run) -> Reduction:
     if precision:  # what may stay unsent needs no leeway
         precision = precision._replace(supply=precision.supply * ~optional)
     fixed = replace(fixed, supply=supply, precision=precision)
-    return Reduction(fixed, Extension.hub(fixed, supply * optional), inside)
+    return _step_at_cut(given, fixed, Extension.hub(fixed, supply * optional), inside)
 
 
-def reduce_max_flow(problem: BoundedFlow, sources: U32, sinks: U32, run: Run) -> Reduction:
-    inside = source_side(problem, sources, sinks, run)
-    if not inside[sources].all() or inside[sinks].any():
-        _raise_open_path(problem, sources, sinks, run)
-    return _at_cut(problem, sources, sinks, inside)
+def route_maximum(given: CostedFlow, sources: U32, sinks: U32, run: Run) -> Step:
+    """For a maximum flow between terminals.
 
-
-def guess_full_terminals(problem: BoundedFlow, sources: U32, sinks: U32) -> Reduction | None:
-    """Where as much can leave the sources as enter the sinks, those arcs probably state supplies.
-
-    If the guess has a flow at all, that is a maximum.
+    Where as much can leave the sources as enter the sinks, those arcs probably state supplies. If
+    that guess has a flow at all, the flow is a maximum, and no cut need be sought.
     """
+    problem = given.problem
+    by_min_cut = partial(_at_min_cut, sources=sources, sinks=sinks, run=run)
     if problem.precision is not None:
-        return None
+        return by_min_cut(given)
     is_source, is_sink = np.zeros((2, problem.nodes), np.bool_)
     is_source[sources] = is_sink[sinks] = True
     offered = sum_of(problem.capacity[_crossing(problem, is_source)[0]])
     wanted = sum_of(problem.capacity[_crossing(problem, is_sink)[1]])
-    return (
-        _at_cut(problem, sources, sinks, is_source) if offered == wanted < FLOW_LIMIT / 4 else None
-    )
+    if not offered == wanted < FLOW_LIMIT / 4:
+        return by_min_cut(given)
+
+    def explain(failure: Exception) -> Exception:
+        return WrongGuessError(by_min_cut) if isinstance(failure, NoFlowError) else failure
+
+    return _between_terminals(given, sources, sinks, is_source)._replace(explain=explain)
 
 
-def _at_cut(problem: BoundedFlow, sources: U32, sinks: U32, inside: Mask) -> Reduction:
+def _at_min_cut(given: CostedFlow, sources: U32, sinks: U32, run: Run) -> Step:
+    inside = source_side(given.problem, sources, sinks, run)
+    if not inside[sources].all() or inside[sinks].any():
+        _raise_open_path(given.problem, sources, sinks, run)
+    return _between_terminals(given, sources, sinks, inside)
+
+
+def _between_terminals(given: CostedFlow, sources: U32, sinks: U32, inside: Mask) -> Step:
+    problem = given.problem
     value = sum_of(problem.capacity[_crossing(problem, inside)[0]])
     terminals = Extension.terminals(problem, sources, sinks, value)
-    return Reduction(_fixed_across(problem, inside), terminals, inside)
+    return _step_at_cut(given, _fixed_across(problem, inside), terminals, inside)
+
+
+def _step_at_cut(given: CostedFlow, fixed: BoundedFlow, extension: Extension, inside: Mask) -> Step:
+    """`fixed` with `extension` has exact supplies. `inside` is the cut's supply side."""
+
+    def finish(optimum: Optimum) -> Optimum:
+        potential = _lowered_inside(given.problem, given.cost.values, optimum.potential, inside)
+        return replace(optimum, potential=potential, cut=inside)
+
+    return extension.step(given._replace(problem=fixed))._replace(finish=finish)
 
 
 def _raise_open_path(problem: BoundedFlow, sources: U32, sinks: U32, run: Run) -> None:
@@ -93,10 +107,8 @@ def _raise_open_path(problem: BoundedFlow, sources: U32, sinks: U32, run: Run) -
     hop = np.ones(problem.arcs, np.int64)
     graph = Digraph(problem.nodes, problem.tail, problem.head, hop).subgraph(arcs)
     labels = LabelCorrector(graph, sources, run)
-    try:
+    with without_state():
         labels.advance()
-    except OutOfTimeError:
-        raise OutOfTimeError from None  # hop counts are no state to resume from
     hops, entering = labels.distance, labels.parent_arc
     if hops[sinks].min() == INT_MAX:
         raise TooMuchFlowError
@@ -129,7 +141,7 @@ def _fixed_across(problem: BoundedFlow, inside: Mask) -> BoundedFlow:
     )
 
 
-def lowered_inside(
+def _lowered_inside(
     problem: BoundedFlow, cost: np.ndarray, potential: np.ndarray, inside: Mask
 ) -> np.ndarray:
     """Lower the potentials inside until they also justify the fixed arcs and who is served.

@@ -3,52 +3,51 @@
 Stand-ins then have no say in the unit of the amounts, and no tie sends a huge flow round them.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Protocol, TypeVar
+from functools import partial
 
 import numpy as np
 
 from ...graph.failures import CycleError
 from ...kernels.compiler.types import INT_MAX
 from ...problem.bounded_flow import BoundedFlow
+from .costed import CostedFlow, Optimum
+from .driver import Step, WrongGuessError
 
 WIDE = 2.0**12  # times what is known to move; all smaller capacities share one unit
 WIDE_INTEGER = 2.0**40  # with integer costs too, smaller amounts are exact and in range as they are
 
 
-class HasFlow(Protocol):
-    @property
-    def flow(self) -> np.ndarray: ...
+def lift_wide_capacities(given: CostedFlow, limit: float | None = None) -> Step | None:
+    """An optimum without the capacities above `limit` that meets them all is one with them."""
+    problem, capacity = given.problem, given.problem.capacity
+    if limit is None and (limit := _first_limit(problem, given.cost.values)) is None:
+        return None
+    wide = capacity > limit
+    if problem.unlimited is not None:
+        wide &= ~problem.unlimited
+    if not wide.any():
+        return None
 
+    def again_above(moved: float) -> WrongGuessError:
+        return WrongGuessError(partial(lift_wide_capacities, limit=WIDE * float(moved)))
 
-Solved = TypeVar("Solved", bound=HasFlow)
+    def finish(optimum: Optimum) -> Optimum:
+        if (passed := optimum.flow > capacity).any():
+            raise again_above(capacity[passed].max())
+        return optimum
 
+    def explain(failure: Exception) -> Exception:
+        if isinstance(failure, CycleError) and wide[failure.arcs].any():
+            return again_above(capacity[failure.arcs].min())
+        return failure
 
-def solve_within_reach(
-    problem: BoundedFlow, cost: np.ndarray, solve: Callable[[BoundedFlow], Solved]
-) -> Solved:
-    """An optimum without some capacities that meets them all is an optimum with them."""
-    capacity, limit = problem.capacity, _first_limit(problem, cost)
-    while limit is not None:
-        wide = capacity > limit
-        if problem.unlimited is not None:
-            wide &= ~problem.unlimited
-        if not wide.any():
-            break
-        unlimited = wide if problem.unlimited is None else wide | problem.unlimited
-        endless = np.where(wide, INT_MAX if problem.precision is None else np.inf, capacity)
-        try:
-            answer = solve(replace(problem, capacity=endless, unlimited=unlimited))
-        except CycleError as cycle:
-            if not wide[cycle.arcs].any():
-                raise
-            limit = WIDE * float(capacity[cycle.arcs].min())  # so much does move
-            continue
-        if not (passed := answer.flow > capacity).any():
-            return answer
-        limit = WIDE * float(capacity[passed].max())
-    return solve(problem)
+    lifted = replace(
+        problem,
+        capacity=np.where(wide, INT_MAX if problem.precision is None else np.inf, capacity),
+        unlimited=wide if problem.unlimited is None else wide | problem.unlimited,
+    )
+    return Step(given._replace(problem=lifted), finish=finish, explain=explain)
 
 
 def _first_limit(problem: BoundedFlow, cost: np.ndarray) -> float | None:

@@ -1,75 +1,29 @@
-"""Solve a reduced flow problem at the caller's costs and amounts, in rounds if need be."""
+"""Solve a flow with exact supplies at the caller's costs and amounts, in rounds if need be."""
 
 from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
-from ..graph.failures import CycleError
-from ..graph.network import Solution
-from ..kernels.compiler.types import I64
-from ..problem.bounded_flow import BoundedFlow
-from ..problem.columns.reading import EPSILON, Reading
-from ..problem.columns.scale import WHOLE
-from ..runtime.run import OutOfTimeError, Run, Start
-from ..support.sums import float_dot
-from .bounded import solve_bounded
-from .floats.amount_rounds import AmountRounds, Check
-from .floats.cost_rounds import CostRound, CostRounds
-from .steps.free_arcs import Twins
-from .steps.most_flow import Reduction
-from .steps.wide_arcs import solve_within_reach
+from ...graph.failures import CycleError
+from ...graph.network import Solution
+from ...kernels.compiler.types import I64
+from ...problem.columns.reading import EPSILON
+from ...problem.columns.scale import WHOLE
+from ...runtime.run import OutOfTimeError, Run, Start
+from ...support.sums import float_dot
+from ..bounded import solve_bounded
+from ..steps.costed import CostedFlow, Optimum
+from .amount_rounds import AmountRounds, Check
+from .cost_rounds import CostRound, CostRounds
 
 
-@dataclass(frozen=True, kw_only=True)
-class Optimum:
-    """`error` and `exact_cost` are in the caller's costs times the problem's amounts.
+def solve_in_rounds(given: CostedFlow, start: Solution | None, run: Run, check: Check) -> Optimum:
+    """If a reduction has added nodes, the first of them gets potential 0.
 
-    `exact_cost` is known if floats were involved and none was rounded.
+    `check` sees every round that involves floats; the caller must check the final answer.
     """
-
-    flow: np.ndarray
-    potential: np.ndarray
-    error: float
-    exact_cost: Fraction | None
-
-
-def solve_reduction(
-    reduction: Reduction,
-    cost: Reading,
-    start: Start | None,
-    run: Run,
-    check: Check,
-    twins: Twins | None = None,
-) -> Optimum:
-    """The optimum on the arcs and nodes before the extension, whose first node has potential 0.
-
-    `cost` may cover the extension's arcs too, which are otherwise free. `check` sees every round
-    that involves floats; the caller must check the final answer.
-    """
-    given, extension, _ = reduction
-    problem = extension.applied_to(given) if extension else given
-    if extension and len(cost.values) < problem.arcs:
-        cost = cost.with_values(extension.padded(cost.values))
-    if extension and start:
-        start = extension.extend(start, given, cost.values[given.arcs :])
-    twins = twins or Twins.none(given.arcs)
-
-    def solve(within_reach: BoundedFlow) -> Optimum:
-        return _Rounds(within_reach, cost, start, run, check, twins).solve()
-
-    try:
-        found = solve_within_reach(problem, cost.values, solve)
-    except OutOfTimeError as stop:
-        if stop.state and stop.state.flow is not None:
-            stop.state = Start(stop.state.potential[: given.nodes], stop.state.flow[: given.arcs])
-        raise
-    return Optimum(
-        flow=found.flow[: given.arcs],
-        potential=found.potential[: given.nodes],
-        error=found.error,
-        exact_cost=found.exact_cost,
-    )
+    return _Rounds(given, start, run, check).solve()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,15 +39,8 @@ class _Answer:
 
 
 class _Rounds:
-    def __init__(
-        self,
-        problem: BoundedFlow,
-        cost: Reading,
-        start: Start | None,
-        run: Run,
-        check: Check,
-        twins: Twins,
-    ) -> None:
+    def __init__(self, given: CostedFlow, start: Solution | None, run: Run, check: Check) -> None:
+        problem, cost, twins = given
         self._problem, self._cost, self._start = problem, cost, start
         self._run, self._check, self._has_twins = run, check, bool(len(twins.forward))
         self._amounts = problem.precision and AmountRounds(problem, cost.values, twins, run, check)

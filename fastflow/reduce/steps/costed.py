@@ -1,0 +1,32 @@
+"""What the steps above the rounds of floats pass down, and what they get back."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from ...kernels.compiler.types import Mask
+from ...problem.bounded_flow import BoundedFlow
+from ...problem.columns.reading import Reading
+from .twins import Twins
+
+
+class CostedFlow(NamedTuple):
+    """A flow problem with the caller's own costs, which may be floats."""
+
+    problem: BoundedFlow
+    cost: Reading
+    twins: Twins
+
+
+@dataclass(frozen=True, kw_only=True)
+class Optimum:
+    """`error` and `exact_cost` are in the caller's costs times the problem's amounts."""
+
+    flow: np.ndarray
+    potential: np.ndarray
+    error: float
+    exact_cost: Fraction | None  # known if floats were involved and none was rounded
+    cut: Mask | None = None  # the supply side of a minimum cut, if supplies are optional
+    value: float | None = None  # the amount that moves, if the flow is in floats

@@ -1,0 +1,106 @@
+"""The shape of a reduction, and the driver that applies a list of them and undoes them.
+
+A reduction is a function from a problem to a `Step`, or to None if it does not apply. A warm start
+goes down through the steps. An optimum, a failure or an interrupted solve's state comes back up.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from ...graph.failures import RangeError
+from ...graph.network import Solution
+from ...runtime.run import OutOfTimeError, Start
+
+
+def _unchanged(value: Any) -> Any:
+    return value
+
+
+class Step(NamedTuple):
+    """A reduced problem, and the maps between it and the one that the reduction was given.
+
+    `translate` maps a warm start down. `restore` maps flows and potentials up, optimal or not.
+    `finish` completes an optimum that has been restored, and `explain` maps a failure up. If the
+    step was a guess, the one may raise WrongGuessError and the other return it.
+    """
+
+    problem: Any
+    translate: Callable[[Solution], Solution] = _unchanged
+    restore: Callable[[Solution], Solution] = _unchanged
+    finish: Callable[[Any], Any] = _unchanged
+    explain: Callable[[Exception], Exception] = _unchanged
+
+
+Reduction = Callable[[Any], Step | None]
+
+
+class WrongGuessError(Exception):
+    """Solve again with `instead` in this step's place, and then the later ones if `keeps_later`."""
+
+    def __init__(self, *instead: Reduction, keeps_later: bool = True) -> None:
+        self.instead, self.keeps_later = instead, keeps_later
+
+
+class _Applied(NamedTuple):
+    """A step, and what is needed to take another in its place."""
+
+    step: Step
+    problem: Any
+    start: Solution | None
+    later: Sequence[Reduction]
+
+
+def run_steps(
+    reductions: Sequence[Reduction],
+    problem: Any,
+    start: Solution | None,
+    solve: Callable[[Any, Solution | None], Any],
+) -> Any:
+    """`solve` gets the last problem, and returns a dataclass with `flow` and `potential`."""
+    applied: list[_Applied] = []
+    while True:
+        try:
+            for place, reduction in enumerate(reductions):
+                if step := reduction(problem):
+                    applied.append(_Applied(step, problem, start, reductions[place + 1 :]))
+                    problem, start = step.problem, start and step.translate(start)
+            outcome = solve(problem, start)
+        except Exception as failure:
+            outcome = failure
+        while applied and not isinstance(outcome, WrongGuessError):
+            step, problem, start, later = applied.pop()
+            outcome = _undo(step, outcome)
+        if not isinstance(outcome, WrongGuessError):
+            break
+        reductions = [*outcome.instead, *(later if outcome.keeps_later else ())]
+    if not isinstance(outcome, Exception):
+        return outcome
+    try:
+        raise outcome
+    finally:
+        del outcome  # its traceback holds this frame, and so all the arrays
+
+
+def _undo(step: Step, outcome: Any) -> Any:
+    """The optimum or the failure, in terms of the problem before the step."""
+    if isinstance(outcome, OutOfTimeError):
+        outcome.state = _restored_state(step, outcome.state)
+        return outcome
+    if isinstance(outcome, Exception):
+        return step.explain(outcome)
+    try:
+        restored = step.restore(Solution(outcome.flow, outcome.potential))
+        return step.finish(replace(outcome, flow=restored.flow, potential=restored.potential))
+    except Exception as failure:
+        return step.explain(failure)
+
+
+def _restored_state(step: Step, state: Start | None) -> Start | None:
+    if state is None or state.flow is None:
+        return None
+    try:
+        restored = step.restore(Solution(state.flow, state.potential))
+    except RangeError:
+        return None
+    return Start(restored.potential, restored.flow)

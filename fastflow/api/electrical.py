@@ -13,7 +13,7 @@ from ..laplacian.solver import BreakdownError, LaplacianSolver
 from ..problem.columns.arrays import cost_column, refuse
 from ..problem.columns.indexes import shared_index
 from ..problem.columns.nodes import Nodes
-from ..problem.columns.reading import SUM_ERROR, Reading
+from ..problem.columns.reading import SUM_ERROR, NumericColumn
 from ..problem.flows import index_with_supply, require_movable
 from ..results import ElectricalResult
 from ..runtime.run import ProgressOption, Run
@@ -83,7 +83,7 @@ def electrical_flow(
         if supplies.is_float:
             require_movable(supplies.values, "supply")
         circuit = Circuit(index.count, tail, head, run.team)
-        demand = _balanced(Reading.of(supplies), circuit.component, index)
+        demand = _balanced(NumericColumn.of(supplies), circuit.component, index)
         state = _state(warm_start, len(tail), index.count)
         potential = np.zeros(index.count)
         if state and np.abs(state.potential).max(initial=0) < 1e100:
@@ -111,7 +111,7 @@ def _means(values: F64, component: U32) -> F64:
     return np.bincount(component, values)[component] / np.bincount(component)[component]
 
 
-def _balanced(given: Reading, component: U32, nodes: Nodes) -> F64:
+def _balanced(given: NumericColumn, component: U32, nodes: Nodes) -> F64:
     """Spread what is only rounding over each component, and refuse what is more."""
     supply = given.as_floats.values
     precision = np.maximum(given.amount_precision(SUM_ERROR), 1e-12 * given.is_float)

@@ -12,7 +12,7 @@ from ..kernels.check import integers as check
 from ..kernels.check.floats import POTENTIAL_ERROR
 from ..kernels.compiler.types import F64, I64, Mask
 from ..problem.bounded_flow import BoundedFlow
-from ..problem.columns.reading import Reading
+from ..problem.columns.reading import NumericColumn
 from ..runtime.team import ALONE, Team, halves
 from .claims import TOLERANCE, FaultError, require, require_none
 
@@ -41,7 +41,7 @@ class Totals(NamedTuple):
 
 def check_arcs(
     problem: BoundedFlow,
-    cost: Reading,
+    cost: NumericColumn,
     flow: np.ndarray,
     potential: np.ndarray,
     gains: float = 0,
@@ -84,13 +84,13 @@ def _check_integers(
     return team.for_size(problem.arcs).each(*each_half, add_up)[-1]
 
 
-def cost_tolerance(cost: Reading) -> float:
+def cost_tolerance(cost: NumericColumn) -> float:
     return TOLERANCE + DRIFT * cost.weight_precision
 
 
 def _reduced_signs(
     problem: BoundedFlow,
-    cost: Reading,
+    cost: NumericColumn,
     potential: np.ndarray,
     rising: Mask,
     falling: Mask,
@@ -109,7 +109,7 @@ def _reduced_signs(
     return sign, ceiling
 
 
-def float_cost(cost: Reading, flow: np.ndarray) -> tuple[float, float]:
+def float_cost(cost: NumericColumn, flow: np.ndarray) -> tuple[float, float]:
     """The total, and by how much a claim may miss it."""
     used = np.flatnonzero(flow != 0)
     with np.errstate(over="ignore", invalid="ignore"):
@@ -121,7 +121,7 @@ def float_cost(cost: Reading, flow: np.ndarray) -> tuple[float, float]:
 
 
 def _check_float_flow(
-    problem: BoundedFlow, cost: Reading, flow: F64, potential: np.ndarray
+    problem: BoundedFlow, cost: NumericColumn, flow: F64, potential: np.ndarray
 ) -> Totals:
     require(np.isfinite(flow).all(), "a flow is not finite")
     assert problem.precision is not None
@@ -153,7 +153,7 @@ def _check_float_flow(
 
 def _require_dust(
     problem: BoundedFlow,
-    cost: Reading,
+    cost: NumericColumn,
     bad: Mask,
     amount: F64,
     gross: F64,

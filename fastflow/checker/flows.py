@@ -7,7 +7,7 @@ import numpy as np
 from ..kernels.check.integers import mark_crossing
 from ..kernels.compiler.types import INT_MAX, U32, Mask
 from ..problem.bounded_flow import BoundedFlow
-from ..problem.columns.reading import Reading
+from ..problem.columns.reading import NumericColumn
 from ..problem.flows import FlowData
 from ..results import FlowResult
 from ..runtime.team import ALONE, Team
@@ -47,7 +47,7 @@ class Worth(NamedTuple):
 def check_round(problem: BoundedFlow, solution: Any) -> int:
     """Test one round's integer flow and potentials exactly. Returns its cost."""
     claim = FlowClaim(solution.flow, solution.potential)
-    return _check(problem, Reading(problem.cost), None, claim).cost
+    return _check(problem, NumericColumn(problem.cost), None, claim).cost
 
 
 def check_flow(data: FlowData, claim: FlowClaim, team: Team = ALONE) -> Worth:
@@ -58,7 +58,7 @@ def check_flow(data: FlowData, claim: FlowClaim, team: Team = ALONE) -> Worth:
 
 def _check(
     problem: BoundedFlow,
-    cost: Reading,
+    cost: NumericColumn,
     terminals: tuple[U32, U32] | None,
     claim: FlowClaim,
     surplus: bool = False,

@@ -12,31 +12,30 @@ from ..kernels.compiler.types import I64
 from ..kernels.structures.arcs import spread_marks
 from ..runtime.run import Run
 from ..support.lazy import cached_property
-from ..support.sampling import spread_sample
+from ..support.sampling import sample_of, spread_sample
 from .recognition import sides_of
 from .thin import ThinEngine, thin_engine
 
-AUCTION_ARCS = 2_000  # below this, the Dijkstra probe solves an assignment outright
-SMALL_NODES, SMALL_ARCS = 16_000, 80_000  # up to both, combinatorial engines mostly win
-SIMPLEX_NODES = 6_000  # up to this, the primal simplex beats the interior point
-DENSE_NODES = 4_000  # up to this, a dense graph's shortlist is small enough for the simplex
-SMALL_AMOUNT = 16  # units: with no larger ones, paths and pushes seldom split
-CROWDED_SHARE = 0.25  # of the nodes: with more unbalanced, Dijkstra has too many paths to find
-DENSE_DEGREE = 40  # arcs a node: with more, an optimum uses only a sliver of them
-SHORTLIST_ARCS = 40_000  # below this, choosing a shortlist costs more than it saves
-FULL_ARCS = 4  # a node: each full arc costs many pivots, so with more, cost scaling wins
-SCALING_ARCS = 2_000  # below this, the simplex wins however many arcs fill
-SAMPLES = 1_000  # enough for a median
-EXPANDING_HOPS = 9  # that reach the probe's ball of nodes; a mesh needs three times as many
-BOTH_WAYS_HOPS = 6  # that fill eight such balls, along arcs either way
-LARGE_BALL = 1 / 16  # of the nodes: further hops must double the ball up to this
-MOST_PATHS = 300  # through narrow arcs: the searches for more would outlast any other engine
-UNIT_CAPACITY = 2  # arcs this narrow are seldom at neither bound, so trees of them stay small
-SHALLOW_HOPS = 12  # to a third of the nodes; a mesh in three dimensions needs more
-LONGEST_PATH = 200  # hops: a few paths longer than this make large trees
-# Passes over the arcs between looks at the dual simplex's rate: a fifth of the next engine's cost.
+AUCTION_ARCS = 2_000  # With fewer arcs, the Dijkstra probe solves an assignment outright.
+SMALL_NODES, SMALL_ARCS = 16_000, 80_000  # Within both sizes, combinatorial engines mostly win.
+SIMPLEX_NODES = 6_000  # Up to this n, the primal simplex beats the interior point.
+DENSE_NODES = 4_000  # Up to this n, a dense graph's shortlist is small enough for the simplex.
+SMALL_AMOUNT = 16  # With amounts of at most 16 units, paths and pushes seldom split.
+CROWDED_SHARE = 0.25  # With over n/4 nodes unbalanced, Dijkstra has too many paths to find.
+DENSE_DEGREE = 40  # With over 40 n arcs, an optimum uses only a sliver of them.
+SHORTLIST_ARCS = 40_000  # With fewer arcs, choosing a shortlist costs more than it saves.
+FULL_ARCS = 4  # If over 4 n arcs will fill, cost scaling wins, as each costs many pivots.
+SCALING_ARCS = 2_000  # With fewer arcs, the simplex wins however many of them fill.
+EXPANDING_HOPS = 9  # An expander reaches BALL_NODES in 9 hops; a mesh needs three times as many.
+BOTH_WAYS_HOPS = 6  # Along arcs either way, an expander fills eight such balls in 6 hops.
+LARGE_BALL = 1 / 16  # Each further hop must double the ball, until it holds n/16 nodes.
+MOST_PATHS = 300  # Searches for more paths than this would outlast any other engine.
+UNIT_CAPACITY = 2  # Arcs of capacity 1 or 2 are seldom at neither bound, so free trees stay small.
+SHALLOW_HOPS = 12  # A shallow graph reaches n/3 nodes in 12 hops; a mesh in 3-D needs more.
+LONGEST_PATH = 200  # Even a few paths of more hops than this make large free trees.
+# Check the dual simplex's rate after this many passes, which is a fifth of the next engine's cost.
 SMALL_DUAL_PASSES, DUAL_PASSES, FREE_DUAL_WORK = 100, 55, 100_000
-DIRECT_SHARE = 0.9  # of the arcs: a transport's lead from a supply to a demand
+DIRECT_SHARE = 0.9  # In a transport, at least 90% of the arcs lead from a supply to a demand.
 
 
 class FlowCase:
@@ -84,7 +83,7 @@ class FlowCase:
     @cached_property
     def _capacities(self) -> I64:
         """A sample of the open arcs', in order."""
-        sample = self.network.capacity[spread_sample(self.network.arcs, SAMPLES)]
+        sample = sample_of(self.network.capacity)
         return np.sort(np.append(sample[sample > 0], 1))
 
     @property
@@ -113,7 +112,7 @@ class FlowCase:
 
     @property
     def is_transport(self) -> bool:
-        network, sample = self.network, spread_sample(self.network.arcs, SAMPLES)
+        network, sample = self.network, spread_sample(self.network.arcs)
         gives, takes = network.supply[network.tail[sample]], network.supply[network.head[sample]]
         return bool(np.mean((gives >= 0) & (takes <= 0)) >= DIRECT_SHARE)
 

@@ -23,9 +23,9 @@ from .flow_traits import FlowCase
 from .table import NEXT, Row, run_table
 from .thin import thin_engine
 
-WARM_PASSES = 60  # over the arcs: more repair than this costs as much as starting anew
-WARM_WORK = 100_000  # on top of that, for graphs so small that a pass is nothing
-SIMPLEX_DISCOUNT = 4  # the simplex's counted work is this much cheaper than repair's
+# A warm start gets 60 m + 100,000 work, which is about what a cold solve costs.
+WARM_PASSES, WARM_WORK = 60, 100_000
+SIMPLEX_DISCOUNT = 4  # A unit of the simplex's work takes a quarter of the time of one of repair's.
 
 Engine = Callable[[Network, Solution, Run], bool]
 
@@ -86,7 +86,7 @@ FLOW_TABLE: tuple[Row[FlowCase], ...] = (
     #   name               when                                  run            otherwise
     Row("asked for cmsv",  lambda c: c.run.method == "cmsv",     _cmsv,         "simplex"),
     Row("asked for ipm",   lambda c: c.run.method == "ipm",      _ipm,          "simplex"),
-    Row("no costs",        lambda c: not c.network.dearest,      _any_flow),
+    Row("no costs",        lambda c: not c.network.max_abs_cost, _any_flow),
     Row("auction",         lambda c: c.is_large_assignment,      _auction,      NEXT),
     Row("few columns",     lambda c: c.thin_engine is not None,  _thin),
     Row("shortlist",       lambda c: c.suits_shortlist,          _shortlist,    "simplex"),

@@ -39,6 +39,6 @@ def _seem_few(ends: U32, most: int) -> bool:
 def _has_few_columns(network: Network, most: int) -> bool:
     sample = spread_sample(network.arcs, SAMPLES)
     partners = network.supply[network.tail[sample]] / network.capacity[sample].clip(1)
-    if np.quantile(partners, 0.9) > MOST_PARTNERS or network.dearest > LIMIT:
+    if np.quantile(partners, 0.9) > MOST_PARTNERS or network.max_abs_cost > LIMIT:
         return False
     return len(columns_of(network)) <= most and np.bincount(network.tail).max() <= MOST_DEGREE

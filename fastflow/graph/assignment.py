@@ -21,7 +21,7 @@ class Assignment(Sides):
     @classmethod
     def of(cls, network: Network, sides: Sides) -> "Assignment | None":
         """None if an edge is closed, or too dear for the auction."""
-        if not sides.edges or not network.capacity.all() or network.dearest >= DEAREST:
+        if not sides.edges or not network.capacity.all() or network.max_abs_cost >= DEAREST:
             return None
         return cls(network=network, **vars(sides))
 

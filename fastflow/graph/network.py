@@ -16,11 +16,11 @@ from ..support.lazy import cached_property
 from .failures import RangeError
 from .sides import Sides
 
-NARROW = 8  # units: a full arc of up to this capacity takes few paths to empty again
-ODD_SHARE = 0.001  # of the arcs: so few do not make a network wide
-TIED_COST = 16  # with no dearer arcs, very many paths cost the same
-BATCH = 256  # arcs
-HUB_DEGREE = 32  # times the mean degree: scanning such a node would dominate every search
+NARROW = 8  # A full arc of up to 8 units takes few paths to empty again.
+ODD_SHARE = 0.001  # A network still counts as narrow if only 0.1% of its arcs are wider.
+TIED_COST = 16  # If no cost is larger than this, very many paths cost the same.
+BATCH = 256  # The sweep for excesses takes this many arcs at a time.
+HUB_DEGREE = 32  # A hub has 32 times the mean degree, so scanning it would dominate every search.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,11 +43,11 @@ class Network:
         return len(self.tail)
 
     @cached_property
-    def dearest(self) -> int:
+    def max_abs_cost(self) -> int:
         return arcs.largest_size(self.cost)
 
     @cached_property
-    def widest(self) -> int:
+    def max_capacity(self) -> int:
         return arcs.largest_size(self.capacity)
 
     @cached_property
@@ -93,13 +93,13 @@ class Network:
     @cached_property
     def is_narrow(self) -> bool:
         """Whether an arc pinned to the wrong bound is as a rule cheap for Dijkstra to repair."""
-        if self.widest <= NARROW:
+        if self.max_capacity <= NARROW:
             return True
         return bool(np.count_nonzero(self.capacity > NARROW) <= ODD_SHARE * self.arcs)
 
     @property
     def has_tied_costs(self) -> bool:
-        return self.dearest <= TIED_COST
+        return self.max_abs_cost <= TIED_COST
 
     def columns(self, some: slice) -> tuple[U32, U32, I64, I64]:
         return self.tail[some], self.head[some], self.cost[some], self.capacity[some]

@@ -15,7 +15,7 @@ from .columns.amounts import Amounts
 from .columns.arrays import Numbers, as_array, axes_of, column, cost_column, refuse, require_within
 from .columns.indexes import shared_index
 from .columns.nodes import Nodes, index_ends, keys_of
-from .columns.reading import Reading
+from .columns.reading import NumericColumn
 from .columns.spelling import warn_of_stranded
 from .records import FlowProblem, MaxFlowProblem
 
@@ -36,13 +36,13 @@ class FlowData:
     partial: bool = False
     surplus: bool = False
     terminals: tuple[U32, U32] | None = None
-    read_cost: Reading | None = None  # if the costs are part of a larger column
+    read_cost: NumericColumn | None = None  # if the costs are part of a larger column
     index: Any = None  # of the pandas columns that list the arcs
 
     @cached_property
-    def cost(self) -> Reading:
+    def cost(self) -> NumericColumn:
         """0 on the forbidden arcs, which `amounts` closes."""
-        return self.read_cost or Reading.of(self.given_cost)
+        return self.read_cost or NumericColumn.of(self.given_cost)
 
     @cached_property
     def amounts(self) -> Amounts:
@@ -53,9 +53,9 @@ class FlowData:
         if lower is not None and lower.infinite is None and not lower.values.any():
             lower = None
         return Amounts(
-            supply=Reading.of(self.supply),
-            capacity=Reading.of(capacity),
-            lower=None if lower is None else Reading.of(lower),
+            supply=NumericColumn.of(self.supply),
+            capacity=NumericColumn.of(capacity),
+            lower=None if lower is None else NumericColumn.of(lower),
             unlimited=capacity.infinite,
             free=None if lower is None else lower.infinite,
         )

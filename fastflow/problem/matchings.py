@@ -17,7 +17,7 @@ from .columns.arrays import Numbers, as_array, counts
 from .columns.frames import in_order_of
 from .columns.indexes import index_of, shared_index
 from .columns.nodes import Nodes
-from .columns.reading import Reading
+from .columns.reading import NumericColumn
 from .costs.choice import cost_source
 from .costs.edges import Entries, Side, matrix_sides, read_entries, require_no_invented
 from .costs.source import CostSource
@@ -35,7 +35,7 @@ class _Terms:
     cols: Nodes
     low: I64
     high: I64
-    penalties: list[Reading]  # of the rows and of the columns, or none
+    penalties: list[NumericColumn]  # of the rows and of the columns, or none
     sign: int  # -1 if maximizing
     partial: bool
     has_degrees: bool
@@ -46,11 +46,11 @@ class _Terms:
         return _SIDES.repeat((self.rows.count, self.cols.count))
 
     def with_edges(
-        self, row: U32, col: U32, cost: Reading, entry: I64 | None, capacity: Numbers
+        self, row: U32, col: U32, cost: NumericColumn, entry: I64 | None, capacity: Numbers
     ) -> "MatchingData":
         penalty = np.zeros(len(self.high), cost.values.dtype)
         if self.penalties:
-            joined = Reading.joined([cost, *self.penalties])
+            joined = NumericColumn.joined([cost, *self.penalties])
             cost, penalty = joined.with_values(joined.values[: len(row)]), joined.values[len(row) :]
         return MatchingData(
             **_fields_of(self),
@@ -70,7 +70,7 @@ class MatchingData(_Terms):
 
     tail: U32
     head: U32
-    cost: Reading  # the weights, negated if maximizing
+    cost: NumericColumn  # the weights, negated if maximizing
     entry: I64 | None  # each edge's position among the stored entries; None if that is its own
     capacity: I64
     unlimited: Mask | None
@@ -140,7 +140,7 @@ def matching_data(problem: MatchingProblem) -> MatchingData:
         entry = np.flatnonzero(~weight.infinite)
         row, col = row[entry], col[entry]
         weight, capacity = weight.take(entry), capacity.take(entry)
-    cost = Reading.of(weight)
+    cost = NumericColumn.of(weight)
     if problem.maximize:
         cost = cost.with_values(_negated(cost.values))
 
@@ -191,7 +191,7 @@ def _terms(
     problem: MatchingProblem, rows: Nodes, cols: Nodes, offered: Callable[[I64], F64]
 ) -> _Terms:
     """`offered` gives the most that each node's edges can bring, for these highest degrees."""
-    penalties: list[Reading] = []
+    penalties: list[NumericColumn] = []
     if problem.row_degree is not None:
         low, high = _degree_ranges(problem, rows, cols)
         high = _reachable_degrees(low, high, offered)
@@ -260,7 +260,7 @@ def _capacity(value: Any, entries: Entries) -> Numbers:
     return counts(matrix, "capacity", size, "stored entries", math.inf)
 
 
-def _penalties(unmatched: Any, rows: Nodes, cols: Nodes) -> tuple[list[Reading], I64]:
+def _penalties(unmatched: Any, rows: Nodes, cols: Nodes) -> tuple[list[NumericColumn], I64]:
     """Those of the rows and of the columns, and the least degrees: 1 where a penalty is inf."""
     if not isinstance(unmatched, tuple) and as_array(unmatched, "unmatched_cost").ndim == 0:
         unmatched = (unmatched, unmatched)
@@ -271,7 +271,7 @@ def _penalties(unmatched: Any, rows: Nodes, cols: Nodes) -> tuple[list[Reading],
     parts, required = [], []
     for position, side in enumerate((rows, cols)):
         given = side.values(unmatched[position], f"unmatched_cost[{position}]", infinity=math.inf)
-        parts.append(Reading.of(given))
+        parts.append(NumericColumn.of(given))
         required.append(np.zeros(side.count) if given.infinite is None else given.infinite)
     return parts, np.concatenate(required).astype(np.int64)
 

@@ -10,7 +10,7 @@ from ..support.lazy import cached_property
 from .columns.arrays import Numbers, cost_column
 from .columns.indexes import shared_index
 from .columns.nodes import Nodes, index_ends
-from .columns.reading import Reading
+from .columns.reading import NumericColumn
 from .limits import require_memory
 from .records import PathProblem
 
@@ -23,8 +23,8 @@ class WeightedArcs:
     given_weight: Numbers
 
     @cached_property
-    def weight(self) -> Reading:
-        return Reading.of(self.given_weight)
+    def weight(self) -> NumericColumn:
+        return NumericColumn.of(self.given_weight)
 
     @cached_property
     def head(self) -> U32:

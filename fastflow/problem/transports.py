@@ -13,7 +13,7 @@ from ..support.lazy import cached_property
 from ..support.sums import float_sum
 from .columns.arrays import Numbers
 from .columns.nodes import Nodes
-from .columns.reading import EPSILON, Reading
+from .columns.reading import EPSILON, NumericColumn
 from .columns.spelling import warn_of_stranded
 from .costs.choice import cost_source
 from .costs.edges import Entries, Side, matrix_sides, read_entries, require_no_invented
@@ -114,9 +114,9 @@ class TransportData:
         return replace(self, supply=Numbers(self.side * whole.astype(np.int64))), unit
 
     @cached_property
-    def _stored_cost(self) -> Reading:
+    def _stored_cost(self) -> NumericColumn:
         assert self.stored is not None
-        return Reading.of(self.stored.weight)
+        return NumericColumn.of(self.stored.weight)
 
     @property
     def as_pairs(self) -> PairProblem:
@@ -190,7 +190,7 @@ def _masses(value: Any, name: str, side: Nodes, must_move: bool) -> Numbers:
 def _one_column(supply: Numbers, demand: Numbers) -> Numbers:
     given, taken, rounded = supply.values, demand.values, supply.rounded or demand.rounded
     if given.dtype != taken.dtype:
-        readings = [Reading.of(side).as_floats for side in (supply, demand)]
+        readings = [NumericColumn.of(side).as_floats for side in (supply, demand)]
         given, taken = (reading.values for reading in readings)
         rounded = any(reading.rounded for reading in readings)
     return Numbers(np.concatenate((given, 0 - taken)), None, rounded)

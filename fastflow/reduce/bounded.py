@@ -123,7 +123,7 @@ def _with_finite_capacities(
     An optimal flow is paths that carry the supplies, plus cycles that each hold an arc of negative
     reduced cost. As one optimum leaves room on every cut arc, the duals hold for the uncut too.
     """
-    solution, widest = Solution.cold(network), network.widest
+    solution, widest = Solution.cold(network), network.max_capacity
     supplied = sum_of_positives(network.supply)
     is_worth_cutting = widest > 2 * supplied + 1
     if not is_worth_cutting and supplied + widest * network.arcs < FLOW_LIMIT:

@@ -6,7 +6,7 @@ from ..errors import TooFineError, TooMuchFlowError
 from ..graph.failures import Cut, NoFlowError
 from ..kernels.compiler.types import Mask
 from ..problem.bounded_flow import BoundedFlow
-from ..problem.columns.reading import Reading
+from ..problem.columns.reading import NumericColumn
 from ..problem.flows import FlowData
 from ..runtime.run import Run
 from ..support.sums import exact_sum
@@ -71,7 +71,9 @@ def _float_cut(problem: BoundedFlow, run: Run, check: Check) -> Cut:
         return AmountRounds(lifted.problem, free, twins, run, check).route(free, None)
 
     try:
-        run_steps([lift_wide_capacities], CostedFlow(problem, Reading(free), twins), None, route)
+        run_steps(
+            [lift_wide_capacities], CostedFlow(problem, NumericColumn(free), twins), None, route
+        )
     except ShortCutError as failure:
         return _measured(problem, failure)
     raise TooFineError

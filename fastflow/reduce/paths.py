@@ -14,7 +14,7 @@ from ..graph.failures import RangeError
 from ..kernels.compiler.types import COST_LIMIT, F64, I64, INT_MAX, U8, U32
 from ..kernels.paths.dijkstra import count_nearly_tight, sum_down_tree
 from ..problem.columns.arrays import column
-from ..problem.columns.reading import EPSILON, Reading
+from ..problem.columns.reading import EPSILON, NumericColumn
 from ..problem.columns.scale import as_decimals
 from ..problem.paths import PathData, WeightedArcs
 from ..runtime.run import OutOfTimeError, Run, Start
@@ -23,26 +23,28 @@ from .floats.cost_rounds import CostRound, CostRounds
 from .floats.least_potentials import Labels
 
 
-def with_tolerance(weight: Reading, tolerance: Any) -> Reading:
+def with_tolerance(weight: NumericColumn, tolerance: Any) -> NumericColumn:
     """Weights under which a cycle is negative only if it passes the tolerance for each arc."""
-    joined = Reading.joined([weight, Reading.of(column(tolerance, "tolerance", 1, "values"))])
+    joined = NumericColumn.joined(
+        [weight, NumericColumn.of(column(tolerance, "tolerance", 1, "values"))]
+    )
     values = joined.values
     if joined.is_float and joined.places is not None and (decimals := as_decimals([values])):
         (whole,) = decimals[1]
         values = whole if np.abs(whole).max() <= COST_LIMIT / 2**10 else values
     if values.dtype == np.int64:
-        return Reading(np.minimum(values[:-1], INT_MAX - values[-1]) + values[-1])
+        return NumericColumn(np.minimum(values[:-1], INT_MAX - values[-1]) + values[-1])
     with np.errstate(over="ignore"):
         raised = values[:-1] + values[-1]
         is_short = raised - values[:-1] < values[-1]
         raised = np.where(is_short, np.nextafter(raised, np.inf), raised)
     # Decimals that no integers can hold keep the tolerance that being binary costs them.
-    return Reading(np.nan_to_num(raised), None, EPSILON if joined.places else 0)
+    return NumericColumn(np.nan_to_num(raised), None, EPSILON if joined.places else 0)
 
 
 def require_no_cycle(
     data: WeightedArcs,
-    weight: Reading,
+    weight: NumericColumn,
     start: np.ndarray | None,
     run: Run,
     check: Callable[[U32, U32, I64, I64], None],

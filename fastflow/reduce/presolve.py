@@ -19,15 +19,14 @@ from ..kernels.flow.simplex import Arcs
 from ..kernels.structures import adjacency
 from ..kernels.structures.arcs import largest_size, sum_of_positives
 from ..runtime.run import Run
-from ..support.sampling import spread_sample
+from ..support.sampling import sample_of
 from .steps.driver import Reduction, Step, WrongGuessError
 
-SAMPLES = 1_000  # values, which rule out most steps without a pass
-STAND_IN_FACTOR = 1_000  # times the cost that all but a few arcs stay within
-STAND_IN_SHARE = 0.01  # of the arcs: more of them are probably needed
-FEW_PATHS = 4  # squared, for each arc: Dijkstra routes so few units in about the time of a peel
-PEELED_SHARE = 0.04  # of the arcs, at the first nodes to go: fewer do not repay the copying
-SMALL_PEELED_SHARE = 0.2  # the engines for small networks are hardly slowed by such arcs
+STAND_IN_FACTOR = 1_000  # A stand-in costs over 1,000 times the 98th percentile of the costs.
+STAND_IN_SHARE = 0.01  # If over 1% of the arcs are stand-ins, some are probably needed.
+FEW_PATHS = 4  # Dijkstra routes sqrt(4 m) units in about the time that peeling takes.
+PEELED_SHARE = 0.04  # Peel only if 4% of the arcs go at once; fewer do not repay the copying.
+SMALL_PEELED_SHARE = 0.2  # Small networks need 20%, as such arcs hardly slow their engines.
 UNSETTLED = CycleError, RangeError, TooMuchFlowError
 
 
@@ -52,15 +51,11 @@ def as_guess(reduction: Reduction, network: Network, run: Run) -> Step | None:
     return step._replace(explain=explain)
 
 
-def sample_of(values: np.ndarray) -> np.ndarray:
-    return values[spread_sample(len(values), SAMPLES)]
-
-
 def without_stand_ins(network: Network) -> Step | None:
     """Leave out the few arcs that cost far more than the others, unless they prove to be needed."""
     sizes = np.sort(np.abs(sample_of(network.cost)))
     ceiling = STAND_IN_FACTOR * int(sizes[int(len(sizes) * (1 - 2 * STAND_IN_SHARE))])
-    if not 0 < ceiling < network.dearest:
+    if not 0 < ceiling < network.max_abs_cost:
         return None
     kept = np.flatnonzero(network.cost <= ceiling)
     if not 0 < network.arcs - len(kept) <= STAND_IN_SHARE * network.arcs:

@@ -15,7 +15,7 @@ from ..errors import InfeasibleError
 from ..graph.network import Solution
 from ..graph.pairs import PairProblem, Sketch
 from ..kernels.compiler.types import F64, I64, Mask
-from ..problem.columns.reading import Reading
+from ..problem.columns.reading import NumericColumn
 from ..runtime.run import OutOfTimeError, Run, Start
 
 MORE_PAIRS = 8  # a row, in each round
@@ -37,7 +37,7 @@ class Listed(NamedTuple, Generic[Answer]):
     """The optimum on a list of pairs. `inside` marks the supply side of a partial one's cut."""
 
     answer: Answer
-    cost: Reading
+    cost: NumericColumn
     flow: np.ndarray
     dual: np.ndarray
     inside: Mask | None

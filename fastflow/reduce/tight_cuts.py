@@ -18,12 +18,13 @@ from ..kernels import loading
 from ..kernels.compiler.types import COST_LIMIT, I64, U32
 from ..kernels.structures.arcs import largest_size
 from ..runtime.run import Run
-from .presolve import part_of, sample_of
+from ..support.sampling import sample_of
+from .presolve import part_of
 from .steps.driver import Step
 
-MOST_TERMINALS = 100  # with more, the maximum flow costs about what it saves
-SPREAD = 100  # from the lower quartile of the capacities to the upper
-MOST_KEPT = 0.9  # of the arcs
+MOST_TERMINALS = 100  # With more supplies and demands, the maximum flow costs what it saves.
+SPREAD = 100  # Bottlenecks are likely if the upper quartile of capacity is 100 times the lower.
+MOST_KEPT = 0.9  # A step that keeps over 90% of the arcs does not repay the copying.
 
 
 def without_tight_cuts(network: Network, run: Run) -> Step | None:

@@ -51,7 +51,7 @@ def test_a_rectangle_that_cannot_be_matched(transposed):
 
 
 def phase_passes(problem, monkeypatch):
-    passes, run_phase = [], auction._Sale.run_phase
+    passes, run_phase = [], auction._AuctionState.run_phase
 
     def counted(sale, is_first):
         finished = run_phase(sale, is_first)
@@ -59,7 +59,7 @@ def phase_passes(problem, monkeypatch):
         return finished
 
     with monkeypatch.context() as patch:
-        patch.setattr(auction._Sale, "run_phase", counted)
+        patch.setattr(auction._AuctionState, "run_phase", counted)
         return verified(problem), passes
 
 

@@ -28,7 +28,7 @@ def at_its_maximum(seed):
 def test_small_networks_against_a_linear_program(monkeypatch):
     monkeypatch.setattr(bounded, "PRESOLVED_ARCS", 1)
     monkeypatch.setattr(bounded, "STEPS", ())
-    monkeypatch.setattr(tight_cuts, "_has_bottlenecks", lambda network: network.dearest > 0)
+    monkeypatch.setattr(tight_cuts, "_has_bottlenecks", lambda network: network.max_abs_cost > 0)
     cut = refused = 0
     for seed in range(100):
         problem = at_its_maximum(seed)

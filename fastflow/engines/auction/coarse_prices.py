@@ -17,10 +17,10 @@ from ...laplacian.solver import BreakdownError, LaplacianSolver
 from ...runtime.run import Run
 from .price_trend import set_prices, smoothed
 
-LINKS = 2  # random arcs of each bidder, which stand for all in the coarse graph
+LINKS = 2  # Two random edges of each bidder stand for all of them in the coarse graph.
 TOLERANCE, MOST_CORRECTIONS = 0.03, 5
-OVERSHOOT = 1.5  # the last units find the short ways taken, and need more price than the first
-LEAST_CHANGE = 3  # epsilons, as a deviation: bids make up less than a correction unsettles
+OVERSHOOT = 1.5  # The last units find the short ways taken, and need 1.5 times the forecast price.
+LEAST_CHANGE = 3  # A correction whose deviation is under 3 epsilon unsettles more than it saves.
 
 
 class CoarsePrices:

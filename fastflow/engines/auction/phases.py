@@ -1,7 +1,11 @@
-"""The epsilon-scaling auction. It stops as soon as Dijkstra repair can finish cheaply.
+"""A sparse assignment, by the epsilon-scaling auction (Bertsekas, 1988).
+
+Each unmatched bidder takes its cheapest good and raises that price by at least epsilon, which falls
+from phase to phase. The textbook bound is O(n m log(n C)); a phase usually takes a few passes over
+the arcs. The auction stops as soon as Dijkstra repair can finish cheaply.
 
 Where goods may stay unsold, each phase ends with a reverse auction, in which the unsold goods bid
-for the bidders (Bertsekas and Castañon): an unsold good must end at price 0.
+for the bidders (Bertsekas and Castañon, 1992): an unsold good must end at price 0.
 """
 
 from contextlib import suppress
@@ -23,49 +27,50 @@ from .coarse_prices import CoarsePrices
 from .price_trend import PriceTrend
 from .side import AuctionSide
 
-PHASE_BITS, GENTLE_BITS = 3, 2  # by which epsilon falls
-LONG_PHASE = 12  # passes; prices then spread over long distances, and gentler steps cost less
-# The last bidders of a phase make a third of its bids. If the others were served within a few
-# passes, the graph expands, and these lose nothing by waiting. In a mesh they set far prices right.
+# Work is counted in passes over the edges, and n is the number of bidders.
+PHASE_BITS, GENTLE_BITS = 3, 2  # Epsilon falls by 2^3 in a phase, or by 2^2 after a long one.
+LONG_PHASE = 12  # In a phase of more passes, prices travel far, and smaller falls cost less.
+# The last bidders of a phase make a third of its bids. If all but 0.1% are served within 8 passes,
+# the graph is an expander, and the rest can wait for the next phase. In a mesh they cannot.
 TAIL_SHARE, QUICK_PHASE = 0.001, 8
-LONGEST_TAIL = 0.32  # times the root of the bidders, with which repair's work for each one grows
-FAR_PHASE = 12  # passes: a first phase this long goes on with a larger epsilon, and sets a trend
-COARSE_BIDDERS = 100_000  # with fewer, a coarser graph costs what it saves
-PHASE_PASSES = 300  # or the diameter of a planar graph; a longer phase is a price war
-FIRST_PHASE_SHARE = 0.2  # of that; a longer first phase suggests that no matching exists
-# Passes over the arcs. Past the first, more phases are cheaper than more repair.
-TRIAL_PASSES, FINISH_PASSES = 3, 12
-# Of the bidders: with this few changing, repair costs less than a short phase, or a long one.
+LONGEST_TAIL = 0.32  # Leave at most 0.32 sqrt(n) unmatched; each costs about sqrt(n) to repair.
+FAR_PHASE = 12  # After this many passes, the first phase raises epsilon and starts a PriceTrend.
+COARSE_BIDDERS = 100_000  # With fewer bidders, CoarsePrices costs what it saves.
+PHASE_PASSES = 300  # A phase longer than max(300, sqrt(n)) passes is a price war, and is abandoned.
+FIRST_PHASE_SHARE = 0.2  # Test feasibility once the first phase has used this share of that limit.
+TRIAL_PASSES, FINISH_PASSES = 3, 12  # Repair's budget before the last phase, and after it.
+# Try repair once a phase changes at most this share of the pairs. The share is larger if bids stop
+# at ties, and larger again if phases are long.
 SETTLED, SETTLED_IF_TIED, SETTLED_IF_LONG = 0.03, 0.06, 0.15
-# After a quick phase that changed so few, bids stop at a tie with the second best. That leaves
-# most bidders with their very best, so that later phases and repair need not move them.
+# After a quick phase that changes at most this share, bids stop at a tie with the second best good.
+# Most bidders then hold their best good, so later phases and repair need not move them.
 CALM = 0.2
-FINEST_BITS = 14  # below one unit: along a long chain of tight edges, each epsilon adds up
-ROOMY_BITS = 40  # of a weight so shifted, which leaves prices room for any such chain
+FINEST_BITS = 14  # Epsilon may fall to 2^-14 units, as its errors add up along a chain of edges.
+ROOMY_BITS = 40  # Scaled weights stay within 2^40, so that prices along any chain fit in int64.
 
 
 def run_auction(assignment: Assignment, solution: Solution, run: Run) -> bool:
     """Returns whether `solution` is optimal; if not, it is a start for another engine."""
     run.enter("auction")
-    network, sale, next_try = assignment.network, _Sale(assignment, run), 0
+    network, state, next_try = assignment.network, _AuctionState(assignment, run), 0
     for phase in count():
         run.phase("auction")
-        left = sale.epsilon.bit_length() / (sale.spread.bit_length() + 1)
-        run.report("epsilon", sale.epsilon / 2**sale.fine, 1 - left)
-        if not sale.run_phase(is_first=not phase):
+        left = state.epsilon.bit_length() / (state.spread.bit_length() + 1)
+        run.report("epsilon", state.epsilon / 2**state.fine, 1 - left)
+        if not state.run_phase(is_first=not phase):
             return run.give_up("a phase became a price war, or prices left their range")
-        is_fine = sale.epsilon << FINE_BITS <= 2**sale.fine  # among ties, choices never settle
-        is_last = sale.epsilon == 1
-        if is_last or ((sale.is_settled or is_fine) and phase >= next_try):
+        is_fine = state.epsilon << FINE_BITS <= 2**state.fine  # among ties, choices never settle
+        is_last = state.epsilon == 1
+        if is_last or ((state.is_settled or is_fine) and phase >= next_try):
             passes = FINISH_PASSES if is_last else TRIAL_PASSES
-            solution.become(sale.solution())
+            solution.become(state.solution())
             with suppress(RangeError):
                 if finish_by_repair(network, solution, run, passes * (network.arcs + 3e4)):
                     return True
             next_try = phase + 5
         if is_last:
             break
-        sale.lower_epsilon()
+        state.lower_epsilon()
     return run.give_up("too much was left to repair after the last phase")
 
 
@@ -92,13 +97,13 @@ def _sides(
     return (col_side, row_side) if columns_bid else (row_side, col_side)
 
 
-class _Sale:
+class _AuctionState:
     """A side that must be matched bids first. Weights are shifted left by `fine` bits."""
 
     def __init__(self, assignment: Assignment, run: Run) -> None:
         self._assignment, self._run = assignment, run
         network, weight, optional = assignment.network, assignment.weight, assignment.optional
-        roomy = min(FINEST_BITS, ROOMY_BITS - network.dearest.bit_length())
+        roomy = min(FINEST_BITS, ROOMY_BITS - network.max_abs_cost.bit_length())
         self.fine, sizes = max(fine_bits(network), roomy), (assignment.rows, assignment.cols)
         self._columns_bid = optional == (True, False)
         self.bidders, self._goods = _sides(assignment, self.fine, self._columns_bid, run)

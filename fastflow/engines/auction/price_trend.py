@@ -14,13 +14,12 @@ from ...kernels.flow import auction
 from ...kernels.flow.auction import Goods
 from ...kernels.structures.adjacency import Adjacency
 from ...runtime.team import Team, in_two
-from ...support.sampling import spread_sample
+from ...support.sampling import LARGE_SAMPLE_SIZE, sample_of
 
-TRUE_STEP = 5  # deviations of the weights: about the epsilon at which half of a price is bias
-SAMPLES = 4096
-TRUST = 0.85  # the bias shrinks a little faster than epsilon
-LEAST_FALL = 0.03  # of the prices' deviation: with less, their change is mostly noise
-SMOOTHING_SWEEPS = 2  # noise of the size of the last epsilon would cost more than the trend saves
+TRUE_STEP = 5  # Half of a price is bias when epsilon is 5 standard deviations of the weights.
+TRUST = 0.85  # Take off 85% of the forecast, as the bias shrinks a little faster than epsilon.
+LEAST_FALL = 0.03  # If the prices' deviation falls by under 3%, their change is mostly noise.
+SMOOTHING_SWEEPS = 2  # Unsmoothed noise of the size of epsilon costs more than the trend saves.
 
 
 class PriceTrend:
@@ -32,7 +31,7 @@ class PriceTrend:
         """Call it after each phase, until it returns that the trend has ended."""
         price = self._goods["price"].astype(np.float64)
         if self._last is None:
-            deviation = graph.weight[spread_sample(len(graph.weight), SAMPLES)].std()
+            deviation = sample_of(graph.weight, LARGE_SAMPLE_SIZE).std()
             slope = price / (epsilon + TRUE_STEP * deviation)
         else:
             last_epsilon, last_price = self._last

@@ -28,7 +28,7 @@ def solve_unscaled(network: Network, run: Run) -> Solution:
     run.enter("cmsv")
     positive, flipped = reverse_negative_arcs(network)
     balanced = balance(positive)
-    graph = to_b_matching(balanced, in_units=network.widest == 1)
+    graph = to_b_matching(balanced, in_units=network.max_capacity == 1)
     iterate = Iterate(graph, run.team)
     try:
         with np.errstate(all="ignore"):

@@ -1,4 +1,9 @@
-"""Cost scaling for general capacities. It stops as soon as Dijkstra repair can finish cheaply."""
+"""A min-cost flow with general capacities, by cost scaling (Goldberg and Tarjan, 1990).
+
+Each phase makes the flow epsilon-optimal for a smaller epsilon, by pushes and relabels. The bound
+is O(n^2 m log(n C)), and practice is far better. It stops as soon as Dijkstra repair can finish
+cheaply.
+"""
 
 import numpy as np
 
@@ -10,16 +15,16 @@ from ...runtime.run import Run
 from .residual import read_flow, residual_graph
 from .working_set import try_repair
 
-FINE_BITS = 6  # how far below one unit of cost epsilon may go
-PHASE_BITS = 4
-# Repair is worth trying if a phase changes fewer arcs than these shares of used arcs and nodes.
+FINE_BITS = 6  # Epsilon may fall to 2^-6 units of cost.
+PHASE_BITS = 4  # Epsilon falls by 2^4 in a phase.
+# Try repair once a phase changes fewer arcs than 0.5 (arcs with flow) + 0.2 n.
 SETTLED, FEW_CHANGES = 0.5, 0.2
-TRIAL_PASSES = 12  # over the arcs; about what one more phase costs
+TRIAL_PASSES = 12  # Repair's budget in passes over the arcs, which is about one phase's work.
 
 
 def fine_bits(network: Network) -> int:
     """Leaves potentials room for paths of 2^10 of the dearest arcs, where the costs allow."""
-    return min(FINE_BITS, max(0, 51 - network.dearest.bit_length()))
+    return min(FINE_BITS, max(0, 51 - network.max_abs_cost.bit_length()))
 
 
 def scale_costs(network: Network, solution: Solution, run: Run) -> bool:
@@ -29,7 +34,7 @@ def scale_costs(network: Network, solution: Solution, run: Run) -> bool:
     scaled = network.with_costs(network.cost << fine)
     potential = solution.potential.clip(-(2**60) >> fine, 2**60 >> fine) << fine
     state = Solution(solution.flow.copy(), potential)
-    first, next_try = max(fine + network.dearest.bit_length() - 5, 0), 1
+    first, next_try = max(fine + network.max_abs_cost.bit_length() - 5, 0), 1
     for phase, bits in enumerate([*range(first, 0, -PHASE_BITS), 0]):
         run.phase("cost_scaling")
         run.report("epsilon", 2.0 ** (bits - fine), 1 - bits / (first + 1))

@@ -1,4 +1,9 @@
-"""Many rows and few columns, as in size-bounded clustering: only the columns' potentials move."""
+"""A transport from n rows to k columns, where k is small, as in size-bounded clustering.
+
+It is the method of successive shortest paths on a graph of the columns alone, whose arcs are heaps
+of the rows that could move from one column to another. A path then costs O(k^2 log n) and not O(n
+k). The first potentials come from solving a sample of the rows.
+"""
 
 import contextlib
 from dataclasses import replace
@@ -16,8 +21,8 @@ from ...kernels.structures import adjacency
 from ...kernels.structures.moves import no_moves
 from ...runtime.run import Run
 
-SAMPLE_STEP = 5
-FEWEST_ROWS = 100  # a column: a sample of fewer would say little
+SAMPLE_STEP = 5  # A sample holds one row in five.
+FEWEST_ROWS = 100  # With fewer than 100 k rows, a sample would say little.
 
 
 def columns_of(network: Network) -> I64:

@@ -12,14 +12,13 @@ from ...support.sampling import spread_sample
 
 FEWEST_NODES = 15_000  # fewer stay in the cache anyway
 FAR = 1 / 16  # of the nodes
-SAMPLES = 1_000
 
 
 def is_scattered(network: Network) -> bool:
     """Whether many arcs join nodes whose numbers lie far apart."""
     if network.nodes < FEWEST_NODES:
         return False
-    sample = spread_sample(network.arcs, SAMPLES)
+    sample = spread_sample(network.arcs)
     spans = np.abs(network.tail[sample].astype(np.int64) - network.head[sample])
     return bool(np.quantile(spans, 0.7) > FAR * network.nodes)
 

@@ -1,4 +1,9 @@
-"""Maximum flow, costs aside: a feasible flow, or the cut that rules one out."""
+"""A maximum flow, costs aside: a feasible flow, or the cut that rules one out.
+
+The method is push-relabel (Goldberg and Tarjan, 1988), in O(n^2 m) at worst. Where paths are short,
+incremental breadth-first search (Goldberg, Hed, Kaplan, Tarjan and Werneck, 2011) goes first, with
+a budget.
+"""
 
 import numpy as np
 
@@ -11,13 +16,14 @@ from ...kernels.structures.arcs import sum_of_positives
 from ...kernels.structures.residual import Residual
 from ...runtime.run import Run
 from ...runtime.team import SMALLEST_SPLIT
-from ...support.sampling import spread_sample
+from ...support.sampling import sample_of
 from .residual import read_flow, residual_graph
 
-NEAR_SHARE = 0.5
-WIDE, WIDE_SHARE = 64, 0.3  # times the median capacity; of the arcs
-FEWEST_ARCS, SAMPLES = 20_000, 1_000  # with fewer arcs, a second graph costs more than it saves
-PATH_PASSES = 12  # over the residual graph; about what pushing needs
+NEAR_SHARE = 0.5  # Paths are taken to be short if half of the nodes are terminals or join a hub.
+# Arcs of over 64 times the median capacity are used first, if they are under 30% of all arcs.
+WIDE, WIDE_SHARE = 64, 0.3
+FEWEST_ARCS = 20_000  # With fewer arcs, a graph of the wide ones costs more than it saves.
+PATH_PASSES = 12  # The search trees' budget in passes, which is about what push-relabel needs.
 
 
 def hops_from(graph: Residual, excess: I64, direction: int) -> U32:
@@ -52,7 +58,7 @@ def _few_wide_arcs(network: Network, excess: I64) -> I64 | None:
     """If there are such, a large excess should take them first, or it leaks into all the others."""
     if network.arcs < FEWEST_ARCS:
         return None
-    sample = np.sort(network.capacity[spread_sample(network.arcs, SAMPLES)])
+    sample = np.sort(sample_of(network.capacity))
     least = WIDE * int(sample[len(sample) // 2]) + WIDE
     if least > FLOW_LIMIT or min(sample[-1], excess.max()) <= least:
         return None

@@ -1,4 +1,9 @@
-"""Tries Dijkstra repair or dual pivots on a network, before an expensive engine starts."""
+"""A min-cost flow with few units to route, by Dijkstra repair or dual pivots from a cold start.
+
+Repair takes a search for each path, and so is cheap only if the paths are few or short. The probe
+watches the rate at which imbalances fall, and gives up within about 100 passes over the arcs, which
+is what the other engines cost. Its residual graph also serves the tests of a graph's shape.
+"""
 
 import numpy as np
 
@@ -10,13 +15,13 @@ from ..simplex.dual import pivot_dually
 from .max_flow import hops_from
 from .repair import Repair
 
-FREE_WORK = 20_000  # less than any other engine needs to start
-# Passes over the arcs. The other engines cost about 100.
+FREE_WORK = 20_000  # This much work is always allowed, as no other engine starts for less.
+# Go on while the work is under 20 passes over the arcs, or the rate promises an end within 25 more.
 FEW_PASSES, HOPEFUL_PASSES, MOST_PASSES = 20, 25, 100
-SCANNED_DEGREE = 8  # arcs a node that count towards a pass; searches skip most of a denser graph
-HARD_SLOWDOWN = 3  # where most steps miss the cache, the rate is sure to fall, or pivots follow
-BALL_NODES = 2000  # enough to tell a tree's growth from a plane's, and cheap to visit
-BALLS = 9  # spread over the nodes, since a graph may have parts of both kinds
+SCANNED_DEGREE = 8  # A pass counts at most 8 n arcs, since searches skip most of a denser graph.
+HARD_SLOWDOWN = 3  # Work counts triple if it misses the cache, or the rate is sure to fall.
+BALL_NODES = 2000  # A ball of this many nodes tells exponential growth from that of a plane.
+BALLS = 9  # Several balls are grown, since a graph may have parts of both kinds.
 
 
 def imbalances_of(excess: I64) -> I64:

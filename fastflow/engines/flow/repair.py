@@ -1,4 +1,9 @@
-"""Dijkstra repair: exact from any start, and fast from a good one."""
+"""Dijkstra repair: a min-cost flow from any start, by successive shortest paths.
+
+Arcs are pinned to the bound that their reduced cost calls for, and Dijkstra's searches on reduced
+costs then route the imbalances (Edmonds and Karp, 1972). A path costs O(m log m) at worst. From
+good potentials the paths are few, and each search stays near its root.
+"""
 
 from typing import NamedTuple
 
@@ -17,8 +22,8 @@ from ...support.lazy import cached_property
 from .meeting import Meeting, nearest_pair
 from .residual import read_flow, residual_graph
 
-SHARED_ARCS = 100_000  # with fewer, waking a thread costs more than it saves
-WIDEST_BAND = 0.12  # of the nodes: those that lie between the two sides
+SHARED_ARCS = 100_000  # With fewer arcs, waking a thread costs more than it saves.
+WIDEST_BAND = 0.12  # Split a mesh in two only if at most 12% of the nodes lie between the sides.
 FEW_UNITS = 64  # with more left, it pays that one search can serve several
 
 

@@ -21,7 +21,7 @@ ORDINARY_PATH = 2000  # of the dearest arcs
 def tame_potentials(network: Network, solution: Solution, run: Run) -> None:
     """If they are huge, take the residual distances from a node joined to all others at cost 0."""
     flow, potential, nodes = solution.flow, solution.potential, network.nodes
-    if largest_size(potential) <= min(nodes, ORDINARY_PATH) * network.dearest:
+    if largest_size(potential) <= min(nodes, ORDINARY_PATH) * network.max_abs_cost:
         return
     forward, backward = flow < network.capacity, flow > 0
     everyone = np.arange(nodes, dtype=np.uint32)

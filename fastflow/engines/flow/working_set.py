@@ -11,13 +11,14 @@ from ...graph.failures import NoFlowError, RangeError
 from ...graph.network import Network, Solution
 from ...kernels.compiler.types import I64, U32
 from ...runtime.run import Run
+from ...support.sampling import LARGE_SAMPLE_SIZE
 from .repair import Repair
 
-FEWEST_ARCS = 10_000
-NEAR, NEAR_FREE = 1.2, 0.3  # arcs kept for each node or full arc, and for each at neither bound
-LARGEST_SHARE = 0.4  # of the arcs; a larger set saves less than choosing it costs
-GROWTH, GROWTH_IF_CUT_OFF = 1.2, 2
-SAMPLES = 4096
+FEWEST_ARCS = 10_000  # A smaller network is repaired whole.
+# The first set has 1.2 (nodes + full arcs) + 0.3 (arcs at neither bound) arcs.
+NEAR, NEAR_FREE = 1.2, 0.3
+LARGEST_SHARE = 0.4  # A set with more than 40% of the arcs saves less than choosing it costs.
+GROWTH, GROWTH_IF_CUT_OFF = 1.2, 2  # The set grows by these factors: the second if it had no flow.
 
 
 def finish_by_repair(network: Network, solution: Solution, run: Run, budget: float) -> bool:
@@ -70,8 +71,8 @@ def _pin_and_list_near(network: Network, solution: Solution, wanted: float, run:
     if wanted > most:
         return None
     # Multiples of the golden ratio fall in step with no pattern in the order of the arcs.
-    sample = (np.arange(SAMPLES) * 0.6180339887 % 1 * network.arcs).astype(np.int64)
+    sample = (np.arange(LARGE_SAMPLE_SIZE) * 0.6180339887 % 1 * network.arcs).astype(np.int64)
     reduced = network.reduced_cost_at(sample, potential)
-    width = int(np.sort(np.abs(reduced))[int(SAMPLES * wanted / network.arcs)])
+    width = int(np.sort(np.abs(reduced))[int(LARGE_SAMPLE_SIZE * wanted / network.arcs)])
     near = solution.pin_and_list_near(network, width, run.team)
     return near if len(near) <= most else None

@@ -15,7 +15,7 @@ from ...graph.network import Solution
 from ...kernels.interior import snapping
 from ...kernels.structures import forest
 from ...runtime.run import Run
-from ...support.sampling import spread_sample
+from ...support.sampling import LARGE_SAMPLE_SIZE, spread_sample
 from ..flow.max_flow import push_along
 from ..flow.rounding import floor_potentials, round_by_potential
 from ..flow.working_set import finish_by_repair
@@ -23,22 +23,22 @@ from ..simplex.primal import network_simplex, suits_simplex
 from .long_step import LongStep
 from .working_arcs import WorkingArcs
 
-FIRST_LOOK = 30  # look at the iterate once mu has fallen by this factor; on wide arcs, its square
-RESOLVED_MU = 0.1  # below this, integer potentials gain nothing from more iterations
-SETTLED_MU = 0.01  # nor do flows below this
-UNBALANCED = 0.2  # of the nodes: with fewer, repair costs less than another iteration
-UNBALANCED_IF_WIDE = 0.05  # each imbalance then takes several paths
-REPAIR_NODES = 300_000  # in larger graphs the paths are longer, so fewer may be left
-CLIPPED = 12  # times the arcs a node: with fewer forest arcs out of bounds, so does the simplex
-CLIPPED_NODES = 100_000  # past this, loose solves leave that many for each so many nodes
-FREE_ARCS = 1.3  # a node: each beyond the tree takes a pivot
-STILL_SETTLING = 0.9  # of the free arcs at the last look; with ties, their number stops falling
-TIED_MU = 1.0  # above this, tied costs on wide arcs leave repair too many plateaus to cross
-# The most that mu falls between looks. Clipped arcs grow fewer no faster, so they can wait longer.
+FIRST_LOOK = 30  # First round the iterate once mu has fallen by 30, or by 30^2 on wide arcs.
+RESOLVED_MU = 0.1  # Below this mu, integer potentials gain nothing from more iterations.
+SETTLED_MU = 0.01  # Below this mu, flows gain nothing either.
+UNBALANCED = 0.2  # With under 20% of the nodes unbalanced, repair costs less than an iteration.
+UNBALANCED_IF_WIDE = 0.05  # On wide arcs an imbalance takes several paths, so the share is 5%.
+REPAIR_NODES = 300_000  # Past this n, paths grow longer, and those shares fall as n^(-1/4).
+CLIPPED = 12  # Cross over to the simplex once fewer than 12 m/n tree arcs violate their bounds.
+CLIPPED_NODES = 100_000  # Past this n, that number grows with n, as loose solves leave more.
+FREE_ARCS = 1.3  # Wait while over 1.3 n arcs are at neither bound, since each extra takes a pivot.
+STILL_SETTLING = 0.9  # Stop waiting once their number falls by under 10%, as it does among ties.
+TIED_MU = 1.0  # Above this mu, tied costs on wide arcs leave repair too many plateaus to cross.
+# Round again before mu has fallen by 10, or by 100 when waiting for tree arcs to meet their bounds.
 LONGEST_WAIT, CLIPPED_WAIT = 10, 100
-SAMPLES, TAIL = 4096, 30  # of reduced costs, whose mean a few dear arcs may raise only so far
-REPAIR_PASSES, SIMPLEX_PASSES = 40, 300
-TIED_REPAIR_PASSES = 160  # the simplex is slow among ties, and more iterations settle nothing
+TAIL = 30  # The typical reduced cost is their mean, but at most 30 times their 70th percentile.
+REPAIR_PASSES, SIMPLEX_PASSES = 40, 300  # The budgets of the finishes, in passes over the arcs.
+TIED_REPAIR_PASSES = 160  # Among ties repair gets more, as neither pivots nor iterations help.
 
 
 class HandOver:
@@ -148,6 +148,6 @@ class HandOver:
 
     def _typical_reduced_cost(self) -> float:
         network, potential = self._network, self._path.potential
-        arcs = spread_sample(network.arcs, SAMPLES)
+        arcs = spread_sample(network.arcs, LARGE_SAMPLE_SIZE)
         sample = np.abs(network.reduced_cost_at(arcs, potential))
         return float(min(sample.mean(), TAIL * np.quantile(sample, 0.7))) + 1

@@ -1,4 +1,9 @@
-"""The main loop of method "ipm": iterate, and hand over to an exact finish as early as pays."""
+"""A min-cost flow by a long-step primal-dual interior point: the main loop of method "ipm".
+
+An iteration is a Newton step with the corrector of Mehrotra (1992), and costs one or two Laplacian
+solves. Some tens of iterations are usual. The loop hands over to an exact finish as early as pays,
+so its accuracy affects the time and never the answer.
+"""
 
 import numpy as np
 
@@ -12,10 +17,10 @@ from .long_step import LongStep
 from .working_arcs import WorkingArcs
 
 MOST_ITERATIONS = 120
-SMALLEST_MU = 1e-3  # integer costs leave nothing to resolve below this
-SHORT_STEP = 0.15
-SUSPECT_AFTER, STALLED_AFTER = 4, 15  # short steps in a row
-SUSPECT_GROWTH = 2  # of mu, from its start
+SMALLEST_MU = 1e-3  # Integer costs leave nothing to resolve below this mu.
+SHORT_STEP = 0.15  # A step under this share of the Newton step is short.
+SUSPECT_AFTER, STALLED_AFTER = 4, 15  # Test feasibility after 4 short steps in a row; stop at 15.
+SUSPECT_GROWTH = 2  # Also test it once mu is twice its first value.
 
 
 def interior_point(network: Network, solution: Solution, run: Run) -> bool:

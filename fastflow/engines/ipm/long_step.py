@@ -25,24 +25,27 @@ from ...laplacian.solver import BreakdownError, LaplacianSolver
 from ...runtime.run import Run
 from ...runtime.team import blocks
 from ...support.lazy import cached_property
-from ...support.sampling import spread_sample
+from ...support.sampling import LARGE_SAMPLE_SIZE, spread_sample
 from ..flow.rounding import Fractional
 
+# Thresholds on the 8-norm of the congestion: a step is easy below the first, is shortened to meet
+# the second, and turns on the guard above the third.
 EASY_NORM, STEP_NORM, GUARD_NORM = 0.9, 1.2, 2.0
-SHORT_STEP = 0.3
+SHORT_STEP = 0.3  # A step under this share of the Newton step is short.
 # The share of mu to aim at: after an easy, a whole, a guarded and a short step.
 EASY_AIM, WHOLE_AIM, GUARDED_AIM, SHORT_AIM = 0.1, 0.3, 0.15, 0.5
-LOOSEST, TIGHTEST = 0.045, 0.0005  # a solve's error is congestion too, so short steps need less
-NARROW_LOOSEST = 0.09  # for guarded steps on narrow arcs, where repair soon takes over
-PREDICTOR_SLACK = 3  # a predictor gives only the second-order term, and a start for the corrector
-MOST_CORRECTION = 20  # times mu
-DRAWN_SHARE = 0.1  # of the negative arcs' capacity, as a guess of what they will carry
-SAMPLES = 4096  # arcs, for that guess
-# Few large supplies must first find their way through narrow places. Steps are long only if that
-# happens before costs matter, so mu then starts this many times higher.
+# The range of the solves' tolerance. Their error adds congestion, so short steps need tight solves.
+LOOSEST, TIGHTEST = 0.045, 0.0005
+NARROW_LOOSEST = 0.09  # Guarded steps on small capacities may be looser, as repair soon takes over.
+PREDICTOR_SLACK = 3  # A predictor's solve is 3 times looser, since the corrector starts from it.
+MOST_CORRECTION = 20  # An arc's second-order correction is at most 20 mu.
+DRAWN_SHARE = 0.1  # Arcs of negative cost are guessed to carry 10% of their capacity.
+# If under 10% of the nodes have supplies, these must first find their way through bottlenecks.
+# Steps are long only if that happens before costs matter, so mu then starts 15 times higher.
 SPARSE_SUPPLIES, FAR_START = 0.1, 15
-MARGIN, FAR_MARGIN = 3, 100  # times the mean of the first electrical flow
-# A first step this congested shows that a few wide arcs must carry far more than that mean.
+MARGIN, FAR_MARGIN = 3, 100  # Arcs start at 3 times the mean electrical flow; in that case, 100.
+# A first step whose norm passes 8 shows that a few wide arcs carry far more than that mean. The
+# start is then made 30 times larger, at most 3 times.
 CRAMPED_NORM, WIDENING, MOST_RESTARTS = 8.0, 30, 3
 
 
@@ -211,7 +214,7 @@ class LongStep:
         if self._restarts_left < MOST_RESTARTS or wanted <= 3 * self._typical_flow:
             is_cramped = max(self._congestion(target, 0.0)) > CRAMPED_NORM
             wanted = WIDENING * self._typical_flow * is_cramped
-        widest = self.network.widest / 2
+        widest = self.network.max_capacity / 2
         restarts = 3 * self._typical_flow < wanted < math.inf and self._typical_flow < widest
         self._restarts_left = self._restarts_left - 1 if restarts else 0
         if restarts:
@@ -256,7 +259,7 @@ class LongStep:
 
 def _drawn(network: Network) -> float:
     """The flow a node that arcs of negative cost draw, by a sample without its widest."""
-    sample = spread_sample(network.arcs, SAMPLES)
+    sample = spread_sample(network.arcs, LARGE_SAMPLE_SIZE)
     negative = network.capacity[sample] * (network.cost[sample] < 0)
     if network.is_narrow or not negative.any():
         return 0.0

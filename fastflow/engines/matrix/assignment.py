@@ -1,4 +1,9 @@
-"""An assignment on a matrix: shortest augmenting paths, after an auction if those are long."""
+"""An assignment on a matrix, by shortest augmenting paths (Jonker and Volgenant, 1987).
+
+That costs O(n^3) at worst, but a search reads only each row's best few columns until a bound shows
+that it needs more. If the paths grow long, an auction (Bertsekas, 1988) brings the prices near
+their optimum first.
+"""
 
 import itertools
 import math

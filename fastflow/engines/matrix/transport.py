@@ -1,4 +1,7 @@
-"""Transport and b-matching on a matrix: the simplex on a shortlist that scans keep up to date.
+"""Transport and b-matching on a matrix, by the simplex on a shortlist of pairs.
+
+This is column generation: each round solves the listed pairs, and scans the matrix for those of
+negative reduced cost. A round costs that scan, plus pivots on a few pairs for each row and column.
 
 Amounts and costs are rounded to integers. A hub takes what is optional at its penalty, and whatever
 the shortlist cannot yet carry at a prohibitive cost. The first duals come from a sample of the

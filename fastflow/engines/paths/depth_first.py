@@ -1,4 +1,8 @@
-"""Shortest paths of very many arcs, by depth-first sweeps."""
+"""Shortest paths of very many arcs, with negative weights (Goldberg and Radzik, 1993).
+
+Each sweep orders the nodes by a depth-first search along arcs that can lower a label, and scans
+them in that order. A sweep costs O(m), and can settle a path of any length.
+"""
 
 import numpy as np
 
@@ -11,10 +15,10 @@ from ...kernels.structures import adjacency
 from ...kernels.structures.adjacency import Adjacency
 from ...runtime.run import OutOfTimeError, Run, Start
 
-DEEP_SWEEPS = 30  # deep graphs take 5 to 20, and a matching costs about as much as 40
-MANY_NODES = 0.5  # the share that a search must visit, for its order to be worth a copy
-# For another copy, this share of the order must jump in memory, and the paths have settled: so few
-# labels, for each jump, changed in the last sweep.
+DEEP_SWEEPS = 30  # Give up after this many sweeps. Deep graphs take 5 to 20; a matching costs 40.
+MANY_NODES = 0.5  # Copy the graph in a search's order only if that visits half of the nodes.
+# Copy it again once over 10% of the order jumps in memory, and a sweep changes under 0.1 labels for
+# each jump, so that the order will last.
 MANY_JUMPS, FEW_CHANGES = 0.1, 0.1
 
 

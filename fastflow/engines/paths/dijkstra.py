@@ -1,4 +1,8 @@
-"""Dijkstra's algorithm, and plain reachability."""
+"""Shortest paths where no reduced weight is negative, and plain reachability.
+
+The nearest band of the frontier is scanned in any order, as in delta-stepping (Meyer and Sanders,
+2003). If that scans too many nodes again, Dijkstra's algorithm with a heap runs, in O(m log m).
+"""
 
 import numpy as np
 
@@ -9,7 +13,7 @@ from ...kernels.paths import bands, dijkstra
 from ...kernels.structures.heap import empty_heap
 from ...runtime.run import Run
 
-BAND_PASSES = 4  # over the arcs and nodes: a heap costs as much
+BAND_PASSES = 4  # The bands get 4 (m + n) work, which is about what a heap costs.
 
 
 def shortest_tree(graph: Digraph, source: int, potential: I64, run: Run) -> tuple[I64, I64]:

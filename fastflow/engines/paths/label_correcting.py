@@ -1,4 +1,8 @@
-"""Label correcting from given sources, which finds a negative cycle that they reach."""
+"""Shortest paths with negative weights, or a negative cycle that the sources reach.
+
+This is Bellman-Ford with a FIFO queue and subtree disassembly (Tarjan, 1981), which finds a cycle
+as soon as it closes. It costs O(n m) at worst, and a few passes over the arcs on most graphs.
+"""
 
 import numpy as np
 

@@ -1,4 +1,8 @@
-"""Shortest paths by a few sweeps over the graph. Each kind stands aside if it does not suit."""
+"""Shortest paths with negative weights, by a few sweeps of O(m) each.
+
+Plain Bellman-Ford settles a graph whose paths have few arcs, and one sweep in topological order
+settles an acyclic graph. Each gives up early on any other.
+"""
 
 import numpy as np
 

@@ -1,4 +1,9 @@
-"""The dual network simplex. Its pivots are cheap where most cuts leave one side small."""
+"""A min-cost flow with few supplies, by the dual network simplex.
+
+The potentials stay optimal while pivots move imbalances across cuts (Ahuja, Magnanti and Orlin,
+Network Flows, section 11.9). A pivot costs a search of the smaller side of its cut: little in a
+shallow graph, and much in a large mesh. `kernels/flow/dual_simplex.py` describes the basis.
+"""
 
 from ...graph.failures import NoFlowError
 from ...graph.network import Network, Solution
@@ -11,7 +16,7 @@ from ...kernels.structures.residual import Residual
 from ...runtime.run import Run
 from ..flow.residual import read_flow
 
-MOST_ALLOWANCES = 12
+MOST_ALLOWANCES = 12  # Give up after this many allowances of work, however good the rate.
 
 
 def pivot_dually(
@@ -22,7 +27,7 @@ def pivot_dually(
     It goes on after k allowances of work if at most one kth of the imbalance is left.
     """
     run.enter("dual_simplex")
-    if max(network.dearest, largest_size(solution.potential)) > LIMIT:
+    if max(network.max_abs_cost, largest_size(solution.potential)) > LIMIT:
         return run.give_up("costs are too large")
     trees = free_trees.single_nodes(network.degree, excess)
     dual_simplex.rank_all(trees)

@@ -1,4 +1,9 @@
-"""Network simplex, from any start. Its pace does not depend on how large the numbers are."""
+"""A min-cost flow, by the primal network simplex from any start.
+
+The basis is a strongly feasible spanning tree (Cunningham, 1976). A pivot walks one cycle and one
+subtree, so it costs O(n) at worst. The number of pivots has no useful bound, but hardly depends on
+how large the numbers are.
+"""
 
 import math
 from contextlib import suppress
@@ -16,11 +21,11 @@ from ..flow.max_flow import make_feasible
 from ..flow.working_set import finish_by_repair
 from .pivoting import Pivoting
 
-BALANCING_PASSES = 8  # over the arcs; past this, more pivots are cheaper
-SPANNING_SHARE = 1 / 3  # of the nodes: with as many free arcs, shortest paths become long
-FEW_UNBALANCED = 0.01  # of the nodes: so few are cheap to repair one by one
-DEAREST_HUB = 2**56  # leaves potentials room
-INTERLEAVED_ARCS = 500_000
+BALANCING_PASSES = 8  # Repair a start for at most this many passes; pivots are cheaper after that.
+SPANNING_SHARE = 1 / 3  # With more than n/3 arcs at neither bound, Dijkstra's paths grow long.
+FEW_UNBALANCED = 0.01  # Repair a start only if under 1% of its nodes are unbalanced.
+DEAREST_HUB = 2**56  # An artificial arc costs at most this, so that potentials fit in int64.
+INTERLEAVED_ARCS = 500_000  # More arcs than this keep their order, as reordering misses the cache.
 
 
 def suits_simplex(network: Network, flow: I64) -> bool:
@@ -100,7 +105,7 @@ def _pivot_with_hub(network: Network, solution: Solution, run: Run, budget: floa
     """
     order, excess = _interleaved(network.arcs), network.excess(solution.flow)
     ends, hub = np.flatnonzero(excess).astype(np.uint32), np.uint32(network.nodes)
-    gives, dear = excess[ends] > 0, min(network.nodes * network.dearest + 1, DEAREST_HUB)
+    gives, dear = excess[ends] > 0, min(network.nodes * network.max_abs_cost + 1, DEAREST_HUB)
     extended = Network(
         tail=np.concatenate((network.tail[order], np.where(gives, ends, hub))),
         head=np.concatenate((network.head[order], np.where(gives, hub, ends))),

@@ -1,6 +1,8 @@
-"""The simplex for dense networks: pivot on a shortlist of arcs, scan the rest, and extend it.
+"""A dense transport given as arcs, by the shortlist method (Gottschlich and Schuhmacher, 2014).
 
-Arcs off the list are empty. The list only grows, so the rounds cannot cycle.
+The simplex solves on each node's cheapest arcs, a scan of all arcs finds those of negative reduced
+cost, and the list is extended. Arcs off the list are empty. The list only grows, so the rounds
+cannot cycle. Each round costs O(m), plus pivots on O(n) arcs.
 """
 
 import numpy as np
@@ -14,9 +16,9 @@ from ..flow.probe import Probe
 from ..matrix.nominating import union
 from .primal import network_simplex
 
-MOST_ROUNDS = 40  # each scans all arcs, and by then the plain simplex would have finished
-LARGEST_SHARE = 0.3  # of the arcs; a longer list saves less than the scans cost
-DUAL_PASSES = 200  # over the first list, between looks at the dual simplex's rate
+MOST_ROUNDS = 40  # After this many scans of all arcs, the plain simplex would have finished.
+LARGEST_SHARE = 0.3  # A list with more than 30% of the arcs saves less than the scans cost.
+DUAL_PASSES = 200  # Check the dual simplex's rate after each 200 passes over the first list.
 
 
 def simplex_on_shortlist(network: Network, solution: Solution, run: Run) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 from ...kernels.compiler.types import F64, INT_MAX, U32, Mask
 from ...support.lazy import cached_property
 from ..bounded_flow import BoundedFlow, Precision
-from .reading import LEAST_ERROR, SUM_ERROR, Reading
+from .reading import LEAST_ERROR, SUM_ERROR, NumericColumn
 from .scale import WHOLE
 
 # Larger floats count as this, so that sums stay finite. No answer may move as much.
@@ -18,14 +18,14 @@ LARGEST_AMOUNT = 1e200
 class Amounts:
     """Values are 0 on the arcs marked `unlimited` in capacity, or `free` of a lower bound."""
 
-    supply: Reading
-    capacity: Reading
-    lower: Reading | None
+    supply: NumericColumn
+    capacity: NumericColumn
+    lower: NumericColumn | None
     unlimited: Mask | None
     free: Mask | None
 
     @property
-    def _columns(self) -> list[Reading]:
+    def _columns(self) -> list[NumericColumn]:
         return [self.supply, self.capacity, *([] if self.lower is None else [self.lower])]
 
     @property
@@ -77,8 +77,8 @@ class Amounts:
         )
 
     @cached_property
-    def _floats(self) -> list[Reading]:
-        lower = self.lower or Reading(np.zeros(len(self.capacity.values), np.int64))
+    def _floats(self) -> list[NumericColumn]:
+        lower = self.lower or NumericColumn(np.zeros(len(self.capacity.values), np.int64))
         return [part.as_floats for part in (self.supply, self.capacity, lower)]
 
     @cached_property
@@ -100,7 +100,7 @@ def _filled(values: np.ndarray, where: Mask | None, infinity: float) -> np.ndarr
     return values if where is None else np.where(where, infinity, values)
 
 
-def _in_units(reading: Reading, places: int) -> F64:
+def _in_units(reading: NumericColumn, places: int) -> F64:
     values = reading.values.clip(-LARGEST_AMOUNT, LARGEST_AMOUNT)
     return np.rint(values * 10.0**places) if places else values
 

@@ -19,7 +19,7 @@ FEW_BITS = 8  # a binary fraction this short, such as 1/1024, was not rounded by
 
 
 @dataclass(frozen=True)
-class Reading:
+class NumericColumn:
     """`values` are int64 or float64. If `places` is not None, they are those short decimals."""
 
     values: np.ndarray
@@ -28,7 +28,7 @@ class Reading:
     rounded: bool = False
 
     @classmethod
-    def of(cls, numbers: Numbers) -> "Reading":
+    def of(cls, numbers: Numbers) -> "NumericColumn":
         if not numbers.is_float:
             return cls(numbers.values)
         values, places = widened(numbers.values)
@@ -36,7 +36,7 @@ class Reading:
         return cls(values, None if numbers.rounded else places, epsilon, numbers.rounded)
 
     @classmethod
-    def joined(cls, parts: list["Reading"]) -> "Reading":
+    def joined(cls, parts: list["NumericColumn"]) -> "NumericColumn":
         """One column of all. Beside floats, integers are floats too."""
         values = np.concatenate([part.values for part in parts])
         if values.dtype == np.int64:
@@ -50,21 +50,21 @@ class Reading:
             rounded=any(part.rounded for part in parts),
         )
 
-    def with_values(self, values: np.ndarray) -> "Reading":
+    def with_values(self, values: np.ndarray) -> "NumericColumn":
         """Numbers of the same kind: some of these, their negatives, or zeros."""
-        return Reading(values, self.places, self.epsilon, self.rounded)
+        return NumericColumn(values, self.places, self.epsilon, self.rounded)
 
     @property
     def is_float(self) -> bool:
         return self.values.dtype == np.float64
 
     @property
-    def as_floats(self) -> "Reading":
+    def as_floats(self) -> "NumericColumn":
         if self.is_float:
             return self
         values = self.values.astype(np.float64)
         rounded = any(float(whole) != whole for whole in self.values[abs(values) >= 2**53].tolist())
-        return Reading(values, 0, EPSILON, rounded)
+        return NumericColumn(values, 0, EPSILON, rounded)
 
     @cached_property
     def inexact(self) -> Mask:

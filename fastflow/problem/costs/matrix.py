@@ -11,7 +11,7 @@ from ...kernels.matrix.cells import KINDS, Cells
 from ...runtime.run import Run
 from ...support.lazy import cached_property
 from ..columns.arrays import as_array, as_costs
-from ..columns.reading import NARROW_EPSILON, Reading
+from ..columns.reading import NARROW_EPSILON, NumericColumn
 from ..columns.scale import widened
 from .source import NO_SWAP, CostSource
 
@@ -79,9 +79,9 @@ class MatrixCosts(CostSource):
     def _given(self, row: I64, col: I64) -> np.ndarray:
         return self._array[row, col]
 
-    def reading(self, entries: I64) -> Reading:
+    def reading(self, entries: I64) -> NumericColumn:
         if self._array.dtype == np.float32:
-            return Reading(self.at(entries), self.places, NARROW_EPSILON)
+            return NumericColumn(self.at(entries), self.places, NARROW_EPSILON)
         return super().reading(entries)
 
     @cached_property

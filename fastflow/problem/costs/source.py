@@ -18,7 +18,7 @@ from ...kernels.matrix import cells
 from ...kernels.matrix.cells import Cells
 from ...runtime.cluster import Portable
 from ...support.lazy import cached_property
-from ..columns.reading import EPSILON, Reading
+from ..columns.reading import EPSILON, NumericColumn
 from ..columns.scale import widened
 
 NO_SWAP = (math.inf, math.inf)
@@ -100,10 +100,14 @@ class CostSource(ABC):
             costs[costs == self._swap[0]] = self._swap[1]
         return costs
 
-    def reading(self, entries: I64) -> Reading:
+    def reading(self, entries: I64) -> NumericColumn:
         """These pairs must be allowed."""
         costs = self.at(entries)
-        return Reading(costs, widened(costs)[1], EPSILON) if self.is_float else Reading(costs)
+        return (
+            NumericColumn(costs, widened(costs)[1], EPSILON)
+            if self.is_float
+            else NumericColumn(costs)
+        )
 
     @cached_property
     def places(self) -> int | None:

@@ -15,7 +15,7 @@ from ...errors import CostRangeError
 from ...graph.failures import CycleError
 from ...kernels.compiler.types import COST_LIMIT, F64, I64, U32
 from ...kernels.input import floats
-from ...problem.columns.reading import EPSILON, Reading
+from ...problem.columns.reading import EPSILON, NumericColumn
 from ...problem.columns.scale import WHOLE, Scale, as_decimals, bits_for, total_of
 from ...support.lazy import cached_property
 from ...support.sums import float_dot, float_sum
@@ -76,7 +76,7 @@ class CostRounds:
     """
 
     def __init__(
-        self, cost: Reading, tail: U32, head: U32, nodes: int, upward: bool = False
+        self, cost: NumericColumn, tail: U32, head: U32, nodes: int, upward: bool = False
     ) -> None:
         self._cost, self._tail, self._head, self._nodes = cost, tail, head, nodes
         self._upward = upward
@@ -106,16 +106,18 @@ class CostRounds:
     @cached_property
     def _noise(self) -> F64:
         """Short decimals count as inexact here, since binary rounds cannot hold them."""
-        as_binary = Reading(self._cost.values, None, EPSILON)
+        as_binary = NumericColumn(self._cost.values, None, EPSILON)
         return np.maximum(self._cost.weight_error, as_binary.weight_error)
 
     @cached_property
     def _padded(self) -> "CostRounds":
         values = self._cost.values
         room = np.finfo(np.float64).max - np.maximum(values, 0)
-        return self._like(Reading(values + np.minimum(self._noise, room), None, EPSILON), True)
+        return self._like(
+            NumericColumn(values + np.minimum(self._noise, room), None, EPSILON), True
+        )
 
-    def _like(self, cost: Reading, upward: bool) -> "CostRounds":
+    def _like(self, cost: NumericColumn, upward: bool) -> "CostRounds":
         return CostRounds(cost, self._tail, self._head, self._nodes, upward)
 
     def _as_given(self, solver: Solver[Solved]) -> Outcome[Solved]:

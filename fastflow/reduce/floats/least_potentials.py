@@ -10,7 +10,7 @@ from ...errors import CostRangeError
 from ...graph.digraph import Digraph
 from ...graph.failures import RangeError
 from ...kernels.compiler.types import F64, I64, U32
-from ...problem.columns.reading import EPSILON, Reading
+from ...problem.columns.reading import EPSILON, NumericColumn
 from ...runtime.run import Run, without_state
 from .cost_rounds import FINEST_SHARE, CostRound, CostRounds
 
@@ -26,7 +26,7 @@ class Labels:
 
 
 def least_potentials(
-    nodes: int, tail: U32, head: U32, cost: Reading, anchor: int | None, run: Run
+    nodes: int, tail: U32, head: U32, cost: NumericColumn, anchor: int | None, run: Run
 ) -> F64:
     """Distances in an optimal flow's residual graph, from a node joined to all others at cost 0.
 
@@ -46,6 +46,6 @@ def least_potentials(
             raise CostRangeError from None
         return Labels(potential if anchor is None else potential - potential[anchor], len(tail))
 
-    rounds = CostRounds(Reading(weight, None, EPSILON), tail, head, nodes, upward=True)
+    rounds = CostRounds(NumericColumn(weight, None, EPSILON), tail, head, nodes, upward=True)
     labels, last, _ = rounds.solve(solve)
     return last.potential(labels.potential)

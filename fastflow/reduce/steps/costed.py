@@ -8,7 +8,7 @@ import numpy as np
 
 from ...kernels.compiler.types import Mask
 from ...problem.bounded_flow import BoundedFlow
-from ...problem.columns.reading import Reading
+from ...problem.columns.reading import NumericColumn
 from .twins import Twins
 
 
@@ -16,7 +16,7 @@ class CostedFlow(NamedTuple):
     """A flow problem with the caller's own costs, which may be floats."""
 
     problem: BoundedFlow
-    cost: Reading
+    cost: NumericColumn
     twins: Twins
 
 

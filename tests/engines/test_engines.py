@@ -129,7 +129,7 @@ def test_an_iterate_of_nans_costs_only_time(monkeypatch):
     problem = family("terrain_transport", 5000)
     expected = fastflow.solve(problem).cost
     monkeypatch.setattr(
-        long_step.laplacian, "potential_drops", lambda *arguments: arguments[-1].fill(np.nan)
+        long_step.products, "potential_drops", lambda *arguments: arguments[-1].fill(np.nan)
     )
     result = verified(problem, method="ipm")
     assert result.cost == expected

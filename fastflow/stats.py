@@ -57,7 +57,7 @@ class Stats:
     working_sets : int
         Rounds of repair or of the simplex that touched only the arcs of small reduced cost.
     dropped_arcs, returned_arcs : int
-        Settled arcs that the interior point left out of its later iterations, and took back.
+        Arcs that repair left out of a first working set, and that larger sets took back.
     perturbations, scaling_rounds : int
         Perturbation sweeps and rounds of Gabow's scaling in the paper's method.
     cost_rounds, amount_rounds : int

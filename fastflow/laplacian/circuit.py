@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..kernels.compiler.types import F64, U32, Mask
+from ..kernels.compiler.types import F64, U32
 from ..kernels.laplacian import merging, products
 from ..kernels.laplacian.merging import Members
 from ..kernels.structures import forest
@@ -41,16 +41,6 @@ class Circuit:
         weight = self._weight
         self._team.map(lambda block: merging.sum_by_edge(block, conductance, weight), self._blocks)
         return System(self.edges, self._layout, weight, ground, self._team)
-
-    def strong_arcs(self, conductance: F64, edges: Mask, gap: int) -> Mask:
-        """The arcs of these edges, but for those 2^gap times weaker than a parallel one.
-
-        It overwrites the system returned before.
-        """
-        is_strong = np.zeros(len(conductance), np.bool_)
-        terms = conductance, edges, 2.0**gap, self._weight, is_strong
-        self._team.map(lambda block: merging.mark_strong(block, *terms), self._blocks)
-        return is_strong
 
     def pinned_system(self, conductance: F64) -> System:
         """Grounds one node of each component. No current goes that way if the supplies balance."""

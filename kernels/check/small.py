@@ -7,7 +7,7 @@ import numpy as np
 
 from ..compiler.jit import kernel
 from ..compiler.lanes import WIDTH, least, lesser, load_any, splat
-from ..compiler.types import F64, I64, Given, GivenWhole
+from ..compiler.types import F64, I64, ReadOnlyF64, ReadOnlyI64
 
 EPSILON = 2.0**-52
 ACCURACY = 1e-12  # of the sum of |cost| times amount
@@ -18,7 +18,7 @@ MOST = 2**31  # for an integer flow, so that sums fit
 
 
 @kernel
-def assignment_error(cost: Given, rows: int, cols: int, floats: F64, whole: I64) -> float:
+def assignment_error(cost: ReadOnlyF64, rows: int, cols: int, floats: F64, whole: I64) -> float:
     """How far the pairs can be from the optimum, or inf if they are not proved to ACCURACY.
 
     `floats` and `whole` are laid out as `assign_rows` leaves them; the rest of both is overwritten.
@@ -58,7 +58,7 @@ def assignment_error(cost: Given, rows: int, cols: int, floats: F64, whole: I64)
 
 @kernel
 def transport_error(
-    cost: Given, mass: F64, rows: int, row: I64, col: I64, amount: F64, dual: F64, moved: F64
+    cost: ReadOnlyF64, mass: F64, rows: int, row: I64, col: I64, amount: F64, dual: F64, moved: F64
 ) -> float:
     """Likewise for a plan. `moved` starts at zero for each row and column."""
     cols, gross, gains, gap, smallest, largest = len(mass) - rows, 0.0, 0.0, 0.0, np.inf, 0.0
@@ -100,11 +100,11 @@ def transport_error(
 
 @kernel
 def flow_error(
-    tail: GivenWhole,
-    head: GivenWhole,
-    cost: Given,
-    capacity: GivenWhole,
-    supply: GivenWhole,
+    tail: ReadOnlyI64,
+    head: ReadOnlyI64,
+    cost: ReadOnlyF64,
+    capacity: ReadOnlyI64,
+    supply: ReadOnlyI64,
     is_exact: bool,
     flow: I64,
     potential: F64,
@@ -143,9 +143,9 @@ def flow_error(
 
 @kernel
 def tree_error(
-    tail: GivenWhole,
-    head: GivenWhole,
-    weight: Given,
+    tail: ReadOnlyI64,
+    head: ReadOnlyI64,
+    weight: ReadOnlyF64,
     source: int,
     is_exact: bool,
     distance: F64,

@@ -15,8 +15,8 @@ I64 = Annotated[NDArray[np.int64], np.dtype(np.int64)]
 F32 = Annotated[NDArray[np.float32], np.dtype(np.float32)]
 F64 = Annotated[NDArray[np.float64], np.dtype(np.float64)]
 # The caller's own arrays, which may be read-only.
-Given = Annotated[NDArray[np.float64], np.dtype(np.float64), "read-only"]
-GivenWhole = Annotated[NDArray[np.int64], np.dtype(np.int64), "read-only"]
+ReadOnlyF64 = Annotated[NDArray[np.float64], np.dtype(np.float64), "read-only"]
+ReadOnlyI64 = Annotated[NDArray[np.int64], np.dtype(np.int64), "read-only"]
 Mask = Annotated[NDArray[np.bool_], np.dtype(np.bool_)]
 
 NONE = 2**32 - 1  # no node, arc or slot

@@ -36,7 +36,6 @@ PATHS, NEXT_GIVER, NEXT_TAKER, FORWARD_WORK, BACKWARD_WORK, PATIENCE, SECOND_HUB
 BEGIN, END, IMPATIENT, FENCED_WORK = range(8, 12)
 FIRST_PATIENCE = 200  # work for one search: enough for a near neighbour
 SHORT_SEARCH = 10_000  # past this, the patience grows faster, since scanning again is dear
-LONG_SEARCH = 200_000  # work that is worth two threads
 FENCED_SHARE, FENCED_TRIAL = 0.25, 50_000  # of the work, and on top: with more, a range is given up
 
 
@@ -124,8 +123,7 @@ def repair_imbalances(
 ) -> int:
     """Search until the range has no more to gain, or the work reaches `until`. No hub is -1.
 
-    It also pauses as the patience passes LONG_SEARCH. `outlasted` has the work at which each
-    node's last search was dropped, in whatever range.
+    `outlasted` has the work at which each node's last search was dropped, in whatever range.
     """
     end = counters[END]
     while True:
@@ -142,8 +140,6 @@ def repair_imbalances(
             counters[NEXT_GIVER] = counters[NEXT_TAKER] = counters[BEGIN]
             patience, counters[IMPATIENT] = counters[PATIENCE], 0
             counters[PATIENCE] = min(patience * (4 if patience < SHORT_SEARCH else 8), 2**59)
-            if patience <= LONG_SEARCH < counters[PATIENCE]:
-                return PAUSED
             continue
         work = counters[WORK]
         if work >= until:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..compiler.jit import helper, kernel
-from ..compiler.types import F64, I64, INT_MAX, U8, U64, Given, Mask
+from ..compiler.types import F64, I64, INT_MAX, U8, U64, Mask, ReadOnlyF64
 
 MOST_PLACES = 9
 
@@ -27,7 +27,7 @@ def round_to_integers(values: F64, whole: I64) -> None:
 
 
 @kernel
-def count_places(values: Given, longest: float) -> int:
+def count_places(values: ReadOnlyF64, longest: float) -> int:
     """The most places of float64 short decimals, or -1. inf counts as whole, and NaN as none."""
     most = 0
     for index in range(len(values)):

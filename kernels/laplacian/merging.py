@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiler.jit import kernel, prefetch, prefetch_ahead
-from ..compiler.types import F64, NONE, U32, Mask
+from ..compiler.types import F64, NONE, U32
 from .products import Edges
 
 SORT_AHEAD = 32  # arcs, for the cursor; half as many for the place that it points to
@@ -78,21 +78,3 @@ def sum_by_edge(members: Members, conductance: F64, weight: F64) -> None:
         own[edge] = conductance[members.first_arc[edge]]
     for other in range(len(members.other_arc)):
         weight[members.other_edge[other]] += conductance[members.other_arc[other]]
-
-
-@kernel
-def mark_strong(
-    members: Members, conductance: F64, edges: Mask, ratio: float, best: F64, marks: Mask
-) -> None:
-    """Mark the arcs of `edges`, unless `ratio` times weaker than a parallel one."""
-    start, first_arc, other_arc, other_edge = members
-    for edge, arc in enumerate(first_arc, start):
-        prefetch_ahead(conductance, first_arc, edge - start)
-        best[edge] = conductance[arc]
-    for arc, edge in zip(other_arc, other_edge):  # noqa: B905
-        best[edge] = max(best[edge], conductance[arc])
-    for edge, arc in enumerate(first_arc, start):
-        prefetch_ahead(conductance, first_arc, edge - start)
-        marks[arc] = edges[edge] & (ratio * conductance[arc] > best[edge])
-    for arc, edge in zip(other_arc, other_edge):  # noqa: B905
-        marks[arc] = edges[edge] & (ratio * conductance[arc] > best[edge])

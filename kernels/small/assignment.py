@@ -17,7 +17,7 @@ from ..compiler.lanes import (
     splat,
     store,
 )
-from ..compiler.types import F64, I64, Given
+from ..compiler.types import F64, I64, ReadOnlyF64
 
 
 def float_space(rows: int, cols: int) -> int:
@@ -30,7 +30,7 @@ def integer_space(rows: int, cols: int) -> int:
 
 @kernel
 def assign_rows(
-    cost: Given, rows: int, cols: int, by_col: bool, steps: int, floats: F64, whole: I64
+    cost: ReadOnlyF64, rows: int, cols: int, by_col: bool, steps: int, floats: F64, whole: I64
 ) -> bool:
     """Returns False for NaN, -inf, a row that cannot be matched, or too few `steps`.
 

@@ -6,14 +6,16 @@ Each returns False for anything unusual: bad input, no answer, or a cost past `m
 import numpy as np
 
 from ..compiler.jit import helper, kernel
-from ..compiler.types import F64, I64, INT_MAX, Given, GivenWhole
+from ..compiler.types import F64, I64, INT_MAX, ReadOnlyF64, ReadOnlyI64
 
 WIDEST = 2**30
 MOST_SWEEPS = 3000  # paths can be exponentially many, and float noise can make a cycle negative
 
 
 @helper
-def _are_in_range(tail: GivenWhole, head: GivenWhole, cost: Given, nodes: int, most: float) -> bool:
+def _are_in_range(
+    tail: ReadOnlyI64, head: ReadOnlyI64, cost: ReadOnlyF64, nodes: int, most: float
+) -> bool:
     are_fine = True
     for arc in range(len(tail)):
         are_fine &= (tail[arc] >= 0) & (tail[arc] < nodes) & (head[arc] >= 0) & (head[arc] < nodes)
@@ -33,9 +35,9 @@ def _relax(start: int, end: int, cost: float, arc: int, distance: F64, entering:
 
 @kernel
 def find_small_tree(
-    tail: GivenWhole,
-    head: GivenWhole,
-    weight: Given,
+    tail: ReadOnlyI64,
+    head: ReadOnlyI64,
+    weight: ReadOnlyF64,
     source: int,
     most: float,
     distance: F64,
@@ -58,9 +60,9 @@ def find_small_tree(
 
 @helper
 def _augment(
-    tail: GivenWhole,
-    head: GivenWhole,
-    capacity: GivenWhole,
+    tail: ReadOnlyI64,
+    head: ReadOnlyI64,
+    capacity: ReadOnlyI64,
     flow: I64,
     excess: I64,
     entering: I64,
@@ -86,11 +88,11 @@ def _augment(
 
 @kernel
 def find_small_flow(
-    tail: GivenWhole,
-    head: GivenWhole,
-    cost: Given,
-    capacity: GivenWhole,
-    supply: GivenWhole,
+    tail: ReadOnlyI64,
+    head: ReadOnlyI64,
+    cost: ReadOnlyF64,
+    capacity: ReadOnlyI64,
+    supply: ReadOnlyI64,
     most: float,
     flow: I64,
     distance: F64,

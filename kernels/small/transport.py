@@ -6,7 +6,7 @@ import numpy as np
 
 from ..compiler.jit import helper, kernel
 from ..compiler.lanes import WIDTH, if_less, least, lesser, load_any, splat
-from ..compiler.types import COST_LIMIT, F64, I64, INT_MAX, NONE, Given
+from ..compiler.types import COST_LIMIT, F64, I64, INT_MAX, NONE, ReadOnlyF64
 from ..flow.simplex import DRIFT, PIVOTS, Arcs, Basis, pivot, plant, store_flow
 from ..structures.forest import Forest
 
@@ -33,7 +33,7 @@ class Plan(NamedTuple):
 
 
 @kernel
-def measure(cost: Given, mass: F64) -> tuple[float, float, float]:
+def measure(cost: ReadOnlyF64, mass: F64) -> tuple[float, float, float]:
     """The largest size of an allowed cost, the total mass, and the least mass other than 0."""
     dearest, total, lightest = splat(0.0), 0.0, np.inf
     for start in range(0, len(cost), WIDTH):
@@ -60,7 +60,7 @@ def _scale_masses(mass: F64, rows: int, scales: Scales, left: I64) -> bool:
 
 
 @helper
-def _list_pairs(cost: Given, rows: int, cols: int, scale: float, arcs: Arcs) -> bool:
+def _list_pairs(cost: ReadOnlyF64, rows: int, cols: int, scale: float, arcs: Arcs) -> bool:
     """Returns False for NaN or -inf."""
     are_numbers = True
     for row in range(rows):
@@ -137,7 +137,7 @@ def _pivot_to_optimum(arcs: Arcs, rows: int, basis: Basis, potential: I64, count
 
 @kernel
 def plan_transport(
-    cost: Given,
+    cost: ReadOnlyF64,
     mass: F64,
     rows: int,
     scales: Scales,

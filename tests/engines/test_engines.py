@@ -10,7 +10,7 @@ import fastflow
 from asv_benchmarks.families import grid_arcs
 from asv_benchmarks.problems import ALL, optimum
 from fastflow import Settings
-from fastflow.engines.ipm import hand_over, long_step, working_arcs
+from fastflow.engines.ipm import hand_over, long_step
 from fastflow.engines.simplex.primal import network_simplex
 from fastflow.graph.network import Solution
 from fastflow.laplacian import multigrid
@@ -159,24 +159,6 @@ def test_a_source_and_a_sink_both_serve_as_hubs(monkeypatch):
     result = verified(problem)
     assert result.cost == np.minimum(problem.cost[count : 2 * count] + 10, 0).sum()
     assert result.stats.engines == ("dijkstra",)
-
-
-@pytest.mark.parametrize("name", ["terrain_transport", "b_geometric", "12", "9"])
-@pytest.mark.parametrize("gap", [working_arcs.GAP, 3])
-def test_settled_arcs_are_dropped_and_priced_again(name, gap, monkeypatch):
-    """A small gap drops arcs too early, so that some must come back."""
-    problem = family(name, 40_000)
-    whole = verified(problem, method="ipm")
-    monkeypatch.setattr(working_arcs, "FEWEST_ARCS", 0)
-    monkeypatch.setattr(working_arcs, "GAP", gap)
-    result = verified(problem, method="ipm")
-    assert result.cost == whole.cost and not result.stats.breakdowns
-    assert whole.stats.dropped_arcs == 0 and result.stats.dropped_arcs > 12_000
-    if gap == 3:
-        assert result.stats.returned_arcs > 0
-    else:
-        assert result.stats.returned_arcs < result.stats.dropped_arcs / 100
-        assert result.stats.iterations <= whole.stats.iterations + 3
 
 
 @pytest.mark.parametrize("name", ["0", "2", "13"])

@@ -31,3 +31,4 @@ def test_a_working_set_grows_until_it_holds_what_is_needed(feasible):
         with pytest.raises(NoFlowError):
             working_set.finish_by_repair(network, solution, run, UNLIMITED)
     assert run.counts["working_sets"] >= 2
+    assert 0 < run.counts["returned_arcs"] < run.counts["dropped_arcs"] < network.arcs

@@ -73,11 +73,3 @@ def test_preconditioners_are_symmetric_positive_and_quick(build, seed):
 def test_a_random_graph_stays_whole():
     ends = np.random.default_rng(0).integers(0, 800, (2, 4000)).astype(np.uint32)
     assert not Circuit(800, *ends).system(np.ones(4000), np.ones(800)).layout.is_mesh
-
-
-def test_of_parallel_arcs_only_the_far_weaker_is_not_strong():
-    tail, head = np.array([[0, 1, 0, 1, 2, 2], [1, 0, 1, 2, 2, 0]], np.uint32)
-    conductance = np.array([8, 2, 0.5, 1, 9, 9])
-    edges = np.array([True, False, True])  # 0-1, 0-2 and 1-2
-    strong = Circuit(3, tail, head).strong_arcs(conductance, edges, 3)
-    assert strong.tolist() == [True, True, False, True, False, False]

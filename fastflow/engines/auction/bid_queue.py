@@ -15,17 +15,17 @@ from ...kernels.flow.auction import Goods, Terms
 from ...kernels.structures.adjacency import Adjacency
 from ...runtime.run import SLICE, Run
 
-SHARED_ARCS = 400_000  # with fewer, bidders reach the seam before sharing has paid
-BLOCKS = 256  # of bidders: a seam is made of whole ones
-WIDEST_SEAM = 0.12  # of the arcs
-STINT, STINT_SHARE = 400_000, 0.1  # a side's least work in a round; that as a share of the arcs
-LEAST_WORK = 8  # for each who waits, since a round copies them all
-SHIFTS = -0.3, 0.3, 0  # of the cut from the middle of those who wait, in deviations
+SHARED_ARCS = 400_000  # With fewer arcs, bidders reach the seam before sharing has paid.
+BLOCKS = 256  # Bidders are cut into this many blocks, and a seam is made of whole blocks.
+WIDEST_SEAM = 0.12  # Share the bidding only if a typical seam holds at most 12% of the arcs.
+ROUND_WORK, ROUND_SHARE = 400_000, 0.1  # A side does max(400,000, 0.1 m) work in a round.
+LEAST_WORK = 8  # A round copies all who wait, so it does at least 8 units of work for each.
+SHIFTS = -0.3, 0.3, 0  # Rounds cut this many standard deviations from the mean waiting bidder.
 SAMPLES = 64
 
 
 class _Seams(NamedTuple):
-    """As spans, in order. No bidder before a `begin` shares a good with one from its `end` on."""
+    """Cut points, as CSR offsets << 32. Bidders before begin[i] and from end[i] share no good."""
 
     begin: I64
     middle: I64
@@ -60,7 +60,9 @@ class BidQueue:
     def __init__(self, graph: Adjacency, goods: Goods, run: Run) -> None:
         self._graph, self._goods, self._run = graph, goods, run
         self._seams, self._shifts = _narrow_seams(graph), cycle(SHIFTS)
-        self._stint = max(STINT, int(STINT_SHARE * len(graph.head))) if self._seams else SLICE
+        self._round_work = (
+            max(ROUND_WORK, int(ROUND_SHARE * len(graph.head))) if self._seams else SLICE
+        )
         self.waiting = np.zeros(0, np.int64)  # their spans
 
     def bid(self, terms: Terms, budget: float, spare: int = 0) -> tuple[int, int]:
@@ -68,13 +70,15 @@ class BidQueue:
         status, spent, may_share = PAUSED, 0, True
         while status == PAUSED and (left := int(budget) - spent) > 0:
             self._run.pause()
-            stint = max(self._stint, LEAST_WORK * len(self.waiting))
+            round_work = max(self._round_work, LEAST_WORK * len(self.waiting))
             if may_share and len(self.waiting) > spare and (sides := self._two_sides()):
                 self._run.note("engines", "two_sided_auction")
-                status, work = self._round(sides, terms, 0, min(stint, (left + 1) // 2))
-                may_share = work >= stint  # if not, they are near the seam
+                status, work = self._round(sides, terms, 0, min(round_work, (left + 1) // 2))
+                may_share = work >= round_work  # if not, they are near the seam
             else:
-                status, work = self._round([_Part(self.waiting)], terms, spare, min(stint, left))
+                status, work = self._round(
+                    [_Part(self.waiting)], terms, spare, min(round_work, left)
+                )
                 may_share = True
             spent += work
         return status, spent

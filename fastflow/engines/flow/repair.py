@@ -13,18 +13,16 @@ from ...graph.failures import NoFlowError, RangeError
 from ...graph.network import Network, Solution
 from ...kernels.compiler.types import DONE, I64, OVERFLOW, PAUSED, STUCK, WORK
 from ...kernels.flow import repair
-from ...kernels.flow.repair import LONG_SEARCH, PATHS, PATIENCE
+from ...kernels.flow.repair import PATHS, PATIENCE
 from ...kernels.flow.searches import Search, empty_search
 from ...kernels.structures import arcs
 from ...kernels.structures.residual import Residual
 from ...runtime.run import UNLIMITED, Run
 from ...support.lazy import cached_property
-from .meeting import Meeting, nearest_pair
 from .residual import read_flow, residual_graph
 
 SHARED_ARCS = 100_000  # With fewer arcs, waking a thread costs more than it saves.
 WIDEST_BAND = 0.12  # Split a mesh in two only if at most 12% of the nodes lie between the sides.
-FEW_UNITS = 64  # with more left, it pays that one search can serve several
 
 
 class _Range(NamedTuple):
@@ -37,8 +35,7 @@ class _Range(NamedTuple):
 class Repair:
     """Pins `solution`, then removes its imbalances in as many instalments as the caller likes.
 
-    A mesh is first repaired in two sides at once, and then as a whole. The last few long paths are
-    sought from both ends at once.
+    A mesh is first repaired in two sides at once, and then as a whole.
     """
 
     def __init__(
@@ -54,39 +51,28 @@ class Repair:
         )
         self._counters = np.zeros(WORK + 1, np.int64)
         self._outlasted = np.zeros(network.nodes, np.uint32)
-        self._patience, self._may_meet = repair.FIRST_PATIENCE, True
+        self._patience = repair.FIRST_PATIENCE
         self.initial = self.imbalance
 
     @cached_property
     def graph(self) -> Residual:
         return residual_graph(self._network, self._solution.flow, self._run)
 
-    @property
-    def _shared(self) -> tuple[Residual, I64, I64]:
-        return self.graph, self._solution.potential, self.excess
-
-    @property
-    def _suits_two_threads(self) -> bool:
-        return self._network.arcs >= SHARED_ARCS and self._network.hubs[1] < 0
-
     @cached_property
     def _first_search(self) -> Search:
         """It serves the first side, and then the whole."""
         return empty_search(self._network.nodes, self._network.arcs)
 
-    @cached_property
-    def _second_search(self) -> Search:
-        return empty_search(self._network.nodes, self._network.arcs)
-
     def _range(self, nodes: range) -> _Range:
-        search = self._second_search if nodes.start else self._first_search
-        return _Range(search, repair.new_counters(nodes, self._network.hubs[1]))
+        network = self._network
+        search = empty_search(network.nodes, network.arcs) if nodes.start else self._first_search
+        return _Range(search, repair.new_counters(nodes, network.hubs[1]))
 
     @cached_property
     def _sides(self) -> list[_Range]:
         """Those that still have something to gain."""
         network = self._network
-        if not self._suits_two_threads:
+        if network.arcs < SHARED_ARCS or network.hubs[1] >= 0:
             return []
         begin, end = arcs.band_around(network.tail, network.head, network.nodes // 2, network.hub)
         if end - begin > WIDEST_BAND * network.nodes:
@@ -119,12 +105,12 @@ class Repair:
         self._run.enter("dijkstra")
         if not self.initial:
             return True
-        status = None
+        graph, status = self.graph, None
         try:
             status = self._run.drive(self._resume, self._counters, budget)
         finally:
             if status != PAUSED or is_last:
-                read_flow(self.graph, self._solution.flow, self._run)
+                read_flow(graph, self._solution.flow, self._run)
         return status == DONE
 
     def _resume(self, until: int) -> int:
@@ -133,13 +119,7 @@ class Repair:
         if self._sides:
             self._search_sides(until - self.work)
             return PAUSED
-        if self._may_meet and self._is_left_to_meetings(self._whole) and self._meet():
-            return PAUSED
         return self._search([self._whole], until - self.work)[0]
-
-    def _is_left_to_meetings(self, part: _Range) -> bool:
-        is_long = part.counters[PATIENCE] > LONG_SEARCH
-        return is_long and self._suits_two_threads and self.imbalance <= FEW_UNITS
 
     def _search_sides(self, budget: int) -> None:
         sides = self._sides
@@ -147,24 +127,11 @@ class Repair:
         if (hub := self._network.hub) >= 0:  # both sides wrote its excess, and neither read it
             self.excess[hub] = 0
             self.excess[hub] = -self.excess.sum()
-        paused = [side for side, status in zip(sides, statuses, strict=True) if status == PAUSED]
-        sides[:] = [side for side in paused if not self._is_left_to_meetings(side)]
-
-    def _meet(self) -> bool:
-        """Returns whether there was a pair of roots to search from."""
-        run, hub = self._run, self._network.hub
-        if not (roots := nearest_pair(self.excess, hub)):
-            return False
-        run.note("engines", "meeting_dijkstra")
-        pair = Meeting(self._shared, (self._first_search, self._second_search), roots, hub)
-        while pair.grow(run.team):
-            run.pause()
-        self._may_meet = not pair.is_stuck  # a plain search then tells why
-        self._count(pair.work, pair.finish())
-        return True
+        sides[:] = [side for side, status in zip(sides, statuses, strict=True) if status == PAUSED]
 
     def _search(self, ranges: list[_Range], budget: int) -> list[int]:
-        shared, hub = (*self._shared, self._outlasted), self._network.hub
+        shared = self.graph, self._solution.potential, self.excess, self._outlasted
+        hub = self._network.hub
 
         def search(part: _Range) -> int:
             return repair.repair_imbalances(
@@ -174,15 +141,12 @@ class Repair:
         before = sum(part.counters for part in ranges)
         statuses = self._run.team.map(search, ranges)
         counted = np.sum([part.counters for part in ranges], axis=0) - before
-        self._count(int(counted[WORK]), int(counted[PATHS]))
+        self._counters[WORK] += counted[WORK]
+        self._run.counts["repair_work"] += int(counted[WORK])
+        self._run.counts["repair_paths"] += int(counted[PATHS])
         self._patience = int(ranges[0].counters[PATIENCE])
         if STUCK in statuses:
             raise NoFlowError
         if OVERFLOW in statuses:
             raise RangeError
         return statuses
-
-    def _count(self, work: int, paths: int) -> None:
-        self._counters[WORK] += work
-        self._run.counts["repair_paths"] += paths
-        self._run.counts["repair_work"] += work

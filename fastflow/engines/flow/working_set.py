@@ -23,9 +23,14 @@ GROWTH, GROWTH_IF_CUT_OFF = 1.2, 2  # The set grows by these factors: the second
 
 def finish_by_repair(network: Network, solution: Solution, run: Run, budget: float) -> bool:
     """Returns whether `solution` became optimal within `budget`."""
-    wanted = _first_size(network, solution.flow)
+    wanted, listed = _first_size(network, solution.flow), 0
     while (near := _pin_and_list_near(network, solution, wanted, run)) is not None:
         run.counts["working_sets"] += 1
+        if listed:
+            run.counts["returned_arcs"] += max(len(near) - listed, 0)
+        else:
+            run.counts["dropped_arcs"] += network.arcs - len(near)
+        listed = len(near)
         inner = Solution(solution.flow.take(near), solution.potential)
         repair = Repair(
             network.restricted(near, solution.flow, run.team), inner, run, is_pinned=True

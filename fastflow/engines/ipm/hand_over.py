@@ -6,7 +6,6 @@ finishes from the flows, and suits wide arcs that span the graph. Each attempt h
 
 import math
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
@@ -21,7 +20,6 @@ from ..flow.rounding import floor_potentials, round_by_potential
 from ..flow.working_set import finish_by_repair
 from ..simplex.primal import network_simplex, suits_simplex
 from .long_step import LongStep
-from .working_arcs import WorkingArcs
 
 FIRST_LOOK = 30  # First round the iterate once mu has fallen by 30, or by 30^2 on wide arcs.
 RESOLVED_MU = 0.1  # Below this mu, integer potentials gain nothing from more iterations.
@@ -42,9 +40,9 @@ TIED_REPAIR_PASSES = 160  # Among ties repair gets more, as neither pivots nor i
 
 
 class HandOver:
-    def __init__(self, path: LongStep, arcs: WorkingArcs, solution: Solution, run: Run) -> None:
-        self._path, self._arcs, self._solution, self._run = path, arcs, solution, run
-        self._network = arcs.whole
+    def __init__(self, path: LongStep, solution: Solution, run: Run) -> None:
+        self._path, self._solution, self._run = path, solution, run
+        self._network = path.network
         self._next_mu = self._free_arcs = math.inf
         self._pass = path.network.arcs + 300.0  # the unit of the budgets, doubled by each failure
 
@@ -111,8 +109,8 @@ class HandOver:
         return self._attempt(network_simplex, rounded, SIMPLEX_PASSES)
 
     def _attempt(self, finish: Callable[..., bool], rounded: Solution, passes: int) -> bool:
-        budget = passes * self._pass
-        if self._arcs.make_room_for(partial(finish, self._network, rounded, self._run, budget)):
+        self._path.release_workspace()  # an exact finish is the peak of memory
+        if finish(self._network, rounded, self._run, passes * self._pass):
             self._solution.become(rounded)
             return True
         self._pass *= 2
@@ -124,17 +122,17 @@ class HandOver:
 
     def _round_by_potential(self) -> Solution:
         """Among tied arcs, each of Dijkstra's searches would cross the whole plateau."""
-        network, run = self._path.network, self._run
+        network, run = self._network, self._run
         by_link_cut = run.settings.rounding == "link-cut"
         rounded, tight = round_by_potential(network, self._path.fractional, by_link_cut, run)
         if not by_link_cut:
             push_along(network, rounded.flow, tight, run)
             run.phase("rounding")
-        return self._arcs.expanded(rounded)
+        return rounded
 
     def _round_by_flow(self) -> tuple[Solution, int]:
         """Put settled arcs at their bounds, and balance along a forest of the freest ones."""
-        path, network = self._path, self._path.network
+        path, network = self._path, self._network
         flow, freedom = np.empty(network.arcs, np.int64), np.empty(network.arcs)
         settled = path.unsettled / network.nodes / self._typical_reduced_cost()
         snapping.snap_flows(*path.point[:4], network.capacity, settled, flow, freedom)
@@ -143,8 +141,7 @@ class HandOver:
             lambda: (network.excess(flow), floor_potentials(network, path.fractional)),
         )
         clipped = forest.solve_on_forest(network.tail, network.capacity, tree, flow, excess)
-        rounded = Solution(flow, potential)
-        return self._arcs.expanded(rounded), clipped
+        return Solution(flow, potential), clipped
 
     def _typical_reduced_cost(self) -> float:
         network, potential = self._network, self._path.potential

@@ -14,7 +14,6 @@ from ..flow.max_flow import make_feasible
 from ..flow.rounding import floor_potentials
 from .hand_over import HandOver
 from .long_step import LongStep
-from .working_arcs import WorkingArcs
 
 MOST_ITERATIONS = 120
 SMALLEST_MU = 1e-3  # Integer costs leave nothing to resolve below this mu.
@@ -28,10 +27,9 @@ def interior_point(network: Network, solution: Solution, run: Run) -> bool:
     run.enter("interior_point")
     with np.errstate(all="ignore"):
         path = LongStep(network, run)
-        arcs = WorkingArcs(path, run)
-        hand_over, watch = HandOver(path, arcs, solution, run), _StallWatch(network, run)
+        hand_over, watch = HandOver(path, solution, run), _StallWatch(network, run)
         try:
-            return _follow_path(path, arcs, hand_over, watch, run)
+            return _follow_path(path, hand_over, watch, run)
         except BreakdownError as error:
             watch.test_feasibility()
             run.breakdown(str(error))
@@ -42,9 +40,7 @@ def interior_point(network: Network, solution: Solution, run: Run) -> bool:
             raise
 
 
-def _follow_path(
-    path: LongStep, arcs: WorkingArcs, hand_over: HandOver, watch: "_StallWatch", run: Run
-) -> bool:
+def _follow_path(path: LongStep, hand_over: HandOver, watch: "_StallWatch", run: Run) -> bool:
     for _ in range(MOST_ITERATIONS):
         run.pause()
         record = path.iterate()
@@ -57,7 +53,6 @@ def _follow_path(
             hand_over.keep_as_start()
             return run.give_up("the gap closed before rounding could finish")
         run.phase("interior_point")
-        arcs.renew()
     raise BreakdownError(f"no hand-over in {MOST_ITERATIONS} iterations")
 
 

@@ -15,12 +15,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...graph.network import Network
-from ...kernels.compiler.types import F32, F64, U32, Mask
+from ...kernels.compiler.types import F32, F64, U32
 from ...kernels.interior import long_step as sweeps
 from ...kernels.interior.long_step import Aim, Point
 from ...kernels.laplacian import products
 from ...laplacian.circuit import Circuit
-from ...laplacian.elimination import sparsify
 from ...laplacian.solver import BreakdownError, LaplacianSolver
 from ...runtime.run import Run
 from ...runtime.team import blocks
@@ -60,12 +59,7 @@ class _Block(NamedTuple):
 
 
 class LongStep:
-    """The iterate on a network whose capacities are all positive.
-
-    After `release_workspace`, `network` and `point` may give way to others on the same nodes.
-    """
-
-    node_conductance: F64  # of all arcs at each node, in the last step
+    """The iterate on a network whose capacities are all positive."""
 
     def __init__(self, network: Network, run: Run) -> None:
         self.network, self._run = network, run
@@ -154,21 +148,10 @@ class LongStep:
     def _sweep(self, task: Callable[[_Block], Any]) -> list[Any]:
         return self._run.team.map(task, self._blocks)
 
-    def needed_arcs(self, gap: int) -> Mask:
-        """Those whose ends no path of 2^gap times the conductance joins."""
-        conductance = self._conductances()
-        system = self._circuit.system(conductance, np.zeros(self.network.nodes))
-        return self._circuit.strong_arcs(conductance, sparsify(system, gap), gap)
-
-    def _conductances(self) -> F64:
-        """Each arc's, in a buffer that the next solve overwrites."""
-        self._sweep(lambda block: sweeps.conductances(block.point, block.drop))
-        return self._drop
-
     def _load_conductances(self) -> None:
-        system = self._circuit.leaking_system(self._conductances())
-        self.node_conductance = system.diagonal
-        self._solver.load(system)
+        """They borrow the buffer of the drops, which the next solve overwrites."""
+        self._sweep(lambda block: sweeps.conductances(block.point, block.drop))
+        self._solver.load(self._circuit.leaking_system(self._drop))
 
     def _solve(self, target: float, correction: float, change: F64) -> int:
         """Find the change in potentials that would meet the supplies, and each arc's drop."""

@@ -17,12 +17,13 @@ from ...kernels.structures.arcs import largest_size
 from ...kernels.structures.forest import Forest
 from ...runtime.run import Run
 
-# Times the square root of the nodes, at which a contraction and its pivots cost about the same.
-CANDIDATES, DEAR_PIVOT = 20, 12
-FEWEST_NODES = 10_000  # a smaller tree stays in the cache, and is cheap to walk
-NODE_WORK = 12  # of contracting and expanding
-SMALL_TREE_WORK = 100  # a node: by then the candidates are stale
-TRIAL_ROUNDS = 4  # contractions: each way is judged over so much work
+# Contract once a pivot takes 12 sqrt(n) work, to the ends of 20 sqrt(n) candidate arcs. The
+# contraction and its pivots then cost about the same.
+CANDIDATES, COSTLY_PIVOT = 20, 12
+FEWEST_NODES = 10_000  # A smaller tree stays in the cache, and is cheap to walk.
+NODE_WORK = 12  # Contracting and expanding take this much work for each node.
+SMALL_TREE_WORK = 100  # After this much work for each of its nodes, the candidates are stale.
+TRIAL_ROUNDS = 4  # Both ways of pivoting are judged over the work of this many contractions.
 
 
 class Pivoting:
@@ -41,14 +42,14 @@ class Pivoting:
     def advance(self, budget: float) -> bool:
         """Returns whether the flow became optimal within `budget`."""
         counters, status = self._counters, PAUSED
-        stint = TRIAL_ROUNDS * self._round_work if self._nodes >= FEWEST_NODES else budget
+        trial_work = TRIAL_ROUNDS * self._round_work if self._nodes >= FEWEST_NODES else budget
         while status == PAUSED and counters[WORK] < budget:
             before = counters.copy()
-            status = self._on_whole_tree(min(stint, budget - int(counters[WORK])))
+            status = self._on_whole_tree(min(trial_work, budget - int(counters[WORK])))
             pivot_work = _work_a_pivot(counters - before)
-            if status == PAUSED and pivot_work > DEAR_PIVOT * math.sqrt(self._nodes):
+            if status == PAUSED and pivot_work > COSTLY_PIVOT * math.sqrt(self._nodes):
                 status = self._while_contraction_pays(pivot_work, budget)
-                stint *= 1.5
+                trial_work *= 1.5
         self._run.counts["pivots"] += int(counters[PIVOTS])
         if status == OVERFLOW:
             raise RangeError

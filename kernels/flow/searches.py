@@ -93,7 +93,7 @@ def scan_next(
     direction: int,
     ends: tuple[I64, tuple[int, int], int],
 ) -> Front:
-    """`ends` has the excesses, the hubs, and what a node must want to be a horizon; 0 for never."""
+    """`ends` has the excesses, the hubs, and what a node must want to be a horizon."""
     scanned, settled, touched, size, waiting, radius, horizon, work = front
     (first, slots, _), (distance, entered_by, queue, _, heap) = graph, search
     excess, hubs, enough = ends
@@ -119,7 +119,7 @@ def scan_next(
         heap.key[behind], heap.node[behind] = radius + reduced, other
         settled += reduced == 0
         waiting += reduced != 0
-        if enough and wanted_at(other, excess, hubs, direction) >= enough:
+        if wanted_at(other, excess, hubs, direction) >= enough:
             horizon = radius + reduced
     work += np.int64(end) - np.int64(begin)
     return Front(scanned + 1, settled, touched, size, waiting, radius, horizon, work)

@@ -21,7 +21,7 @@ from ..warm_start import State
 from . import explain, short_way
 from .resuming import as_state, resumable
 
-SHARED_ARCS = 20_000  # with fewer, a tree is mostly Python, which threads cannot share
+SHARED_ARCS = 20_000  # With fewer arcs, a tree is mostly Python, which threads cannot share.
 SOURCES_A_BATCH = 16  # between reports of progress
 
 

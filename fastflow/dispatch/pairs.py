@@ -18,7 +18,7 @@ from .table import Row, run_table
 from .thin import thin_engine
 
 NEARLY_SQUARE = 1.25  # columns a row: beyond this, the padding's bids cost more than they save
-FULL_SHARE = 0.15  # of the pairs: with more of them full, a shortlist would hold most
+FULL_SHARE = 0.15  # If over 15% of the pairs will fill, a shortlist would hold most of them.
 INTERIOR_NODES = 20_000  # from here on, pivots on a geometric shortlist move too large subtrees
 ROUGH_BALANCE = 1e-2  # masses further apart than this are surely infeasible, in any type
 

@@ -18,8 +18,8 @@ from ..support.lazy import cached_property
 from .split_nodes import potentials_by_matching
 from .table import Row, run_table
 
-SWEEP_ARCS = 20_000  # below this, the tree of label correcting stays in the cache
-QUICK_PASSES = 8  # over the arcs: ordinary graphs need fewer, and sweeps by depth cost as much
+SWEEP_ARCS = 20_000  # With fewer arcs, the tree of label correcting stays in the cache.
+QUICK_PASSES = 8  # Ordinary graphs settle within 8 passes, and depth-first sweeps cost as much.
 
 Found = TypeVar("Found")
 Tree = tuple[I64, I64]  # distances, with INT_MAX if unreached, and parent arcs

@@ -12,11 +12,14 @@ from ..runtime.run import Run
 from ..support.sampling import spread_sample
 
 MOST_COLUMNS = 600  # a path takes up to their square in steps
-ROWS_A_COLUMN = 25  # with fewer, the simplex's subtrees are small
-FEWEST_NODES = 500  # below this, any engine is done at once
-MOST_PARTNERS = 4  # that nine rows in ten fill: each is the start of a move to every other
-MOST_DEGREE = 4 * MOST_COLUMNS  # of a node: a row's moves are renewed one by one
-SAMPLES = 4 * MOST_COLUMNS  # arcs, which rule out most networks without a pass
+ROWS_A_COLUMN = 25  # With under 25 rows for each column, the simplex's subtrees are small.
+FEWEST_NODES = 500  # With fewer nodes, any engine is done at once.
+# Nine rows in ten may fill at most 4 arcs, since each filled arc starts a move to every other
+# column.
+MOST_PARTNERS = 4
+# A row may have at most this many arcs, since its moves are renewed one by one.
+MOST_DEGREE = 4 * MOST_COLUMNS
+SAMPLES = 4 * MOST_COLUMNS  # A sample of this many arcs rules out most networks without a pass.
 
 ThinEngine = Callable[[Network, Solution, Run, bool], bool]  # is told if the start is cold
 

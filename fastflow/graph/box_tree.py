@@ -6,7 +6,8 @@ from ..kernels.compiler.lanes import WIDTH, in_lanes, padded
 from ..kernels.compiler.types import F64, HALF_SQUARED, I64, SQUARED
 from ..kernels.matrix.nearest import ROUNDING, Boxes, Planes
 
-RIDGE = 1e-6  # of a box's scatter, so that points on a surface give no slope across it
+# Regularize by this share of a box's scatter, so that points on a surface give no slope across it.
+RIDGE = 1e-6
 BEND = {SQUARED: 1.0, HALF_SQUARED: 0.5}  # a distance is its tangent plus this times a square
 
 

@@ -14,7 +14,9 @@ from .layout import layout_of
 from .merging import merge_arcs
 from .system import System
 
-LEAK = 1e-13  # of a node's conductance: well above the rounding error of its currents
+# Ground each node by this share of its conductance, which is well above the rounding error of its
+# currents.
+LEAK = 1e-13
 
 
 class Circuit:

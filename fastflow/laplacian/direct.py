@@ -6,7 +6,7 @@ from ..kernels.compiler.types import F64
 from ..kernels.laplacian import dense
 from .system import System
 
-TINY = 100  # nodes
+TINY = 100  # Systems of up to this many nodes are factored directly.
 
 
 class Direct:

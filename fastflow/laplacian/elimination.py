@@ -18,8 +18,9 @@ from .direct import TINY
 from .layout import Strip
 from .system import Builder, System
 
-REST_SHARE = 0.08  # of the nodes: a rest so scattered is worth numbering anew
-LEAST_PROGRESS = 0.08  # of the nodes alive, in a round
+# Once 8% of the nodes are left, they are so scattered that numbering them anew pays.
+REST_SHARE = 0.08
+LEAST_PROGRESS = 0.08  # Stop after a round that eliminates under 8% of the remaining nodes.
 FEW_NODES = 3_000  # so few stay in the cache however scattered
 SAMPLES = 2_000  # edges
 

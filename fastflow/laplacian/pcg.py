@@ -10,8 +10,8 @@ from ..kernels.laplacian.products import advance_and_turn
 from ..runtime.run import Run
 from .system import Preconditioner, System
 
-RATE_STEPS = 4  # over which the rate is measured, since single steps are erratic
-HOPE = 1.5  # times the steps left, as the rate tends to improve
+RATE_STEPS = 4  # The rate is measured over this many steps, since single steps are erratic.
+HOPE = 1.5  # Forecasts allow 1.5 times the steps left, as the rate tends to improve.
 
 
 class Outcome(NamedTuple):

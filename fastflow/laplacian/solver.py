@@ -11,8 +11,8 @@ from .pcg import Outcome, conjugate_gradients
 from .stack import Stack
 from .system import Preconditioner, System
 
-JACOBI_STEPS = 20  # for each 1.5 digits of accuracy
-PATIENT_STEPS = 30  # likewise; past this, the stack has cut too many corners
+JACOBI_STEPS = 20  # Jacobi gets 20 steps for each 1.5 digits of accuracy.
+PATIENT_STEPS = 30  # A stack gets 30 steps for as many digits; one that needs more is too coarse.
 REBUILD_STEPS = 20  # about what a set-up costs
 
 

@@ -18,11 +18,11 @@ from .system import Preconditioner, System, reciprocal
 
 # Each rung: drop edges 2^gap times weaker than a path beside them; aggregate above a mean degree.
 RUNGS = ((3, 4.2), (5, 12.0), (9, 16.0), (16, 24.0), (60, 32.0))
-SMALL_PART = 0.15  # of the edges: so few can afford the next rung
+SMALL_PART = 0.15  # A level with under 15% of the first edges can afford the next rung.
 TIGHT = 1e-5
 LARGE_EDGES = 1_000_000  # from here, a core's set-up is lost in the rest
 CORE_NODES = 1_000
-MESH_CORE = 0.02  # of the nodes
+MESH_CORE = 0.02  # PyAMG takes the last 2% of a mesh's nodes.
 
 
 class Stack:

@@ -21,7 +21,7 @@ from .presolve import STEPS, as_guess
 from .steps.driver import Reduction, Step, run_steps
 from .tight_cuts import without_tight_cuts
 
-PRESOLVED_ARCS = 2_000  # with fewer, looking takes as long as solving
+PRESOLVED_ARCS = 2_000  # With fewer arcs, presolve takes as long as solving.
 
 
 def solve_bounded(problem: BoundedFlow, run: Run, warm: Solution | None = None) -> Solution:

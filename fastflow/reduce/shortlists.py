@@ -18,10 +18,11 @@ from ..kernels.compiler.types import F64, I64, Mask
 from ..problem.columns.reading import NumericColumn
 from ..runtime.run import OutOfTimeError, Run, Start
 
-MORE_PAIRS = 8  # a row, in each round
-LARGEST_SHARE = 0.3  # of the pairs: a longer list saves less than more rounds cost
-SCATTERED_PAIRS = 4  # a node, across a cut: the cheapest ones often all share a few ends
-ROUNDS_A_DOUBLING = 6  # of how many pairs a row may add, so that slow progress speeds up
+MORE_PAIRS = 8  # Each round adds up to this many pairs for each row.
+LARGEST_SHARE = 0.3  # Past 30% of the pairs, listing them all costs less than more rounds.
+# A cut also gets 4 random pairs for each node, since its cheapest ones often share a few ends.
+SCATTERED_PAIRS = 4
+ROUNDS_A_DOUBLING = 6  # The pairs that a row may add double after 6 rounds and after 12.
 # A pair is lacking if its reduced cost is below minus these shares of its cost and of its duals.
 COST_SHARE, DUAL_SHARE = 2.0**-41, 2.0**-50
 # Ties that only rounding breaks are too many to list. Once no pair lacks more than the first share

@@ -24,10 +24,10 @@ from .executors import is_dask, require_executor
 from .team import Team
 from .terminal import Bar, announce_compiling, logger
 
-SLICE = 4_000_000  # units of work between looks at the clock: well under a second
+SLICE = 4_000_000  # Kernels do this much work, well under a second, between looks at the clock.
 UNLIMITED = 2**62
-SMALLEST_SHARED_SCAN = 1_500_000  # entries; a smaller scan ends before a thread has woken
-LARGEST_SCAN = 50_000_000  # entries between looks at the clock
+SMALLEST_SHARED_SCAN = 1_500_000  # A scan of fewer entries ends before a thread has woken.
+LARGEST_SCAN = 50_000_000  # At most this many entries are scanned between looks at the clock.
 
 Value = TypeVar("Value")
 

@@ -34,9 +34,11 @@ from .searches import (
 PATHS, NEXT_GIVER, NEXT_TAKER, FORWARD_WORK, BACKWARD_WORK, PATIENCE, SECOND_HUB = range(1, 8)
 # IMPATIENT: a search of this sweep outlasted its patience. FENCED_WORK went into reaching the ends.
 BEGIN, END, IMPATIENT, FENCED_WORK = range(8, 12)
-FIRST_PATIENCE = 200  # work for one search: enough for a near neighbour
-SHORT_SEARCH = 10_000  # past this, the patience grows faster, since scanning again is dear
-FENCED_SHARE, FENCED_TRIAL = 0.25, 50_000  # of the work, and on top: with more, a range is given up
+FIRST_PATIENCE = 200  # A search's first budget of work, which reaches a near neighbour.
+SHORT_SEARCH = 10_000  # Past this budget it grows 8-fold, since repeated scans cost much.
+# Abandon a thread's node range once searches that hit its boundary pass 25% of its work plus
+# 50,000.
+FENCED_SHARE, FENCED_TRIAL = 0.25, 50_000
 
 
 def new_counters(nodes: range, second_hub: int) -> I64:

@@ -19,7 +19,7 @@ from .reductions import BMatching, balance, reverse_negative_arcs, to_b_matching
 from .routing import Router
 from .steps import Congestion, ProvenSteps, Taken
 
-SAFE_GAP = 0.5  # below 1, rounding the flow gives an optimum for the demands that it meets
+SAFE_GAP = 0.5  # With a gap under 1, the rounded flow is optimal for the demands that it meets.
 FIRST_LOOK = 30.0  # a mu. Above it, integer potentials do not yet tell which arcs are tight.
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from ...settings import CmsvSettings
 from .reductions import BMatching
 
-LEFT_SHARE = 0.05  # of the supplies: repair only mends what the interior point has routed
-FEWEST_TO_STOP_EARLY = 50_000  # arcs. With fewer, the last steps take only milliseconds.
+LEFT_SHARE = 0.05  # Leave repair at most 5% of the supplies, so that it only mends the flow.
+FEWEST_TO_STOP_EARLY = 50_000  # With fewer arcs, the last steps take only milliseconds.
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from ...runtime.run import Run
 from .iterate import Iterate
 from .reductions import BMatching
 
-STALLED = 10  # times the tolerance, or times 1e-3 if that is more
+STALLED = 10  # A solve has stalled if its error passes 10 max(tolerance, 1e-3).
 
 
 class Electrical(NamedTuple):

@@ -16,7 +16,8 @@ from .routing import Electrical, Router
 CENTRED = 1e-6  # in the 2-norm by measure
 MOST_CENTRING_STEPS = 8
 PROGRESS_TOLERANCE, CENTRING_TOLERANCE = 1e-7, 1e-5  # what a solve misses becomes drift
-KEEP = 0.1  # of each flow and slack, at least. The paper's steps change none by more than 1/7.
+# A step leaves at least 10% of each flow and slack. The paper's steps change none by more than 1/7.
+KEEP = 0.1
 
 
 class Congestion(NamedTuple):

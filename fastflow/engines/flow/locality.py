@@ -11,7 +11,7 @@ from ...kernels.structures import adjacency
 from ...support.sampling import spread_sample
 
 FEWEST_NODES = 15_000  # fewer stay in the cache anyway
-FAR = 1 / 16  # of the nodes
+FAR = 1 / 16  # An arc is long if the numbers of its ends differ by more than n/16.
 
 
 def is_scattered(network: Network) -> bool:

@@ -15,7 +15,7 @@ from ...kernels.structures.arcs import largest_size
 from ...runtime.run import Run
 from ..paths.dijkstra import shortest_tree
 
-ORDINARY_PATH = 2000  # of the dearest arcs
+ORDINARY_PATH = 2000  # Potentials within 2,000 times the largest cost are left as they are.
 
 
 def tame_potentials(network: Network, solution: Solution, run: Run) -> None:

@@ -24,12 +24,13 @@ from .nominating import transposed_entries
 ROW_WORK = 1_000
 # Paths alone go on while they have matched these shares of the rows within so many passes.
 MILESTONES = ((1, 0.6), (2, 0.85), (5, 1))
-FALL = 5  # of epsilon, in each phase
-WAR_PASSES = 3  # of the first phase: after each so many, epsilon was too small, and rises
-LARGEST_BID = 1000  # epsilons: a row with one good column must not make its price a stand-in
-LONGEST_PHASE = 60  # passes; a longer one suggests that no matching exists
-QUIET_PHASE = 1.5  # passes: prices then hardly move, and paths can finish
-FINE = 1e-5  # of the prices' spread: below this, only ties are left, and epsilon falls faster
+FALL = 5  # Epsilon falls by this factor in each phase.
+WAR_PASSES = 3  # In the first phase, epsilon rises after every 3 passes.
+# A bid is at most 1,000 epsilon, so that a row with one good column cannot make its price huge.
+LARGEST_BID = 1000
+LONGEST_PHASE = 60  # A phase of more passes suggests that no matching exists.
+QUIET_PHASE = 1.5  # After a phase of fewer passes, prices hardly move and paths can finish.
+FINE = 1e-5  # Below this share of the prices' spread only ties are left, and epsilon falls faster.
 TIGHT, LOOSE = 2.0**-43, 2.0**-36  # an epsilon within the accuracy: of the mean cost, and of one
 SLICE_SCALE = 64  # a scanned entry is this much cheaper than other kernels' units of work
 

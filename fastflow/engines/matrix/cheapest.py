@@ -7,7 +7,7 @@ from ...kernels.compiler.types import F64, I64
 from ...runtime.run import Run
 from .nominating import allowed, highest_duals, nominate, union
 
-CHEAP_PAIRS = 8  # for each row
+CHEAP_PAIRS = 8  # Each row lists this many pairs beyond those that its amount needs.
 
 
 def cheapest_pairs(problem: PairProblem, dual: F64 | None, run: Run) -> Sketch:

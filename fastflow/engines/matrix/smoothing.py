@@ -9,7 +9,7 @@ from ...runtime.run import Run
 from .nominating import highest_duals, nominate, reduced_costs
 
 PAIRS = 16  # a row
-STEPS = 40  # of scaling; few, since the listed pairs may be unable to carry the masses
+STEPS = 40  # Scaling stops early, since the listed pairs may be unable to carry the masses.
 ROUNDS = 2
 COOLING = 0.07  # the temperature, as a share of a typical listed pair's reduced cost
 WARM_SHARE = 0.4  # the same share for a plan, which needs to settle more than to be sharp

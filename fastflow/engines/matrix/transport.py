@@ -24,18 +24,25 @@ from ...runtime.run import OutOfTimeError, Run, Start
 from .nominating import NONE_LISTED, allowed, highest_duals, nominate, reduced_costs, union
 from .smoothing import smooth_plan, smoothed
 
-SAMPLE_STEP = 3  # of rows and of columns; a power of two would fall in step with image rows
-FEWEST_SAMPLED = 100  # rows and columns; fewer say little about the rest
-FIRST_PAIRS, MORE_PAIRS = 12, 4  # a row, beyond those that its amount needs
-KEPT_PAIRS = 6  # a node: idle pairs beyond these slow each pivot more than they help
-ROUNDS_A_DOUBLING = 4  # of both, up to twice: many rounds mean long paths, as on a line
-FINAL_PAIRS = 1  # a node: idle pairs that the exact finish gets
+# Sample every third row and column. A power of two would fall in step with the rows of an image.
+SAMPLE_STEP = 3
+FEWEST_SAMPLED = 100  # A sample of fewer rows or columns says little about the rest.
+# A row lists 12 pairs beyond those that its amount needs, and adds 4 in each round.
+FIRST_PAIRS, MORE_PAIRS = 12, 4
+KEPT_PAIRS = 6  # Keep 6 n unused pairs; more slow each pivot more than they help.
+# The pairs added and kept double after 4 rounds and after 8, since many rounds mean long paths, as
+# on a line.
+ROUNDS_A_DOUBLING = 4
+FINAL_PAIRS = 1  # The exact finish gets n unused pairs.
 MOST_ROUNDS = 200  # dropping pairs could cycle; the exact finish only ever adds them
 AMOUNT_BITS = 40  # for the total
 COST_BITS, PROHIBITIVE_BITS = 34, 48  # for a typical cost; paths of 4,000 of the dearest fit
 INTERIOR_BITS = 42  # for the dearest cost that the interior point sees
-THIN_SHAPE, THIN_PAIRS = 25, 3  # with so many rows a column, a sample leaves few pairs in doubt
-WILD_SHARE = 0.05  # of a thin problem's nodes: with more lacking a pair, the guess was nearer
+# With over 25 rows for each column, a sample leaves few pairs in doubt, and a row first lists only
+# 3.
+THIN_SHAPE, THIN_PAIRS = 25, 3
+# If over 5% of a thin problem's nodes lack a pair, the sample's duals were the nearer ones.
+WILD_SHARE = 0.05
 
 Solver = Callable[[Network, Solution, bool], object]  # is also told if the list is the first
 

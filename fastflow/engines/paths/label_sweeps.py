@@ -12,9 +12,9 @@ from ...kernels.compiler.types import DONE, I64, OVERFLOW
 from ...kernels.paths import label_sweeps
 from ...runtime.run import Run
 
-SWEEP_PASSES = 4  # over the arcs
+SWEEP_PASSES = 4  # Bellman-Ford gives up after this many passes over the arcs.
 FIRST_SWEEPS, MOST_SWEEPS = 10, 60
-WIDE_SWEEP = 0.002  # of the arcs: a random-like graph gets there within the first sweeps
+WIDE_SWEEP = 0.002  # On a random-like graph, the first sweeps scan at least 0.2% of the arcs.
 
 
 def tree_by_sweeps(graph: Digraph, source: int, run: Run) -> tuple[I64, I64] | None:

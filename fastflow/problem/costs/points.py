@@ -37,7 +37,7 @@ METRICS = {
     "cosine": HALF_SQUARED,
     "haversine": GREAT_CIRCLE,
 }
-FARTHEST = 1e100  # a coordinate: squares, and sums of them, then stay finite
+FARTHEST = 1e100  # Coordinates within this size keep squares, and sums of them, finite.
 SEARCHED_POINTS = {1: 2_000, 2: 2_000, 3: 2_500}  # by dimensions: with fewer, a scan is faster
 LONG_ROW = 256  # columns: from here on, a row's set-up no longer counts
 CACHED_BYTES, BLOCKED_DIMENSIONS = 2**19, 6  # with less of either, a block moves more than it saves

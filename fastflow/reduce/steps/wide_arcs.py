@@ -14,8 +14,9 @@ from ...problem.bounded_flow import BoundedFlow
 from .costed import CostedFlow, Optimum
 from .driver import Step, WrongGuessError
 
-WIDE = 2.0**12  # times what is known to move; all smaller capacities share one unit
-WIDE_INTEGER = 2.0**40  # with integer costs too, smaller amounts are exact and in range as they are
+# A capacity is wide above 2^12 times what is known to move. All smaller ones share one unit.
+WIDE = 2.0**12
+WIDE_INTEGER = 2.0**40  # If all is integers, amounts below this are exact and in range as they are.
 
 
 def lift_wide_capacities(given: CostedFlow, limit: float | None = None) -> Step | None:

@@ -149,7 +149,12 @@ def test_a_coarser_graph_of_no_mesh_changes_no_answer(dearest, monkeypatch):
 @pytest.fixture
 def seams_in_any_band(monkeypatch):
     monkeypatch.setattr(flow_traits, "AUCTION_ARCS", 0)
-    for name, value in {"SHARED_ARCS": 0, "BLOCKS": 40, "STINT": 100, "WIDEST_SEAM": 0.5}.items():
+    for name, value in {
+        "SHARED_ARCS": 0,
+        "BLOCKS": 40,
+        "ROUND_WORK": 100,
+        "WIDEST_SEAM": 0.5,
+    }.items():
         monkeypatch.setattr(bid_queue, name, value)
 
 

@@ -47,5 +47,10 @@ class BoundedFlow:
     def floor(self) -> np.ndarray:
         return np.zeros_like(self.capacity) if self.lower is None else self.lower
 
+    def crossing(self, inside: Mask) -> tuple[Mask, Mask]:
+        """The arcs that leave these nodes, and those that enter them."""
+        tail_in, head_in = inside[self.tail], inside[self.head]
+        return tail_in & ~head_in, head_in & ~tail_in
+
     def with_costs(self, cost: I64) -> "BoundedFlow":
         return BoundedFlow(**{**vars(self), "cost": cost})

@@ -27,7 +27,7 @@ from .steps.decimals import in_decimal_units
 from .steps.driver import Reduction, Step, run_steps
 from .steps.extension import Extension, sum_of
 from .steps.free_arcs import split_free_arcs
-from .steps.most_flow import route_maximum, route_most
+from .steps.most_flow import route_maximum, route_partial
 from .steps.twins import Twins
 from .steps.wide_arcs import lift_wide_capacities
 
@@ -95,7 +95,7 @@ def _make_supplies_exact(given: CostedFlow, data: FlowData, run: Run) -> Step | 
     if data.surplus:
         idle, feeder = Extension.feeder(given.problem, given.problem.supply > 0)
         return feeder.step(given._replace(problem=idle))
-    return route_most(given, run) if data.partial else None
+    return route_partial(given, run) if data.partial else None
 
 
 def _without_costs(data: FlowData, run: Run) -> FlowAnswer | None:

@@ -38,8 +38,7 @@ def violated_cut(
 
 def _measured(problem: BoundedFlow, failure: ShortCutError) -> Cut:
     nodes = failure.nodes
-    leaving = nodes[problem.tail] & ~nodes[problem.head]
-    entering = nodes[problem.head] & ~nodes[problem.tail]
+    leaving, entering = problem.crossing(nodes)
     if failure.is_surplus:
         across = -problem.capacity[leaving], problem.floor[entering]
     else:

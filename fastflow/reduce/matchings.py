@@ -20,7 +20,7 @@ from .floats.rounds import solve_in_rounds
 from .steps.costed import CostedFlow, Optimum
 from .steps.driver import Step, run_steps
 from .steps.extension import Extension
-from .steps.most_flow import route_most
+from .steps.most_flow import route_partial
 from .steps.twins import Twins
 from .steps.wide_arcs import lift_wide_capacities
 
@@ -47,7 +47,7 @@ def optimal_matching(
     data: MatchingData, start: Solution | None, run: Run, check: Check
 ) -> MatchingAnswer:
     problem = _as_flow(data, data.high)
-    reduction = partial(route_most, run=run) if data.partial else partial(_with_hub, data=data)
+    reduction = partial(route_partial, run=run) if data.partial else partial(_with_hub, data=data)
     try:
         optimum: Optimum = run_steps(
             (reduction, lift_wide_capacities),

@@ -59,9 +59,9 @@ def _in_rounds(problem: BoundedFlow, run: Run) -> Mask:
         flow = (-floor).clip(0, network.capacity)
         inside = push_excess(network, flow, run)
         ledger.book(flow + floor)
-        tail_in, head_in, excess = inside[problem.tail], inside[problem.head], ledger.excess.owed
+        excess = ledger.excess.owed
         misplaced = np.abs(excess[np.where(inside, excess < 0, excess > 0)]).sum()
-        owed = misplaced + ledger.to_meet_bounds(tail_in & ~head_in, head_in & ~tail_in)
+        owed = misplaced + ledger.to_meet_bounds(*problem.crossing(inside))
         if not owed:
             return inside
         if not ledger.refine(4 * owed):

@@ -18,7 +18,7 @@ WIDTH = 32
 Lanes = Any
 
 _DOUBLE, _FLAG = ir.DoubleType(), ir.IntType(32)
-_VECTOR, _MASK = ir.VectorType(_DOUBLE, WIDTH), ir.VectorType(ir.IntType(1), WIDTH)
+_VECTOR = ir.VectorType(_DOUBLE, WIDTH)
 _NUMBERS = ir.Constant(ir.VectorType(_FLAG, WIDTH), list(range(WIDTH)))
 
 

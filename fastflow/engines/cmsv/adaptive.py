@@ -18,9 +18,8 @@ LONGEST_STEP = 0.9  # a longer one takes more centring than it saves
 FIRST_REACH, MOST_REACH = 1.0, 30.0  # how far off centre a step may go, in the mean 8-norm
 NEAR_CENTRE, WIDEST = 0.5, 100.0  # the mean 2-norm that counts as centred, and the worst factor
 MOST_CENTRINGS, MOST_CENTRINGS_IF_SHORTEST = 6, 30
-TOLERANCE = (
-    0.03  # of a solve, until a step fails. What it misses is drift, which the next restores.
-)
+# A solve's tolerance until a step fails. Its error becomes drift, which the next solve restores.
+TOLERANCE = 0.03
 
 
 class AdaptiveSteps:

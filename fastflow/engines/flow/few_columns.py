@@ -1,8 +1,8 @@
 """A transport from n rows to k columns, where k is small, as in size-bounded clustering.
 
 It is the method of successive shortest paths on a graph of the columns alone, whose arcs are heaps
-of the rows that could move from one column to another. A path then costs O(k^2 log n) and not O(n
-k). The first potentials come from solving a sample of the rows.
+of the rows that could move from one column to another. A path then costs O(k^2 log n) and not
+O(n k). The first potentials come from solving a sample of the rows.
 """
 
 import contextlib

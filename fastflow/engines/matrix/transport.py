@@ -20,7 +20,7 @@ from ...graph.network import Network, Solution
 from ...graph.pairs import PairProblem, Sketch
 from ...kernels.compiler.types import F64, I64
 from ...kernels.flow.shortlist import send_directly
-from ...runtime.run import OutOfTimeError, Run, Start
+from ...runtime.run import OutOfTimeError, Run, Start, without_state
 from .nominating import NONE_LISTED, allowed, highest_duals, nominate, reduced_costs, union
 from .smoothing import smooth_plan, smoothed
 
@@ -57,14 +57,11 @@ class _Guess(NamedTuple):
 def sketch_transport(problem: PairProblem, dual: F64 | None, solve: Solver, run: Run) -> Sketch:
     """Nearly optimal, unless the costs span too many sizes or the rounds run out."""
     run.enter("pair_simplex")
-    try:
-        if dual is None:
+    if dual is None:
+        with without_state():  # a sample's duals do not fit the whole
             guess = _guess(problem, problem.costs.nearby_orders(), solve, run)
-        else:
-            guess = _Guess(dual)
-    except OutOfTimeError as stop:
-        stop.state = None  # a sample's duals do not fit the whole
-        raise
+    else:
+        guess = _Guess(dual)
     return _Shortlist(problem, guess, run).improve(solve)
 
 

@@ -6,8 +6,8 @@ from ...errors import InputError
 from ...problem.columns.names import (
     INDEX_NAMES,
     OWN_WORDS,
-    RELATED_WORDS,
     USUAL_NAMES,
+    any_word,
     is_identifier,
     normal,
     says,
@@ -110,7 +110,7 @@ class Columns:
         """A role with no column is asked about, if one that is left over may be meant for it."""
         for role in roles:
             is_open = role not in self.used and self._given[role] is None
-            if is_open and (suspects := self._saying(_any_word(role))):
+            if is_open and (suspects := self._saying(any_word(role))):
                 raise self.question(role, suspects)
 
     def question(self, role: str, among: Collection[int] = ()) -> InputError:
@@ -148,8 +148,4 @@ class Columns:
 
 
 def _may_mean(name: str, role: str) -> bool:
-    return role in OWN_WORDS and says(name, _any_word(role))
-
-
-def _any_word(role: str) -> str:
-    return f"{OWN_WORDS[role]}|{RELATED_WORDS[role]}"
+    return role in OWN_WORDS and says(name, any_word(role))

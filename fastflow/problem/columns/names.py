@@ -76,6 +76,11 @@ def says(name: str, pattern: str) -> bool:
     return bool(re.search(rf"\b(?:{pattern})\b", " ".join(words(name))))
 
 
+def any_word(role: str) -> str:
+    """A pattern for `says`: the role's own words, and those that may mean it."""
+    return f"{OWN_WORDS[role]}|{RELATED_WORDS[role]}"
+
+
 def is_identifier(name: str) -> bool:
     return normal(name) in INDEX_NAMES or says(name, IDENTIFIERS)
 

@@ -29,12 +29,12 @@ class OpenPathError(Exception):
         self.arcs = arcs
 
 
-def route_most(given: CostedFlow, run: Run) -> Step:
+def route_partial(given: CostedFlow, run: Run) -> Step:
     """For `partial`. The reduced problem is infeasible only if the lower bounds cannot be met."""
     problem = given.problem
     inside = stranded_nodes(problem, run)
     fixed, supply = _fixed_across(problem, inside), problem.supply.copy()
-    leaving, entering = _crossing(problem, inside)
+    leaving, entering = problem.crossing(inside)
     across = sum_of(np.concatenate((problem.capacity[leaving], -problem.floor[entering])))
     optional = np.where(inside, supply > 0, supply < 0)
     # What each side's optional nodes must move together. A stand-in among them is cut to that.
@@ -67,8 +67,8 @@ def route_maximum(given: CostedFlow, sources: U32, sinks: U32, run: Run) -> Step
         return by_min_cut(given)
     is_source, is_sink = np.zeros((2, problem.nodes), np.bool_)
     is_source[sources] = is_sink[sinks] = True
-    offered = sum_of(problem.capacity[_crossing(problem, is_source)[0]])
-    wanted = sum_of(problem.capacity[_crossing(problem, is_sink)[1]])
+    offered = sum_of(problem.capacity[problem.crossing(is_source)[0]])
+    wanted = sum_of(problem.capacity[problem.crossing(is_sink)[1]])
     if not offered == wanted < FLOW_LIMIT / 4:
         return by_min_cut(given)
 
@@ -87,7 +87,7 @@ def _at_min_cut(given: CostedFlow, sources: U32, sinks: U32, run: Run) -> Step:
 
 def _between_terminals(given: CostedFlow, sources: U32, sinks: U32, inside: Mask) -> Step:
     problem = given.problem
-    value = sum_of(problem.capacity[_crossing(problem, inside)[0]])
+    value = sum_of(problem.capacity[problem.crossing(inside)[0]])
     terminals = Extension.terminals(problem, sources, sinks, value)
     return _step_at_cut(given, _fixed_across(problem, inside), terminals, inside)
 
@@ -115,14 +115,8 @@ def _raise_open_path(problem: BoundedFlow, sources: U32, sinks: U32, run: Run) -
     raise OpenPathError(arcs[graph.path(entering, int(sinks[hops[sinks].argmin()]))])
 
 
-def _crossing(problem: BoundedFlow, inside: Mask) -> tuple[Mask, Mask]:
-    """The arcs that leave, and those that enter."""
-    tail_in, head_in = inside[problem.tail], inside[problem.head]
-    return tail_in & ~head_in, head_in & ~tail_in
-
-
 def _fixed_across(problem: BoundedFlow, inside: Mask) -> BoundedFlow:
-    leaving, entering = _crossing(problem, inside)
+    leaving, entering = problem.crossing(inside)
     if not (crossing := leaving | entering).any():
         return problem
     if problem.precision is None and (problem.capacity[leaving] > FLOW_LIMIT).any():

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ....problem.columns.names import OWN_WORDS, RELATED_WORDS, is_identifier, says
+from ....problem.columns.names import any_word, is_identifier, says
 from ...options import flag
 from ..table import Table
 from .shape import doubt
@@ -12,11 +12,7 @@ from .shape import doubt
 EDGE = 2  # margins lie among so many last rows or columns, or come first
 _AMOUNTS = "|".join(
     [
-        *(
-            words[role]
-            for words in (OWN_WORDS, RELATED_WORDS)
-            for role in ("supply", "demand", "capacity")
-        ),
+        *map(any_word, ("supply", "demand", "capacity")),
         "places|seats|slots|quota|min|minimum|quantity|qty|amount|count|headcount",
     ]
 )

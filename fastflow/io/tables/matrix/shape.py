@@ -9,9 +9,8 @@ from ....errors import InputError
 from ....extras import arrow
 from ....problem.columns.names import (
     INDEX_NAMES,
-    OWN_WORDS,
-    RELATED_WORDS,
     USUAL_NAMES,
+    any_word,
     is_identifier,
     normal,
     says,
@@ -58,8 +57,7 @@ def _names_a_cost(table: Table, order: list[int], numeric: list[int]) -> bool:
     """A list has a column such as "Price". In a matrix, none or all of several are so named."""
     if any(normal(table.names[column]) in USUAL_NAMES["cost"] for column in order[1:]):
         return True
-    measures = f"{OWN_WORDS['cost']}|{RELATED_WORDS['cost']}"
-    measured = sum(bool(says(table.names[column], measures)) for column in numeric)
+    measured = sum(says(table.names[column], any_word("cost")) for column in numeric)
     return measured > 0 and (measured < len(numeric) or len(numeric) == 1)
 
 

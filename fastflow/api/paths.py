@@ -17,11 +17,11 @@ from ..results import PathResult
 from ..runtime.run import OutOfTimeError, ProgressOption, Run, Start
 from ..runtime.team import ALONE
 from ..settings import Settings
+from ..support.sizes import CACHED_ARCS
 from ..warm_start import State
 from . import explain, short_way
 from .resuming import as_state, resumable
 
-SHARED_ARCS = 20_000  # With fewer arcs, a tree is mostly Python, which threads cannot share.
 SOURCES_A_BATCH = 16  # between reports of progress
 
 
@@ -187,7 +187,7 @@ def _from_each(data: PathData, start: np.ndarray | None, run: Run) -> tuple[np.n
 
     done = 0
     while done < count:  # the first tree makes the reweighting that the threads then share
-        batch = SOURCES_A_BATCH if done and len(data.tail) >= SHARED_ARCS else 1
+        batch = SOURCES_A_BATCH if done and len(data.tail) >= CACHED_ARCS else 1
         run.report("sources left", count - done, done / count)
         run.team.map(fill, range(done, min(done + batch, count)))
         done += batch

@@ -1,23 +1,20 @@
 """What the choice of a flow engine goes by. Each trait is worked out only if a row asks for it."""
 
-from itertools import count
-
 import numpy as np
 
 from ..engines.flow.locality import is_scattered
-from ..engines.flow.probe import BALL_NODES, Probe, imbalances_of
+from ..engines.flow.probe import Probe, imbalances_of
 from ..graph.assignment import Assignment
 from ..graph.network import Network, Solution
 from ..kernels.compiler.types import I64
-from ..kernels.structures.arcs import spread_marks
 from ..runtime.run import Run
 from ..support.lazy import cached_property
 from ..support.sampling import sample_of, spread_sample
+from ..support.sizes import CACHED_NODES, START_WORK, TINY_ARCS
 from .recognition import sides_of
 from .thin import ThinEngine, thin_engine
 
-AUCTION_ARCS = 2_000  # With fewer arcs, the Dijkstra probe solves an assignment outright.
-SMALL_NODES, SMALL_ARCS = 16_000, 80_000  # Within both sizes, combinatorial engines mostly win.
+SMALL_ARCS = 80_000  # Up to this m, while the nodes stay in the cache, combinatorial engines win.
 SIMPLEX_NODES = 6_000  # Up to this n, the primal simplex beats the interior point.
 DENSE_NODES = 4_000  # Up to this n, a dense graph's shortlist is small enough for the simplex.
 SMALL_AMOUNT = 16  # With amounts of at most 16 units, paths and pushes seldom split.
@@ -25,16 +22,12 @@ CROWDED_SHARE = 0.25  # With over n/4 nodes unbalanced, Dijkstra has too many pa
 DENSE_DEGREE = 40  # With over 40 n arcs, an optimum uses only a sliver of them.
 SHORTLIST_ARCS = 40_000  # With fewer arcs, choosing a shortlist costs more than it saves.
 FULL_ARCS = 4  # If over 4 n arcs will fill, cost scaling wins, as each costs many pivots.
-SCALING_ARCS = 2_000  # With fewer arcs, the simplex wins however many of them fill.
-EXPANDING_HOPS = 9  # An expander reaches BALL_NODES in 9 hops; a mesh needs three times as many.
-BOTH_WAYS_HOPS = 6  # Along arcs either way, an expander fills eight such balls in 6 hops.
-LARGE_BALL = 1 / 16  # Each further hop must double the ball, until it holds n/16 nodes.
 MOST_PATHS = 300  # Searches for more paths than this would outlast any other engine.
 UNIT_CAPACITY = 2  # Arcs of capacity 1 or 2 are seldom at neither bound, so free trees stay small.
-SHALLOW_HOPS = 12  # A shallow graph reaches n/3 nodes in 12 hops; a mesh in 3-D needs more.
+EXPANDING_HOPS = 12  # An expander reaches n/3 nodes in 12 hops; a mesh in 3-D needs more.
 LONGEST_PATH = 200  # Even a few paths of more hops than this make large free trees.
 # Check the dual simplex's rate after this many passes, which is a fifth of the next engine's cost.
-SMALL_DUAL_PASSES, DUAL_PASSES, FREE_DUAL_WORK = 100, 55, 100_000
+SMALL_DUAL_PASSES, DUAL_PASSES = 100, 55
 DIRECT_SHARE = 0.9  # In a transport, at least 90% of the arcs lead from a supply to a demand.
 
 
@@ -52,7 +45,7 @@ class FlowCase:
 
     @property
     def is_large_assignment(self) -> bool:
-        return self.network.arcs >= AUCTION_ARCS and self.assignment is not None
+        return self.network.arcs >= TINY_ARCS and self.assignment is not None
 
     @cached_property
     def thin_engine(self) -> ThinEngine | None:
@@ -60,7 +53,7 @@ class FlowCase:
 
     @property
     def is_small(self) -> bool:
-        return self.network.nodes <= SMALL_NODES and self.network.arcs <= SMALL_ARCS
+        return self.network.nodes <= CACHED_NODES and self.network.arcs <= SMALL_ARCS
 
     @cached_property
     def _imbalances(self) -> I64:
@@ -131,7 +124,7 @@ class FlowCase:
         """A guess from the negative arcs and the typical capacity."""
         network = self.network
         many = FULL_ARCS * network.nodes
-        if network.arcs < max(many, SCALING_ARCS):
+        if network.arcs < max(many, TINY_ARCS):
             return False
         typical = self._capacities[len(self._capacities) // 2]
         negative = 0
@@ -150,32 +143,18 @@ class FlowCase:
     @cached_property
     def expands(self) -> bool:
         """Whether few hops lead far, as in a random graph and unlike in a mesh."""
-        return self.network.nodes > DENSE_NODES and self.probe.fills_balls(EXPANDING_HOPS)
+        return self.probe.reaches_far(EXPANDING_HOPS)
 
-    @cached_property
-    def expands_both_ways(self) -> bool:
-        """Like `expands`, for bipartite graphs too, and by a few sweeps that need no adjacency."""
-        network, marks = self.network, np.zeros(self.network.nodes, np.uint8)
-        if network.nodes <= DENSE_NODES:
-            return False
-        marks[network.tail[network.arcs // 16 :: network.arcs // 8 + 1][:8]] = 1
-        balls, reached = min(8 * BALL_NODES, network.nodes / 2), 0
-        for hop in count(1):
-            spread_marks(network.tail, network.head, marks.copy(), marks)
-            reached, before = int(np.count_nonzero(marks)), reached
-            if reached >= max(balls, LARGE_BALL * network.nodes):
-                return True
-            if hop >= BOTH_WAYS_HOPS and reached < max(balls, 2 * before):
-                break
-        return False
-
-    @cached_property
-    def is_shallow(self) -> bool:
-        return self.probe.reaches_far(SHALLOW_HOPS)
+    @property
+    def is_large_expander(self) -> bool:
+        """Few hops also cross any graph that has few nodes, or a second hub."""
+        return self.network.nodes > DENSE_NODES and self.network.hubs[1] < 0 and self.expands
 
     @property
     def is_scattered_mesh(self) -> bool:
-        return is_scattered(self.network) and not self.expands_both_ways
+        """A mesh with a few long arcs expands too, but a random graph needs only log8(n) hops."""
+        hops = self.network.nodes.bit_length() // 3 + 1
+        return is_scattered(self.network) and not self.probe.reaches_far(hops)
 
     @property
     def suits_shortlist(self) -> bool:
@@ -193,7 +172,7 @@ class FlowCase:
             return self.has_small_capacities or self.has_few_paths
         if self.is_nearly_complete or self._imbalances.mean(dtype=np.float64) > SMALL_AMOUNT:
             return False
-        return self.network.hub >= 0 or not self.expands_both_ways
+        return self.network.hub >= 0 or not self.is_large_expander
 
     @cached_property
     def suits_dual(self) -> bool:
@@ -207,7 +186,7 @@ class FlowCase:
             return True
         if self.is_crowded and self.network.has_tied_costs:
             return False
-        if self.is_shallow:
+        if self.expands:
             return True
         is_sparse = len(self._imbalances) <= MOST_PATHS and self.has_few_paths
         return is_sparse and self.probe.most_hops() <= LONGEST_PATH
@@ -215,13 +194,13 @@ class FlowCase:
     @property
     def dual_allowance(self) -> float:
         passes = SMALL_DUAL_PASSES if self.is_small else DUAL_PASSES
-        return FREE_DUAL_WORK + passes * self.network.arcs
+        return START_WORK + passes * self.network.arcs
 
     @property
     def suits_scaling(self) -> bool:
         """Where pivots would mostly fill arcs, Laplacians be dense, or a phase or two suffice."""
         network = self.network
-        if network.arcs < SCALING_ARCS:
+        if network.arcs < TINY_ARCS:
             return False
         if self.is_nearly_complete or (self.is_small and self.has_unit_capacities):
             return True
@@ -233,11 +212,11 @@ class FlowCase:
             return not network.has_negative_costs
         if not network.has_tied_costs or (self.is_crowded and self.has_small_capacities):
             return False
-        return self.is_shallow
+        return self.expands
 
     @property
     def suits_simplex(self) -> bool:
         """With few supplies, its pivots grow with the nodes and hardly with the arcs."""
-        if self.network.arcs < SCALING_ARCS:
+        if self.network.arcs < TINY_ARCS:
             return True
         return self.network.nodes <= SIMPLEX_NODES and (self.is_small or not self.is_crowded)

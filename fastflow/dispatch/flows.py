@@ -1,6 +1,8 @@
 """Which engines run on a network, and in what order. Choices follow counted work, never time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
 
 import numpy as np
 
@@ -18,13 +20,13 @@ from ..engines.simplex.shortlist import simplex_on_shortlist
 from ..graph.failures import RangeError
 from ..graph.network import Network, Solution
 from ..runtime.run import Run
+from ..support.sizes import START_WORK
 from .components import solve_components
 from .flow_traits import FlowCase
 from .table import NEXT, Row, run_table
 from .thin import thin_engine
 
-# A warm start gets 60 m + 100,000 work, which is about what a cold solve costs.
-WARM_PASSES, WARM_WORK = 60, 100_000
+WARM_PASSES = 60  # A warm start gets this many passes over the arcs, as a cold solve costs as much.
 SIMPLEX_DISCOUNT = 4  # A unit of the simplex's work takes a quarter of the time of one of repair's.
 
 Engine = Callable[[Network, Solution, Run], bool]
@@ -38,17 +40,31 @@ def _combinatorial(engine: Engine) -> Callable[[FlowCase], bool]:
     return run
 
 
-def _interior(method: str, engine: Engine) -> Callable[[FlowCase], bool]:
-    def run(case: FlowCase) -> bool:
-        case.release_probe()
-        case.run.note("methods", method)
-        if not case.is_scattered_mesh:
-            return _on_open_arcs(engine, case.network, case.solution, case.run)
-        case.run.enter("renumbering")
-        with breadth_first(case.network, case.solution) as (network, solution):
-            return _on_open_arcs(engine, network, solution, case.run)
+def _interior(method: str, engine: Engine, case: FlowCase) -> bool:
+    network, solution, run = case.network, case.solution, case.run
+    run.note("methods", method)
+    if not network.capacity.any():
+        return run.give_up("no arc is open")
+    is_scattered_mesh = case.is_scattered_mesh
+    case.release_probe()
+    with ExitStack() as forms:
+        if is_scattered_mesh:
+            run.enter("renumbering")
+            network, solution = forms.enter_context(breadth_first(network, solution))
+        if not network.capacity.all():
+            network, solution = forms.enter_context(_open_arcs(network, solution))
+        return engine(network, solution, run)
 
-    return run
+
+@contextmanager
+def _open_arcs(network: Network, solution: Solution) -> Iterator[tuple[Network, Solution]]:
+    """An interior point needs every arc to have an interior. `solution` follows at the end."""
+    kept = np.flatnonzero(network.capacity)
+    inner = Solution(solution.flow[kept], solution.potential)
+    try:
+        yield network.restricted(kept, solution.flow), inner
+    finally:
+        solution.flow[kept], solution.potential = inner.flow, inner.potential
 
 
 def _any_flow(case: FlowCase) -> bool:
@@ -69,7 +85,7 @@ def _thin(case: FlowCase) -> bool:
 
 def _probe(case: FlowCase) -> bool:
     return case.probe.finish(
-        case.expands or case.has_long_tail or (case.is_small and case.suits_dual)
+        case.is_large_expander or case.has_long_tail or (case.is_small and case.suits_dual)
     )
 
 
@@ -78,7 +94,7 @@ def _dual(case: FlowCase) -> bool:
 
 
 _scaling, _shortlist = _combinatorial(scale_costs), _combinatorial(simplex_on_shortlist)
-_ipm, _cmsv = _interior("ipm", interior_point), _interior("cmsv", solve_scaled)
+_ipm, _cmsv = partial(_interior, "ipm", interior_point), partial(_interior, "cmsv", solve_scaled)
 _simplex = _combinatorial(network_simplex)
 
 # fmt: off
@@ -127,7 +143,7 @@ def _resume(network: Network, solution: Solution, warm: Solution, run: Run) -> b
     """Finish from a warm start, unless that takes as much work as starting anew."""
     solution.become(warm)
     run.note_warm_start()
-    budget = WARM_PASSES * network.arcs + WARM_WORK
+    budget = WARM_PASSES * network.arcs + START_WORK
     with run.attempt("warm start"):
         try:
             if by_columns := thin_engine(network):
@@ -140,16 +156,3 @@ def _resume(network: Network, solution: Solution, warm: Solution, run: Run) -> b
         except RangeError:
             return run.give_up("potentials left the range")
         return is_optimal or run.give_up("it is too far from the optimum")
-
-
-def _on_open_arcs(engine: Engine, network: Network, solution: Solution, run: Run) -> bool:
-    """An interior point needs every arc to have an interior."""
-    if not network.capacity.any():
-        return run.give_up("no arc is open")
-    if network.capacity.all():
-        return engine(network, solution, run)
-    kept = np.flatnonzero(network.capacity)
-    inner = Solution(solution.flow[kept], solution.potential)
-    solved = engine(network.restricted(kept, solution.flow), inner, run)
-    solution.flow[kept], solution.potential = inner.flow, inner.potential
-    return solved

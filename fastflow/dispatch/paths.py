@@ -15,10 +15,10 @@ from ..graph.failures import CycleError
 from ..kernels.compiler.types import I64, U32
 from ..runtime.run import Run
 from ..support.lazy import cached_property
+from ..support.sizes import CACHED_ARCS
 from .split_nodes import potentials_by_matching
 from .table import Row, run_table
 
-SWEEP_ARCS = 20_000  # With fewer arcs, the tree of label correcting stays in the cache.
 QUICK_PASSES = 8  # Ordinary graphs settle within 8 passes, and depth-first sweeps cost as much.
 
 Found = TypeVar("Found")
@@ -56,7 +56,7 @@ class PathCase:
 
     @property
     def is_large_with_one_source(self) -> bool:
-        return self.is_auto and self.source is not None and len(self.graph.tail) >= SWEEP_ARCS
+        return self.is_auto and self.source is not None and len(self.graph.tail) >= CACHED_ARCS
 
     @property
     def looks_acyclic(self) -> bool:

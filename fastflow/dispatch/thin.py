@@ -9,7 +9,7 @@ from ..graph.network import Network, Solution
 from ..kernels.compiler.types import U32
 from ..kernels.flow.few_columns import LIMIT
 from ..runtime.run import Run
-from ..support.sampling import spread_sample
+from ..support.sampling import LARGE_SAMPLE_SIZE, spread_sample
 
 MOST_COLUMNS = 600  # a path takes up to their square in steps
 ROWS_A_COLUMN = 25  # With under 25 rows for each column, the simplex's subtrees are small.
@@ -19,7 +19,6 @@ FEWEST_NODES = 500  # With fewer nodes, any engine is done at once.
 MOST_PARTNERS = 4
 # A row may have at most this many arcs, since its moves are renewed one by one.
 MOST_DEGREE = 4 * MOST_COLUMNS
-SAMPLES = 4 * MOST_COLUMNS  # A sample of this many arcs rules out most networks without a pass.
 
 ThinEngine = Callable[[Network, Solution, Run, bool], bool]  # is told if the start is cold
 
@@ -36,11 +35,11 @@ def thin_engine(network: Network) -> ThinEngine | None:
 
 
 def _seem_few(ends: U32, most: int) -> bool:
-    return len(set(ends[spread_sample(len(ends), SAMPLES)].tolist())) <= most
+    return len(set(ends[spread_sample(len(ends), LARGE_SAMPLE_SIZE)].tolist())) <= most
 
 
 def _has_few_columns(network: Network, most: int) -> bool:
-    sample = spread_sample(network.arcs, SAMPLES)
+    sample = spread_sample(network.arcs, LARGE_SAMPLE_SIZE)
     partners = network.supply[network.tail[sample]] / network.capacity[sample].clip(1)
     if np.quantile(partners, 0.9) > MOST_PARTNERS or network.max_abs_cost > LIMIT:
         return False

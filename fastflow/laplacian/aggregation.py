@@ -9,33 +9,36 @@ from ..kernels.laplacian import aggregation, merging
 from .circuit import Circuit
 from .layout import Strip
 from .merging import merge_arcs
-from .system import Builder, System, Wires, reciprocal
+from .system import Preconditioner, System, Wires, reciprocal
 
 OVERCORRECTION = 1.3  # piecewise constant interpolation overstates the energy of smooth errors
 BATCH = 120_000  # edges, which stay in the cache
 
 
 class Aggregation:
-    """Smooths on `system`, and lets `precondition` serve the graph of its groups.
+    """Smooths on `system`, and lets `solve_rest` serve `rest`, the graph of its groups.
 
     Strips are swept at once. That converges if the seams' edges count twice on the diagonal.
     """
 
-    def __init__(self, system: System, precondition: Builder) -> None:
+    solve_rest: Preconditioner | None
+
+    def __init__(self, system: System) -> None:
         self._system, self._group = system, np.empty(len(system.ground), np.uint32)
         self._groups = aggregation.group_partners(system.strongest.partner, self._group)
         del system.strongest  # solves are the peak of memory
-        self._solve_groups = precondition(_between_groups(system, self._group, self._groups))
+        self.rest: System | None = _between_groups(system, self._group, self._groups)
         diagonal = system.diagonal.copy()
         aggregation.add_seam_terms(*system.seam_wires, np.full_like(diagonal, 0.5), diagonal)
         self._level = aggregation.Level(system.edges, system.weight, reciprocal(diagonal))
 
     def __call__(self, rhs: F64) -> F64:
+        assert self.solve_rest is not None
         x, residual, coarse = np.empty_like(rhs), rhs.copy(), np.zeros(self._groups)
         self._sweep(aggregation.sweep_forward, x, residual)
         aggregation.add_seam_terms(*self._system.seam_wires, x, residual)
         aggregation.restrict(self._group, residual, coarse)
-        aggregation.prolong(self._group, OVERCORRECTION, self._solve_groups(coarse), x)
+        aggregation.prolong(self._group, OVERCORRECTION, self.solve_rest(coarse), x)
         residual[:] = rhs
         aggregation.add_seam_terms(*self._system.seam_wires, x, residual)
         self._sweep(aggregation.sweep_backward, x, residual)

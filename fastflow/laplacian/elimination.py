@@ -12,24 +12,23 @@ from ..kernels.laplacian import elimination
 from ..kernels.laplacian.elimination import EDGES, ENTRIES, RANDOM, Factor, Nodes, Star, Wiring
 from ..kernels.structures import forest
 from ..runtime.run import Run
-from ..support.sampling import spread_sample
+from ..support.sampling import LARGE_SAMPLE_SIZE, spread_sample
 from .circuit import Circuit
 from .direct import TINY
 from .layout import Strip
-from .system import Builder, System
+from .system import Preconditioner, System
 
 # Once 8% of the nodes are left, they are so scattered that numbering them anew pays.
 REST_SHARE = 0.08
 LEAST_PROGRESS = 0.08  # Stop after a round that eliminates under 8% of the remaining nodes.
 FEW_NODES = 3_000  # so few stay in the cache however scattered
-SAMPLES = 2_000  # edges
 
 
 def surely_needed(system: System, gap: int) -> float:
     """About how many edges `sparsify` must keep, since one end has none 2^gap times stronger."""
     if len(system.weight) <= 2 * len(system.ground):
         return 0  # not worth a pass
-    low, high, weight = system.wires(spread_sample(len(system.weight), SAMPLES))
+    low, high, weight = system.wires(spread_sample(len(system.weight), LARGE_SAMPLE_SIZE))
     strongest = system.strongest.weight
     is_needed = weight * 2.0**gap > np.minimum(strongest[low], strongest[high])
     return float(is_needed.mean()) * len(system.weight)
@@ -69,18 +68,16 @@ class _Left(NamedTuple):
 
 
 class Elimination:
-    """An approximate factorization of the `needed` edges. `precondition` serves what is left."""
+    """An approximate factorization of the `needed` edges. `solve_rest` is to serve `rest`."""
 
-    def __init__(
-        self, system: System, needed: Mask, dense_degree: float, run: Run, precondition: Builder
-    ) -> None:
+    solve_rest: Preconditioner | None
+
+    def __init__(self, system: System, needed: Mask, dense_degree: float, run: Run) -> None:
         self._team = system.team
         eliminate = partial(_eliminate, system, needed, dense_degree, run)
         self._strips, left = zip(*self._team.map(eliminate, system.layout.strips), strict=True)
         self._starts = [0, *accumulate(len(strip.rest) for strip in self._strips)]
-        rest = self._rest_system(system, left) if self._starts[-1] else None
-        del left
-        self._solve_rest = rest and precondition(rest)
+        self.rest = self._rest_system(system, left) if self._starts[-1] else None
 
     def __call__(self, rhs: F64) -> F64:
         x, on_rest, starts = np.empty_like(rhs), np.empty(self._starts[-1]), self._starts
@@ -96,8 +93,8 @@ class Elimination:
             elimination.substitute_backward(factor, rest, inverse, own, x[nodes])
 
         self._team.map(forward, range(len(self._strips)))
-        if self._solve_rest:
-            on_rest = self._solve_rest(on_rest)
+        if self.solve_rest:
+            on_rest = self.solve_rest(on_rest)
         self._team.map(backward, range(len(self._strips)))
         return x
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from ..kernels.compiler.types import I64, U32, Mask
 from ..kernels.laplacian.products import Edges
+from ..support.sizes import WIDEST_SEAM
 
 SMALLEST_SPLIT = 50_000  # edges
 STRIP_NODES = 60_000  # so many stay in a core's cache; with fewer, seams cost more than that saves
-WIDEST_SEAMS, WIDEST_SEAM = 0.06, 0.1  # of the edges, and of the nodes: many seams, or just one
 
 
 class Strip(NamedTuple):
@@ -58,11 +58,11 @@ def _narrow_seams(edges: Edges) -> list[range]:
         seams = _seams(edges, 2 * pairs)
         crossing = sum(int(edges.first[seam.stop] - edges.first[seam.start]) for seam in seams)
         share = max(crossing / len(edges.low), sum(map(len, seams)) / nodes)
-        if share <= (WIDEST_SEAMS if pairs > 1 else WIDEST_SEAM):
+        if share <= (WIDEST_SEAM / 2 if pairs > 1 else WIDEST_SEAM):
             return seams
         if pairs == 1:
             return []
-        pairs = max(int(pairs * WIDEST_SEAMS / share), 1)
+        pairs = max(int(pairs * WIDEST_SEAM / 2 / share), 1)
 
 
 def _seams(edges: Edges, strips: int) -> list[range]:

@@ -64,12 +64,11 @@ class LaplacianSolver:
                 self._stack.escalate()
             self._precondition, self._stale = None, False
 
-    def _build(self) -> Preconditioner:
-        return self._stack.build(self._system.snapshot() if self._reuse else self._system)
-
     def _attempt(self, rhs: F64, x: F64, tolerance: float, most_steps: int) -> Outcome:
         try:
-            self._precondition = self._precondition or self._build()
+            if not self._precondition:
+                system = self._system.snapshot() if self._reuse else self._system
+                self._precondition = self._stack.build(system)
         except (np.linalg.LinAlgError, ValueError) as error:
             raise BreakdownError(f"the multigrid set-up failed: {error}") from error
         problem = self._system, self._precondition, rhs, x, tolerance

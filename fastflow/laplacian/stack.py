@@ -46,7 +46,7 @@ class Stack:
         if self._whole_graph:
             return self._multigrid(system)
         if not self.is_jacobi or len(system.ground) <= TINY:
-            return self._shrink(len(system.weight), self._core_nodes(system), system)
+            return self._levels(system)
         self._run.note("preconditioners", "jacobi")
         return partial(_jacobi, system, reciprocal(system.diagonal))
 
@@ -55,16 +55,30 @@ class Stack:
             return max(MESH_CORE * len(system.ground), CORE_NODES)
         return CORE_NODES if self._is_tight or len(system.weight) >= LARGE_EDGES else 0
 
-    def _shrink(self, first_edges: int, core_nodes: float, system: System) -> Preconditioner:
-        """Take whichever step suits the system's density, until the core is left."""
-        run, nodes = self._run, len(system.ground)
-        run.pause()
-        if nodes <= TINY:
-            run.note("preconditioners", "direct")
-            return Direct(system)
-        if nodes <= core_nodes:
+    def _levels(self, system: System) -> Preconditioner:
+        """Shrink the system level by level until a core is left. Each level serves the last."""
+        first_edges, core_nodes = len(system.weight), max(self._core_nodes(system), TINY)
+        levels: list[Aggregation | Elimination] = []
+        rest: System | None = system
+        while rest and len(rest.ground) > core_nodes:
+            self._run.pause()
+            levels.append(self._level(rest, first_edges))
+            rest, levels[-1].rest = levels[-1].rest, None
+        precondition = rest and self._core(rest)
+        for level in reversed(levels):
+            level.solve_rest, precondition = precondition, level
+        assert precondition is not None
+        return precondition
+
+    def _core(self, system: System) -> Preconditioner:
+        if len(system.ground) > TINY:
             return self._multigrid(system)
-        shrink = partial(self._shrink, first_edges, core_nodes)
+        self._run.note("preconditioners", "direct")
+        return Direct(system)
+
+    def _level(self, system: System, first_edges: int) -> Aggregation | Elimination:
+        """Whichever step suits the system's density."""
+        run, nodes = self._run, len(system.ground)
         is_small_part = len(system.weight) < SMALL_PART * first_edges
         gap, dense_degree = RUNGS[min(self._rung + is_small_part, len(RUNGS) - 1)]
         most_edges = dense_degree * nodes / 2
@@ -73,9 +87,9 @@ class Stack:
             needed = sparsify(system, gap)
         if needed is None or np.count_nonzero(needed) > most_edges:
             run.note("preconditioners", "aggregation")
-            return Aggregation(system, shrink)
+            return Aggregation(system)
         run.note("preconditioners", "elimination")
-        return Elimination(system, needed, max(dense_degree + 2, 8), run, shrink)
+        return Elimination(system, needed, max(dense_degree + 2, 8), run)
 
     def _multigrid(self, system: System) -> Multigrid:
         multigrid = Multigrid(system)

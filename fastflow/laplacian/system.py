@@ -117,7 +117,6 @@ class System:
 
 
 Preconditioner = Callable[[F64], F64]  # returns a new array
-Builder = Callable[[System], Preconditioner]
 
 
 def reciprocal(values: F64) -> F64:

@@ -16,18 +16,17 @@ from ..kernels.compiler.types import COST_LIMIT, FLOW_LIMIT, I64, Mask
 from ..kernels.structures.arcs import largest_size, sum_of_positives
 from ..problem.bounded_flow import BoundedFlow
 from ..runtime.run import OutOfTimeError, Run, Start, without_state
+from ..support.sizes import TINY_ARCS
 from ..support.sums import exact_sum
 from .presolve import STEPS, as_guess
 from .steps.driver import Reduction, Step, run_steps
 from .tight_cuts import without_tight_cuts
 
-PRESOLVED_ARCS = 2_000  # With fewer arcs, presolve takes as long as solving.
-
 
 def solve_bounded(problem: BoundedFlow, run: Run, warm: Solution | None = None) -> Solution:
     """An optimal flow with its potentials. Raises NoFlowError, or else CycleError if unbounded."""
     reductions: list[Reduction] = [_shift_lower_bounds]
-    if problem.arcs >= PRESOLVED_ARCS and not (warm or problem.sides or run.method == "cmsv"):
+    if problem.arcs >= TINY_ARCS and not (warm or problem.sides or run.method == "cmsv"):
         run.phase("presolve")
         steps = (*STEPS, partial(without_tight_cuts, run=run))
         reductions += [partial(as_guess, step, run=run) for step in steps]

@@ -11,6 +11,7 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from ..engines.matrix.nominating import all_pairs, allowed, nominate, reduced_costs, union
+from ..engines.shortlists import LARGEST_SHARE, solve_and_extend
 from ..errors import InfeasibleError
 from ..graph.network import Solution
 from ..graph.pairs import PairProblem, Sketch
@@ -19,10 +20,8 @@ from ..problem.columns.reading import NumericColumn
 from ..runtime.run import OutOfTimeError, Run, Start
 
 MORE_PAIRS = 8  # Each round adds up to this many pairs for each row.
-LARGEST_SHARE = 0.3  # Past 30% of the pairs, listing them all costs less than more rounds.
 # A cut also gets 4 random pairs for each node, since its cheapest ones often share a few ends.
 SCATTERED_PAIRS = 4
-ROUNDS_A_DOUBLING = 6  # The pairs that a row may add double after 6 rounds and after 12.
 # A pair is lacking if its reduced cost is below minus these shares of its cost and of its duals.
 COST_SHARE, DUAL_SHARE = 2.0**-41, 2.0**-50
 # Ties that only rounding breaks are too many to list. Once no pair lacks more than the first share
@@ -63,34 +62,59 @@ def solve_on_shortlists(
     run: Run,
 ) -> tuple[I64, Listed[Answer], float]:
     """The last list, its optimum, and by how much the pairs not on it might lower the cost."""
-    entries, flow, dual = sketch.entries, sketch.flow, sketch.dual
-    side = np.repeat([1, -1], problem.costs.shape)
-    if sketch.is_complete and dual is not None:  # it lists only the pairs that it uses
-        entries = union(entries, nominate(problem.costs, dual, MORE_PAIRS, run, below=np.inf))
-    carried, rounds = sketch.entries, 0
-    while True:
-        start, wanted = None, MORE_PAIRS << min(rounds // ROUNDS_A_DOUBLING, 2)
-        if flow is not None and dual is not None and run.method in ("auto", "combinatorial"):
-            start = Solution(np.zeros(len(entries), flow.dtype), -side * dual)
-            start.flow[np.searchsorted(entries, carried)] = flow
-        run.counts["working_sets"] += 1
+    shortlist = _ExactShortlist(problem, sketch, solve, run)
+    try:
+        solve_and_extend(shortlist.solve, shortlist.extend, run)
+    except OutOfTimeError as stop:
+        stop.state = Start(-shortlist.side * stop.state.potential) if stop.state else None
+        raise
+    assert isinstance(shortlist.outcome, Listed)
+    return shortlist.entries, shortlist.outcome, shortlist.error
+
+
+class _ExactShortlist(Generic[Answer]):
+    """`outcome` is the optimum on `entries`, or the cut that they cannot cross."""
+
+    outcome: Listed[Answer] | CutOffError
+
+    def __init__(
+        self,
+        problem: PairProblem,
+        sketch: Sketch,
+        solve: Callable[[I64, Solution | None], Listed[Answer]],
+        run: Run,
+    ) -> None:
+        self._problem, self._start, self._solve, self._run = problem, sketch, solve, run
+        self.entries, self.error = sketch.entries, 0.0
+        self.side = np.repeat([1, -1], problem.costs.shape)
+        if sketch.is_complete and sketch.dual is not None:  # it lists only the pairs that it uses
+            near = nominate(problem.costs, sketch.dual, MORE_PAIRS, run, below=np.inf)
+            self.entries = union(self.entries, near)
+
+    def solve(self) -> bool:
+        known, start = self._start, None
+        is_combinatorial = self._run.method in ("auto", "combinatorial")
+        if known.flow is not None and known.dual is not None and is_combinatorial:
+            start = Solution(np.zeros(len(self.entries), known.flow.dtype), -self.side * known.dual)
+            start.flow[np.searchsorted(self.entries, known.entries)] = known.flow
         try:
-            listed = solve(entries, start)
+            self.outcome = listed = self._solve(self.entries, start)
+            self._start = Sketch(entries=self.entries, flow=listed.flow, dual=listed.dual)
         except CutOffError as cut_off:
-            if not len(lacking := _across(problem, cut_off.inside, entries, wanted, run)):
-                raise cut_off.take_error() from None
-        except OutOfTimeError as stop:
-            stop.state = Start(-side * stop.state.potential) if stop.state else None
-            raise
-        else:
-            carried, flow, dual = entries, listed.flow, listed.dual
-            lacking, error = _lacking(problem, entries, listed, wanted, run)
-            if not len(lacking):
-                return entries, listed, error
-        run.report("pairs lacking", len(lacking), 1 - len(lacking) / (len(lacking) + len(entries)))
-        entries, rounds = union(entries, lacking), rounds + 1
-        if len(entries) > LARGEST_SHARE * problem.rows * problem.cols:
-            entries = all_pairs(problem.costs)
+            self.outcome = cut_off
+        return True
+
+    def extend(self, growth: int) -> int:
+        problem, outcome, wanted = self._problem, self.outcome, growth * MORE_PAIRS
+        if isinstance(outcome, Listed):
+            lacking, self.error = _lacking(problem, self.entries, outcome, wanted, self._run)
+        elif not len(lacking := _across(problem, outcome.inside, self.entries, wanted, self._run)):
+            raise outcome.take_error() from None
+        if len(lacking):
+            self.entries = union(self.entries, lacking)
+            if len(self.entries) > LARGEST_SHARE * problem.rows * problem.cols:
+                self.entries = all_pairs(problem.costs)
+        return len(lacking)
 
 
 def _across(problem: PairProblem, inside: Mask, entries: I64, wanted: int, run: Run) -> I64:

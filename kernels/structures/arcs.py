@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..compiler.jit import helper, kernel, prefetch, prefetch_ahead
-from ..compiler.types import I64, INT_MAX, U8, U32, U64, Mask
+from ..compiler.types import I64, INT_MAX, U32, U64, Mask
 
 
 @helper
@@ -119,15 +119,6 @@ def count_ends(tail: U32, head: U32, degree: U32) -> None:
         prefetch_ahead(degree, head, arc)
         degree[tail[arc]] += 1
         degree[head[arc]] += 1
-
-
-@kernel
-def spread_marks(tail: U32, head: U32, marks: U8, grown: U8) -> None:
-    """Mark in `grown` each node with a neighbour, either way, that is marked in `marks`."""
-    for arc in range(len(tail)):
-        if marks[tail[arc]] | marks[head[arc]]:
-            grown[head[arc]] |= marks[tail[arc]]
-            grown[tail[arc]] |= marks[head[arc]]
 
 
 @kernel

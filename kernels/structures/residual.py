@@ -144,9 +144,7 @@ def search_hops(graph: Residual, excess: I64, direction: int, hops: U32, order: 
 
 
 @residual_kernel
-def fills_ball(
-    graph: Residual, start: int, hops: int, avoided: int, is_directed: bool, seen: U8, queue: U32
-) -> bool:
+def fills_ball(graph: Residual, start: int, hops: int, avoided: int, seen: U8, queue: U32) -> bool:
     """Whether so many hops from `start` fill `queue` with nodes. `seen` stays zero."""
     seen[start], queue[0] = 1, start
     front, back = 0, 1
@@ -155,7 +153,7 @@ def fills_ball(
         front += 1
         for index in range(np.int64(graph.first[node]), np.int64(graph.first[node + 1])):
             other, leads = graph.slots[index].head, is_open(graph.slots, index, 1)
-            leads |= not is_directed and is_open(graph.slots, index, -1)
+            leads |= is_open(graph.slots, index, -1)
             if leads and not seen[other] and other != avoided and back < len(queue):
                 seen[other], queue[back] = seen[node] + 1, other
                 back += 1

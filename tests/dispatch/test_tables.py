@@ -94,10 +94,6 @@ def test_one_residual_graph_serves_the_traits_and_the_probe(monkeypatch):
 
 
 @pytest.mark.parametrize(("name", "expands"), [("unit_random", True), ("b_geometric", False)])
-def test_a_large_graph_expands_only_if_its_balls_keep_growing(name, expands, monkeypatch):
-    """With balls so small, a mesh with a few long arcs fills them as fast as a random graph."""
-    monkeypatch.setattr(flow_traits, "BALL_NODES", 20)
-    monkeypatch.setattr(flow_traits, "BOTH_WAYS_HOPS", 2)
-    monkeypatch.setattr(flow_traits, "LARGE_BALL", 0.5)
+def test_a_mesh_with_a_few_long_arcs_is_no_expander(name, expands):
     stats = fastflow.solve(family(name, 400_000), method="ipm").stats
     assert ("renumbering" in stats.engines) != expands

@@ -18,7 +18,7 @@ from ..random_problems import random_matching
 
 
 def test_tiny_problems_against_the_oracle(monkeypatch):
-    monkeypatch.setattr(flow_traits, "AUCTION_ARCS", 0)
+    monkeypatch.setattr(flow_traits, "TINY_ARCS", 0)
     answers = [agree_on_matching(random_matching(seed)) for seed in range(600)]
     assert sum("auction" in got.stats.engines for got in answers if hasattr(got, "stats")) > 300
 
@@ -81,7 +81,7 @@ def test_the_trend_of_prices_saves_bids_where_units_travel_far(monkeypatch):
 @pytest.mark.parametrize("dearest", [3, 10**6, 2**57])
 @pytest.mark.parametrize("seed", range(8))
 def test_a_trend_that_was_never_there_changes_no_answer(seed, dearest, monkeypatch):
-    monkeypatch.setattr(flow_traits, "AUCTION_ARCS", 0)
+    monkeypatch.setattr(flow_traits, "TINY_ARCS", 0)
     monkeypatch.setattr(auction, "FAR_PHASE", 0)
     rng = np.random.default_rng(seed)
     weights = rng.integers(-dearest, dearest, (60, 60))
@@ -120,7 +120,7 @@ def test_prices_from_a_coarser_graph_shorten_the_first_phase(monkeypatch):
 @pytest.mark.parametrize("dearest", [3, 10**6, 2**57])
 def test_a_coarser_graph_of_no_mesh_changes_no_answer(dearest, monkeypatch):
     """Some of these are in several parts, and some have no perfect matching."""
-    monkeypatch.setattr(flow_traits, "AUCTION_ARCS", 0)
+    monkeypatch.setattr(flow_traits, "TINY_ARCS", 0)
     monkeypatch.setattr(auction, "COARSE_BIDDERS", 0)
     monkeypatch.setattr(auction, "QUICK_PHASE", 1)
     monkeypatch.setattr(auction, "TAIL_SHARE", 0.02)
@@ -148,7 +148,7 @@ def test_a_coarser_graph_of_no_mesh_changes_no_answer(dearest, monkeypatch):
 
 @pytest.fixture
 def seams_in_any_band(monkeypatch):
-    monkeypatch.setattr(flow_traits, "AUCTION_ARCS", 0)
+    monkeypatch.setattr(flow_traits, "TINY_ARCS", 0)
     for name, value in {
         "SHARED_ARCS": 0,
         "BLOCKS": 40,

@@ -53,14 +53,15 @@ def test_products_and_diagonals_count_every_edge_once(seed):
 @pytest.mark.parametrize(
     "build",
     [
-        lambda system: Aggregation(system, exactly),
-        lambda system: Elimination(system, sparsify(system, 3), 8, Run(), exactly),
+        Aggregation,
+        lambda system: Elimination(system, sparsify(system, 3), 8, Run()),
     ],
 )
 @pytest.mark.parametrize("seed", range(3))
 def test_preconditioners_are_symmetric_positive_and_quick(build, seed):
     system, matrix = mesh(seed)
     precondition = build(system)
+    precondition.solve_rest = precondition.rest and exactly(precondition.rest)
     inverse = np.array([precondition(column) for column in np.eye(len(matrix))])
     assert np.allclose(inverse, inverse.T, rtol=1e-6, atol=1e-9)
     assert np.linalg.eigvalsh(inverse).min() > 0

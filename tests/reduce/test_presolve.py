@@ -33,7 +33,7 @@ def stringy_flow(seed):
 
 @pytest.fixture
 def always(monkeypatch):
-    monkeypatch.setattr(bounded, "PRESOLVED_ARCS", 1)
+    monkeypatch.setattr(bounded, "TINY_ARCS", 1)
     monkeypatch.setattr(presolve, "STAND_IN_SHARE", 0.1)
 
 
@@ -83,7 +83,7 @@ def test_bounds_and_partial_flows_keep_their_answers(monkeypatch):
 
     problems = [random_flow(seed, partial=seed % 2 == 0) for seed in range(300)]
     plain = list(map(gist, problems))
-    monkeypatch.setattr(bounded, "PRESOLVED_ARCS", 1)
+    monkeypatch.setattr(bounded, "TINY_ARCS", 1)
     assert list(map(gist, problems)) == plain
 
 

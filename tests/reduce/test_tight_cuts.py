@@ -26,7 +26,7 @@ def at_its_maximum(seed):
 
 
 def test_small_networks_against_a_linear_program(monkeypatch):
-    monkeypatch.setattr(bounded, "PRESOLVED_ARCS", 1)
+    monkeypatch.setattr(bounded, "TINY_ARCS", 1)
     monkeypatch.setattr(bounded, "STEPS", ())
     monkeypatch.setattr(tight_cuts, "_has_bottlenecks", lambda network: network.max_abs_cost > 0)
     cut = refused = 0

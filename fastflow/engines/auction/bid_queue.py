@@ -14,10 +14,10 @@ from ...kernels.flow import auction
 from ...kernels.flow.auction import Goods, Terms
 from ...kernels.structures.adjacency import Adjacency
 from ...runtime.run import SLICE, Run
+from ...support.sizes import WIDEST_SEAM
 
 SHARED_ARCS = 400_000  # With fewer arcs, bidders reach the seam before sharing has paid.
 BLOCKS = 256  # Bidders are cut into this many blocks, and a seam is made of whole blocks.
-WIDEST_SEAM = 0.12  # Share the bidding only if a typical seam holds at most 12% of the arcs.
 ROUND_WORK, ROUND_SHARE = 400_000, 0.1  # A side does max(400,000, 0.1 m) work in a round.
 LEAST_WORK = 8  # A round copies all who wait, so it does at least 8 units of work for each.
 SHIFTS = -0.3, 0.3, 0  # Rounds cut this many standard deviations from the mean waiting bidder.

@@ -9,14 +9,14 @@ from ...graph.network import Network, Solution
 from ...kernels.input import numbering
 from ...kernels.structures import adjacency
 from ...support.sampling import spread_sample
+from ...support.sizes import CACHED_NODES
 
-FEWEST_NODES = 15_000  # fewer stay in the cache anyway
 FAR = 1 / 16  # An arc is long if the numbers of its ends differ by more than n/16.
 
 
 def is_scattered(network: Network) -> bool:
     """Whether many arcs join nodes whose numbers lie far apart."""
-    if network.nodes < FEWEST_NODES:
+    if network.nodes < CACHED_NODES:
         return False
     sample = spread_sample(network.arcs)
     spans = np.abs(network.tail[sample].astype(np.int64) - network.head[sample])

@@ -17,12 +17,12 @@ from ...kernels.structures.residual import Residual
 from ...runtime.run import Run
 from ...runtime.team import SMALLEST_SPLIT
 from ...support.sampling import sample_of
+from ...support.sizes import CACHED_ARCS
 from .residual import read_flow, residual_graph
 
 NEAR_SHARE = 0.5  # Paths are taken to be short if half of the nodes are terminals or join a hub.
 # Arcs of over 64 times the median capacity are used first, if they are under 30% of all arcs.
 WIDE, WIDE_SHARE = 64, 0.3
-FEWEST_ARCS = 20_000  # With fewer arcs, a graph of the wide ones costs more than it saves.
 PATH_PASSES = 12  # The search trees' budget in passes, which is about what push-relabel needs.
 
 
@@ -56,7 +56,7 @@ def _push_part(network: Network, flow: I64, excess: I64, arcs: np.ndarray, run: 
 
 def _few_wide_arcs(network: Network, excess: I64) -> I64 | None:
     """If there are such, a large excess should take them first, or it leaks into all the others."""
-    if network.arcs < FEWEST_ARCS:
+    if network.arcs < CACHED_ARCS:
         return None
     sample = np.sort(sample_of(network.capacity))
     least = WIDE * int(sample[len(sample) // 2]) + WIDE

@@ -20,8 +20,6 @@ FREE_WORK = 20_000  # This much work is always allowed, as no other engine start
 FEW_PASSES, HOPEFUL_PASSES, MOST_PASSES = 20, 25, 100
 SCANNED_DEGREE = 8  # A pass counts at most 8 n arcs, since searches skip most of a denser graph.
 HARD_SLOWDOWN = 3  # Work counts triple if it misses the cache, or the rate is sure to fall.
-BALL_NODES = 2000  # A ball of this many nodes tells exponential growth from that of a plane.
-BALLS = 9  # Several balls are grown, since a graph may have parts of both kinds.
 
 
 def imbalances_of(excess: I64) -> I64:
@@ -37,27 +35,15 @@ class Probe:
         self._repair = Repair(network, self._attempt, run, is_pinned=True)
         self.first_imbalances = imbalances_of(self._repair.excess)
 
-    def fills_balls(self, hops: int) -> bool:
-        """Whether so many hops fill a third of some balls of nodes."""
-        nodes = self._network.nodes
-        starts, size = (
-            range(nodes // 20, nodes, nodes // BALLS + 1),
-            min(BALL_NODES, nodes // 4 + 1),
-        )
-        return sum(self._fills(size, start, hops, True) for start in starts) > len(starts) // 3
-
     def reaches_far(self, hops: int) -> bool:
-        """Whether so many hops, along arcs either way, lead to a third of the nodes."""
-        network = self._network
+        """Whether so many hops, along arcs either way and not through the hub, reach n/3 nodes."""
+        network, graph = self._network, self._repair.graph
         starts = set(network.tail[network.arcs // 6 :: network.arcs // 3 + 1].tolist())
-        size = network.nodes // 3 + 1
-        return any(self._fills(size, start, hops, False) for start in starts - {network.hub})
-
-    def _fills(self, size: int, start: int, hops: int, is_directed: bool) -> bool:
-        """The hub is left out."""
-        network, queue = self._network, np.empty(size, np.uint32)
-        search = start, hops, network.hub, is_directed, np.zeros(network.nodes, np.uint8), queue
-        return residual.fills_ball(self._repair.graph, *search)
+        seen, queue = np.zeros(network.nodes, np.uint8), np.empty(network.nodes // 3 + 1, np.uint32)
+        return any(
+            residual.fills_ball(graph, start, hops, network.hub, seen, queue)
+            for start in starts - {network.hub}
+        )
 
     def most_hops(self) -> int:
         """From an excess to the farthest node that it reaches."""

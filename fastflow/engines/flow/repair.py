@@ -18,11 +18,10 @@ from ...kernels.flow.searches import Search, empty_search
 from ...kernels.structures import arcs
 from ...kernels.structures.residual import Residual
 from ...runtime.run import UNLIMITED, Run
+from ...runtime.team import SMALLEST_SPLIT
 from ...support.lazy import cached_property
+from ...support.sizes import WIDEST_SEAM
 from .residual import read_flow, residual_graph
-
-SHARED_ARCS = 100_000  # With fewer arcs, waking a thread costs more than it saves.
-WIDEST_BAND = 0.12  # Split a mesh in two only if at most 12% of the nodes lie between the sides.
 
 
 class _Range(NamedTuple):
@@ -72,10 +71,10 @@ class Repair:
     def _sides(self) -> list[_Range]:
         """Those that still have something to gain."""
         network = self._network
-        if network.arcs < SHARED_ARCS or network.hubs[1] >= 0:
+        if network.arcs < SMALLEST_SPLIT or network.hubs[1] >= 0:
             return []
         begin, end = arcs.band_around(network.tail, network.head, network.nodes // 2, network.hub)
-        if end - begin > WIDEST_BAND * network.nodes:
+        if end - begin > WIDEST_SEAM * network.nodes:
             return []
         self._run.note("engines", "two_sided_dijkstra")
         return self._run.team.map(self._range, (range(begin), range(end, network.nodes)))

@@ -12,42 +12,52 @@ from ...graph.network import Network, Solution
 from ...kernels.compiler.types import I64, U32
 from ...runtime.run import Run
 from ...support.sampling import LARGE_SAMPLE_SIZE
+from ...support.sizes import CACHED_ARCS
+from ..shortlists import LARGEST_SHARE, solve_and_extend
 from .repair import Repair
 
-FEWEST_ARCS = 10_000  # A smaller network is repaired whole.
 # The first set has 1.2 (nodes + full arcs) + 0.3 (arcs at neither bound) arcs.
 NEAR, NEAR_FREE = 1.2, 0.3
-LARGEST_SHARE = 0.4  # A set with more than 40% of the arcs saves less than choosing it costs.
 GROWTH, GROWTH_IF_CUT_OFF = 1.2, 2  # The set grows by these factors: the second if it had no flow.
 
 
 def finish_by_repair(network: Network, solution: Solution, run: Run, budget: float) -> bool:
     """Returns whether `solution` became optimal within `budget`."""
-    wanted, listed = _first_size(network, solution.flow), 0
-    while (near := _pin_and_list_near(network, solution, wanted, run)) is not None:
-        run.counts["working_sets"] += 1
-        if listed:
-            run.counts["returned_arcs"] += max(len(near) - listed, 0)
-        else:
-            run.counts["dropped_arcs"] += network.arcs - len(near)
-        listed = len(near)
+    wanted, is_balanced = _first_size(network, solution.flow), False
+    near = _pin_and_list_near(network, solution, wanted, run)
+    if near is None:
+        return Repair(network, solution, run).advance(budget)
+    run.counts["dropped_arcs"] += network.arcs - len(near)
+
+    def solve() -> bool:
+        nonlocal budget, is_balanced
+        if near is None:
+            is_balanced = Repair(network, solution, run).advance(budget)
+            return is_balanced
         inner = Solution(solution.flow.take(near), solution.potential)
-        repair = Repair(
-            network.restricted(near, solution.flow, run.team), inner, run, is_pinned=True
-        )
+        part = network.restricted(near, solution.flow, run.team)
+        repair = Repair(part, inner, run, is_pinned=True)
         try:
-            if not repair.advance(budget):
-                return False
-            is_balanced, wanted = True, wanted * GROWTH
+            is_balanced = repair.advance(budget)
+            return is_balanced
         except NoFlowError:
-            is_balanced, wanted = False, wanted * GROWTH_IF_CUT_OFF
-        finally:
-            solution.flow[near] = inner.flow
-        budget -= repair.work
-        del repair, inner
-        if is_balanced and not solution.pin(network, run.team):
+            is_balanced = False
             return True
-    return Repair(network, solution, run).advance(budget)
+        finally:
+            solution.flow[near], budget = inner.flow, budget - repair.work
+
+    def extend(_: int) -> int:
+        nonlocal near, wanted
+        if near is None or (is_balanced and not solution.pin(network, run.team)):
+            return 0
+        listed, wanted = len(near), wanted * (GROWTH if is_balanced else GROWTH_IF_CUT_OFF)
+        near = _pin_and_list_near(network, solution, wanted, run)
+        if near is None:
+            return network.arcs - listed
+        run.counts["returned_arcs"] += max(len(near) - listed, 0)
+        return max(len(near) - listed, 1)
+
+    return solve_and_extend(solve, extend, run)
 
 
 def try_repair(network: Network, solution: Solution, run: Run, budget: float) -> bool:
@@ -63,7 +73,7 @@ def try_repair(network: Network, solution: Solution, run: Run, budget: float) ->
 
 
 def _first_size(network: Network, flow: I64) -> float:
-    if network.arcs < FEWEST_ARCS:
+    if network.arcs < CACHED_ARCS:
         return math.inf
     full = int(np.count_nonzero(flow == network.capacity))
     free = max(int(np.count_nonzero(flow != 0)) - full, 0)

@@ -6,8 +6,7 @@ from ...graph.pairs import PairProblem, Sketch
 from ...kernels.compiler.types import F64, I64
 from ...runtime.run import Run
 from .nominating import allowed, highest_duals, nominate, union
-
-CHEAP_PAIRS = 8  # Each row lists this many pairs beyond those that its amount needs.
+from .transport import FIRST_PAIRS
 
 
 def cheapest_pairs(problem: PairProblem, dual: F64 | None, run: Run) -> Sketch:
@@ -16,7 +15,7 @@ def cheapest_pairs(problem: PairProblem, dual: F64 | None, run: Run) -> Sketch:
     if dual is None:
         dual = highest_duals(costs, np.zeros(len(problem.amount)), True, run)
         dual = highest_duals(costs, dual, False, run)
-    cheap = nominate(costs, dual, CHEAP_PAIRS + problem.pairs_needed, run, below=np.inf)
+    cheap = nominate(costs, dual, FIRST_PAIRS + problem.pairs_needed, run, below=np.inf)
     return Sketch(entries=union(cheap, allowed(costs, _staircase(problem))), flow=None, dual=None)
 
 

@@ -21,6 +21,7 @@ from ...graph.pairs import PairProblem, Sketch
 from ...kernels.compiler.types import F64, I64
 from ...kernels.flow.shortlist import send_directly
 from ...runtime.run import OutOfTimeError, Run, Start, without_state
+from ..shortlists import solve_and_extend
 from .nominating import NONE_LISTED, allowed, highest_duals, nominate, reduced_costs, union
 from .smoothing import smooth_plan, smoothed
 
@@ -30,10 +31,6 @@ FEWEST_SAMPLED = 100  # A sample of fewer rows or columns says little about the 
 # A row lists 12 pairs beyond those that its amount needs, and adds 4 in each round.
 FIRST_PAIRS, MORE_PAIRS = 12, 4
 KEPT_PAIRS = 6  # Keep 6 n unused pairs; more slow each pivot more than they help.
-# The pairs added and kept double after 4 rounds and after 8, since many rounds mean long paths, as
-# on a line.
-ROUNDS_A_DOUBLING = 4
-FINAL_PAIRS = 1  # The exact finish gets n unused pairs.
 MOST_ROUNDS = 200  # dropping pairs could cycle; the exact finish only ever adds them
 AMOUNT_BITS = 40  # for the total
 COST_BITS, PROHIBITIVE_BITS = 34, 48  # for a typical cost; paths of 4,000 of the dearest fit
@@ -243,31 +240,30 @@ class _Shortlist:
 
     def improve(self, solve: Solver) -> Sketch:
         run, costs, nodes = self._run, self._problem.costs, len(self._problem.amount)
-        most, guessed = 1, self._solution.potential.copy()
-        try:
-            for done in range(MOST_ROUNDS):
-                growth = 2 ** min(done // ROUNDS_A_DOUBLING, 2)
-                solve(self._network(), self._solution, not done)
-                run.phase("pair_simplex")
-                run.counts["working_sets"] += 1
-                lacking = nominate(
-                    costs, self._dual, growth * self._more, run, self._entries, -2 * self._cost_unit
-                )
-                most = max(most, len(lacking))
-                run.report(
-                    "pairs lacking", len(lacking), 1 - math.log1p(len(lacking)) / math.log1p(most)
-                )
-                if not len(lacking):
-                    break
+        guessed, is_first = self._solution.potential.copy(), True
+
+        def solve_list() -> bool:
+            solve(self._network(), self._solution, is_first)
+            return True
+
+        def extend(growth: int) -> int:
+            nonlocal is_first
+            run.phase("pair_simplex")
+            is_first, wanted, below = False, growth * self._more, -2 * self._cost_unit
+            if len(lacking := nominate(costs, self._dual, wanted, run, self._entries, below)):
                 self._relist(growth * KEPT_PAIRS * nodes, lacking)
-                if self._is_thin and len(lacking) > WILD_SHARE * nodes:
-                    self._solution.potential = guessed.copy()
+            if self._is_thin and len(lacking) > WILD_SHARE * nodes:
+                self._solution.potential = guessed.copy()
+            return len(lacking)
+
+        try:
+            solve_and_extend(solve_list, extend, run, MOST_ROUNDS)
         except RangeError:
             run.breakdown("the simplex on pairs left the integer range")
         except OutOfTimeError as stop:
             stop.state = Start(self._dual)
             raise
-        self._relist(FINAL_PAIRS * nodes, self._entries[:0])
+        self._relist(nodes, self._entries[:0])
         flow = self._solution.flow[self._hub_arcs.arcs :] * self._amount_unit
         return Sketch(entries=self._entries, flow=flow, dual=self._dual)
 

@@ -16,11 +16,11 @@ from ...kernels.structures import forest
 from ...kernels.structures.arcs import largest_size
 from ...kernels.structures.forest import Forest
 from ...runtime.run import Run
+from ...support.sizes import CACHED_NODES
 
 # Contract once a pivot takes 12 sqrt(n) work, to the ends of 20 sqrt(n) candidate arcs. The
 # contraction and its pivots then cost about the same.
 CANDIDATES, COSTLY_PIVOT = 20, 12
-FEWEST_NODES = 10_000  # A smaller tree stays in the cache, and is cheap to walk.
 NODE_WORK = 12  # Contracting and expanding take this much work for each node.
 SMALL_TREE_WORK = 100  # After this much work for each of its nodes, the candidates are stale.
 TRIAL_ROUNDS = 4  # Both ways of pivoting are judged over the work of this many contractions.
@@ -42,7 +42,7 @@ class Pivoting:
     def advance(self, budget: float) -> bool:
         """Returns whether the flow became optimal within `budget`."""
         counters, status = self._counters, PAUSED
-        trial_work = TRIAL_ROUNDS * self._round_work if self._nodes >= FEWEST_NODES else budget
+        trial_work = TRIAL_ROUNDS * self._round_work if self._nodes >= CACHED_NODES else budget
         while status == PAUSED and counters[WORK] < budget:
             before = counters.copy()
             status = self._on_whole_tree(min(trial_work, budget - int(counters[WORK])))

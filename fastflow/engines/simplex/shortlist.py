@@ -14,10 +14,10 @@ from ...runtime.run import Run
 from ..flow.max_flow import make_feasible
 from ..flow.probe import Probe
 from ..matrix.nominating import union
+from ..shortlists import LARGEST_SHARE, solve_and_extend
 from .primal import network_simplex
 
 MOST_ROUNDS = 40  # After this many scans of all arcs, the plain simplex would have finished.
-LARGEST_SHARE = 0.3  # A list with more than 30% of the arcs saves less than the scans cost.
 DUAL_PASSES = 200  # Check the dual simplex's rate after each 200 passes over the first list.
 
 
@@ -27,18 +27,23 @@ def simplex_on_shortlist(network: Network, solution: Solution, run: Run) -> bool
     closed = network.capacity == 0
     nominated = _nominate(network, solution, closed)[0]
     _start_greedily(network, solution, nominated, run)
-    listed = union(nominated, np.flatnonzero(solution.flow != 0))
-    for rounds in range(MOST_ROUNDS):
+    listed, solve_on = union(nominated, np.flatnonzero(solution.flow != 0)), _solve_first
+
+    def solve() -> bool:
         if len(listed) > LARGEST_SHARE * network.arcs:
-            return run.give_up("the shortlist holds too many of the arcs")
-        run.counts["working_sets"] += 1
-        (_solve_on if rounds else _solve_first)(listed, network, solution, run)
+            return False
+        solve_on(listed, network, solution, run)
+        return True
+
+    def extend(_: int) -> int:
+        nonlocal listed, solve_on
         closed[listed] = True
         nominated, is_optimal = _nominate(network, solution, closed)
-        if is_optimal:
-            return True
-        listed = np.concatenate((nominated, listed))
-    return run.give_up(f"the shortlist still grows after {MOST_ROUNDS} rounds")
+        listed, solve_on = np.concatenate((nominated, listed)), _solve_on
+        return 0 if is_optimal else len(nominated)
+
+    is_optimal = solve_and_extend(solve, extend, run, MOST_ROUNDS)
+    return is_optimal or run.give_up("the shortlist keeps growing")
 
 
 def _nominate(network: Network, solution: Solution, closed: Mask) -> tuple[I64, bool]:

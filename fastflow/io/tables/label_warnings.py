@@ -4,9 +4,8 @@ import numpy as np
 
 from ...extras import arrow
 from ...problem.columns.spelling import FOLDINGS, describe_stranded
+from ..notes import MOST_NAMED
 from .table import Table
-
-MOST_NAMED = 5
 
 
 def warn_of_near_twins(table: Table, labels: np.ndarray) -> None:

@@ -5,6 +5,7 @@ docs/migrating.md lists the deliberate differences.
 
 from collections.abc import Callable
 from functools import partial
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -52,6 +53,8 @@ def linear_sum_assignment(
         If the matrix is malformed or no full assignment exists.
     """
     matrix = np.asarray(cost_matrix)
+    if _may_have_lost_digits(cost_matrix, matrix):
+        return _pairs(np.array(cost_matrix, object), maximize, "cost matrix is infeasible")
     if matrix.flags.aligned and (found := short_way.pairs(matrix, maximize)):
         return found[0], found[1]
     if matrix.dtype.kind in "OUS" and not isinstance(cost_matrix, np.ndarray):
@@ -66,6 +69,16 @@ def linear_sum_assignment(
         if (np.isnan(matrix) | (matrix == (np.inf if maximize else -np.inf))).any():
             raise errors.InputError(f"matrix contains invalid numeric entries: {error}") from None
         raise
+
+
+def _may_have_lost_digits(given: Any, matrix: np.ndarray) -> bool:
+    """NumPy makes floats of integers beside inf, and so would SciPy of Python's own."""
+    if matrix.ndim != 2 or (given is matrix and matrix.dtype != object):
+        return False
+    if matrix.dtype != object and not (matrix.dtype.kind == "f" and (abs(matrix) >= 2**53).any()):
+        return False
+    entries = np.array(given, object).ravel()
+    return all(isinstance(entry, Integral) or entry in (np.inf, -np.inf) for entry in entries)
 
 
 def min_weight_full_bipartite_matching(
@@ -121,7 +134,7 @@ def _exact_or_rounded(solve: Callable[[Any], Any], weights: Any) -> Any:
     try:
         return solve(weights)
     except errors.InputError:
-        if weights.dtype.kind not in "iu":
+        if weights.dtype.kind not in "iuO":
             raise
     return solve(weights.astype(np.float64))
 
@@ -131,7 +144,7 @@ def _match(weights: Any, maximize: bool) -> Any:
     try:
         return min_weight_matching(weights, maximize=maximize)
     except FloatRangeError:
-        return min_weight_matching(weights * 2.0**-64, maximize=maximize)
+        return min_weight_matching(weights.astype(np.float64) * 2.0**-64, maximize=maximize)
 
 
 def _pairs(weights: Any, maximize: bool, failure: str) -> tuple[np.ndarray, np.ndarray]:

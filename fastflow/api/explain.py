@@ -1,10 +1,10 @@
 """Turn the engines' proofs of failure into errors in the caller's own terms."""
 
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
-from ..checker.claims import TOLERANCE
 from ..checker.paths import check_cycle
 from ..errors import (
     CostRangeError,
@@ -15,12 +15,17 @@ from ..errors import (
     UnboundedError,
 )
 from ..graph.failures import Cut
+from ..kernels.check.rule import RESOLUTION
 from ..kernels.compiler.types import COST_LIMIT, I64, U32
+from ..problem.columns.arrays import Numbers
 from ..problem.columns.nodes import Nodes
 from ..problem.columns.scale import total_of
 from ..problem.columns.spelling import describe_stranded
 from ..problem.flows import FlowData
 from ..problem.transports import TransportData
+from ..support.sampling import SAMPLE_SIZE
+
+ROUNDED_SHARE = 0.02  # Masses that miss their balance by more than 2% were not merely rounded.
 
 
 def costs_out_of_range(
@@ -57,7 +62,7 @@ def infeasible_flow(data: FlowData, cut: Cut) -> InfeasibleError:
             f"lower bounds force {abs(shortfall)} more {way} {who} than arcs and supplies allow"
         )
     elif cut.nodes.all() and not data.surplus:
-        message = f"the supplies sum to {shortfall}, not 0"
+        message = f"the supplies sum to {shortfall}, not 0{_if_rounded(data.supply, shortfall)}"
     elif shortfall > 0:
         message = f"{who} must send {shortfall} more than can leave"
     else:
@@ -69,13 +74,30 @@ def infeasible_flow(data: FlowData, cut: Cut) -> InfeasibleError:
     )
 
 
+def _if_rounded(supply: Numbers, shortfall: Any) -> str:
+    """Advice for floats that miss their balance by no more than their last digits could."""
+    if not supply.is_float:
+        return ""
+    written = [
+        Decimal(str(value)).normalize() for value in supply.values[supply.values != 0][:SAMPLE_SIZE]
+    ]
+    last_places = [10.0 ** min(int(value.as_tuple().exponent), 0) for value in written]
+    rounding = np.median(last_places) * np.count_nonzero(supply.values) / 2
+    if not abs(shortfall) <= min(rounding, ROUNDED_SHARE * supply.values.clip(0).sum()):
+        return ""
+    return (
+        ", as if they had been rounded for a file; if so, divide the supplies by their sum and the "
+        "demands by theirs, or save them with all their digits"
+    )
+
+
 def _with_advice(data: FlowData, message: str, shortfall: Any) -> str:
     supply, hint = data.supply.values, "partial=True to route as much as possible"
     names, ends = data.nodes.names(), (data.tail, data.head)
     stranded = describe_stranded(names, np.minimum(supply, 0), *ends)
     if not (stranded or data.surplus):
         stranded = describe_stranded(names, supply, *ends)
-        if total_of(supply) >= shortfall * (1 - TOLERANCE) > 0:
+        if total_of(supply) >= shortfall * (1 - RESOLUTION) > 0:
             hint = f"surplus=True to leave the extra supply where it is, or {hint}"
     return "; ".join(filter(None, (stranded, message, f"pass {hint}")))
 
@@ -88,6 +110,7 @@ def infeasible_transport(data: TransportData, cut: Cut) -> InfeasibleError:
     hint = "pass partial=True to move as much as possible"
     if cut.nodes.all():
         problem = f"the supplies total {amount} {'more' if has_extra else 'less'} than the demands"
+        problem += _if_rounded(data.supply, amount)
         hint = "pass surplus=True to leave the extra where it is" if has_extra else hint
     elif has_extra:
         problem = f"rows {side.describe(members)} supply {amount} more than their columns demand"

@@ -4,13 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from ..checker.flows import FlowClaim, Worth, check_flow, check_round
-from ..errors import CostRangeError, VerificationError
+from ..checker.flows import FlowClaim, check_flow, check_round
+from ..errors import CostRangeError
 from ..graph.failures import CutError, CycleError
 from ..graph.network import Solution
 from ..problem.flows import FlowData, flow_data
 from ..problem.records import FlowProblem, MaxFlowProblem
-from ..reduce.flows import FlowAnswer, optimal_flow, with_least_potentials
+from ..reduce.flows import optimal_flow
+from ..reduce.steps.costed import Optimum
 from ..reduce.steps.most_flow import OpenPathError
 from ..results import FlowResult
 from ..runtime.run import ProgressOption, Run
@@ -204,7 +205,7 @@ def solve_flow(problem: FlowProblem | MaxFlowProblem, run: Run, warm_start: Any)
     start = Solution(state.flow, state.potential) if state else None
     try:
         with resumable(run, *shape, state):
-            answer, worth = proven_flow(data, optimal_flow(data, start, run, check_round), run)
+            answer = proven_flow(data, optimal_flow(data, start, run, check_round), run)
     except CutError as error:
         raise explain.infeasible_flow(data, error.cut) from None
     except CycleError as cycle:
@@ -213,13 +214,10 @@ def solve_flow(problem: FlowProblem | MaxFlowProblem, run: Run, warm_start: Any)
         raise explain.open_path(data, path.arcs) from None
     except CostRangeError:
         raise explain.costs_out_of_range("cost", data.cost.values) from None
-    cost = worth.cost if answer.cost is None else answer.cost
-    value = worth.value if answer.value is None else answer.value
-    worth.confirm(cost, value)
     return FlowResult(
         flow=answer.flow,
-        cost=cost,
-        value=value,
+        cost=answer.cost,
+        value=answer.value,
         potential=answer.potential,
         cut=None if answer.cut is None else data.nodes.names(np.flatnonzero(answer.cut)),
         nodes=data.nodes.names(),
@@ -230,21 +228,15 @@ def solve_flow(problem: FlowProblem | MaxFlowProblem, run: Run, warm_start: Any)
     )
 
 
-def proven_flow(data: FlowData, answer: FlowAnswer, run: Run) -> tuple[FlowAnswer, Worth]:
-    """Float potentials that have lost the digits to prove the flow are found again, smaller."""
+def proven_flow(data: FlowData, optimum: Optimum, run: Run) -> Optimum:
+    """With its cost and value, from the checker unless they are known exactly."""
     run.phase("check")
-    explain.require_finite("costs", answer.cost or 0.0)
-    try:
-        return answer, check_flow(
-            data, FlowClaim(answer.flow, answer.potential, answer.cut), run.team
-        )
-    except VerificationError as failure:
-        if not data.cost.is_float:
-            raise
-        try:
-            answer = with_least_potentials(data, answer, run)
-        except CycleError:
-            raise failure from None
-    run.phase("check")
-    explain.require_finite("costs", answer.potential)
-    return answer, check_flow(data, FlowClaim(answer.flow, answer.potential, answer.cut), run.team)
+    if data.cost.is_float:
+        explain.require_finite("costs", optimum.potential)
+    worth = check_flow(data, FlowClaim(optimum.flow, optimum.potential, optimum.cut), run.team)
+    if data.cost.is_float:
+        explain.require_finite("costs", worth.totals.cost)
+    optimum.cost = worth.totals.cost if optimum.exact_cost is None else float(optimum.exact_cost)
+    optimum.value = worth.value if optimum.value is None else optimum.value
+    worth.confirm(optimum.cost, optimum.value)
+    return optimum

@@ -7,12 +7,12 @@ import numpy as np
 from ..checker.claims import require_total
 from ..checker.flows import check_round
 from ..checker.matchings import check_matching
-from ..errors import CostRangeError, InfeasibleError, VerificationError
-from ..graph.failures import Cut, CycleError
+from ..errors import CostRangeError, InfeasibleError
+from ..graph.failures import Cut
 from ..graph.network import Solution
 from ..kernels.compiler.types import Mask
 from ..problem.matchings import MatchingData
-from ..reduce.matchings import MatchingAnswer, UnmetDegreesError, optimal_matching, with_least_duals
+from ..reduce.matchings import MatchingAnswer, UnmetDegreesError, optimal_matching
 from ..reduce.shortlists import CutOffError
 from ..runtime.run import Run
 from . import explain
@@ -60,22 +60,14 @@ def _advice_on_degrees(data: MatchingData, wanting: Mask, are_rows: bool) -> str
 
 
 def _proven(data: MatchingData, answer: MatchingAnswer, run: Run) -> tuple[MatchingAnswer, Any]:
-    """The answer and its cost. Float duals that have lost their digits are found again, smaller."""
+    """The answer and its cost."""
     run.phase("check")
-    explain.require_finite("weights", answer.cost or 0.0)
-    try:
-        cost, slack = check_matching(data, answer.count, answer.dual, answer.inside, run.team)
-    except VerificationError as failure:
-        if not data.cost.is_float:
-            raise
-        try:
-            answer = with_least_duals(data, answer, run)
-        except CycleError:
-            raise failure from None
-        run.phase("check")
+    if data.cost.is_float:
         explain.require_finite("weights", answer.dual)
-        cost, slack = check_matching(data, answer.count, answer.dual, answer.inside, run.team)
+    totals = check_matching(data, answer.count, answer.dual, answer.inside, run.team)
+    if data.cost.is_float:
+        explain.require_finite("weights", totals.cost)
     if answer.cost is None:
-        return answer, cost
-    require_total("cost", answer.cost, cost, slack)
+        return answer, totals.cost
+    require_total("cost", answer.cost, totals.cost, totals.cost_slack)
     return answer, answer.cost

@@ -12,15 +12,13 @@ from ..dispatch.pairs import sketch_pairs
 from ..errors import VerificationError
 from ..graph.network import Solution
 from ..graph.pairs import Sketch
-from ..kernels.check.small import ACCURACY, BLUR
+from ..kernels.check.rule import EPSILON, GAP, POTENTIAL_ERROR, RESOLUTION
 from ..kernels.compiler.types import F64, I64
-from ..problem.columns.reading import EPSILON
-from ..problem.columns.scale import total_of
+from ..problem.columns.scale import EXACT_IN_FLOATS, total_of
 from ..problem.matchings import MatchingData, MatrixMatching
 from ..reduce.matchings import MatchingAnswer
-from ..reduce.shortlists import VAST_PAIRS, Listed, solve_on_shortlists
+from ..reduce.shortlists import Listed, solve_on_shortlists
 from ..runtime.run import OutOfTimeError, Run, Start
-from ..support.sums import float_sum
 from . import explain
 from .listed_matching import solve_listed
 
@@ -59,10 +57,10 @@ def solve_on_matrix(matrix: MatrixMatching, duals: F64 | None, run: Run) -> Prov
     data, answer, cost = listed.answer
     run.phase("check")
     used = answer.count != 0
-    total, slack, _ = check_on_matrix(
+    totals = check_on_matrix(
         matrix, entries[used], answer.count[used], answer.dual, answer.inside, run
     )
-    require_total("cost", cost, total, slack)
+    require_total("cost", cost, totals.cost, totals.cost_slack)
     return Proved(data, replace(answer, error=answer.error + error), cost)
 
 
@@ -124,32 +122,28 @@ def _as_it_stands(matrix: MatrixMatching, sketch: Sketch, run: Run) -> Proved | 
     assert sketch.dual is not None
     run.phase("check")
     data, dual, inside = matrix.listing(sketch.entries), sketch.dual, None
-    count, paid = np.ones(len(data.tail), np.int64), _paid(data)
-    sizes, largest = np.abs(paid.astype(np.float64)), float(np.abs(dual).max())
-    finest = BLUR * float(sizes[sizes > 0].min(initial=1e290)) if data.cost.is_float else 2.0**51
-    if data.cost.is_float and math.prod(matrix.source.shape) > VAST_PAIRS:
-        finest = max(finest, float(sizes.sum()))
-    if not largest < finest:
+    count, paid = np.ones(len(data.tail), np.int64), data.cost.with_values(_paid(data))
+    largest, is_exact = float(np.abs(dual).max()), paid.places is not None
+    if is_exact:
+        is_sharp = largest * 10.0 ** (paid.places or 0) < EXACT_IN_FLOATS
+    else:
+        is_sharp = POTENTIAL_ERROR * largest <= RESOLUTION * paid.finest(paid.values != 0)
+    if not is_sharp:
         run.give_up("the duals are too large for floats to tell the small costs apart")
         return None
     dual = dual if data.cost.is_float else np.rint(dual).astype(np.int64)
     if data.partial:  # one side is matched in full
         inside = np.full(len(dual), data.rows.count > data.cols.count)
     try:
-        cost, _, gap = check_on_matrix(matrix, sketch.entries, count, dual, inside, run)
+        totals = check_on_matrix(matrix, sketch.entries, count, dual, inside, run)
     except VerificationError as failure:
         run.give_up(f"rounding spoilt the proof: {failure}")
         return None
-    error = 0.0
+    error = 0.0 if is_exact else totals.gap + EPSILON * float(np.abs(dual).sum())
+    if error > GAP * totals.gross:
+        run.give_up("rounding left too wide a gap")
+        return None
     if data.cost.is_float:
-        cost, error = float_sum(paid), gap + 2 * EPSILON * float(np.abs(dual).sum())
-        is_accurate = error <= ACCURACY * float(sizes.sum())
-        if data.cost.places is not None and (places := matrix.source.places) is not None:
-            is_accurate = error < 0.5 / 10 ** max(places, data.cost.places)
-            cost, error = total_of(paid), 0.0
-        if not is_accurate:
-            run.give_up("rounding left too wide a gap")
-            return None
-    return Proved(
-        data, MatchingAnswer(count=count, dual=dual, inside=inside, cost=cost, error=error), cost
-    )
+        explain.require_finite("weights", totals.cost)
+    answer = MatchingAnswer(count=count, dual=dual, inside=inside, cost=totals.cost, error=error)
+    return Proved(data, answer, totals.cost)

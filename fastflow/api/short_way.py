@@ -249,6 +249,8 @@ def flow(problem: FlowProblem) -> FlowResult | None:
     ):
         return None
     cost, places, is_float = costs
+    if np.count_nonzero(cost) < len(cost):  # it would leave flow round cycles that cost nothing
+        return None
     given = tail, head, cost, capacity, supply, places is not None
     if (found := small.flow(*given)) is None:
         return None

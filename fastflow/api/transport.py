@@ -5,18 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from ..checker.flows import Worth, check_round
+from ..checker.flows import check_round
 from ..checker.transports import check_transport
 from ..dispatch.pairs import sketch_pairs
 from ..errors import CostRangeError, InfeasibleError, InputError, VerificationError
 from ..graph.failures import CutError
 from ..graph.network import Solution
 from ..graph.pairs import Sketch
+from ..kernels.check.rule import EPSILON, GAP
 from ..kernels.compiler.types import I64
 from ..problem.records import TransportProblem
 from ..problem.transports import UNIT_ERROR, TransportData, transport_data
-from ..reduce.flows import FlowAnswer, optimal_flow
+from ..reduce.flows import optimal_flow
 from ..reduce.shortlists import CutOffError, Listed, solve_on_shortlists
+from ..reduce.steps.costed import Optimum
 from ..results import TransportResult
 from ..runtime.run import OutOfTimeError, ProgressOption, Run, Start
 from ..settings import Settings
@@ -102,22 +104,22 @@ def solve_transport(problem: TransportProblem, run: Run, warm_start: Any) -> Tra
         else:
             edges, listed, error = _in_units(data, state, run) or _on_matrix(data, state, run)
         used = np.flatnonzero(listed.flow)
-        answer, worth = listed.answer
+        answer = listed.answer
         cut = None if listed.inside is None else listed.inside[: data.rows.count]
         if data.source is not None:
             run.phase("check")
             worth = check_transport(data, edges[used], listed.flow[used], listed.dual, cut, run)
-    cost = worth.cost if answer.cost is None else answer.cost
-    value = worth.value if answer.value is None else answer.value
-    worth.confirm(cost, value)
+            answer.cost = worth.totals.cost if answer.cost is None else answer.cost
+            answer.value = worth.value if answer.value is None else answer.value
+            worth.confirm(answer.cost, answer.value)
     row, col, amount, first_edge = _by_pair(data, edges[used], listed.flow[used])
     index = None if data.stored is None else data.stored.index
     return TransportResult(
         row=data.rows.names(row),
         col=data.cols.names(col),
         amount=amount,
-        cost=cost,
-        value=value,
+        cost=answer.cost,
+        value=answer.value,
         row_potential=listed.dual[: data.rows.count],
         col_potential=listed.dual[data.rows.count :],
         cut=None if cut is None else data.rows.names(np.flatnonzero(cut)),
@@ -128,19 +130,19 @@ def solve_transport(problem: TransportProblem, run: Run, warm_start: Any) -> Tra
     )
 
 
-Solved = Listed[tuple[FlowAnswer, Worth]]
+Solved = Listed[Optimum]
 
 
 def _solve_on(data: TransportData, edges: I64, start: Solution | None, run: Run) -> Solved:
     flows = data.as_flow(edges)
     try:
-        answer, worth = proven_flow(flows, optimal_flow(flows, start, run, check_round), run)
+        answer = proven_flow(flows, optimal_flow(flows, start, run, check_round), run)
     except CutError as error:
         raise CutOffError(explain.infeasible_transport(data, error.cut), error.cut.nodes) from None
     except CostRangeError:
         raise explain.costs_out_of_range("cost", flows.cost.values, data.ends(edges)) from None
     dual = -data.side * answer.potential + 0
-    return Listed((answer, worth), flows.cost, answer.flow, dual, answer.cut)
+    return Listed(answer, flows.cost, answer.flow, dual, answer.cut)
 
 
 def _on_stored_edges(data: TransportData, state: State | None, run: Run) -> tuple[I64, Solved]:
@@ -165,11 +167,11 @@ def _in_units(
         edges, listed, error = _on_matrix(whole, state, run)
     except InfeasibleError:
         return None
-    (answer, worth), flow = listed.answer, listed.flow * unit
+    answer, flow = listed.answer, listed.flow * unit
     mass = np.abs(data.supply.values)
     error = unit * (error + answer.error) + float_dot(UNIT_ERROR * np.abs(listed.dual), mass)
     answer = replace(answer, flow=flow, cost=None, value=None, error=0.0)
-    return edges, listed._replace(answer=(answer, worth), flow=flow), error
+    return edges, listed._replace(answer=answer, flow=flow), error
 
 
 def _on_matrix(data: TransportData, state: State | None, run: Run) -> tuple[I64, Solved, float]:
@@ -201,9 +203,11 @@ def _as_it_stands(
         except VerificationError as failure:
             run.give_up(f"rounding spoilt the proof: {failure}")
             return None
-    total, potential = float_dot(cost.values, amount), -data.side * used.dual
-    answer = FlowAnswer(flow=amount, potential=potential, cut=None, cost=total, value=None, error=0)
-    return used.entries, Listed((answer, worth), cost, amount, used.dual, None), UNIT_ERROR * total
+    error = worth.totals.gap + EPSILON * float(np.abs(used.dual) @ np.abs(data.supply.values))
+    if error > GAP * worth.totals.gross:
+        return None
+    answer = Optimum(amount, -data.side * used.dual)
+    return used.entries, Listed(answer, cost, amount, used.dual, None), error
 
 
 def _by_pair(

@@ -11,8 +11,6 @@ from ..kernels.compiler.types import I64, Mask
 from ..problem.columns.labels import label_column
 from ..problem.columns.nodes import Nodes
 
-TOLERANCE = 1e-9
-
 
 class FaultError(VerificationError):
     """A condition fails at one arc, node, row or column."""

@@ -4,14 +4,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..kernels.check.integers import mark_crossing
-from ..kernels.compiler.types import INT_MAX, U32, Mask
-from ..problem.bounded_flow import BoundedFlow
+from ..kernels.check.integers import first_loose_arc
+from ..kernels.check.rule import DRIFT
+from ..kernels.compiler.types import F64, INT_MAX, Mask
+from ..problem.bounded_flow import BoundedFlow, Precision
 from ..problem.columns.reading import NumericColumn
 from ..problem.flows import FlowData
 from ..results import FlowResult
 from ..runtime.team import ALONE, Team
-from .arcs import Totals, check_arcs, require_served_in_order
+from ..support.sums import exact_sum
+from .arcs import Totals, Unlisted, check_arcs, require_served_in_order
+from .balance import unbalanced_node
 from .claims import (
     FaultError,
     claimed,
@@ -34,91 +37,92 @@ class FlowClaim(NamedTuple):
 class Worth(NamedTuple):
     """What a checked flow costs and routes, and by how much floats may miss that."""
 
-    cost: Any
+    totals: Totals
     value: Any
-    cost_slack: float
-    value_slack: float
+    value_slack: float = 0
 
     def confirm(self, cost: Any, value: Any) -> None:
-        require_total("cost", cost, self.cost, self.cost_slack)
+        require_total("cost", cost, self.totals.cost, self.totals.cost_slack)
         require_total("value", value, self.value, self.value_slack)
 
 
 def check_round(problem: BoundedFlow, solution: Any) -> int:
     """Test one round's integer flow and potentials exactly. Returns its cost."""
-    claim = FlowClaim(solution.flow, solution.potential)
-    return _check(problem, NumericColumn(problem.cost), None, claim).cost
+    totals = check_arcs(problem, NumericColumn(problem.cost), solution.flow, solution.potential)
+    require_none(totals.outflow != problem.supply, "node", "its flows do not meet its supply")
+    return totals.cost
 
 
-def check_flow(data: FlowData, claim: FlowClaim, team: Team = ALONE) -> Worth:
-    """Test a claim against the caller's own numbers."""
-    problem = data.in_integers if claim.flow.dtype == np.int64 else data.in_floats
-    return _check(problem, data.cost, data.terminals, claim, data.surplus, team)
-
-
-def _check(
-    problem: BoundedFlow,
-    cost: NumericColumn,
-    terminals: tuple[U32, U32] | None,
-    claim: FlowClaim,
-    surplus: bool = False,
-    team: Team = ALONE,
+def check_flow(
+    data: FlowData, claim: FlowClaim, team: Team = ALONE, unlisted: Unlisted | None = None
 ) -> Worth:
-    totals = check_arcs(problem, cost, claim.flow, claim.potential, team=team)
-    supply, outflow, slack = problem.supply, totals.outflow, totals.node_slack
-    is_exact = problem.precision is None
-    if surplus:  # a partial flow, proved the most possible by the cut of all nodes
-        _check_most(problem, supply, totals, claim, np.ones(problem.nodes, np.bool_))
-        sent = outflow
-    elif claim.cut is None:
-        wrong = outflow != supply if is_exact else np.abs(outflow - supply) > slack
-        require_none(wrong, "node", "its flows do not meet its supply")
-        sent = supply
+    """Test a claim against the caller's own numbers."""
+    flow, potential, cut = claim
+    is_whole = flow.dtype == np.int64
+    problem = data.in_integers if is_whole else data.in_floats
+    unlisted = unlisted or (Unlisted() if data.is_acyclic else None)
+    totals = check_arcs(problem, data.cost, flow, potential, team, unlisted)
+    supply, outflow = problem.supply, totals.outflow
+    if data.terminals:
+        supply, plenty = np.zeros_like(supply), INT_MAX if is_whole else np.inf
+        supply[data.terminals[0]], supply[data.terminals[1]] = plenty, -plenty
+    low = high = supply
+    if cut is not None:
+        _check_cut(problem, flow, cut)
+        low, high = np.where(cut & (supply > 0), 0, low), np.where(~cut & (supply < 0), 0, high)
+    elif data.surplus:  # a partial flow, proved the most possible by the cut of all nodes
+        low = np.minimum(supply, 0)
+    slack: Any = 0
+    if problem.precision is None:
+        is_wrong = outflow != supply if low is high else (outflow < low) | (outflow > high)
+        node = int(is_wrong.argmax()) if np.count_nonzero(is_wrong) else None
     else:
-        if terminals is not None:
-            supply, plenty = np.zeros_like(supply), INT_MAX if is_exact else np.inf
-            supply[terminals[0]], supply[terminals[1]] = plenty, -plenty
-        _check_most(problem, supply, totals, claim, claim.cut)
-        sent = outflow
-    sources = np.flatnonzero(supply > 0)
-    if is_exact:
-        high, low = sent[sources] >> 32, sent[sources] & (2**32 - 1)
-        return Worth(totals.cost, (int(high.sum()) << 32) + int(low.sum()), totals.cost_slack, 0)
-    return Worth(totals.cost, sent[sources].sum(), totals.cost_slack, slack[sources].sum())
+        node, residue = unbalanced_node(problem, data.cost.values, flow, totals, low, high)
+        slack = _dust(problem.precision, totals) + residue
+    if node is not None:
+        raise FaultError("node", node, _how_unbalanced(data, supply[node], outflow[node], cut))
+    if low is not high:
+        _require_cheapest_served(supply, totals, potential, slack)
+    sent = (supply if low is high else outflow)[sources := supply > 0]
+    if is_whole:
+        return Worth(totals, exact_sum(sent))
+    return Worth(totals, float(sent.sum()), float(slack[sources].sum()))
 
 
-def _check_most(
-    problem: BoundedFlow, supply: np.ndarray, totals: Totals, claim: FlowClaim, cut: Mask
+def _dust(precision: Precision, totals: Totals) -> F64:
+    """How much of each node's out-flow may be rounding."""
+    share = max(part.max(initial=precision.flow) for part in precision[:3])
+    moved = np.abs(totals.outflow).sum() + totals.driven
+    return DRIFT * share * np.minimum(totals.through, moved)
+
+
+def _how_unbalanced(data: FlowData, supply: Any, outflow: Any, cut: Mask | None) -> str:
+    if cut is None and not data.surplus:
+        return "its flows do not meet its supply"
+    if not min(supply, 0) <= outflow <= max(supply, 0):
+        return "its flows exceed its supply"
+    if supply > 0:
+        return "it has supply left outside the cut"
+    return "it has demand left" + " inside the cut" * (cut is not None)
+
+
+def _require_cheapest_served(
+    supply: np.ndarray, totals: Totals, potential: np.ndarray, slack: Any
 ) -> None:
-    outflow, slack = totals.outflow, totals.node_slack
-    low, high = np.minimum(supply, 0), np.maximum(supply, 0)
-    exceeding = (outflow < low - slack) | (outflow > high + slack)
-    require_none(exceeding, "node", "its flows exceed its supply")
-    _check_cut(problem, totals, claim.flow, cut)
-    sending, unsent = outflow > slack, (supply > 0) & (outflow < high - slack)
-    taking, unmet = outflow < -slack, (supply < 0) & (outflow > low + slack)
-    require_none(unsent & ~cut, "node", "it has supply left outside the cut")
-    require_none(
-        unmet & cut, "node", "it has demand left" + " inside the cut" * (claim.cut is not None)
-    )
-    require_served_in_order(claim.potential, sending, unsent, totals.ceiling, "sources")
-    require_served_in_order(claim.potential, unmet, taking, totals.ceiling, "sinks")
+    outflow = totals.outflow
+    sending, unsent = (supply > 0) & (outflow > slack), (supply > 0) & (outflow + slack < supply)
+    taking, unmet = (supply < 0) & (outflow < -slack), (supply < 0) & (outflow - slack > supply)
+    require_served_in_order(potential, sending, unsent, totals.ceiling, "sources")
+    require_served_in_order(potential, unmet, taking, totals.ceiling, "sinks")
 
 
-def _check_cut(problem: BoundedFlow, totals: Totals, flow: np.ndarray, cut: Mask) -> None:
-    crosses = np.empty(problem.arcs, np.bool_)
-    mark_crossing(problem.tail, problem.head, cut, crosses)
-    arcs = np.flatnonzero(crosses)
-    if totals.can_rise is None:
-        floor = 0 if problem.lower is None else problem.lower[arcs]
-        rising, falling = flow[arcs] < problem.capacity[arcs], flow[arcs] > floor
-    else:
-        rising, falling = totals.can_rise[arcs], totals.can_fall[arcs]
-    leaves = cut[problem.tail[arcs]]
-    if len(loose := arcs[leaves & rising]):
-        raise FaultError("arc", int(loose[0]), "it leaves the cut but has room")
-    if len(loose := arcs[~leaves & falling]):
-        raise FaultError("arc", int(loose[0]), "it carries flow back into the cut")
+def _check_cut(problem: BoundedFlow, flow: np.ndarray, cut: Mask) -> None:
+    lower = flow[:0] if problem.lower is None else problem.lower
+    arc = first_loose_arc(flow, lower, problem.capacity, problem.tail, problem.head, cut)
+    if arc >= 0 and cut[problem.tail[arc]]:
+        raise FaultError("arc", arc, "it leaves the cut but has room")
+    if arc >= 0:
+        raise FaultError("arc", arc, "it carries flow back into the cut")
 
 
 def verify_flow(data: FlowData, result: FlowResult) -> None:

@@ -1,26 +1,43 @@
 """Check a matching or b-matching."""
 
-from typing import Any
-
 import numpy as np
 
-from ..kernels.check.floats import POTENTIAL_ERROR
 from ..kernels.compiler.types import I64, Mask
 from ..problem.bounded_flow import BoundedFlow
 from ..problem.matchings import MatchingData, MatrixMatching
 from ..results import MatchingResult
 from ..runtime.run import Run
 from ..runtime.team import ALONE, Team
-from .arcs import check_arcs, cost_tolerance, float_cost, require_served_in_order
-from .claims import claimed, claimed_cut, in_labels, require, require_none, require_total
+from .arcs import (
+    SHOULD_FALL,
+    Totals,
+    Unlisted,
+    add_up_integers,
+    check_arcs,
+    require_served_in_order,
+)
+from .claims import (
+    FaultError,
+    claimed,
+    claimed_cut,
+    in_labels,
+    require,
+    require_none,
+    require_total,
+)
 from .pairs import doubtful_pairs, require_allowed, with_pairs_between
 
 
 def check_matching(
-    data: MatchingData, count: I64, dual: np.ndarray, cut: Mask | None, team: Team = ALONE
-) -> tuple[Any, float]:
-    """All in terms of minimizing. Returns the cost, and by how much floats may miss it."""
-    rows, side, penalty = data.rows.count, data.side, data.penalty
+    data: MatchingData,
+    count: I64,
+    dual: np.ndarray,
+    cut: Mask | None,
+    team: Team = ALONE,
+    unlisted: Unlisted | None = None,
+) -> Totals:
+    """All in terms of minimizing."""
+    rows, side, unlisted = data.rows.count, data.side, unlisted or Unlisted()
     edges = BoundedFlow(
         tail=data.tail,
         head=data.head,
@@ -28,45 +45,57 @@ def check_matching(
         capacity=data.capacity,
         unlimited=data.unlimited,
     )
-    gains = _gains_of_penalties(data, count)
-    totals = check_arcs(edges, data.cost, count, -side * dual, gains, team)
-    degree = side * totals.outflow
-    _require_no_node((degree < data.low) | (degree > data.high), rows, "its degree is out of range")
-    could_fall, could_rise = degree > data.low, degree < data.high
+    if not data.partial and len(optional := np.flatnonzero(data.low != data.high)):
+        degree = _checked_degrees(data, add_up_integers(edges, count[:0], count))
+        return _check_with_hub(data, edges, count, dual, optional, degree, team, unlisted)
+    totals = check_arcs(edges, data.cost, count, -side * dual, team, unlisted)
+    degree = _checked_degrees(data, totals)
     if data.partial:
         assert cut is not None
         _check_most(data, cut[:rows], int(degree[:rows].sum()))
         for part, who in ((slice(rows), "rows"), (slice(rows, None), "columns")):
-            order = dual[part], could_rise[part], could_fall[part]
+            order = dual[part], (degree < data.high)[part], (degree > data.low)[part]
             require_served_in_order(*order, totals.ceiling, who)
-        return totals.cost, totals.cost_slack
-    if not np.count_nonzero(could_fall | could_rise):
-        return totals.cost, totals.cost_slack
-    too_high, too_low = dual > penalty, dual < penalty
-    if data.cost.is_float:
-        allowed = cost_tolerance(data.cost) * np.abs(penalty)
-        allowed += POTENTIAL_ERROR * np.minimum(np.abs(dual), totals.ceiling)
-        differs = np.abs(dual / 2 - penalty / 2) > allowed / 2
-        too_high, too_low = too_high & differs, too_low & differs
-    _require_no_node(could_fall & too_high, rows, "it would be better with fewer edges")
-    _require_no_node(could_rise & too_low, rows, "it would be better with more edges")
-    missing = data.high - degree
-    if data.cost.is_float:
-        charges, slack = float_cost(data.cost.with_values(penalty), missing)
-        return totals.cost + charges, totals.cost_slack + slack
-    paying = np.flatnonzero(could_rise & (penalty != 0))
-    return totals.cost + sum(penalty[paying].astype(object) * missing[paying].astype(object)), 0
+    return totals
 
 
-def _gains_of_penalties(data: MatchingData, count: I64) -> float:
-    """What changing the degrees could save. Float potentials may have to be that large."""
-    if not (data.cost.is_float and data.penalty.any()):
-        return 0
-    nodes = len(data.high)
-    degree = np.bincount(data.tail, count, nodes) + np.bincount(data.head, count, nodes)
-    gaining = np.where(data.penalty > 0, degree < data.high, degree > data.low)
-    with np.errstate(over="ignore"):
-        return float(np.abs(data.penalty[gaining]).sum())
+def _checked_degrees(data: MatchingData, totals: Totals) -> I64:
+    degree = data.side * totals.outflow
+    is_wrong = (degree < data.low) | (degree > data.high)
+    _require_no_node(is_wrong, data.rows.count, "its degree is out of range")
+    return degree
+
+
+def _check_with_hub(
+    data: MatchingData,
+    edges: BoundedFlow,
+    count: I64,
+    dual: np.ndarray,
+    optional: I64,
+    degree: I64,
+    team: Team,
+    unlisted: Unlisted,
+) -> Totals:
+    """What each `optional` node leaves unused is a flow at its penalty, to or from a hub."""
+    rows, hub, nodes = data.rows.count, np.uint32(len(dual)), optional.astype(np.uint32)
+    extended = BoundedFlow(
+        tail=np.concatenate((edges.tail, np.where(nodes < rows, nodes, hub))),
+        head=np.concatenate((edges.head, np.where(nodes < rows, hub, nodes))),
+        supply=np.append(edges.supply, 0),
+        capacity=np.concatenate((edges.capacity, (data.high - data.low)[optional])),
+        unlimited=None if edges.unlimited is None else np.pad(edges.unlimited, (0, len(nodes))),
+    )
+    cost = data.cost.with_values(np.concatenate((data.cost.values, data.penalty[optional])))
+    flow = np.concatenate((count, (data.high - degree)[optional]))
+    try:
+        return check_arcs(extended, cost, flow, np.append(-data.side * dual, 0), team, unlisted)
+    except FaultError as fault:
+        if fault.place != "arc" or fault.index < edges.arcs:
+            raise
+        node = int(optional[fault.index - edges.arcs])
+        place = ("row", node) if node < rows else ("column", node - rows)
+        change = "more" if fault.reason == SHOULD_FALL else "fewer"
+        raise FaultError(*place, f"it would be better with {change} edges") from None
 
 
 def _require_no_node(bad: Mask, rows: int, message: str) -> None:
@@ -93,21 +122,21 @@ def _check_most(data: MatchingData, cut: Mask, size: int) -> None:
 
 def check_on_matrix(
     matrix: MatrixMatching, used: I64, count: I64, dual: np.ndarray, cut: Mask | None, run: Run
-) -> tuple[Any, float, float]:
-    """Like `check_matching` for the entries `used`. Also gives the gap that rounding left."""
-    with np.errstate(over="ignore"):
-        gains = float(np.abs(matrix.penalty).sum()) if matrix.penalties else 0.0
-    entries, gap = doubtful_pairs(matrix.source, used, dual, gains, run)
+) -> Totals:
+    """Like `check_matching` for the entries `used`."""
+    paid = matrix.listing(np.sort(used))
+    cost = paid.cost.with_values(np.concatenate((paid.cost.values, paid.penalty)))
+    entries, unlisted = doubtful_pairs(matrix.source, used, cost, dual, matrix.high, run)
     if cut is not None:
         rows = cut[: matrix.rows.count]
-        has_room = _offers(matrix.listing(np.sort(used)), rows) < matrix.high
+        has_room = _offers(paid, rows) < matrix.high
         ends = np.concatenate((rows, has_room[len(rows) :]))
         entries = with_pairs_between(matrix.source, entries, ends, run)
     listed = np.zeros(len(entries), np.int64)
     listed[np.searchsorted(entries, used)] = count
     data = matrix.listing(entries)
     with in_labels(data.tail, data.head, data.rows, data.cols):
-        return *check_matching(data, listed, dual, cut), gap
+        return check_matching(data, listed, dual, cut, unlisted=unlisted)
 
 
 def verify_matching(data: MatchingData | MatrixMatching, result: MatchingResult, run: Run) -> None:
@@ -127,13 +156,13 @@ def verify_matching(data: MatchingData | MatrixMatching, result: MatchingResult,
     cut = claimed_cut(data.rows, result.cut) if data.partial else None
     require(listed.cost.is_float or dual.min(initial=0) > -(2**63), "a potential is out of range")
     if isinstance(data, MatrixMatching):
-        cost, slack, _ = check_on_matrix(data, entry, used, data.sign * dual, cut, run)
+        totals = check_on_matrix(data, entry, used, data.sign * dual, cut, run)
     else:
         count = np.zeros(len(data.tail), np.int64)
         count[edge] = used
         with in_labels(data.tail, data.head, data.rows, data.cols):
-            cost, slack = check_matching(data, count, data.sign * dual, cut)
-    require_total("cost", result.cost, data.sign * cost, slack)
+            totals = check_matching(data, count, data.sign * dual, cut)
+    require_total("cost", result.cost, data.sign * totals.cost, totals.cost_slack)
     require_total("value", result.value, int(used.sum()), 0)
 
 

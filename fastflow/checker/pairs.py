@@ -4,27 +4,34 @@ One pass finds the few pairs whose reduced cost is in any doubt. Those and the u
 tested as an ordinary list of arcs, by the same rules.
 """
 
+from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..kernels.check import pairs as check_pairs
-from ..kernels.check.floats import POTENTIAL_ERROR
+from ..kernels.check.rule import EPSILON, POTENTIAL_ERROR, RESOLUTION, ceiling_for, measure_below
 from ..kernels.compiler.types import F64, I64, Mask
+from ..problem.columns.reading import NumericColumn
+from ..problem.columns.scale import EXACT_IN_FLOATS
 from ..problem.costs.source import CostSource
 from ..runtime.run import Run
+from .arcs import Unlisted, on_grid
 from .boxes import open_blocks
 from .claims import require, require_none
 
-EXACT_IN_FLOATS = 2**51  # sums of two such integers and a cost near them are exact
-GAIN_SHARE = 2.0**-20  # of the largest dual: a smaller gain does little to explain it
 LARGEST_BOXED = 1e250  # a dual: sums of many more stay finite
 
 
-class Doubts(NamedTuple):
-    entries: I64  # in order, with the used ones
-    gap: float  # how much each row's one best change could save, in all
+_Found = tuple[I64, float, float]  # entries, and the two gaps of `list_doubtful`
+
+
+class _Limits(NamedTuple):
+    """For `list_doubtful`. By default it lists every pair that costs less than its duals."""
+
+    ceiling: float = 0.0
+    small: float = -1.0
 
 
 def require_allowed(costs: CostSource, used: I64) -> None:
@@ -34,21 +41,45 @@ def require_allowed(costs: CostSource, used: I64) -> None:
 
 
 def doubtful_pairs(
-    costs: CostSource, used: I64, dual: np.ndarray, gains: float, run: Run
-) -> Doubts:
-    """`gains` is the size of the penalties paid, which duals may need besides the used costs."""
-    is_exact, wide = dual.dtype == np.int64, dual.astype(np.float64)
+    costs: CostSource,
+    used: I64,
+    paid: NumericColumn,
+    dual: np.ndarray,
+    amount: np.ndarray,
+    run: Run,
+) -> tuple[I64, Unlisted]:
+    """The entries to test, in order and with the used ones, and what the others could save.
+
+    `paid` holds the used costs and any penalties, and `amount` the most that each node may move.
+    """
+    wide, limits, gains = dual.astype(np.float64), _Limits(), 0.0
     require(np.isfinite(wide).all(), "a potential is not finite")
-    with np.errstate(over="ignore"):
-        ceiling = EXACT_IN_FLOATS if is_exact else 4 * (np.abs(costs.at(used) * 1.0).sum() + gains)
-        shares = (0.0, 0.0) if is_exact else (check_pairs.COST_SHARE, POTENTIAL_ERROR / 4)
-        if (largest := np.abs(wide).max()) > ceiling:
-            # Floats cannot tell. List all that is near, and the gains that need such duals.
-            gaining, _ = _scan(costs, np.full(len(wide), -GAIN_SHARE * largest), (0.0, 0.0), run)
-            used = _merged(used, gaining)
-            wide, shares = wide + 2 * POTENTIAL_ERROR * np.abs(wide), (0.0, 0.0)
-    found, gap = _scan(costs, wide, shares, run)
-    return Doubts(_merged(used, found), gap)
+    side, largest = np.repeat([-1, 1], costs.shape), np.abs(wide).max()
+    if dual.dtype == np.int64:
+        if largest > EXACT_IN_FLOATS:  # floats cannot tell, so list all that is near
+            wide += 2 * POTENTIAL_ERROR * np.abs(wide)
+    elif (whole := on_grid(paid, side * wide)) is not None:
+        unit = 10.0 ** -(paid.places or 0)
+        wide, limits = side * whole * unit, _Limits(small=unit / 4)
+    else:
+        sizes = paid.as_floats
+        gains = measure_below(sizes.values, np.inf)[0]
+        if largest > ceiling_for(gains):
+            gains += len(dual) * max(-costs.lowest(run), 0.0)
+        small = RESOLUTION * sizes.finest(sizes.values != 0)
+        limits = _Limits(ceiling_for(gains), min(small, _least_gain(costs, used, wide) / 2))
+    found, whole_gap, gap = _scan(costs, wide, amount.astype(np.float64), limits, run)
+    return _merged(used, found), Unlisted(gap, whole_gap, gains) if gains else Unlisted()
+
+
+def _least_gain(costs: CostSource, used: I64, dual: F64) -> float:
+    """A full pair may cost less than its duals. The scan must list it, and not count it as a gap."""
+    row, col = np.divmod(used, costs.shape[1])
+    one, other, cost = dual[row], dual[costs.shape[0] + col], costs.at(used)
+    with np.errstate(over="ignore", invalid="ignore"):
+        gain = one - (cost - other) - 2 * EPSILON * np.abs(cost)
+        gain -= POTENTIAL_ERROR * np.maximum(np.abs(one), np.abs(other))
+    return float(gain[gain > 0].min(initial=np.inf))
 
 
 def with_pairs_between(costs: CostSource, entries: I64, ends: Mask, run: Run) -> I64:
@@ -56,7 +87,7 @@ def with_pairs_between(costs: CostSource, entries: I64, ends: Mask, run: Run) ->
     if not (ends[: costs.shape[0]].any() and ends[costs.shape[0] :].any()):
         return entries
     dual = np.where(ends, np.finfo(np.float64).max, -np.inf)
-    return _merged(entries, _scan(costs, dual, (0.0, 0.0), run)[0])
+    return _merged(entries, _scan(costs, dual, np.zeros(len(dual)), _Limits(), run)[0])
 
 
 def _merged(one: I64, other: I64) -> I64:
@@ -64,42 +95,42 @@ def _merged(one: I64, other: I64) -> I64:
     return entries[np.diff(entries, prepend=-1) > 0]
 
 
-def _scan(costs: CostSource, dual: F64, shares: tuple[float, float], run: Run) -> tuple[I64, float]:
+def _scan(costs: CostSource, dual: F64, amount: F64, limits: _Limits, run: Run) -> _Found:
+    (rows, cols), along = costs.shape, costs.along_memory
     if costs.few_dimensional and np.abs(dual).max() < LARGEST_BOXED:
-        return _scan_open_blocks(costs, dual, shares, run)
-    rows, cols = costs.shape
-    along, sides = costs.along_memory, (dual[:rows].copy(), dual[rows:].copy())
-    scan = partial(_scan_rows, sides if along is costs else sides[::-1], shares)
-    blocks = run.over_pairs(scan, along)
-    found = np.concatenate([entries for entries, _ in blocks])
-    if along is not costs:
-        found = found % rows * cols + found // rows
-    return found, sum(gap for _, gap in blocks)
+        return _together(_scan_open_blocks(costs, dual, amount, limits, run))
+    own, other = slice(rows), slice(rows, None)
+    own, other = (own, other) if along is costs else (other, own)
+    scan = partial(_scan_rows, (dual[own].copy(), dual[other].copy(), amount[own].copy()), limits)
+    found, whole_gap, gap = _together(run.over_pairs(scan, along))
+    return found if along is costs else found % rows * cols + found // rows, whole_gap, gap
+
+
+def _together(parts: Iterable[_Found]) -> _Found:
+    found, whole_gaps, gaps = zip((np.zeros(0, np.int64), 0.0, 0.0), *parts, strict=True)
+    return np.concatenate(found), sum(whole_gaps), sum(gaps)
 
 
 def _scan_open_blocks(
-    costs: CostSource, dual: F64, shares: tuple[float, float], run: Run
-) -> tuple[I64, float]:
+    costs: CostSource, dual: F64, amount: F64, limits: _Limits, run: Run
+) -> Iterator[_Found]:
     assert costs.few_dimensional is not None
-    (rows, cols), found, gap = costs.shape, [np.zeros(0, np.int64)], 0.0
+    rows, cols = costs.shape
     for row, col in open_blocks(*costs.few_dimensional, dual):
         run.pause()
-        sides = dual[row], dual[rows + col]
-        entries, block_gap = _scan_rows(sides, shares, costs.sampled(row, col), 0, len(row))
-        found.append(row[entries // len(col)] * cols + col[entries % len(col)])
-        gap += block_gap
-    return np.concatenate(found), gap
+        sides = dual[row], dual[rows + col], amount[row]
+        found, whole_gap, gap = _scan_rows(sides, limits, costs.sampled(row, col), 0, len(row))
+        yield row[found // len(col)] * cols + col[found % len(col)], whole_gap, gap
 
 
 def _scan_rows(
-    sides: tuple[F64, F64], shares: tuple[float, float], costs: CostSource, begin: int, end: int
-) -> tuple[I64, float]:
-    room, found, gap = np.empty(2 * sum(costs.shape), np.int64), [], 0.0
+    sides: tuple[F64, F64, F64], limits: _Limits, costs: CostSource, begin: int, end: int
+) -> _Found:
+    room, parts = np.empty(2 * sum(costs.shape), np.int64), []
     for cells, *block in costs.blocks(begin, end):
-        count, block_gap = check_pairs.list_doubtful(cells, *sides, *shares, room, *block)
+        count, whole_gap, gap = check_pairs.list_doubtful(cells, *sides, *limits, room, *block)
         if count > len(room):
             room = np.empty(count, np.int64)
-            check_pairs.list_doubtful(cells, *sides, *shares, room, *block)
-        found.append(room[:count].copy())
-        gap += block_gap
-    return np.concatenate(found), gap
+            check_pairs.list_doubtful(cells, *sides, *limits, room, *block)
+        parts.append((room[:count].copy(), whole_gap, gap))
+    return _together(parts)

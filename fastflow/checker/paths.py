@@ -6,11 +6,13 @@ import numpy as np
 
 from ..kernels.check import floats as check_floats
 from ..kernels.check import integers as check
+from ..kernels.check.rule import EPSILON, GAP
 from ..kernels.compiler.types import F64, I64, INT_MAX, NONE, U32, Mask
+from ..problem.columns.scale import EXACT_IN_FLOATS
 from ..problem.paths import PathData, WeightedArcs
 from ..results import PathResult
 from ..runtime.team import ALONE, Team, halves
-from .arcs import cost_tolerance
+from .arcs import on_grid
 from .claims import FaultError, claimed, in_labels, require, require_none
 
 _FAULTS = {
@@ -66,23 +68,32 @@ def _require_tree(reached: Mask, parent_arc: I64, source: int, parent: U32) -> N
 def _check_float_tree(data: WeightedArcs, source: int, distance: F64, parent_arc: I64) -> Mask:
     """Measure the tree anew. Each length may be off by a share of the weights on its own path."""
     require(distance[source] == 0, "the source's distance is not 0")
-    ends, weight, tolerance = (
-        (data.tail, data.head),
-        data.weight.values,
-        cost_tolerance(data.weight),
-    )
-    reached, parent = distance != np.inf, np.full(len(distance), NONE, np.uint32)
-    _require_sound(check_floats.find_float_parents(*ends, parent_arc, parent))
+    ends, weight, nodes = (data.tail, data.head), data.weight, len(distance)
+    reached, parent = distance != np.inf, np.full(nodes, NONE, np.uint32)
+    step, lost, slack = np.zeros((3, nodes))
+    _require_sound(check_floats.find_float_parents(*ends, weight.values, parent_arc, parent, step))
     _require_tree(reached, parent_arc, source, parent)
-    length, slack = np.where(reached, np.nan, np.inf), np.zeros(len(distance))
-    length[source], stack = 0, np.empty_like(parent)
-    check_floats.measure_tree(parent, weight, parent_arc, tolerance, length, slack, stack)
-    _require_sound(check_floats.first_float_shortcut(*ends, weight, tolerance, length, slack))
-    with np.errstate(invalid="ignore", over="ignore"):
-        wrong = reached & ~(np.abs(distance - length) <= slack)
-    if wrong.any():
-        _require_sound((check.BAD_PARENT, int(wrong.argmax())))
+    tolerance = GAP
+    if weight.has_negatives:  # a cycle may be negative within its rounding
+        tolerance += 4 * (weight.epsilon if weight.places is None else EPSILON) ** 0.75
+    length, stack = np.where(reached, np.nan, np.inf), np.empty_like(parent)
+    length[source] = 0
+    check_floats.measure_tree(parent, step, tolerance, length, lost, slack, stack)
+    _require_sound(
+        check_floats.first_float_shortcut(*ends, weight.values, tolerance, length, slack)
+    )
+    _require_sound(check_floats.first_wrong_distance(distance, length, slack))
+    if weight.places is not None:
+        _check_in_units(data, source, length, parent_arc)
     return reached
+
+
+def _check_in_units(data: WeightedArcs, source: int, length: F64, parent_arc: I64) -> None:
+    """Short decimals are exact, if floats can tell their units apart in the lengths."""
+    units, reached = data.weight.units, length != np.inf
+    whole = on_grid(data.weight, np.where(reached, length, 0))
+    if whole is not None and units.min(initial=0) > -EXACT_IN_FLOATS / len(length):
+        check_integer_tree(data, units, source, np.where(reached, whole, INT_MAX), parent_arc)
 
 
 def check_potentials(tail: U32, head: U32, weight: I64, potential: I64) -> None:

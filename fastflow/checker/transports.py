@@ -23,21 +23,26 @@ def check_transport(
     data: TransportData, used: I64, amount: np.ndarray, dual: np.ndarray, cut: Mask | None, run: Run
 ) -> Worth:
     """`used` holds the edges of `data`, and `cut` marks rows."""
-    rows, edges, inside = data.rows.count, data.all_edges, None
+    rows, edges, inside, unlisted = data.rows.count, data.all_edges, None, None
     if cut is not None:  # with the columns that those rows serve, or that want nothing
         inside = np.concatenate((cut, data.supply.values[rows:] == 0))
         row, col = data.ends(used)
         inside[rows + col[cut[row]]] = True
     if data.source is not None:
-        edges = doubtful_pairs(data.source, used, dual, 0, run).entries
+        most = np.minimum(np.abs(data.supply.values), amount.sum(dtype=np.float64))
+        paid = data.source.reading(used)
+        edges, unlisted = doubtful_pairs(data.source, used, paid, dual, most, run)
         if inside is not None:
             ends = np.concatenate((inside[:rows], ~inside[rows:]))
             edges = with_pairs_between(data.source, edges, ends, run)
+    if inside is not None:  # and those whose demand is only residue
+        row, col = data.ends(edges)
+        inside[rows + col[inside[row]]] = True
     flow = np.zeros(len(edges), amount.dtype)
     flow[np.searchsorted(edges, used)] = amount
     flows = data.as_flow(edges)
     with in_labels(flows.tail, flows.head, data.rows, data.cols):
-        return check_flow(flows, FlowClaim(flow, -data.side * dual, inside))
+        return check_flow(flows, FlowClaim(flow, -data.side * dual, inside), unlisted=unlisted)
 
 
 def verify_transport(data: TransportData, result: TransportResult, run: Run) -> None:

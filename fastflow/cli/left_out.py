@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..checker.claims import TOLERANCE
 from ..io.answers.listed_arcs import ListedArcs, flow_of, listed_arcs, listing_of
 from ..io.answers.verdict import shown
+from ..kernels.check.rule import RESOLUTION
 from ..problem.records import MatchingProblem
 
 MOST_NAMED = 8
@@ -44,7 +44,7 @@ def _short(problem: Any, result: Any, title: str, words: tuple[str, str]) -> dic
 
 def _rests(arcs: ListedArcs, whole: np.ndarray, rest: np.ndarray) -> list[tuple[Any, Any]]:
     """The largest first."""
-    nodes = np.flatnonzero(rest > (TOLERANCE * whole if rest.dtype.kind == "f" else 0))
+    nodes = np.flatnonzero(rest > (RESOLUTION * whole if rest.dtype.kind == "f" else 0))
     nodes = nodes[np.argsort(-rest[nodes], kind="stable")]
     names = np.concatenate([side.names().astype(object) for side in arcs.sides])
     return list(zip(names[nodes].tolist(), rest[nodes].tolist(), strict=True))

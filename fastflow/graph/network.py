@@ -33,6 +33,7 @@ class Network:
     capacity: I64
     supply: I64
     sides: Sides | None = None  # if it stands for a matching
+    unlimited: Mask | None = None  # the arcs whose capacity stands for none, if those are known
 
     @property
     def nodes(self) -> int:

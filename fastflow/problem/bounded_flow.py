@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..graph.sides import Sides
+from ..kernels.check.rule import AMOUNT_ERROR, EPSILON, RESIDUE
 from ..kernels.compiler.types import F64, I64, U32, Mask
 
 
@@ -15,6 +16,16 @@ class Precision(NamedTuple):
     supply: F64
     lower: F64
     capacity: F64
+    bulk: float  # the total of the amounts below any stand-ins; 0 if all are exact
+
+    @property
+    def flow(self) -> float:
+        """The error of a flow that is at neither bound."""
+        return AMOUNT_ERROR if self.bulk else EPSILON
+
+    def residue(self, moved: float) -> float:
+        """How much may stay unrouted in all, beyond the errors of the amounts."""
+        return RESIDUE * min(moved, self.bulk)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +44,7 @@ class BoundedFlow:
     precision: Precision | None = None
     sides: Sides | None = None  # if it stands for a matching, once it is extended
     added_nodes: int = 0  # a reduction added the last so many; their supplies are mere sums
+    added_arcs: int = 0
     cost: I64 = None  # type: ignore[assignment]
 
     @property

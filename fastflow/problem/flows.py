@@ -36,6 +36,7 @@ class FlowData:
     partial: bool = False
     surplus: bool = False
     terminals: tuple[U32, U32] | None = None
+    is_acyclic: bool = False  # if that is known
     read_cost: NumericColumn | None = None  # if the costs are part of a larger column
     index: Any = None  # of the pandas columns that list the arcs
 

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from ..graph.pairs import PairProblem
+from ..kernels.check.rule import EPSILON
 from ..kernels.compiler.types import I64
 from ..runtime.run import Run
 from ..support.lazy import cached_property
 from ..support.sums import float_sum
 from .columns.arrays import Numbers
 from .columns.nodes import Nodes
-from .columns.reading import EPSILON, NumericColumn
+from .columns.reading import NumericColumn
 from .columns.spelling import warn_of_stranded
 from .costs.choice import cost_source
 from .costs.edges import Entries, Side, matrix_sides, read_entries, require_no_invented
@@ -87,6 +88,7 @@ class TransportData:
             capacity=Numbers(np.zeros(len(edges), np.int64), np.ones(len(edges), np.bool_)),
             partial=self.partial,
             surplus=self.surplus,
+            is_acyclic=True,
         )
 
     def in_equal_units(self) -> tuple["TransportData", float] | None:

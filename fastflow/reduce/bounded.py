@@ -25,15 +25,18 @@ from .tight_cuts import without_tight_cuts
 
 def solve_bounded(problem: BoundedFlow, run: Run, warm: Solution | None = None) -> Solution:
     """An optimal flow with its potentials. Raises NoFlowError, or else CycleError if unbounded."""
+    reductions = reductions_for(problem, run, warm is not None)
+    return run_steps(reductions, problem, warm, partial(solve_reduced, run=run))
+
+
+def reductions_for(problem: BoundedFlow, run: Run, is_warm: bool) -> list[Reduction]:
+    """They end in a `Network` for `solve_reduced`."""
     reductions: list[Reduction] = [_shift_lower_bounds]
-    if problem.arcs >= TINY_ARCS and not (warm or problem.sides or run.method == "cmsv"):
+    if problem.arcs >= TINY_ARCS and not (is_warm or problem.sides or run.method == "cmsv"):
         run.phase("presolve")
         steps = (*STEPS, partial(without_tight_cuts, run=run))
         reductions += [partial(as_guess, step, run=run) for step in steps]
-    try:
-        return run_steps(reductions, problem, warm, partial(_solve, given=problem, run=run))
-    except RangeError:
-        raise CostRangeError from None
+    return reductions
 
 
 def _shift_lower_bounds(problem: BoundedFlow) -> Step:
@@ -48,15 +51,17 @@ def _shift_lower_bounds(problem: BoundedFlow) -> Step:
     def restore(found: Solution) -> Solution:
         return found if lower is None else Solution(found.flow + lower, found.potential)
 
-    return Step(network, translate, restore)
+    def explain(failure: Exception) -> Exception:
+        return CostRangeError() if isinstance(failure, RangeError) else failure
+
+    return Step(network, translate, restore, explain=explain)
 
 
-def _solve(network: Network, warm: Solution | None, given: BoundedFlow, run: Run) -> Solution:
-    if given.arcs and not network.arcs:
+def solve_reduced(network: Network, warm: Solution | None, run: Run) -> Solution:
+    if not network.arcs and run.method != "cmsv":
         return _without_arcs(network, run)
-    unlimited = given.unlimited if network.arcs == given.arcs else None  # unless arcs were dropped
     with without_state():
-        network, solution = _with_finite_capacities(network, unlimited, run)
+        network, solution = _with_finite_capacities(network, run)
     warm = warm and Solution(warm.flow.clip(0, network.capacity), warm.potential)
     try:
         solve_network(network, solution, run, warm)
@@ -100,6 +105,7 @@ def without_lower_bounds(problem: BoundedFlow) -> Network:
         capacity=capacity,
         supply=problem.supply,
         sides=problem.sides,
+        unlimited=problem.unlimited,
     )
     try:
         supply = network.supply if lower is None else network.excess(lower)
@@ -114,9 +120,7 @@ def without_lower_bounds(problem: BoundedFlow) -> Network:
     return network if lower is None else replace(network, supply=supply)
 
 
-def _with_finite_capacities(
-    network: Network, unlimited: Mask | None, run: Run
-) -> tuple[Network, Solution]:
+def _with_finite_capacities(network: Network, run: Run) -> tuple[Network, Solution]:
     """Cut capacities to just above the most that some optimal flow needs; give a cold start.
 
     An optimal flow is paths that carry the supplies, plus cycles that each hold an arc of negative
@@ -129,7 +133,7 @@ def _with_finite_capacities(
         return network, solution
     bound = _flow_bound(network, solution, supplied) if network.has_negative_costs else supplied + 1
     if bound > FLOW_LIMIT:
-        solution.potential = _potentials_for_wide_arcs(network, unlimited, supplied, run)
+        solution.potential = _potentials_for_wide_arcs(network, supplied, run)
         bound = _flow_bound(network, solution, supplied)
     if bound > FLOW_LIMIT:
         make_feasible(network, solution.flow, run)
@@ -142,19 +146,17 @@ def _flow_bound(network: Network, solution: Solution, supplied: int) -> int:
     return supplied + exact_sum(network.capacity[network.reduced_cost(solution.potential) < 0]) + 1
 
 
-def _potentials_for_wide_arcs(
-    network: Network, unlimited: Mask | None, supplied: int, run: Run
-) -> I64:
+def _potentials_for_wide_arcs(network: Network, supplied: int, run: Run) -> I64:
     """Potentials under which no wide arc is negative, or failing that no unlimited arc."""
     try:
         return _potentials_on(
             network, network.capacity > (FLOW_LIMIT - supplied - 1) // network.arcs, run
         )
     except CycleError:
-        if unlimited is None:
+        if network.unlimited is None:
             return np.zeros(network.nodes, np.int64)
     try:
-        return _potentials_on(network, unlimited, run)
+        return _potentials_on(network, network.unlimited, run)
     except CycleError:
         make_feasible(
             network, np.zeros(network.arcs, np.int64), run

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..errors import TooFineError, TooMuchFlowError
 from ..graph.failures import Cut, NoFlowError
+from ..graph.network import Solution
 from ..kernels.compiler.types import Mask
 from ..problem.bounded_flow import BoundedFlow
 from ..problem.columns.reading import NumericColumn
@@ -11,7 +12,7 @@ from ..problem.flows import FlowData
 from ..runtime.run import Run
 from ..support.sums import exact_sum
 from .bounded import largest_shortfalls
-from .floats.amount_rounds import AmountRounds, Check, Routing
+from .floats.amount_rounds import AmountRounds, Check
 from .floats.leeway import ShortCutError
 from .steps.costed import CostedFlow
 from .steps.driver import run_steps
@@ -66,8 +67,8 @@ def _cut_for_any_choice(problem: BoundedFlow, optional: Mask, run: Run, check: C
 def _float_cut(problem: BoundedFlow, run: Run, check: Check) -> Cut:
     free, twins = np.zeros(problem.arcs, np.int64), Twins.none(problem.arcs)
 
-    def route(lifted: CostedFlow, _: object) -> Routing:
-        return AmountRounds(lifted.problem, free, twins, run, check).route(free, None)
+    def route(lifted: CostedFlow, _: object) -> Solution:
+        return Solution(*AmountRounds(lifted.problem, free, run, check).route(free, None)[:2])
 
     try:
         run_steps(

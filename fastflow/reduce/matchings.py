@@ -12,11 +12,9 @@ from ..kernels.compiler.types import I64, Mask
 from ..problem.bounded_flow import BoundedFlow
 from ..problem.matchings import MatchingData
 from ..runtime.run import Run
-from ..support.sums import float_dot
 from .bounded import largest_shortfalls
 from .floats.amount_rounds import Check
-from .floats.least_potentials import least_potentials
-from .floats.rounds import solve_in_rounds
+from .floats.rounds import solve_in_rounds, without_rounds
 from .steps.costed import CostedFlow, Optimum
 from .steps.driver import Step, run_steps
 from .steps.extension import Extension
@@ -34,7 +32,7 @@ class UnmetDegreesError(Exception):
 
 @dataclass(frozen=True, kw_only=True)
 class MatchingAnswer:
-    """In terms of minimizing. For integer weights, `cost` is left to the checker."""
+    """In terms of minimizing. Unless `cost` is known exactly, it is left to the checker."""
 
     count: I64
     dual: np.ndarray
@@ -50,21 +48,18 @@ def optimal_matching(
     reduction = partial(route_partial, run=run) if data.partial else partial(_with_hub, data=data)
     try:
         optimum: Optimum = run_steps(
-            (reduction, lift_wide_capacities),
+            (
+                reduction,
+                lift_wide_capacities,
+                partial(without_rounds, run=run, is_warm=bool(start)),
+            ),
             CostedFlow(problem, data.cost, Twins.none(problem.arcs)),
             start,
             partial(solve_in_rounds, run=run, check=check),
         )
     except NoFlowError:
         raise _unmet_degrees(data, run) from None
-    total = None
-    if optimum.exact_cost is not None:
-        total = float(optimum.exact_cost)
-    elif data.cost.is_float:
-        costs = np.concatenate((data.cost.values, data.penalty))
-        total = float_dot(
-            costs, np.concatenate((optimum.flow, data.high - _degree(data, optimum.flow)))
-        )
+    total = None if optimum.exact_cost is None else float(optimum.exact_cost)
     return MatchingAnswer(
         count=optimum.flow,
         dual=-data.side * optimum.potential,
@@ -72,13 +67,6 @@ def optimal_matching(
         cost=total,
         error=optimum.error,
     )
-
-
-def _degree(data: MatchingData, count: I64) -> I64:
-    degree, used = np.zeros(len(data.high), np.int64), np.flatnonzero(count != 0)
-    for end in (data.tail, data.head):
-        np.add.at(degree, end[used], count[used])
-    return degree
 
 
 def _as_flow(data: MatchingData, degree: I64) -> BoundedFlow:
@@ -116,22 +104,3 @@ def _unmet_degrees(data: MatchingData, run: Run) -> UnmetDegreesError:
         return UnmetDegreesError(surplus)
     shortage = largest_shortfalls(_as_flow(data, np.where(is_row, data.high, data.low)), run)[1]
     return UnmetDegreesError(shortage)
-
-
-def with_least_duals(data: MatchingData, answer: MatchingAnswer, run: Run) -> MatchingAnswer:
-    """For an answer whose float duals are too coarse to prove it."""
-    nodes, cost, count = len(data.high), data.cost.values, answer.count
-    degree, is_row = _degree(data, count), data.side > 0
-    everyone = np.arange(nodes, dtype=np.uint32)
-    hub = np.where(is_row | (not data.partial), nodes, nodes + 1).astype(np.uint32)
-    start, end = np.where(is_row, everyone, hub), np.where(is_row, hub, everyone)
-    ways = (
-        (data.tail, data.head, cost, count < data.capacity),
-        (data.head, data.tail, -cost, count > 0),
-        (start, end, data.penalty, degree > data.low),
-        (end, start, -data.penalty, degree < data.high),
-    )
-    arcs = [(tail[kept], head[kept], weight[kept]) for tail, head, weight, kept in ways]
-    tail, head, weight = map(np.concatenate, zip(*arcs, strict=True))
-    potential = least_potentials(nodes + 2, tail, head, data.cost.with_values(weight), nodes, run)
-    return replace(answer, dual=-data.side * potential[:nodes])

@@ -11,16 +11,16 @@ from ..dispatch.paths import PathCase, reweighted
 from ..errors import CostRangeError
 from ..graph.digraph import Digraph
 from ..graph.failures import RangeError
-from ..kernels.compiler.types import COST_LIMIT, F64, I64, INT_MAX, U8, U32
+from ..kernels.check.rule import EPSILON, GAP, MARGIN, RESOLUTION
+from ..kernels.compiler.types import COST_LIMIT, F64, I64, INT_MAX, U8, U32, Mask
 from ..kernels.paths.dijkstra import count_nearly_tight, sum_down_tree
 from ..problem.columns.arrays import column
-from ..problem.columns.reading import EPSILON, NumericColumn
+from ..problem.columns.reading import NumericColumn
 from ..problem.columns.scale import as_decimals
 from ..problem.paths import PathData, WeightedArcs
 from ..runtime.run import OutOfTimeError, Run, Start
 from ..support.lazy import cached_property
-from .floats.cost_rounds import CostRound, CostRounds
-from .floats.least_potentials import Labels
+from .floats.cost_rounds import CostRound, CostRounds, Verdict
 
 
 def with_tolerance(weight: NumericColumn, tolerance: Any) -> NumericColumn:
@@ -40,6 +40,18 @@ def with_tolerance(weight: NumericColumn, tolerance: Any) -> NumericColumn:
         raised = np.where(is_short, np.nextafter(raised, np.inf), raised)
     # Decimals that no integers can hold keep the tolerance that being binary costs them.
     return NumericColumn(np.nan_to_num(raised), None, EPSILON if joined.places else 0)
+
+
+class Labels:
+    """Potentials as an answer of `CostRounds`: they use no arc."""
+
+    verdict = Verdict(0.0)
+
+    def __init__(self, potential: I64, arcs: int) -> None:
+        self.potential, self.flow = potential, np.zeros(arcs, np.int8)
+
+    def uses_any(self, arcs: Mask) -> bool:
+        return False
 
 
 def require_no_cycle(
@@ -67,9 +79,31 @@ class _Tree:
     distance: I64
     parent_arc: I64
     graph: Digraph
+    costs: CostRound
+    weight: NumericColumn
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        """Each distance must be within the rule by itself."""
+        costs = self.costs
+        assert costs.rest is not None
+        if self._is_beyond_doubt:
+            return Verdict(0.0)
+        rounded_off = costs.rest + costs.unit * (costs.rest < 0)
+        lost = _sum_down(self.graph.tail, rounded_off, self.parent_arc)
+        if not lost.any():
+            return Verdict(0.0)
+        gross = _sum_down(self.graph.tail, np.abs(costs.given), self.parent_arc)
+        is_sharp = costs.unit <= MARGIN * RESOLUTION * self.weight.finest(self.flow != 0)
+        return Verdict(
+            lost.max() if is_sharp and (lost <= MARGIN * GAP / 2 * gross).all() else None
+        )
+
+    def uses_any(self, arcs: Mask) -> bool:
+        return bool(self.flow[arcs].any())
 
     @property
-    def is_beyond_doubt(self) -> bool:
+    def _is_beyond_doubt(self) -> bool:
         """Rounding shifts two paths to a node by less than a unit for each of their arcs."""
         graph, width = self.graph, 2 * self.graph.nodes + 2
         near = count_nearly_tight(graph.tail, graph.head, graph.weight, self.distance, width)
@@ -80,10 +114,6 @@ class _Tree:
         flow = np.zeros(len(self.graph.tail) + 1, np.uint8)
         flow[self.parent_arc] = 1
         return flow[:-1]
-
-    @property
-    def usage(self) -> U8:
-        return self.flow
 
     @property
     def potential(self) -> I64:
@@ -114,8 +144,8 @@ class Trees:
             self._check(data, last.cost, source, tree.distance, tree.parent_arc)
             distance = last.scale.array(tree.distance)
         else:
-            distance = _true_distances(data, tree.parent_arc)
-            error = error or EPSILON * float(np.abs(distance).max())
+            distance = _sum_down(data.tail, data.weight.values, tree.parent_arc)
+            error += EPSILON * float(np.abs(distance).max())
         return np.where(unreached, np.inf, distance), tree.parent_arc, error
 
     def _round(self, costs: CostRound, source: int) -> _Tree:
@@ -126,18 +156,18 @@ class Trees:
                 finder = self._finders[costs]
             else:
                 finder = self._finders[costs] = self._finder(costs, self._data.sources)
-            return _Tree(*finder.tree_from(source), finder.graph)
+            return _Tree(*finder.tree_from(source), finder.graph, costs, self._data.weight)
 
     def _finder(self, costs: CostRound, sources: U32) -> PathCase:
         graph = Digraph(self._data.nodes.count, self._data.tail, self._data.head, costs.cost)
         return reweighted(graph, sources, self._run, _warm_labels(self._start, costs))
 
 
-def _true_distances(data: PathData, parent_arc: I64) -> F64:
-    """The caller's weights, added up along the tree. A node with no parent has 0."""
+def _sum_down(tail: U32, weight: F64, parent_arc: I64) -> F64:
+    """The weights, added up along the tree. A node with no parent has 0."""
     distance, nodes = np.where(parent_arc >= 0, np.nan, 0.0), len(parent_arc)
-    if len(data.tail):
-        parent, step = data.tail.take(parent_arc), data.weight.values.take(parent_arc)
+    if len(tail):
+        parent, step = tail.take(parent_arc), weight.take(parent_arc)
         sum_down_tree(parent, step, distance, np.zeros(nodes), np.empty(nodes, np.uint32))
     return distance
 

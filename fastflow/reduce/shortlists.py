@@ -4,30 +4,25 @@ The list only grows, so the rounds end. An answer is optimal once no other pair 
 reduced cost, and a cut is a proof once no other pair crosses it.
 """
 
-import math
 from collections.abc import Callable
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..engines.matrix.nominating import all_pairs, allowed, nominate, reduced_costs, union
+from ..engines.matrix.nominating import all_pairs, allowed, nominate, union
 from ..engines.shortlists import LARGEST_SHARE, solve_and_extend
 from ..errors import InfeasibleError
 from ..graph.network import Solution
 from ..graph.pairs import PairProblem, Sketch
+from ..kernels.check.rule import GAP, MARGIN, POTENTIAL_ERROR, RESOLUTION
 from ..kernels.compiler.types import F64, I64, Mask
 from ..problem.columns.reading import NumericColumn
+from ..problem.columns.scale import EXACT_IN_FLOATS
 from ..runtime.run import OutOfTimeError, Run, Start
 
 MORE_PAIRS = 8  # Each round adds up to this many pairs for each row.
 # A cut also gets 4 random pairs for each node, since its cheapest ones often share a few ends.
 SCATTERED_PAIRS = 4
-# A pair is lacking if its reduced cost is below minus these shares of its cost and of its duals.
-COST_SHARE, DUAL_SHARE = 2.0**-41, 2.0**-50
-# Ties that only rounding breaks are too many to list. Once no pair lacks more than the first share
-# of the largest dual, the second share of its cost is let pass, which the checker allows.
-NOISE_SHARE, TIED_SHARE = 2.0**-43, 2.0**-32
-BLUR = 2.0**32  # duals this far above a cost in use could not tell it from its rivals
 VAST_PAIRS = 5e7  # too many to list, at 90 bytes each
 
 Answer = TypeVar("Answer")
@@ -137,44 +132,36 @@ def _lacking(
 ) -> tuple[I64, float]:
     """The pairs to add, and the error of leaving out those within rounding of being lacking."""
     run.phase("shortlist")
-    dual = listed.dual.astype(np.float64)
-    cost_share, dual_share = _shares(problem, listed, dual)
+    costs, dual = problem.costs, listed.dual.astype(np.float64)
+    rounding, small, is_coarse = _tolerances(problem, listed, dual)
     with np.errstate(over="ignore"):
-        lowered = np.nan_to_num(dual - dual_share * np.abs(dual))
-    lacking = nominate(problem.costs, lowered, wanted, run, entries, share=cost_share)
-    if dual_share < 0 and len(lacking) > len(dual) and not _is_vast(problem):
-        run.breakdown("floats cannot tell these costs apart in a scan, so all pairs are listed")
-        return all_pairs(problem.costs), 0.0
-    noise = 0.0
-    if cost_share and len(lacking) and _is_vast(problem):
-        worst = -float(reduced_costs(problem.costs, lacking, dual).min())
-        if worst <= NOISE_SHARE * np.abs(dual).max():
-            lowered, noise = dual - 2 * dual_share * np.abs(dual), worst * float(listed.flow.sum())
-            lacking = nominate(problem.costs, lowered, wanted, run, entries, share=TIED_SHARE)
+        raised, lowered = (np.nan_to_num(dual + sign * rounding) for sign in (1, -1))
+    lacking, error = entries[:0], 0.0
+    if is_coarse:  # floats cannot tell, so all that is near gets listed
+        lacking = nominate(costs, raised, wanted, run, entries)
+        if len(lacking) > len(dual) and problem.rows * problem.cols <= VAST_PAIRS:
+            run.breakdown("floats cannot tell these costs apart in a scan, so all pairs are listed")
+            return all_pairs(costs), 0.0
+    if not is_coarse or (listed.cost.is_float and len(lacking) > len(dual)):
+        lacking = nominate(costs, lowered, wanted, run, entries, -small)
+        if listed.cost.places is None or costs.places is None:
+            row, col = np.divmod(entries, problem.cols)
+            error = float((small + rounding[row] + rounding[problem.rows + col]) @ listed.flow)
     if listed.inside is not None:
         lacking = union(lacking, _across(problem, listed.inside, entries, wanted, run))
-    if dual_share <= 0 or (listed.cost.places is not None and problem.costs.places is not None):
-        return lacking, 0.0
-    row, col = np.divmod(entries, problem.cols)
-    sizes = dual_share * (np.abs(dual[row]) + np.abs(dual[problem.rows + col]))
-    return lacking, noise + float((cost_share * np.abs(listed.cost.values) + sizes) @ listed.flow)
+    return lacking, error
 
 
-def _is_vast(problem: PairProblem) -> bool:
-    return problem.rows * problem.cols > VAST_PAIRS
-
-
-def _shares(problem: PairProblem, listed: Listed[Answer], dual: F64) -> tuple[float, float]:
-    """Where floats cannot tell, the dual's share is negative: all that is near gets listed."""
-    largest, cost = float(np.abs(dual).max()), listed.cost
-    if not cost.is_float:
-        return 0.0, 0.0 if largest < 2**51 else -DUAL_SHARE
-    used = np.abs(cost.values[listed.flow != 0])
-    finest = BLUR * float(used[used > 0].min(initial=math.inf))
-    if cost.places is not None:
-        finest = min(finest, 10.0**-cost.places / (8 * DUAL_SHARE))
-    if _is_vast(problem):  # some two points nearly coincide; only the total can be that fine
-        finest = max(finest, float(used.sum())) if cost.places is None else finest
-    if largest > finest:
-        return 0.0, -DUAL_SHARE
-    return COST_SHARE if cost.places is None else 0.0, DUAL_SHARE
+def _tolerances(problem: PairProblem, listed: Listed[Answer], dual: F64) -> tuple[F64, float, bool]:
+    """Each dual's rounding, by how much more a pair may lack, and whether the first is too much."""
+    cost, size = listed.cost, np.abs(dual)
+    rounding = POTENTIAL_ERROR / 4 * size
+    if cost.places is not None and problem.costs.places is not None:
+        is_coarse = size.max() * 10.0**cost.places >= EXACT_IN_FLOATS / 8
+        return rounding, 0.0 if is_coarse else 10.0**-cost.places / 4, is_coarse
+    in_use, most = listed.flow != 0, np.minimum(problem.amount, listed.flow.sum())
+    with np.errstate(over="ignore"):
+        budget = MARGIN * GAP / 2 * float(np.abs(cost.values[in_use]) @ listed.flow[in_use])
+    finest = MARGIN * RESOLUTION * cost.finest(in_use)
+    is_coarse = rounding.max() > finest or rounding @ most > budget
+    return rounding, min(budget / (most.sum() or 1), finest), bool(is_coarse)

@@ -5,8 +5,8 @@ Every sum is kept in 32-bit digits, which 2^29 terms cannot overflow.
 
 import numpy as np
 
-from ..compiler.jit import helper, kernel, prefetch, prefetch_ahead
-from ..compiler.types import I64, INT_MAX, NONE, U32, Mask
+from ..compiler.jit import amounts_kernel, helper, kernel, prefetch, prefetch_ahead
+from ..compiler.types import I64, INT_MAX, NONE, U32, Amounts, Mask
 
 SOUND, BELOW_LOWER, ABOVE_CAPACITY, SHOULD_FALL, SHOULD_RISE = range(5)
 LEAVES_REACHED, SHORTCUT, BAD_PARENT, PARENT_CYCLE = range(5, 9)
@@ -37,12 +37,6 @@ def _add_product(digits: I64, a: int, b: int) -> None:
         for j, y in enumerate((b & LOW, b >> 32)):
             digits[i + 2 * j] += (x * y) & LOW
             digits[i + 2 * j + 2] += (x * y) >> 32
-
-
-@kernel
-def reduced_signs(tail: U32, head: U32, cost: I64, potential: I64, sign: I64) -> None:
-    for arc in range(len(tail)):
-        sign[arc] = _sign(cost[arc], potential[tail[arc]], potential[head[arc]])
 
 
 @kernel
@@ -87,7 +81,8 @@ def add_up(tail: U32, head: U32, cost: I64, flow: I64, high: I64, low: I64, digi
             if flow[arc] >> 32:
                 high[tail[arc]] += flow[arc] >> 32
                 high[head[arc]] -= flow[arc] >> 32
-            _add_product(digits, cost[arc], flow[arc])
+            if len(cost):
+                _add_product(digits, cost[arc], flow[arc])
     for node in range(len(low)):
         upper = high[node] + (low[node] >> 32)
         if not -(2**31) <= upper < 2**31:
@@ -170,7 +165,14 @@ def first_off_tree(
     return SOUND, 0
 
 
-@kernel
-def mark_crossing(tail: U32, head: U32, inside: Mask, crosses: Mask) -> None:
+@amounts_kernel
+def first_loose_arc(
+    flow: Amounts, lower: Amounts, capacity: Amounts, tail: U32, head: U32, inside: Mask
+) -> int:
+    """An arc that leaves the cut with room, or enters it above `lower`, which may be empty; or -1."""
     for arc in range(len(tail)):
-        crosses[arc] = inside[tail[arc]] != inside[head[arc]]
+        leaves, enters = inside[tail[arc]], inside[head[arc]]
+        bound = capacity[arc] if leaves else lower[arc] if len(lower) else 0
+        if (leaves != enters) & (flow[arc] != bound):
+            return arc
+    return -1

@@ -43,27 +43,27 @@ _INNER_OPTIONS = {**_OPTIONS, **_known(no_cpython_wrapper=True)}
 
 
 @functools.cache
-def _numba_type(annotation: Any, narrow: bool) -> Any:
-    """An array's annotation gives its type, and may give a narrow one after that."""
+def _numba_type(annotation: Any, second: bool) -> Any:
+    """An array's annotation gives its type, and may give a second one after that."""
     if annotation in _SCALARS:
         return _SCALARS[annotation]
     if typing.get_origin(annotation) is typing.Annotated:
         dtype, *marks = annotation.__metadata__
-        if narrow and marks and isinstance(marks[0], np.dtype):
+        if second and marks and isinstance(marks[0], np.dtype):
             dtype = marks[0]
         return types.Array(numba.from_dtype(dtype), 1, "C", readonly="read-only" in marks)
     fields = annotation.__annotations__.values()
-    return types.BaseTuple.from_types([_numba_type(field, narrow) for field in fields], annotation)
+    return types.BaseTuple.from_types([_numba_type(field, second) for field in fields], annotation)
 
 
-def _compile(function: Callable[..., Any], fastmath: set[str] | bool, narrow: bool) -> Any:
+def _compile(function: Callable[..., Any], fastmath: set[str] | bool, second: bool) -> Any:
     if not COMPILES:
         return interpreted(function)
     hints = function.__annotations__
-    signature = tuple(_numba_type(hint, narrow) for name, hint in hints.items() if name != "return")
+    signature = tuple(_numba_type(hint, second) for name, hint in hints.items() if name != "return")
     options = {"fastmath": fastmath, **_OPTIONS}
     try:
-        return _with_our_cache(function, signature, options, narrow)
+        return _with_our_cache(function, signature, options, second)
     except numba.TypingError:
         raise
     except Exception as error:  # this Numba's private parts are not as we knew them
@@ -75,12 +75,12 @@ def _compile(function: Callable[..., Any], fastmath: set[str] | bool, narrow: bo
 
 
 def _with_our_cache(
-    function: Callable[..., Any], signature: Any, options: dict[str, Any], narrow: bool
+    function: Callable[..., Any], signature: Any, options: dict[str, Any], second: bool
 ) -> Any:
     from .cache import KernelFile
     from .machine_code import extract, install
 
-    file = KernelFile(Path(function.__code__.co_filename), function.__name__ + ".narrow" * narrow)
+    file = KernelFile(Path(function.__code__.co_filename), function.__name__ + ".second" * second)
     dispatcher = numba.njit(**options)(function)
     if code := file.load():
         install(code, dispatcher, signature)
@@ -93,13 +93,13 @@ def _with_our_cache(
     return dispatcher
 
 
-def _lazy(function: Function, fastmath: set[str] | bool, narrow: bool = False) -> Function:
+def _lazy(function: Function, fastmath: set[str] | bool, second: bool = False) -> Function:
     compiled: list[Any] = []
 
     def load() -> Any:
         with loading:
             if not compiled:
-                compiled.append(_compile(function, fastmath, narrow))
+                compiled.append(_compile(function, fastmath, second))
         return compiled[0]
 
     @functools.wraps(function)
@@ -120,19 +120,22 @@ def vector_kernel(function: Function) -> Function:
     return _lazy(function, _VECTOR_MATH)
 
 
-def kernel_in_two_widths(is_narrow: Callable[[Any], bool]) -> Callable[[Function], Function]:
-    """A `kernel` with a second signature, for narrow arrays. Its first argument tells which."""
+def kernel_in_two_types(is_second: Callable[[Any], bool]) -> Callable[[Function], Function]:
+    """A `kernel` with a second signature, in the second types. Its first argument tells which."""
 
     def decorate(function: Function) -> Function:
-        widths = _lazy(function, False), _lazy(function, False, narrow=True)
+        variants = _lazy(function, False), _lazy(function, False, second=True)
 
         @functools.wraps(function)
         def call(*arguments: Any) -> Any:
-            return widths[is_narrow(arguments[0])](*arguments)
+            return variants[is_second(arguments[0])](*arguments)
 
         return cast(Function, call)
 
     return decorate
+
+
+amounts_kernel = kernel_in_two_types(lambda amounts: amounts.dtype.kind == "f")
 
 
 def helper(function: Function) -> Function:

@@ -1,6 +1,6 @@
 """The array types, records, limits and status codes that kernels share."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ U8 = Annotated[NDArray[np.uint8], np.dtype(np.uint8)]
 I64 = Annotated[NDArray[np.int64], np.dtype(np.int64)]
 F32 = Annotated[NDArray[np.float32], np.dtype(np.float32)]
 F64 = Annotated[NDArray[np.float64], np.dtype(np.float64)]
+Amounts = Annotated[NDArray[Any], np.dtype(np.int64), np.dtype(np.float64)]  # in two types
 # The caller's own arrays, which may be read-only.
 ReadOnlyF64 = Annotated[NDArray[np.float64], np.dtype(np.float64), "read-only"]
 ReadOnlyI64 = Annotated[NDArray[np.int64], np.dtype(np.int64), "read-only"]

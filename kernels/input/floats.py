@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from ..compiler.jit import helper, kernel
-from ..compiler.types import F64, I64, INT_MAX, U8, U64, Mask, ReadOnlyF64
+from ..check.rule import EXPONENTS, mark_exponents, size_below
+from ..compiler.jit import amounts_kernel, helper, kernel
+from ..compiler.types import F64, I64, INT_MAX, U8, Amounts, Mask, ReadOnlyF64
 
 MOST_PLACES = 9
 
@@ -20,10 +21,13 @@ def _saturated(whole: float) -> int:
 
 
 @kernel
-def round_to_integers(values: F64, whole: I64) -> None:
-    """To the nearest, saturating; NaN gives 0."""
+def round_to_integers(values: ReadOnlyF64, factor: float, whole: I64) -> int:
+    """Times `factor`, to the nearest, saturating; NaN gives 0. Returns the largest size."""
+    largest = 0
     for index in range(len(values)):
-        whole[index] = _saturated(np.rint(values[index]))
+        whole[index] = _saturated(np.rint(values[index] * factor))
+        largest = max(largest, abs(whole[index]))
+    return largest
 
 
 @kernel
@@ -83,21 +87,15 @@ def pad_decimals(digits: I64, places: U8, wanted: int) -> None:
 
 
 @kernel
-def exponent_below_gap(bits: U64, gap: int, present: Mask) -> int:
-    """The biased exponent just below the highest gap this wide among non-zero values, or 0."""
-    for word in bits:
-        present[np.int64(word >> np.uint64(52)) & 2047] = True
-    above = 0
-    for exponent in range(2047, 0, -1):
-        if present[exponent]:
-            if above - exponent >= gap:
-                return exponent
-            above = exponent
-    return 0
+def top_below_gap(values: F64, present: Mask) -> float:
+    """A power of two above all values but those of the largest size, or inf if there is one size."""
+    mark_exponents(values, present)
+    top = size_below(present, size_below(present, EXPONENTS - 1)[1])[0]
+    return math.ldexp(1.0, top - 1022) if top >= 0 else np.inf
 
 
 @helper
-def _powers(bits: int) -> tuple[float, float]:
+def powers_of_two(bits: int) -> tuple[float, float]:
     """Two factors of 2^bits, which itself may be no float."""
     return math.ldexp(1.0, bits // 2), math.ldexp(1.0, bits - bits // 2)
 
@@ -108,7 +106,7 @@ def split_fractions(whole: I64, rest: F64, bits: int, upward: bool) -> None:
 
     What stays in `rest` is less than a unit and keeps its sign, since 1 - 1e-30 is no float.
     """
-    (up, further_up), (down, further_down) = _powers(bits), _powers(-bits)
+    (up, further_up), (down, further_down) = powers_of_two(bits), powers_of_two(-bits)
     for index in range(len(rest)):
         digits = np.trunc(rest[index] * up * further_up)
         left = rest[index] - digits * down * further_down
@@ -117,30 +115,20 @@ def split_fractions(whole: I64, rest: F64, bits: int, upward: bool) -> None:
         rest[index] = left
 
 
-@kernel
-def weigh_rounding(cost: F64, rest: F64, unit: float, usage: F64) -> tuple[float, float]:
-    """What rounding down took off these arcs, and the least |cost| that it touched."""
-    lost, least = 0.0, np.inf
-    for arc in range(len(cost)):
-        lost += (rest[arc] + unit * (rest[arc] < 0)) * usage[arc]
-        least = min(least, abs(cost[arc]) if rest[arc] else np.inf)
-    return lost, least
+@amounts_kernel
+def weigh_rounding(
+    flow: Amounts, lower: Amounts, cost: F64, rest: F64, unit: float
+) -> tuple[float, float, float, float]:
+    """What rounding down took off the flow above `lower`, which may be empty.
 
-
-@kernel
-def take_digits(whole: I64, rest: F64, old_bits: int, bits: int) -> None:
-    """Recount whole / 2^old_bits + rest in the finer unit 2^-bits, leaving less than it in `rest`.
-
-    An amount of about 2^61 units or more goes to `rest` altogether, as the nearest float.
+    Then the sum of |cost| times |flow|, that of the costs in use and the negative ones, and the
+    least |cost| in use that was rounded.
     """
-    (up, further_up), (down, further_down) = _powers(bits), _powers(-bits)
-    shift = min(bits - old_bits, 62)
-    for index in range(len(whole)):
-        digits = np.trunc(rest[index] * up * further_up)
-        if abs(digits) >= 2.0**61 or abs(whole[index]) > 2**61 >> shift:
-            if whole[index]:
-                rest[index] += math.ldexp(float(whole[index]), -old_bits)
-            whole[index] = 0
-        else:
-            whole[index] = (whole[index] << shift) + np.int64(digits)
-            rest[index] -= digits * down * further_down
+    lost, gross, gains, least = 0.0, 0.0, 0.0, np.inf
+    for arc in range(len(cost)):
+        usage = flow[arc] - (lower[arc] if len(lower) else 0)
+        gross += abs(cost[arc] * flow[arc])
+        gains += abs(cost[arc]) if (flow[arc] != 0) | (usage != 0) | (cost[arc] < 0) else 0.0
+        lost += (rest[arc] + unit * (rest[arc] < 0)) * usage
+        least = min(least, abs(cost[arc]) if (usage != 0) & (rest[arc] != 0) else np.inf)
+    return lost, gross, gains, least

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..compiler.jit import helper, kernel
+from ..check.rule import two_sum
+from ..compiler.jit import kernel
 from ..compiler.types import COST_LIMIT, DONE, F64, I64, INT_MAX, OVERFLOW, PAUSED, U32, WORK, Mask
 from ..structures.adjacency import Adjacency, prefetch_arcs
 from ..structures.heap import Heap, pop, push
@@ -78,14 +79,6 @@ def mark_reachable(graph: Adjacency, reached: Mask, queue: U32) -> None:
                 back += 1
 
 
-@helper
-def _two_sum(one: float, other: float) -> tuple[float, float]:
-    """Knuth's rounded sum and its exact error."""
-    total = one + other
-    share = total - one
-    return total, (one - (total - share)) + (other - share)
-
-
 @kernel
 def sum_down_tree(parent: U32, step: F64, distance: F64, lost: F64, stack: U32) -> None:
     """Add up each node's `step` from its parent. `distance` is NaN except at nodes with none.
@@ -101,8 +94,8 @@ def sum_down_tree(parent: U32, step: F64, distance: F64, lost: F64, stack: U32) 
         total, carried = distance[node], lost[node]
         for position in range(depth - 1, -1, -1):
             node = stack[position]
-            rounded, error = _two_sum(total, step[node])
-            total, carried = _two_sum(rounded, error + carried)
+            rounded, error = two_sum(total, step[node])
+            total, carried = two_sum(rounded, error + carried)
             if not np.isfinite(rounded):
                 total, carried = rounded, 0.0
             distance[node], lost[node] = total, carried

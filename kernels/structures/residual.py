@@ -5,7 +5,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiler.jit import helper, kernel_in_two_widths, prefetch
+from ..compiler.jit import helper, kernel_in_two_types, prefetch
 from ..compiler.types import I64, NONE, U8, U32
 
 
@@ -28,7 +28,7 @@ class Residual(NamedTuple):
     slot_of: U32
 
 
-residual_kernel = kernel_in_two_widths(lambda graph: graph.slots.itemsize < SLOT.itemsize)
+residual_kernel = kernel_in_two_types(lambda graph: graph.slots.itemsize < SLOT.itemsize)
 
 
 @helper

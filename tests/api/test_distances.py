@@ -185,7 +185,7 @@ def test_a_large_solve_reports_stops_and_resumes():
     problem = TransportProblem(cost=Distances(*clouds("plane", 2400, 2100)))
     reports = []
     expected = verified(problem, progress=reports.append)
-    assert "pairs lacking" in {report.measure for report in reports}
+    assert "arcs lacking" in {report.measure for report in reports}
     with pytest.raises(fastflow.TimeLimitError) as stop:
         fastflow.solve(problem, time_limit=0.01)
     assert verified(problem, warm_start=stop.value.state).cost == close_to(expected.cost)

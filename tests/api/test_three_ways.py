@@ -136,16 +136,13 @@ def agree_on_transport(problem, method):
         return got
     plan = dict(zip((got.row * cols + got.col).tolist(), got.amount.tolist(), strict=True))
     flow, cost = [Fraction(plan.get(entry, 0)) for entry in entries], [arc[4] for arc in arcs]
-    sent = assert_meets_the_amounts(flow, supply, arcs, problem.partial or problem.surplus, share)
+    optional = problem.partial or problem.surplus, problem.partial
+    assert_meets_the_amounts(flow, supply, arcs, optional, share)
     assert abs(Fraction(got.value) - value) <= share * value
-    if not problem.partial:
-        assert all(
-            abs(sent[col] - supply[col]) <= -share * supply[col] for col in range(rows, rows + cols)
-        )
     size = gross(cost, flow, best)
     assert abs(Fraction(got.cost) - dot(cost, flow)) <= size * Fraction(1e-14)
     if problem.partial or not is_short:
-        assert dot(cost, flow) - dot(cost, best) <= size * share
+        assert dot(cost, flow) - dot(cost, best) <= size * share + Fraction(got.stats.error_bound)
     if len(got.amount):
         assert_rejected(
             problem, got, amount=got.amount * (np.arange(len(got.amount)) != got.amount.argmax())

@@ -122,5 +122,5 @@ def test_the_checker_uses_only_its_own_kernels():
     package = Path(fastflow.__file__).parent
     for path in package.glob("checker/*.py"):
         for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("kernels"):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("kernels."):
                 assert node.module.startswith(("kernels.check", "kernels.compiler.types"))

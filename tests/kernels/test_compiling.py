@@ -105,7 +105,7 @@ def test_warmed_kernels_serve_beside_a_chosen_folder(tmp_path):
 
 
 TWO_WIDTHS = """
-from .compiler.jit import kernel_in_two_widths, subroutine
+from .compiler.jit import kernel_in_two_types, subroutine
 from .structures.residual import Slots
 
 @subroutine
@@ -114,7 +114,7 @@ def follow(slots, index):  # recursive, so that it keeps a symbol of its own
         return slots[0].room + 0
     return follow(slots, index - 1) * follow(slots, index - 2) + slots[0].room
 
-@kernel_in_two_widths(lambda slots: slots.itemsize == 16)
+@kernel_in_two_types(lambda slots: slots.itemsize == 16)
 def total(slots: Slots) -> int:
     return follow(slots, len(slots))
 """

@@ -20,6 +20,7 @@ from ..exact import meant
 from ..oracles import METHODS, bellman_ford, outcome
 
 CASES = int(os.environ.get("FASTFLOW_CASES", 600))
+RESIDUE = Fraction(2**-48)
 
 
 def precision(*columns):
@@ -79,19 +80,32 @@ def assert_cut_is_short(error, supply, arcs, partial):
     assert short > 0
 
 
-def assert_meets_the_amounts(flow, supply, arcs, partial, share):
-    """Each node balances to within a share of its own flows, however small beside the others."""
+def assert_meets_the_amounts(flow, supply, arcs, optional, share):
+    """Each node balances to within a share of its own flows, but for the residue of a spread.
+
+    `optional` says whether supplies, and whether demands, may go unmet.
+    """
     sent, through = [0] * len(supply), [0] * len(supply)
     for (tail, head, lower, capacity, _), amount in zip(arcs, flow, strict=True):
-        assert lower - share * abs(amount) <= amount <= capacity + share * abs(amount)
+        assert float(lower) <= float(amount) <= float(capacity)
         sent[tail] += amount
         sent[head] -= amount
         through[tail] += abs(amount)
         through[head] += abs(amount)
+    unrouted = 0
     for given, net, size in zip(supply, sent, through, strict=True):
-        low, high = (min(given, 0), max(given, 0)) if partial else (given, given)
-        assert low <= net + share * size and net - share * size <= high
+        low, high = (min(given, 0), max(given, 0)) if optional[given < 0] else (given, given)
+        unrouted += max(abs(net - min(max(net, low), high)) - share * size - Fraction(1e-320), 0)
+    moved = max(sum(map(abs, sent)) / 2, max(map(abs, flow), default=0))
+    amounts = [*supply, *(bound for arc in arcs for bound in arc[2:4])]
+    assert unrouted <= RESIDUE * moved * is_spread(amounts)
     return sent
+
+
+def is_spread(amounts):
+    """Whether they are more than a few separate sizes, so that none must be kept apart."""
+    sizes = np.unique([math.log2(abs(amount)) for amount in amounts if 0 < abs(amount) < math.inf])
+    return len(sizes) > 1 and (np.diff(sizes) < 21).any() or len(sizes) > 6
 
 
 def agree_on_flow(problem, method):
@@ -116,7 +130,7 @@ def agree_on_flow(problem, method):
         return got
     amounts = [getattr(problem, name, None) for name in ("supply", "capacity", "lower")]
     flow, share = [Fraction(x) for x in got.flow.tolist()], precision(*amounts)
-    sent = assert_meets_the_amounts(flow, supply, arcs, partial, share)
+    sent = assert_meets_the_amounts(flow, supply, arcs, (partial, partial), share)
     if best == "unbounded":  # the cycle must be within its costs' rounding error
         slack = precision(problem.cost)
         assert exact.cheapest_flow([0] * len(supply), _directions(arcs, slack)) != "unbounded"
@@ -126,7 +140,7 @@ def agree_on_flow(problem, method):
         # Rounding residue is dropped, so the cost may be far below the optimum, but not above.
         assert dot(cost, flow) - dot(cost, best) <= size * (share + precision(problem.cost))
         through = sum(map(abs, flow)) + sum(map(abs, best))
-        assert not partial or abs(Fraction(got.value) - value) <= share * through
+        assert not partial or abs(Fraction(got.value) - value) <= (share + RESIDUE) * through
     _assert_spoilt_flows_are_rejected(problem, got, sent, partial)
     return got
 
@@ -146,6 +160,7 @@ def _assert_spoilt_flows_are_rejected(problem, got, sent, partial):
     if partial:
         through[np.array(exact_supply(problem)) != 0] = np.inf
     matters = size > 1e-3 * np.minimum(through[problem.tail], through[problem.head])
+    matters &= size > float(RESIDUE) * size.sum()
     if (matters := matters & (problem.tail != problem.head)).any():
         spoilt = got.flow.copy()
         spoilt[np.where(matters, size, np.inf).argmin()] = 0

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from ...api.solve import solve, verify
-from ...checker.claims import TOLERANCE
 from ...errors import InfeasibleError, NegativeCycleError, VerificationError
+from ...kernels.check.rule import AMOUNT_ERROR, RESOLUTION
 from ...problem.records import PathProblem, Problem
 from ...results import FlowResult, MatchingResult, PathResult, Result
 from ..notes import Notes
@@ -37,6 +37,9 @@ def verify_saved(path: Any, problem: Problem, notes: Notes) -> Any:
     if isinstance(optimum, FlowResult):  # below its flow, a free arc's bound makes no difference
         floor = np.where(arcs.lower == -np.inf, np.minimum(optimum.flow, 0), arcs.lower)
     flow = placed(arcs, saved, floor)
+    if flow.dtype.kind == "f":  # a file's 15 digits may miss a bound
+        for bound in (arcs.lower, arcs.capacity):
+            flow = np.where(np.abs(flow - bound) <= AMOUNT_ERROR * np.abs(flow), bound, flow)
     claim = _with_flow(optimum, arcs, flow)
     try:
         verify(problem, claim if saved.cost is None else replace(claim, cost=saved.cost))
@@ -93,7 +96,7 @@ def _require_as_good(arcs: ListedArcs, flow: np.ndarray, best_cost: Any, best_va
     """Raises for the plainest fault: a bound, a node, the amount moved, or the cost."""
     if not np.isfinite(flow).all():
         raise VerificationError("a flow is not finite")
-    slack = TOLERANCE * np.abs(flow).max(initial=0) if flow.dtype.kind == "f" else 0
+    slack = RESOLUTION * np.abs(flow).max(initial=0) if flow.dtype.kind == "f" else 0
     outflow = arcs.outflow(flow)
     _require_within_bounds(arcs, flow, slack)
     _require_balance(arcs, outflow, slack)
@@ -102,7 +105,7 @@ def _require_as_good(arcs: ListedArcs, flow: np.ndarray, best_cost: Any, best_va
         raise VerificationError(f"feasible, but moves {shown(value)}; the most is {best_value}")
     cost, size = _cost(arcs, flow, outflow)
     is_exact = "f" not in (flow.dtype.kind, arcs.cost.dtype.kind)
-    if abs(cost - Fraction(best_cost)) > (0 if is_exact else TOLERANCE * size):
+    if abs(cost - Fraction(best_cost)) > (0 if is_exact else RESOLUTION * size):
         total, verb = cost if is_exact else float(cost), "costs" if arcs.sign > 0 else "weighs"
         raise VerificationError(
             f"feasible, but {verb} {shown(total)}; the optimum is {shown(best_cost)}"

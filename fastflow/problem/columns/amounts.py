@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...kernels.check.rule import AMOUNT_ERROR, measure_below
 from ...kernels.compiler.types import F64, INT_MAX, U32, Mask
 from ...support.lazy import cached_property
 from ..bounded_flow import BoundedFlow, Precision
-from .reading import LEAST_ERROR, SUM_ERROR, NumericColumn
-from .scale import WHOLE
+from .reading import SUM_ERROR, NumericColumn
+from .scale import EXACT_IN_FLOATS, WHOLE
 
 # Larger floats count as this, so that sums stay finite. No answer may move as much.
 LARGEST_AMOUNT = 1e200
@@ -65,7 +66,8 @@ class Amounts:
         columns = (supply, lower, capacity)
         precision = self._precision
         if places:
-            precision = Precision(*map(_past_exact_range, columns, precision))
+            shares = map(_past_exact_range, columns, precision[:3])
+            precision = Precision(*shares, precision.bulk * 10.0**places)
         return BoundedFlow(
             tail=tail,
             head=head,
@@ -84,16 +86,26 @@ class Amounts:
     @cached_property
     def _precision(self) -> Precision:
         supply, capacity, lower = self._floats
-        precision = Precision(
-            supply=supply.amount_precision(SUM_ERROR),
-            lower=lower.amount_precision(1),
-            capacity=capacity.amount_precision(1),
-        )
+        columns = supply, lower, capacity
+        shares = supply.amount_precision(SUM_ERROR), lower.amount_precision(1)
+        shares += (capacity.amount_precision(1),)
         if not self.places:  # beside other floats, a short decimal is only its nearest float64
-            for part, shares in zip((supply, lower, capacity), precision, strict=True):
+            for part, own in zip(columns, shares, strict=True):
                 if part.places:
-                    shares[part.values != np.floor(part.values)] = LEAST_ERROR
-        return precision
+                    own[part.values != np.floor(part.values)] = AMOUNT_ERROR
+        is_exact = not any(own.any() for own in shares)
+        if is_exact and not (self.places and any(map(self._passes_exact_range, columns))):
+            return Precision(*shares, bulk=0.0)
+        return Precision(*shares, bulk=min(map(_bulk_total, columns)))
+
+    def _passes_exact_range(self, part: NumericColumn) -> bool:
+        return bool(np.abs(part.values).max(initial=0) >= EXACT_IN_FLOATS / 10**self.places)
+
+
+def _bulk_total(part: NumericColumn) -> float:
+    """No amount of an exact column is part of a tail. A column of zeros sets no limit."""
+    total, _, smallest = measure_below(part.values, part.bulk[0])
+    return total if total and part.places is None else smallest
 
 
 def _filled(values: np.ndarray, where: Mask | None, infinity: float) -> np.ndarray:
@@ -106,5 +118,5 @@ def _in_units(reading: NumericColumn, places: int) -> F64:
 
 
 def _past_exact_range(scaled: F64, precision: F64) -> F64:
-    is_huge = (np.abs(scaled) >= 2.0**51) & np.isfinite(scaled)
-    return np.maximum(precision, is_huge * LEAST_ERROR)
+    is_huge = (np.abs(scaled) >= EXACT_IN_FLOATS) & np.isfinite(scaled)
+    return np.maximum(precision, is_huge * AMOUNT_ERROR)

@@ -3,18 +3,26 @@
 docs/limits.md states these rules for users. Solvers and the checker both take them from here.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...kernels.compiler.types import F64, Mask
+from ...kernels.check.rule import (
+    AMOUNT_ERROR,
+    EPSILON,
+    bulk_of,
+    find_bulk,
+    measure_below,
+    no_exponents,
+)
+from ...kernels.compiler.types import F64, I64, Mask
 from ...support.lazy import cached_property
 from .arrays import Numbers
-from .scale import SHORT_DIGITS, widened
+from .scale import SHORT_DIGITS, in_units, widened
 
-EPSILON, NARROW_EPSILON = 2.0**-52, 2.0**-23  # of float64 and of float32
+NARROW_EPSILON = 2.0**-23  # of float32
 SUM_ERROR = 8  # in epsilons: masses are usually divided by their rounded sum
-LEAST_ERROR = 1e-13  # of an inexact amount: float64 ones often come of long calculations
 FEW_BITS = 8  # a binary fraction this short, such as 1/1024, was not rounded by float32
 
 
@@ -26,6 +34,7 @@ class NumericColumn:
     places: int | None = 0
     epsilon: float = 0.0  # of the caller's own type; floats with 0 are meant as they stand
     rounded: bool = False
+    others: Callable[[], Mask] = no_exponents  # gives the exponents of unlisted ones like these
 
     @classmethod
     def of(cls, numbers: Numbers) -> "NumericColumn":
@@ -48,11 +57,12 @@ class NumericColumn:
             places=max(places) if len(places) == len(parts) else None,
             epsilon=max([EPSILON, *(part.epsilon for part in parts if part.inexact.any())]),
             rounded=any(part.rounded for part in parts),
+            others=parts[0].others,
         )
 
     def with_values(self, values: np.ndarray) -> "NumericColumn":
         """Numbers of the same kind: some of these, their negatives, or zeros."""
-        return NumericColumn(values, self.places, self.epsilon, self.rounded)
+        return NumericColumn(values, self.places, self.epsilon, self.rounded, self.others)
 
     @property
     def is_float(self) -> bool:
@@ -67,21 +77,41 @@ class NumericColumn:
         return NumericColumn(values, 0, EPSILON, rounded)
 
     @cached_property
+    def has_negatives(self) -> bool:
+        return bool(self.values.min(initial=0) < 0)
+
+    @cached_property
+    def units(self) -> I64:
+        """Integers or short decimals, as multiples of their last place. They saturate."""
+        return in_units(self.values, self.places or 0) if self.is_float else self.values
+
+    @cached_property
+    def bulk(self) -> tuple[float, bool]:
+        """A power of two above all but any stand-ins, and whether those below spread widely."""
+        return find_bulk(self.as_floats.values, self.others().copy())
+
+    def finest(self, in_use: Mask) -> float:
+        """The largest in use within the bulk, or else within the smallest size that is in use."""
+        used = self.values[in_use]
+        top = bulk_of(used)[0]
+        if (largest := measure_below(used, np.inf)[1]) < top:
+            return largest
+        return measure_below(used, max(top, self.bulk[0]))[1]
+
+    @cached_property
     def inexact(self) -> Mask:
-        """Fractions that are no short decimals, and whole numbers with no digit to spare."""
+        """All but zeros, unless they are short decimals; and whole numbers with no digit to spare.
+
+        Those are exact all the same if they are round stand-ins.
+        """
         values = self.values
         if not self.epsilon:
             return np.zeros(len(values), np.bool_)
-        if self.rounded and self.places is None:
-            return values != 0
-        inexact = np.abs(values) >= 2 / self.epsilon
-        if (
-            inexact.any()
-            and not self.rounded
-            and _are_round(np.unique(values[inexact]), self.epsilon)
-        ):
-            inexact[:] = False
-        return inexact if self.places is not None else inexact | (values != np.floor(values))
+        is_huge = np.abs(values) >= 2 / self.epsilon
+        inexact = is_huge if self.places is not None else values != 0
+        if is_huge.any() and not self.rounded and _are_round(values[is_huge], self.epsilon):
+            return inexact & ~is_huge
+        return inexact
 
     @property
     def weight_error(self) -> F64:
@@ -91,14 +121,18 @@ class NumericColumn:
         return np.maximum(2 * self.epsilon * size, as_a_logarithm)
 
     @property
-    def weight_precision(self) -> float:
-        """The most that `weight_error` is of any weight."""
-        is_exact = self.places is not None and self.epsilon > EPSILON and not self.inexact.any()
-        return 0.0 if is_exact else self.epsilon**0.75
+    def cycle_error(self) -> F64:
+        """What each weight gains if a cycle is negative only within its rounding.
+
+        Short decimals count as inexact here, since binary rounds cannot hold them.
+        """
+        return np.maximum(self.weight_error, NumericColumn(self.values, None, EPSILON).weight_error)
 
     def amount_precision(self, epsilons: float) -> F64:
         """Each amount's error as a share of it. Positive and negative ones are judged apart."""
-        precision: F64 = self.inexact.astype(np.float64) * max(epsilons * self.epsilon, LEAST_ERROR)
+        precision: F64 = self.inexact.astype(np.float64) * max(
+            epsilons * self.epsilon, AMOUNT_ERROR
+        )
         if self.epsilon == EPSILON and self.places is None:
             for side in (self.values > 0, self.values < 0):
                 if _were_narrow(self.values[side & (np.abs(self.values) < 2**53)]):
@@ -110,7 +144,7 @@ def _are_round(huge: F64, epsilon: float) -> bool:
     """Whether all, like 1e18, are exactly a short decimal times a power of ten."""
     itemsize = {EPSILON: 8, NARROW_EPSILON: 4}.get(epsilon, 2)
     digits = SHORT_DIGITS[itemsize]
-    return all(len(str(int(abs(value))).rstrip("0")) <= digits for value in huge)
+    return all(len(str(int(abs(value))).rstrip("0")) <= digits for value in np.unique(huge))
 
 
 def _were_narrow(values: F64) -> bool:

@@ -14,6 +14,7 @@ from ...support.sums import float_sum
 
 # For each float type, by its size in bytes. A decimal of more digits could match by chance.
 SHORT_DIGITS = {2: 2, 4: 6, 8: 14}
+EXACT_IN_FLOATS = 2**50  # Floats hold so many units, and sums of a few, to a fraction of a unit.
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,11 @@ class Scale:
         return Fraction(1 << max(-self.bits, 0), 10**self.places << max(self.bits, 0))
 
     def array(self, whole: I64) -> Any:
-        return np.ldexp(whole / 10.0**self.places, -self.bits) if self.is_float else whole
+        """Infinite past the largest float."""
+        if self.bits >= 0:
+            return np.ldexp(whole / 10.0**self.places, -self.bits) if self.is_float else whole
+        with np.errstate(over="ignore"):
+            return np.ldexp(whole, -self.bits)
 
     def number(self, whole: int) -> Any:
         return float(whole * self.unit) if self.is_float else whole
@@ -40,9 +45,8 @@ class Scale:
             return values
         whole = np.empty(len(values), np.int64)
         with np.errstate(over="ignore"):
-            floats.round_to_integers(
-                np.ldexp(values.astype(np.float64), self.bits) * 10.0**self.places, whole
-            )
+            scaled = np.ldexp(values.astype(np.float64), self.bits)
+        floats.round_to_integers(scaled, 10.0**self.places, whole)
         return whole
 
 
@@ -61,6 +65,15 @@ def as_decimals(columns: list[np.ndarray]) -> tuple[int, list[I64]] | None:
     for _, digits, places in parts:
         floats.pad_decimals(digits, places, wanted)
     return wanted, [digits for _, digits, _ in parts]
+
+
+def in_units(values: F64, places: int) -> I64:
+    """Short decimals of at most so many places, times 10^places. They saturate."""
+    units = np.empty(len(values), np.int64)
+    if floats.round_to_integers(values, 10.0**places, units) >= EXACT_IN_FLOATS and places:
+        _, units, own = _own_places(values)
+        floats.pad_decimals(units, own, places)
+    return units
 
 
 def _own_places(values: np.ndarray) -> tuple[int, I64, U8]:

@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 
 from ...kernels.compiler.types import I64
-from ...kernels.matrix import cells
 from ...kernels.matrix.cells import KINDS, Cells
 from ...runtime.run import Run
 from ...support.lazy import cached_property
 from ..columns.arrays import as_array, as_costs
-from ..columns.reading import NARROW_EPSILON, NumericColumn
+from ..columns.reading import NARROW_EPSILON
 from ..columns.scale import widened
 from .source import NO_SWAP, CostSource
 
@@ -43,11 +42,7 @@ class MatrixCosts(CostSource):
         return source
 
     def _require_numbers(self, given: Any, name: str, run: Run) -> None:
-        along = self.along_memory
-        lowest = run.over_rows(
-            lambda *rows: cells.lowest_cost(along.cells(), *rows), along.shape, may_stop=False
-        )
-        if min(lowest) == -math.inf:
+        if self.lowest(run) == -math.inf:
             as_costs(given, name, self.sign * math.inf)  # names the entry
 
     @property
@@ -79,10 +74,9 @@ class MatrixCosts(CostSource):
     def _given(self, row: I64, col: I64) -> np.ndarray:
         return self._array[row, col]
 
-    def reading(self, entries: I64) -> NumericColumn:
-        if self._array.dtype == np.float32:
-            return NumericColumn(self.at(entries), self.places, NARROW_EPSILON)
-        return super().reading(entries)
+    @property
+    def epsilon(self) -> float:
+        return NARROW_EPSILON if self._array.dtype == np.float32 else super().epsilon
 
     @cached_property
     def places(self) -> int | None:

@@ -12,13 +12,16 @@ from typing import Any, Self
 import numpy as np
 
 from ...graph.box_tree import BoxTree
-from ...kernels.compiler.types import F64, I64, INT_MAX
+from ...kernels.check.pairs import mark_cost_exponents
+from ...kernels.check.rule import EPSILON, no_exponents
+from ...kernels.compiler.types import F64, I64, INT_MAX, Mask
 from ...kernels.input.floats import MOST_PLACES
 from ...kernels.matrix import cells
 from ...kernels.matrix.cells import Cells
 from ...runtime.cluster import Portable
+from ...runtime.run import Run
 from ...support.lazy import cached_property
-from ..columns.reading import EPSILON, NumericColumn
+from ..columns.reading import NumericColumn
 from ..columns.scale import widened
 
 NO_SWAP = (math.inf, math.inf)
@@ -86,7 +89,7 @@ class CostSource(ABC):
         """Float costs, with each that equals `stand_in` read as `lowered`."""
         cheaper = copy.copy(self)
         cheaper._swap = stand_in, lowered
-        for cached in ("places", "transposed"):
+        for cached in ("places", "transposed", "_exponents"):
             vars(cheaper).pop(cached, None)
         return cheaper
 
@@ -100,14 +103,33 @@ class CostSource(ABC):
             costs[costs == self._swap[0]] = self._swap[1]
         return costs
 
+    def lowest(self, run: Run) -> float:
+        """The least cost. NaN counts as -inf."""
+        along = self.along_memory
+        lowest = run.over_rows(
+            lambda *rows: cells.lowest_cost(along.cells(), *rows), along.shape, may_stop=False
+        )
+        return min(lowest)
+
     def reading(self, entries: I64) -> NumericColumn:
         """These pairs must be allowed."""
         costs = self.at(entries)
-        return (
-            NumericColumn(costs, widened(costs)[1], EPSILON)
-            if self.is_float
-            else NumericColumn(costs)
-        )
+        if not self.is_float:
+            return NumericColumn(costs)
+        places = None if widened(costs)[1] is None else self.places
+        return NumericColumn(costs, places, self.epsilon, others=lambda: self._exponents)
+
+    @property
+    def epsilon(self) -> float:
+        """Of the caller's own type."""
+        return EPSILON
+
+    @cached_property
+    def _exponents(self) -> Mask:
+        present, along = no_exponents(), self.along_memory
+        for cells_, *block in along.blocks(0, along.shape[0]):
+            mark_cost_exponents(cells_, present, *block)
+        return present
 
     @cached_property
     def places(self) -> int | None:

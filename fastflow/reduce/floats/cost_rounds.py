@@ -1,7 +1,10 @@
 """Costs as integers. Floats that are no short decimals are solved in rounds, as in Gabow's scaling.
 
 Each round takes the leading bits of the costs as reduced by the rounds before. Costs are rounded
-down, so the integer optimum is a lower bound and the error is at most rest . usage.
+down, so the integer optimum is a lower bound, and the error is what that took off the used arcs.
+
+Costs far above those in use are cut down to a ceiling, which gives the others more bits. An answer
+that uses none of the arcs so cut is right as it is. That serves stand-ins and wide spreads alike.
 """
 
 import math
@@ -13,34 +16,50 @@ import numpy as np
 
 from ...errors import CostRangeError
 from ...graph.failures import CycleError
-from ...kernels.compiler.types import COST_LIMIT, F64, I64, U32
+from ...kernels.check.rule import EPSILON, SEPARATE_BITS, measure_below, no_exponents
+from ...kernels.compiler.types import COST_LIMIT, F64, I64, U32, Mask
 from ...kernels.input import floats
-from ...problem.columns.reading import EPSILON, NumericColumn
-from ...problem.columns.scale import WHOLE, Scale, as_decimals, bits_for, total_of
+from ...kernels.structures.arcs import largest_size
+from ...problem.columns.reading import NumericColumn
+from ...problem.columns.scale import WHOLE, Scale, bits_for, total_of
 from ...support.lazy import cached_property
 from ...support.sums import float_dot, float_sum
 
-RELATIVE_ERROR = 1e-12  # of the sum of |cost| times |flow|
-FINEST_SHARE = 2.0**-32  # of each cost in use: the most that the last round may take off it
 FIRST_BITS = 50  # leaves room for paths of 2,000 of the dearest arcs
-STAND_IN_BITS = 20  # costs this far above all the others stand in for infinity
 STAND_IN_PATH = 2**10  # of the dearest other arcs: what a stand-in is first cut down to
+REFINED_BITS = 40  # Each later round adds up to this many bits.
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class CostRound:
-    """`cost` is the costs as reduced by the potentials `offset`, in units of `scale`, rounded."""
+    """`cost` is `given`, reduced by the potentials `offset`, in units of `scale`, and rounded."""
 
+    given: np.ndarray
     cost: I64
     scale: Scale = WHOLE
-    rest: F64 | None = None  # the signed parts below the unit; None if the costs were whole
+    rest: F64 | None = None  # the signed parts below the unit; None if nothing was rounded
     offset: F64 | None = None  # None: the first round
+
+    @property
+    def unit(self) -> float:
+        """Of a round that has a `rest`."""
+        return math.ldexp(1.0, -self.scale.bits)
 
     def potential(self, whole: I64) -> Any:
         """In the caller's units. Infinite past the largest float."""
+        if self.offset is None:
+            return self.scale.array(whole)
+        high = whole >> 32 << 32  # in two exact parts, since they may cancel the offset
         with np.errstate(over="ignore", invalid="ignore"):
-            own = self.scale.array(whole)
-            return own if self.offset is None else self.offset + own
+            return self.offset + self.scale.array(high) + self.scale.array(whole - high)
+
+
+class Verdict(NamedTuple):
+    """What rounding the costs down did to an answer."""
+
+    error: float | None  # in costs times flow; None if that is outside the rule
+    ceiling: float = math.inf  # no optimum uses a dearer arc
+    is_blind: bool = False  # whether most of the cost in use was rounded away
 
 
 class Answer(Protocol):
@@ -48,15 +67,12 @@ class Answer(Protocol):
     def flow(self) -> np.ndarray: ...
 
     @property
-    def usage(self) -> np.ndarray:
-        """Each arc's flow above its lower bound."""
-
-    @property
     def potential(self) -> I64: ...
 
     @property
-    def is_beyond_doubt(self) -> bool:
-        """Whether it is known to stay optimal however each cost changes by less than a unit."""
+    def verdict(self) -> Verdict: ...
+
+    def uses_any(self, arcs: Mask) -> bool: ...
 
 
 Solved = TypeVar("Solved", bound=Answer)
@@ -69,6 +85,13 @@ class Outcome(NamedTuple, Generic[Solved]):
     error: float  # in costs times flow
 
 
+def exact_round(cost: NumericColumn) -> CostRound | None:
+    """Integers or short decimals as they are, if they are within the limit."""
+    if cost.places is None or not 0 <= largest_size(cost.units) <= COST_LIMIT:
+        return None
+    return CostRound(cost.values, cost.units, Scale(True, cost.places) if cost.is_float else WHOLE)
+
+
 class CostRounds:
     """Calls a solver for integer costs as often as these costs need.
 
@@ -79,7 +102,7 @@ class CostRounds:
         self, cost: NumericColumn, tail: U32, head: U32, nodes: int, upward: bool = False
     ) -> None:
         self._cost, self._tail, self._head, self._nodes = cost, tail, head, nodes
-        self._upward = upward
+        self._upward, self._exact = upward, exact_round(cost)
         self._first_rounds: dict[tuple[int, bool], CostRound] = {}
 
     def solve(self, solver: Solver[Solved]) -> Outcome[Solved]:
@@ -89,7 +112,7 @@ class CostRounds:
         except CycleError as cycle:
             if self._is_beyond_noise(cycle.arcs):
                 raise
-            outcome, noise = self._padded._as_given(solver), self._noise
+            outcome, noise = self._padded._as_given(solver), self._cost.cycle_error
         if noise is None and self._cost.rounded:
             noise = 2 * EPSILON * np.abs(self._cost.values)
         if noise is None:
@@ -104,29 +127,27 @@ class CostRounds:
         return total + cost.weight_error.sum() < 0
 
     @cached_property
-    def _noise(self) -> F64:
-        """Short decimals count as inexact here, since binary rounds cannot hold them."""
-        as_binary = NumericColumn(self._cost.values, None, EPSILON)
-        return np.maximum(self._cost.weight_error, as_binary.weight_error)
-
-    @cached_property
     def _padded(self) -> "CostRounds":
         values = self._cost.values
         room = np.finfo(np.float64).max - np.maximum(values, 0)
-        return self._like(
-            NumericColumn(values + np.minimum(self._noise, room), None, EPSILON), True
-        )
+        padded = values + np.minimum(self._cost.cycle_error, room)
+        return self._like(NumericColumn(padded, None, EPSILON), True)
 
     def _like(self, cost: NumericColumn, upward: bool) -> "CostRounds":
         return CostRounds(cost, self._tail, self._head, self._nodes, upward)
 
-    def _as_given(self, solver: Solver[Solved]) -> Outcome[Solved]:
+    def _under(self, ceiling: float) -> "CostRounds":
+        cut = np.minimum(self._cost.values, ceiling)
+        return self._like(self._cost.with_values(cut), self._upward)
+
+    def _as_given(self, solver: Solver[Solved], may_guess: bool = True) -> Outcome[Solved]:
         if self._exact:
             try:
                 return Outcome(solver(self._exact, None), self._exact, 0.0)
             except CostRangeError:
                 pass
-        if outcome := self._without_stand_ins(solver):
+        cheaper = self._without_stand_ins if may_guess else None
+        if cheaper and (outcome := self._by_cheaper(cheaper, solver, True)):
             return outcome
         if not self._cost.is_float:
             raise CostRangeError
@@ -139,42 +160,32 @@ class CostRounds:
     def _range(self) -> tuple[Any, Any]:
         return self._cost.values.min(initial=0), self._cost.values.max(initial=0)
 
-    @cached_property
-    def _exact(self) -> CostRound | None:
-        whole, scale = self._cost.values, WHOLE
-        if self._cost.is_float:
-            if self._cost.places is None or not (decimals := as_decimals([whole])):
-                return None
-            scale, (whole,) = Scale(True, decimals[0]), decimals[1]
-        fits = whole.min(initial=0) >= -COST_LIMIT and whole.max(initial=0) <= COST_LIMIT
-        return CostRound(whole, scale) if fits else None
-
-    def _without_stand_ins(self, solver: Solver[Solved]) -> Outcome[Solved] | None:
-        """Cut huge costs down to merely large. An answer that uses none of them is right as is."""
-        if (cheaper := self._cheaper) is None:
-            return None
-        lowered = cheaper._cost.values < self._cost.values
+    def _by_cheaper(
+        self, cheaper: "CostRounds", solver: Solver[Solved], may_guess: bool
+    ) -> Outcome[Solved] | None:
+        """The answer at costs that were cut down, unless it uses one of those."""
+        is_cut = cheaper._cost.values < self._cost.values
         try:
-            outcome = cheaper._as_given(solver)
+            outcome = cheaper._as_given(solver, may_guess)
         except CycleError as cycle:
-            if lowered[cycle.arcs].any():
+            if is_cut[cycle.arcs].any():
                 return None
             raise
-        is_used = outcome.answer.flow[lowered].any() or outcome.answer.usage[lowered].any()
-        return None if is_used else outcome
+        return None if outcome.answer.uses_any(is_cut) else outcome
 
     @cached_property
-    def _cheaper(self) -> "CostRounds | None":
-        values = self._cost.values
-        ordinary: float = _below_stand_ins(values)
-        if self._cost.is_float:
-            ceiling = max(ordinary * STAND_IN_PATH, 0 if self._cost.places is None else 1)
-        else:  # integers have no later rounds, so the ceiling must pass every path
-            ordinary = min(ordinary, int(np.abs(values[values < 2**58]).max(initial=1)))
-            ceiling = int(min(2 * self._nodes * ordinary, COST_LIMIT))
-        if self._range[1] <= ceiling or self._range[0] < -ceiling:
+    def _without_stand_ins(self) -> "CostRounds | None":
+        """A guess that the largest size is not needed."""
+        cost = self._cost
+        ordinary = floats.top_below_gap(cost.as_floats.values, no_exponents())
+        if not cost.is_float:  # integers have no later rounds, so the ceiling must pass every path
+            ordinary = min(ordinary, int(np.abs(cost.values[cost.values < 2**58]).max(initial=1)))
+            ceiling: float = int(min(2 * self._nodes * ordinary, COST_LIMIT))
+        elif ordinary == math.inf or (cost.places is None and ordinary < cost.bulk[0]):
             return None
-        return self._like(self._cost.with_values(np.minimum(values, ceiling)), self._upward)
+        else:
+            ceiling = max(ordinary * STAND_IN_PATH, 0 if cost.places is None else 1)
+        return self._under(ceiling) if self._range[1] > ceiling >= -self._range[0] else None
 
     def _in_rounds(self, solver: Solver[Solved], width: int) -> Outcome[Solved]:
         if not self._upward:
@@ -188,10 +199,43 @@ class CostRounds:
     def _refine(self, solver: Solver[Solved], width: int, upward: bool) -> Outcome[Solved]:
         costs = self._first_round(width, upward)
         answer = solver(costs, None)
+        if self._error(costs, answer, upward) is None and (outcome := self._closer(answer, solver)):
+            return outcome
         while (error := self._error(costs, answer, upward)) is None:
             costs = self._next_round(costs, answer.potential, upward)
             answer = solver(costs, answer)
         return Outcome(answer, costs, error)
+
+    def _error(self, costs: CostRound, answer: Answer, upward: bool) -> float | None:
+        """The error bound, or None if another round is needed."""
+        if upward:
+            return None if np.any(costs.rest) else 0.0
+        return answer.verdict.error
+
+    def _closer(self, answer: Answer, solver: Solver[Solved]) -> Outcome[Solved] | None:
+        """Start again under a ceiling, if the costs in use are far below the largest."""
+        _, ceiling, is_blind = answer.verdict
+        if not 0 < ceiling < self._range[1] / 2**SEPARATE_BITS:
+            return None
+        if is_blind and (roots := self._roots(ceiling)):
+            ceiling = min(ceiling, solver(roots, None).verdict.ceiling or ceiling)
+        return self._by_cheaper(self._under(ceiling), solver, False)
+
+    def _roots(self, ceiling: float) -> CostRound | None:
+        """A root of each cost, high enough for one round to see them all, if that takes any.
+
+        Its optimum comes near the least possible dearest arc, so the rounds do not grow in number
+        with the spread.
+        """
+        values = self._cost.values
+        lowest, highest = (
+            math.frexp(end)[1] for end in (measure_below(values, ceiling)[2], ceiling)
+        )
+        if highest - lowest < FIRST_BITS:
+            return None
+        by_exponent = np.exp2(np.linspace(0, REFINED_BITS, highest - lowest + 1)).astype(np.int64)
+        roots = by_exponent.take(np.frexp(values)[1] - lowest, mode="clip") * (values > 0)
+        return CostRound(values, roots, Scale(True, bits=bits_for(ceiling, REFINED_BITS)))
 
     def _first_round(self, width: int, upward: bool) -> CostRound:
         if (width, upward) not in self._first_rounds:
@@ -199,39 +243,16 @@ class CostRounds:
             bits = bits_for(float(max(self._range[1], -self._range[0])), width)
             whole, rest = np.zeros(len(values), np.int64), values.copy()
             floats.split_fractions(whole, rest, bits, upward)
-            self._first_rounds[width, upward] = CostRound(whole, Scale(True, bits=bits), rest)
+            self._first_rounds[width, upward] = CostRound(values, whole, Scale(True, 0, bits), rest)
         return self._first_rounds[width, upward]
-
-    def _error(self, costs: CostRound, answer: Answer, upward: bool) -> float | None:
-        """The error bound, or None if another round is needed."""
-        assert costs.rest is not None
-        if not costs.rest.any():
-            return 0.0
-        if upward:
-            return None
-        if answer.is_beyond_doubt:
-            return 0.0
-        used, unit = np.flatnonzero(answer.usage != 0), math.ldexp(1.0, -costs.scale.bits)
-        values, usage = self._cost.values.take(used), answer.usage.take(used).astype(np.float64)
-        lost, least = floats.weigh_rounding(values, costs.rest.take(used), unit, usage)
-        with np.errstate(over="ignore"):
-            total = np.abs(values * answer.flow.take(used)).sum()
-        return lost if unit <= FINEST_SHARE * least and lost <= RELATIVE_ERROR * total else None
 
     def _next_round(self, costs: CostRound, potential: I64, upward: bool) -> CostRound:
         """An arc whose reduced cost is past twice the node count is settled, and gets capped."""
         assert costs.rest is not None
-        shift, cap = min(40, 54 - self._nodes.bit_length()), 2 * self._nodes + 2
+        shift, cap = min(REFINED_BITS, 54 - self._nodes.bit_length()), 2 * self._nodes + 2
         unrounded = costs.cost - (costs.rest > 0) if upward else costs.cost + (costs.rest < 0)
         reduced = unrounded + (potential[self._tail] - potential[self._head])
         whole, rest = reduced.clip(-cap, cap) << shift, costs.rest.copy()
-        bits = costs.scale.bits + shift
-        floats.split_fractions(whole, rest, bits, upward)
-        return CostRound(whole, Scale(True, bits=bits), rest, costs.potential(potential))
-
-
-def _below_stand_ins(values: np.ndarray) -> float:
-    """A power of two above all values but the huge stand-ins, or inf if there are none."""
-    bits = values.astype(np.float64, copy=False).view(np.uint64)
-    exponent = floats.exponent_below_gap(bits, STAND_IN_BITS, np.zeros(2048, np.bool_))
-    return math.ldexp(1.0, exponent - 1022) if exponent else math.inf
+        scale = Scale(True, bits=costs.scale.bits + shift)
+        floats.split_fractions(whole, rest, scale.bits, upward)
+        return CostRound(costs.given, whole, scale, rest, costs.potential(potential))

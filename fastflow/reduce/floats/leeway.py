@@ -32,13 +32,13 @@ def balanced(problem: BoundedFlow, ledger: Ledger) -> BoundedFlow:
         return problem
     sign, supply = (1 if total > 0 else -1), problem.supply
     if ledger.problem.added_nodes:  # the caller's own supplies give only if that sum cannot
-        least, most = ledger.excess.least(ledger.window), ledger.excess.most(ledger.window)
+        least, most = ledger.least(ledger.excess), ledger.most(ledger.excess)
         supply = np.append(supply[:-1], np.clip(supply[-1] - total, least[-1], most[-1]))
         total = exact_sum(supply)
     was_cut = (sign * ledger.excess.rest < 0) & (supply != 0)
     taken = (was_cut & (np.cumsum(was_cut) <= abs(total))).astype(np.int64)
     if wanted := abs(total) - int(taken.sum()):
-        limit = (ledger.excess.least if sign > 0 else ledger.excess.most)(ledger.window)
+        limit = (ledger.least if sign > 0 else ledger.most)(ledger.excess)
         running = np.cumsum((np.abs(limit - supply) - 1).clip(0, wanted), dtype=np.float64)
         if running[-1] < wanted:
             raise NoFlowError
@@ -71,7 +71,7 @@ class _Give:
     """
 
     def __init__(self, problem: BoundedFlow, ledger: Ledger, penalty: I64 | None) -> None:
-        self._given, window = problem, ledger.window
+        self._given = problem
         lower, capacity, supply = problem.floor, problem.capacity, problem.supply
         rising_cost = np.ones(problem.arcs, np.int64)
         if penalty is not None:
@@ -81,12 +81,12 @@ class _Give:
         hub = np.full_like(nodes, problem.nodes)
         self._ways: list[tuple[U32, U32, I64, I64]] = []
         self._raised = self._add(
-            problem.tail, problem.head, ledger.capacity.most(window) - capacity, rising_cost
+            problem.tail, problem.head, ledger.most(ledger.capacity) - capacity, rising_cost
         )
-        self._lowered = self._add(problem.head, problem.tail, lower - ledger.lower.least(window))
+        self._lowered = self._add(problem.head, problem.tail, lower - ledger.least(ledger.lower))
         is_given = (nodes < problem.nodes - ledger.problem.added_nodes).astype(np.int64)
-        self._add(nodes, hub, supply - ledger.excess.least(window), is_given)
-        self._add(hub, nodes, ledger.excess.most(window) - supply, is_given)
+        self._add(nodes, hub, supply - ledger.least(ledger.excess), is_given)
+        self._add(hub, nodes, ledger.most(ledger.excess) - supply, is_given)
         tail, head, room, cost = map(np.concatenate, zip(*self._ways, strict=True))
         self.problem = BoundedFlow(
             tail=np.concatenate((problem.tail, tail)),

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...kernels.compiler.types import F64, I64
+from ...kernels.input.ledger import SETTLED
 from ...problem.bounded_flow import BoundedFlow
-from .ledger import SETTLED
 
 DEAR = 4  # times the mean cost of a unit of supply
 OWN_SHARE = 0.5  # a flow above this share of a supply at its end is that node's business

@@ -1,117 +1,191 @@
-"""Solve a flow with exact supplies at the caller's costs and amounts, in rounds if need be."""
+"""Solve a flow with exact supplies at the caller's costs and amounts, in rounds if need be.
 
-from dataclasses import dataclass
+If a reduction has added nodes, the first of them gets potential 0.
+"""
+
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
+from ...kernels.compiler.types import F64
+from ...kernels.compiler.types import COST_LIMIT
+from ...engines.flow.taming import least_potentials
+from ...errors import CostRangeError
 from ...graph.failures import CycleError
 from ...graph.network import Solution
-from ...kernels.compiler.types import I64
-from ...problem.columns.reading import EPSILON
-from ...problem.columns.scale import WHOLE
-from ...runtime.run import OutOfTimeError, Run, Start
+from ...kernels.check.rule import EPSILON, GAP, MARGIN, RESOLUTION, ceiling_for
+from ...kernels.compiler.types import I64, Mask
+from ...kernels.input import floats
+from ...kernels.structures.arcs import largest_size
+from ...problem.bounded_flow import BoundedFlow
+from ...problem.columns.scale import EXACT_IN_FLOATS, WHOLE
+from ...runtime.run import OutOfTimeError, Run, Start, without_state
+from ...support.lazy import cached_property
 from ...support.sums import float_dot
-from ..bounded import solve_bounded
+from ..bounded import reductions_for, solve_bounded, solve_reduced
 from ..steps.costed import CostedFlow, Optimum
-from .amount_rounds import AmountRounds, Check
-from .cost_rounds import CostRound, CostRounds
+from ..steps.driver import Step, WrongGuessError
+from .amount_rounds import AmountRounds, Check, Routing
+from .cost_rounds import CostRound, CostRounds, Verdict, exact_round
+
+
+def without_rounds(given: CostedFlow, run: Run, is_warm: bool) -> Step | None:
+    """Integer amounts at exact costs go straight to the engines, unless they leave the range."""
+    if given.problem.precision is not None or not (costs := exact_round(given.cost)):
+        return None
+    problem, scale = given.problem.with_costs(costs.cost), costs.scale
+
+    def restore(found: Solution) -> Solution:
+        potential = _anchored(problem, found.potential)
+        return Solution(found.flow, scale.array(potential))
+
+    def finish(found: Solution) -> Optimum:
+        if scale.is_float and np.abs(found.potential).max(initial=0) * 10**scale.places > most:
+            raise WrongGuessError
+        return Optimum(found.flow, found.potential)
+
+    most = EXACT_IN_FLOATS / 8  # a later step may shift the potentials
+    return Step(
+        problem,
+        translate=lambda start: Solution(WHOLE.nearest(start.flow), scale.nearest(start.potential)),
+        restore=restore,
+        finish=finish,
+        explain=lambda error: WrongGuessError() if isinstance(error, CostRangeError) else error,
+        then=reductions_for(problem, run, is_warm),
+        solve=partial(solve_reduced, run=run),
+    )
 
 
 def solve_in_rounds(given: CostedFlow, start: Solution | None, run: Run, check: Check) -> Optimum:
-    """If a reduction has added nodes, the first of them gets potential 0.
-
-    `check` sees every round that involves floats; the caller must check the final answer.
-    """
+    """`check` sees every round that involves floats; the caller must check the final answer."""
     return _Rounds(given, start, run, check).solve()
 
 
-@dataclass(frozen=True, kw_only=True)
+def _anchored(problem: BoundedFlow, potential: I64) -> I64:
+    """Done in each round's integers, since floats would lose the small differences."""
+    return potential - potential[-problem.added_nodes] if problem.added_nodes else potential
+
+
 class _Answer:
     """One round of costs."""
 
-    flow: np.ndarray
-    usage: np.ndarray
-    potential: I64
-    missed: float = 0.0
-    exact_cost: Fraction | int | None = None
-    is_beyond_doubt = False
+    def __init__(self, given: CostedFlow, costs: CostRound, routing: Routing, run: Run) -> None:
+        self._given, self._costs, self._run = given, costs, run
+        self.flow, self._potential, self.missed, self.exact_cost = routing
+
+    def uses_any(self, arcs: Mask) -> bool:
+        lower = self._given.problem.lower
+        return bool(self.flow[arcs].any() or (lower is not None and lower[arcs].any()))
+
+    @cached_property
+    def _sums(self) -> tuple[float, float, float, float]:
+        costs, lower = self._costs, self._given.problem.lower
+        amounts = self.flow, self.flow[:0] if lower is None else lower
+        if costs.rest is None:
+            return floats.weigh_rounding(*amounts, costs.given, np.zeros(len(costs.given)), 0.0)
+        return floats.weigh_rounding(*amounts, costs.given, costs.rest, costs.unit)
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        lost, gross, gains, least = self._sums
+        blur = self._costs.unit / (MARGIN * RESOLUTION)
+        is_within_rule = lost <= MARGIN * GAP * gross and (
+            blur <= least or blur <= self._given.cost.finest(self.flow != 0)
+        )
+        return Verdict(lost if is_within_rule else None, 2 * gains, 2 * lost > gross)
+
+    @cached_property
+    def potential(self) -> I64:
+        """No larger than the costs in use call for, so that floats keep their digits."""
+        problem, costs, potential = self._given.problem, self._costs, self._potential
+        if not (self._given.cost.is_float and len(potential)):
+            return _anchored(problem, potential)
+        potential = _anchored(problem, potential - potential.max())
+        if costs.rest is None and largest_size(potential) <= EXACT_IN_FLOATS / 8:
+            return potential
+        if np.abs(costs.potential(potential)).max() <= ceiling_for(self._sums[2]):
+            return potential
+        most = np.zeros_like(potential)
+        if costs.offset is not None:  # take back what the coarser rounds added in vain
+            top = costs.offset.max() if problem.added_nodes else 0.0
+            most = costs.scale.nearest(top - costs.offset).clip(0, COST_LIMIT // 32)
+        arcs = problem.tail, problem.head, costs.cost
+        residual = self.flow < problem.capacity, self.flow > problem.floor
+        with without_state():
+            potential = least_potentials(*arcs, *residual, potential, most, self._run)
+        return _anchored(problem, potential)
 
 
 class _Rounds:
     def __init__(self, given: CostedFlow, start: Solution | None, run: Run, check: Check) -> None:
         problem, cost, twins = given
-        self._problem, self._cost, self._start = problem, cost, start
-        self._run, self._check, self._has_twins = run, check, bool(len(twins.forward))
-        self._amounts = problem.precision and AmountRounds(problem, cost.values, twins, run, check)
+        self._given, self._start, self._run, self._check = given, start, run, check
+        self._amounts = problem.precision and AmountRounds(problem, cost.values, run, check)
+        # Rounding down would make a negative cycle of each pair of twins.
+        upward = bool(len(twins.forward))
+        self._costs = CostRounds(cost, problem.tail, problem.head, problem.nodes, upward)
 
     def solve(self) -> Optimum:
-        problem = self._problem
-        # Rounding down would make a negative cycle of each pair of twins.
-        rounds = CostRounds(self._cost, problem.tail, problem.head, problem.nodes, self._has_twins)
         try:
-            answer, last, error = rounds.solve(self._solve_round)
+            answer, last, error = self._costs.solve(self._solve_round)
         except CycleError:
             if self._amounts:  # infeasible outranks unbounded, and may show only in a fine round
-                self._amounts.route(np.zeros(problem.arcs, np.int64), None)
+                self._amounts.route(np.zeros(self._given.problem.arcs, np.int64), None)
             raise
         potential, exact_cost = last.potential(answer.potential), None
+        if self._amounts and answer.exact_cost is None and last.offset is not None:
+            self._pin_residue(answer.flow, potential, last.unit)
         if answer.exact_cost is None and self._amounts:
             error += self._error_of_amounts(answer, potential)
         elif answer.exact_cost is not None and last.rest is None:
             exact_cost = answer.exact_cost * last.scale.unit
-        return Optimum(flow=answer.flow, potential=potential, error=error, exact_cost=exact_cost)
+        return Optimum(answer.flow, potential, error, exact_cost)
+
+    def _pin_residue(self, flow: F64, potential: F64, unit: float) -> None:
+        """Residue differs from round to round, so it may lie on arcs that counted as settled."""
+        problem, cost = self._given.problem, self._given.cost.values
+        assert problem.precision is not None
+        start, end = potential[problem.tail], potential[problem.head]
+        with np.errstate(over="ignore", invalid="ignore"):
+            reduced = cost + (start - end)
+            is_tight = np.abs(reduced) <= unit + 2 * EPSILON * (np.abs(start) + np.abs(end))
+        bound = np.where(reduced > 0, problem.floor, problem.capacity)
+        is_residue = np.abs(flow - bound) <= problem.precision.residue(np.abs(flow).max())
+        np.copyto(flow, bound, where=is_residue & ~is_tight)
 
     def _error_of_amounts(self, answer: _Answer, potential: np.ndarray) -> float:
         """What the missed amounts are worth at these potentials, and the flow's own rounding."""
-        gross = float_dot(np.abs(self._cost.values * EPSILON), np.abs(answer.flow))
+        used = np.flatnonzero(answer.flow)
+        sizes = np.abs(self._given.cost.values[used].astype(np.float64))
+        gross = float_dot(sizes * EPSILON, np.abs(answer.flow[used]))
         if not answer.missed:
             return gross
         spread = float(potential.max()) - float(potential.min())
-        dearest = float(np.abs(self._cost.values[answer.flow != 0]).max(initial=0))
-        return gross + answer.missed * spread + answer.missed * dearest
+        return gross + answer.missed * spread + answer.missed * float(sizes.max(initial=0))
 
     def _solve_round(self, costs: CostRound, before: _Answer | None) -> _Answer:
         start = None
         if before:  # its potentials are already in this round's costs
-            start = Start(np.zeros_like(before.potential), before.flow)
+            start = Start(np.zeros(self._given.problem.nodes, np.int64), before.flow)
         elif self._start:
             start = Start(costs.scale.nearest(self._start.potential), self._start.flow)
-        if costs.rest is not None:
+        if costs.scale.bits or costs.rest is not None:
             self._run.counts["cost_rounds"] += 1
         try:
-            return self._route(costs, start)
+            return _Answer(self._given, costs, self._route(costs.cost, start), self._run)
         except OutOfTimeError as stop:
             if reached := stop.state:
-                stop.state = Start(costs.potential(self._anchored(reached.potential)), reached.flow)
+                potential = _anchored(self._given.problem, reached.potential)
+                stop.state = Start(costs.potential(potential), reached.flow)
             raise
 
-    def _route(self, costs: CostRound, start: Start | None) -> _Answer:
-        problem, missed = self._problem, 0.0
-        exact_cost: Fraction | int | None = None
-        flow: np.ndarray
+    def _route(self, cost: I64, start: Start | None) -> Routing:
         if self._amounts:
-            routing = self._amounts.route(costs.cost, start)
-            flow, potential = routing.flow, routing.potential
-            missed, exact_cost = routing.missed, routing.exact_cost
-        else:
-            warm = None
-            if start and start.flow is not None:
-                warm = Solution(WHOLE.nearest(start.flow), start.potential)
-            problem = problem.with_costs(costs.cost)
-            solution = solve_bounded(problem, self._run, warm)
-            flow, potential = solution.flow, solution.potential
-            if self._cost.is_float:
-                exact_cost = self._check(problem, solution)
-        return _Answer(
-            flow=flow,
-            usage=flow if problem.lower is None else flow - problem.lower,
-            potential=self._anchored(potential),
-            missed=missed,
-            exact_cost=exact_cost,
-        )
-
-    def _anchored(self, potential: I64) -> I64:
-        """Done in each round's integers, since floats would lose the small differences."""
-        added = self._problem.added_nodes
-        return potential - potential[-added] if added else potential
+            return self._amounts.route(cost, start)
+        warm, problem = None, self._given.problem.with_costs(cost)
+        if start and start.flow is not None:
+            warm = Solution(WHOLE.nearest(start.flow), start.potential)
+        solution = solve_bounded(problem, self._run, warm)
+        total = Fraction(self._check(problem, solution)) if self._given.cost.is_float else None
+        return Routing(solution.flow, solution.potential, 0.0, total)

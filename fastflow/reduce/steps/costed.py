@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,13 +20,14 @@ class CostedFlow(NamedTuple):
     twins: Twins
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass
 class Optimum:
     """`error` and `exact_cost` are in the caller's costs times the problem's amounts."""
 
     flow: np.ndarray
     potential: np.ndarray
-    error: float
-    exact_cost: Fraction | None  # known if floats were involved and none was rounded
+    error: float = 0.0
+    exact_cost: Fraction | None = None  # known if floats were involved and none was rounded
     cut: Mask | None = None  # the supply side of a minimum cut, if supplies are optional
-    value: float | None = None  # the amount that moves, if the flow is in floats
+    value: Any = None  # the amount that moves; for integers, once it is checked
+    cost: Any = None  # once it is checked

@@ -17,12 +17,16 @@ def _unchanged(value: Any) -> Any:
     return value
 
 
+Solver = Callable[[Any, Solution | None], Any]  # gives a record with `flow` and `potential`
+
+
 class Step(NamedTuple):
     """A reduced problem, and the maps between it and the one that the reduction was given.
 
     `translate` maps a warm start down. `restore` maps flows and potentials up, optimal or not.
     `finish` completes an optimum that has been restored, and `explain` maps a failure up. If the
-    step was a guess, the one may raise WrongGuessError and the other return it.
+    step was a guess, the one may raise WrongGuessError and the other return it. A last step whose
+    problem is of another kind names the reductions that `then` apply to it, and how to `solve` it.
     """
 
     problem: Any
@@ -30,6 +34,8 @@ class Step(NamedTuple):
     restore: Callable[[Solution], Solution] = _unchanged
     finish: Callable[[Any], Any] = _unchanged
     explain: Callable[[Exception], Exception] = _unchanged
+    then: Sequence["Reduction"] = ()
+    solve: Solver | None = None
 
 
 Reduction = Callable[[Any], Step | None]
@@ -49,27 +55,27 @@ class _Applied(NamedTuple):
     problem: Any
     start: Solution | None
     later: Sequence[Reduction]
+    solve: Solver
 
 
 def run_steps(
-    reductions: Sequence[Reduction],
-    problem: Any,
-    start: Solution | None,
-    solve: Callable[[Any, Solution | None], Any],
+    reductions: Sequence[Reduction], problem: Any, start: Solution | None, solve: Solver
 ) -> Any:
-    """`solve` gets the last problem, and returns a dataclass with `flow` and `potential`."""
+    """`solve` gets the last problem."""
     applied: list[_Applied] = []
     while True:
         try:
-            for place, reduction in enumerate(reductions):
-                if step := reduction(problem):
-                    applied.append(_Applied(step, problem, start, reductions[place + 1 :]))
+            while reductions:
+                step, reductions = reductions[0](problem), reductions[1:]
+                if step:
+                    applied.append(_Applied(step, problem, start, reductions, solve))
                     problem, start = step.problem, start and step.translate(start)
+                    reductions, solve = step.then or reductions, step.solve or solve
             outcome = solve(problem, start)
         except Exception as failure:
             outcome = failure
         while applied and not isinstance(outcome, WrongGuessError):
-            step, problem, start, later = applied.pop()
+            step, problem, start, later, solve = applied.pop()
             outcome = _undo(step, outcome)
         if not isinstance(outcome, WrongGuessError):
             break
@@ -90,8 +96,10 @@ def _undo(step: Step, outcome: Any) -> Any:
     if isinstance(outcome, Exception):
         return step.explain(outcome)
     try:
-        restored = step.restore(Solution(outcome.flow, outcome.potential))
-        return step.finish(replace(outcome, flow=restored.flow, potential=restored.potential))
+        if step.restore is not _unchanged:
+            restored = step.restore(Solution(outcome.flow, outcome.potential))
+            outcome = replace(outcome, flow=restored.flow, potential=restored.potential)
+        return step.finish(outcome)
     except Exception as failure:
         return step.explain(failure)
 

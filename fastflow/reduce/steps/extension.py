@@ -7,9 +7,9 @@ import numpy as np
 
 from ...errors import TooMuchFlowError
 from ...graph.network import Solution
+from ...kernels.check.rule import EPSILON
 from ...kernels.compiler.types import F64, FLOW_LIMIT, INT_MAX, U32, Mask
-from ...problem.bounded_flow import BoundedFlow, Precision
-from ...problem.columns.reading import EPSILON
+from ...problem.bounded_flow import BoundedFlow
 from ...support.sums import exact_sum, float_sum
 from .costed import CostedFlow
 from .driver import Step
@@ -71,7 +71,7 @@ class Extension:
     def applied_to(self, problem: BoundedFlow) -> BoundedFlow:
         if precision := problem.precision:  # the new supplies are rounded sums
             own = np.zeros(len(self.tail)) if self.precision is None else self.precision
-            precision = Precision(
+            precision = precision._replace(
                 supply=np.concatenate((precision.supply, np.full(len(self.supply), EPSILON))),
                 lower=self.padded(precision.lower),
                 capacity=np.concatenate((precision.capacity, own)),
@@ -86,6 +86,7 @@ class Extension:
             precision=precision,
             sides=problem.sides,
             added_nodes=len(self.supply),
+            added_arcs=len(self.tail),
         )
 
     def padded(self, values: np.ndarray) -> np.ndarray:

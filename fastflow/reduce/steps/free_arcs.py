@@ -7,17 +7,18 @@ import numpy as np
 
 from ...graph.failures import CycleError
 from ...graph.network import Solution
-from ...kernels.compiler.types import I64, INT_MAX, Mask
+from ...kernels.compiler.types import I64, INT_MAX
 from ...problem.bounded_flow import BoundedFlow
+from ...problem.flows import FlowData
 from .costed import CostedFlow
 from .driver import Step
 from .twins import Twins
 from .wide_arcs import WIDE, WIDE_INTEGER
 
 
-def split_free_arcs(given: CostedFlow, free: Mask | None, supplies_must_move: bool) -> Step | None:
-    """`free` marks the arcs with no lower bound at all."""
-    problem, cost, _ = given
+def split_free_arcs(given: CostedFlow, data: FlowData) -> Step | None:
+    (problem, cost, _), free = given, data.amounts.free
+    supplies_must_move = not (data.partial or data.surplus)
     if problem.lower is None or not len(arcs := _far_below_zero(problem, supplies_must_move)):
         return None
     twins = Twins(problem.arcs, arcs)

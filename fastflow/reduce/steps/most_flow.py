@@ -162,4 +162,6 @@ def _lowered_inside(
                 shift = max(shift, highest.item() - lowest.item())
         if is_integer and shift > 2 * COST_LIMIT:
             raise CostRangeError
+        if shift and not is_integer:  # a potential that it cancelled would keep no digits
+            shift = max(shift, 2 * potential[inside].max().item())
         return np.where(inside, potential - shift, potential)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...kernels.compiler.types import I64, INT_MAX, Mask
-from ...problem.bounded_flow import BoundedFlow, Precision
+from ...problem.bounded_flow import BoundedFlow
 
 
 @dataclass(frozen=True)
@@ -34,8 +34,7 @@ class Twins:
         nowhere = np.zeros(problem.arcs, np.bool_)
         unlimited = nowhere if problem.unlimited is None else problem.unlimited
         if precision := problem.precision:
-            precision = Precision(
-                supply=precision.supply,
+            precision = precision._replace(
                 lower=np.concatenate((precision.lower, precision.capacity[forward])),
                 capacity=np.concatenate((precision.capacity, precision.lower[forward])),
             )

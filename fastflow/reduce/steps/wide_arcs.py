@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from ...graph.failures import CycleError
+from ...kernels.check.rule import bulk_of
 from ...kernels.compiler.types import INT_MAX
 from ...problem.bounded_flow import BoundedFlow
 from .costed import CostedFlow, Optimum
@@ -62,5 +63,6 @@ def _first_limit(problem: BoundedFlow, cost: np.ndarray) -> float | None:
         forced += 2 * float(np.abs(problem.lower).sum(dtype=np.float64))
     if cost.min(initial=0) >= 0:  # no cycle draws flow
         return None if has_integers else forced
-    narrowest = 0 if forced else capacity[capacity > 0].min(initial=INT_MAX)
-    return max(WIDE * max(forced, float(narrowest)), WIDE_INTEGER * is_integer)
+    bulk, is_spread = bulk_of(capacity.astype(np.float64, copy=False))
+    narrowest = bulk if is_spread or not forced else 0  # a spread would take many guesses
+    return max(WIDE * max(forced, narrowest), WIDE_INTEGER * is_integer)

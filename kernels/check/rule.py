@@ -1,0 +1,121 @@
+"""The one rule for floats, by which every engine stops and the checker accepts.
+
+docs/limits.md states it for users. Engines aim at MARGIN times each tolerance, which leaves the
+rest to the rounding of their answers.
+
+A few separate sizes, such as 1e18 beside 7, must not blur each other, while the tail of a
+continuous spread may be lost in its top. So each column is taken apart into sizes, and the
+tolerances that are not an arc's or a node's own go by its *bulk*: what lies below any stand-ins.
+"""
+
+import math
+
+import numpy as np
+
+from ..compiler.jit import helper, kernel
+from ..compiler.types import Mask, ReadOnlyF64
+
+EPSILON = 2.0**-52
+TINY = 2.0**-1068  # Below this, subnormal numbers have too few digits to be judged.
+
+GAP = 1e-12  # The duality gap is at most this share of the sum of |cost| times |flow|.
+# No reduced cost has the wrong sign by more than this share of its arc's cost, or of the largest
+# cost in use within the bulk.
+RESOLUTION = 1e-9
+POTENTIAL_ERROR = (
+    8 * EPSILON
+)  # Beyond both, a reduced cost may be off by this share of a potential.
+
+AMOUNT_ERROR = 1e-13  # An inexact amount is off by this share at least, after a long calculation.
+DRIFT = 3  # A node's balance may be off by this many times the errors of its amounts.
+RESIDUE = 16 * EPSILON  # Beyond that, this share of the bulk that moves may stay unrouted in all.
+
+MARGIN = 0.5
+
+SEPARATE_BITS = 20  # Two sizes are separate if no number lies in so many binary orders between.
+FEW_SIZES = 6  # A column with more sizes is a sample of a continuous spread.
+EXPONENTS = 2048
+
+
+@helper
+def rounding_at(cost: float, one: float, other: float, ceiling: float) -> float:
+    """What float64 cannot tell of a reduced cost, between potentials `one` and `other`.
+
+    Potentials count only up to `ceiling` in size, or huge ones would prove anything.
+    """
+    size = min(max(abs(one), abs(other)), ceiling)
+    return 2 * EPSILON * abs(cost) + POTENTIAL_ERROR * size + TINY
+
+
+def ceiling_for(gains: float) -> float:
+    """No potential needs to pass `gains`, the sum of the sizes of the used and negative costs."""
+    return 8 * gains
+
+
+@helper
+def two_sum(one: float, other: float) -> tuple[float, float]:
+    """Knuth's rounded sum and its exact error."""
+    total = one + other
+    share = total - one
+    return total, (one - (total - share)) + (other - share)
+
+
+def no_exponents() -> Mask:
+    return np.zeros(EXPONENTS, np.bool_)
+
+
+@helper
+def mark_exponents(values: ReadOnlyF64, present: Mask) -> None:
+    """Zero counts as infinite, and `find_bulk` passes over both."""
+    for index in range(len(values)):
+        exponent = np.float64(values[index]).view(np.int64) >> 52 & EXPONENTS - 1
+        present[exponent if values[index] else EXPONENTS - 1] = True
+
+
+@helper
+def size_below(present: Mask, above: int) -> tuple[int, int]:
+    """The highest and the lowest exponent of the next size, or -1 for both."""
+    top = above - 1
+    while top >= 0 and not present[top]:
+        top -= 1
+    bottom, exponent = top, top - 1
+    while exponent >= 0 and bottom - exponent < SEPARATE_BITS:
+        bottom = exponent if present[exponent] else bottom
+        exponent -= 1
+    return top, bottom
+
+
+@kernel
+def find_bulk(values: ReadOnlyF64, present: Mask) -> tuple[float, bool]:
+    """A power of two above the bulk, and whether that is a continuous spread.
+
+    Exponents that are marked in `present` count as values too. The bulk starts at the first size
+    that is wider than a float's digits, or else at the last. Among many sizes, only the first few
+    can be stand-ins, and only if they are large.
+    """
+    mark_exponents(values, present)
+    sizes, bottom = 0, size_below(present, EXPONENTS - 1)[1]
+    while bottom >= 0 and sizes <= FEW_SIZES:
+        sizes, bottom = sizes + 1, size_below(present, bottom)[1]
+    top, bottom = 0, EXPONENTS - 1
+    for size in range(min(sizes, FEW_SIZES)):
+        top, bottom = size_below(present, bottom)
+        is_last_of_few = size == FEW_SIZES - 1 or top - 1023 < SEPARATE_BITS
+        if top - bottom > 52 or (sizes > FEW_SIZES and is_last_of_few):
+            return math.ldexp(1.0, top - 1022), True
+    return math.ldexp(1.0, top - 1022), False
+
+
+@kernel
+def measure_below(values: ReadOnlyF64, top: float) -> tuple[float, float, float]:
+    """Of the sizes of the values below `top` but for zeros: their sum, the largest and the least."""
+    total, largest, smallest = 0.0, 0.0, np.inf
+    for index in range(len(values)):
+        size = abs(values[index])
+        if 0 < size < top:
+            total, largest, smallest = total + size, max(largest, size), min(smallest, size)
+    return total, largest, smallest
+
+
+def bulk_of(values: ReadOnlyF64) -> tuple[float, bool]:
+    return find_bulk(values, no_exponents())

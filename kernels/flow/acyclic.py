@@ -1,0 +1,89 @@
+"""Take the cycles out of a flow, by one depth-first search (Sleator and Tarjan, 1983).
+
+A negative flow runs from head to tail. Each cycle that the search closes loses its least flow, and
+the search backs up to the first arc that is then empty.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compiler.jit import helper, kernel
+from ..compiler.types import DONE, I64, NONE, PAUSED, U32, WORK
+
+ROOT, DEPTH = range(WORK + 1, WORK + 3)  # entries of `counters`
+FINISHED = NONE  # as a `place`
+
+
+class Search(NamedTuple):
+    current: U32  # each node's next arc to try
+    place: U32  # 0 if it is unseen, or 1 plus its place on the path
+    path: U32
+    following: U32  # the next arc that starts at the same node
+
+
+def new_counters() -> I64:
+    return np.zeros(DEPTH + 1, np.int64)
+
+
+def new_search(nodes: int, arcs: int) -> Search:
+    current, place, path = np.zeros((3, nodes), np.uint32)
+    return Search(current, place, path, np.empty(arcs, np.uint32))
+
+
+@helper
+def _list_arcs(tail: U32, head: U32, flow: I64, search: Search) -> None:
+    for node in range(len(search.current)):
+        search.current[node] = NONE
+    for arc in range(len(flow)):
+        if flow[arc]:
+            start = tail[arc] if flow[arc] > 0 else head[arc]
+            search.following[arc], search.current[start] = search.current[start], arc
+
+
+@helper
+def _cancel(flow: I64, search: Search, first: int, depth: int) -> int:
+    """The cycle is the path from place `first` on. Returns the new depth."""
+    least, kept = abs(flow[search.current[search.path[first]]]), first
+    for position in range(first + 1, depth):
+        amount = abs(flow[search.current[search.path[position]]])
+        if amount < least:
+            least, kept = amount, position
+    for position in range(first, depth):
+        node = search.path[position]
+        flow[search.current[node]] -= least * np.sign(flow[search.current[node]])
+        search.place[node] *= position <= kept
+    return kept + 1
+
+
+@kernel
+def cancel_all_cycles(
+    tail: U32, head: U32, flow: I64, search: Search, counters: I64, until: int
+) -> int:
+    current, place, path, following = search
+    root, depth, work = counters[ROOT], counters[DEPTH], counters[WORK]
+    if not work:
+        _list_arcs(tail, head, flow, search)
+    while root < len(place) and work < until:
+        work += 1
+        if not depth:
+            if not place[root]:
+                path[0], place[root], depth = root, 1, 1
+            else:
+                root += 1
+            continue
+        node = path[depth - 1]
+        arc = current[node]
+        if arc == NONE:
+            place[node], depth = FINISHED, depth - 1
+            continue
+        end = head[arc] if flow[arc] > 0 else tail[arc]
+        if not flow[arc] or place[end] == FINISHED:
+            current[node] = following[arc]
+        elif not place[end]:
+            path[depth], place[end], depth = end, depth + 1, depth + 1
+        else:
+            work += depth - np.int64(place[end])
+            depth = _cancel(flow, search, np.int64(place[end]) - 1, depth)
+    counters[ROOT], counters[DEPTH], counters[WORK] = root, depth, work
+    return PAUSED if root < len(place) else DONE

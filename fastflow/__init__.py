@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from .api.paths import find_negative_cycle, shortest_paths
     from .api.round_flow import round_flow
     from .api.solve import solve, verify
+    from .api.stacks import min_weight_matching_batch, transport_batch
     from .api.transport import transport
     from .errors import (
         FastflowError,
@@ -33,7 +34,7 @@ if TYPE_CHECKING:
         UnboundedError,
         VerificationError,
     )
-    from .io.batch import solve_many
+    from .io.many import solve_many
     from .io.reading import read
     from .io.writing import write
     from .problem.records import (
@@ -44,7 +45,15 @@ if TYPE_CHECKING:
         PathProblem,
         TransportProblem,
     )
-    from .results import ElectricalResult, FlowResult, MatchingResult, PathResult, TransportResult
+    from .results import (
+        ElectricalResult,
+        FlowResult,
+        MatchingBatch,
+        MatchingResult,
+        PathResult,
+        TransportBatch,
+        TransportResult,
+    )
     from .settings import CmsvSettings, Settings
     from .stats import Progress, Stats
 
@@ -59,6 +68,7 @@ __all__ = [
     "InfeasibleError",
     "InputError",
     "InputWarning",
+    "MatchingBatch",
     "MatchingProblem",
     "MatchingResult",
     "MaxFlowProblem",
@@ -69,6 +79,7 @@ __all__ = [
     "Settings",
     "Stats",
     "TimeLimitError",
+    "TransportBatch",
     "TransportProblem",
     "TransportResult",
     "UnboundedError",
@@ -80,12 +91,14 @@ __all__ = [
     "min_cost_max_flow",
     "min_weight_b_matching",
     "min_weight_matching",
+    "min_weight_matching_batch",
     "read",
     "round_flow",
     "shortest_paths",
     "solve",
     "solve_many",
     "transport",
+    "transport_batch",
     "verify",
     "write",
 ]
@@ -105,7 +118,8 @@ _HOMES = (
     "api.electrical",
     "api.round_flow",
     "api.solve",
-    "io.batch",
+    "api.stacks",
+    "io.many",
     "io.reading",
     "io.writing",
 )

@@ -13,10 +13,12 @@ from scipy import sparse
 from scipy.sparse.csgraph import NegativeCycleError
 
 from . import errors
-from .api import short_way
+from .api.dense import assigned
 from .api.matching import min_weight_matching
 from .api.paths import find_negative_cycle, shortest_paths
+from .dispatch.dense import suits_dense
 from .errors import FloatRangeError
+from .kernels.matrix.cells import KINDS
 from .problem.columns.scale import widened
 from .problem.costs.edges import has_padding
 
@@ -53,10 +55,20 @@ def linear_sum_assignment(
         If the matrix is malformed or no full assignment exists.
     """
     matrix = np.asarray(cost_matrix)
-    if _may_have_lost_digits(cost_matrix, matrix):
+    if (matrix is not cost_matrix or matrix.dtype.hasobject) and _has_long_integers(
+        cost_matrix, matrix
+    ):
         return _pairs(np.array(cost_matrix, object), maximize, "cost matrix is infeasible")
-    if matrix.flags.aligned and (found := short_way.pairs(matrix, maximize)):
-        return found[0], found[1]
+    if (
+        matrix.ndim == 2
+        and matrix.dtype in KINDS
+        and suits_dense(matrix.shape, "auto", False, True)
+    ):
+        plans = assigned(matrix, -1 if maximize else 1)
+        if (
+            plans and not plans.unproved
+        ):  # or else the general engines solve it, or say what is wrong
+            return plans.ends()
     if matrix.dtype.kind in "OUS" and not isinstance(cost_matrix, np.ndarray):
         matrix = matrix.astype(np.float64)
     if matrix.ndim != 2:
@@ -71,9 +83,9 @@ def linear_sum_assignment(
         raise
 
 
-def _may_have_lost_digits(given: Any, matrix: np.ndarray) -> bool:
+def _has_long_integers(given: Any, matrix: np.ndarray) -> bool:
     """NumPy makes floats of integers beside inf, and so would SciPy of Python's own."""
-    if matrix.ndim != 2 or (given is matrix and matrix.dtype != object):
+    if matrix.ndim != 2:
         return False
     if matrix.dtype != object and not (matrix.dtype.kind == "f" and (abs(matrix) >= 2**53).any()):
         return False

@@ -4,7 +4,15 @@ from typing import Any
 
 
 class FastflowError(Exception):
-    """The base of all of fastflow's errors."""
+    """The base of all of fastflow's errors.
+
+    Attributes
+    ----------
+    index : int or None
+        The member of a stack that failed.
+    """
+
+    index: int | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Skips __init__, whose keyword-only arguments pickle cannot pass.
@@ -96,7 +104,7 @@ class TimeLimitError(FastflowError):
     Attributes
     ----------
     state : object
-        Pass it as ``warm_start`` to go on from where the solver stopped.
+        Pass it as ``warm_start`` to go on from where the solver stopped. A stack has none.
     """
 
     def __init__(self, message: str, *, state: Any) -> None:

@@ -171,6 +171,48 @@ class TransportResult(Record):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class MatchingBatch(Record):
+    """The optimal matchings of a stack, and their proofs. The first axis is the member.
+
+    Attributes
+    ----------
+    col : ndarray
+        The column of each row, or -1 if the row is unmatched.
+    cost, row_potential, col_potential : ndarray
+        As in `MatchingResult`.
+    stats : Stats
+        Of the whole stack. Its error bound holds for each member.
+    """
+
+    col: np.ndarray
+    cost: np.ndarray
+    row_potential: np.ndarray
+    col_potential: np.ndarray
+    stats: Stats = field(default_factory=Stats, repr=False)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class TransportBatch(Record):
+    """The optimal plans of a stack, and their proofs. The first axis is the member.
+
+    Attributes
+    ----------
+    plan : ndarray
+        The amount on each pair, in the shape of the costs.
+    cost, row_potential, col_potential : ndarray
+        As in `TransportResult`.
+    stats : Stats
+        Of the whole stack. Its error bound holds for each member.
+    """
+
+    plan: np.ndarray
+    cost: np.ndarray
+    row_potential: np.ndarray
+    col_potential: np.ndarray
+    stats: Stats = field(default_factory=Stats, repr=False)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class PathResult(Record):
     """Shortest paths. With ``sources``, the first three arrays have one row for each source.
 

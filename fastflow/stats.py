@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from .support.record import Record
+
 
 @dataclass(frozen=True, kw_only=True)
 class Progress:
@@ -26,7 +28,7 @@ class Progress:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Stats:
+class Stats(Record):
     """How an answer was found. `methods` and `seconds` are stable; the rest may change.
 
     Attributes

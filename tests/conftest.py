@@ -14,3 +14,12 @@ def dask():
     cluster = LocalCluster(n_workers=2, threads_per_worker=1, **loopback)
     with cluster, Client(cluster, set_as_default=False) as client:
         yield client
+
+
+@pytest.fixture
+def general_engines(monkeypatch):
+    """Send even small problems past the engines that work in floats, to those for large ones."""
+    monkeypatch.setattr("fastflow.api.matching.dense_matching", lambda *_: None)
+    monkeypatch.setattr("fastflow.api.transport.dense_transport", lambda *_: None)
+    monkeypatch.setattr("fastflow.api.matching.by_paths", lambda *_: None)
+    monkeypatch.setattr("fastflow.dispatch.flow_traits.FlowCase.is_tiny", False)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import FastflowError, InfeasibleError, InputError
+from ..kernels.check.rule import SUM_ERROR
 from ..kernels.compiler.types import F64, U32
 from ..kernels.laplacian import products
 from ..laplacian.circuit import Circuit
@@ -13,7 +14,7 @@ from ..laplacian.solver import BreakdownError, LaplacianSolver
 from ..problem.columns.arrays import cost_column, refuse
 from ..problem.columns.indexes import shared_index
 from ..problem.columns.nodes import Nodes
-from ..problem.columns.reading import SUM_ERROR, NumericColumn
+from ..problem.columns.reading import NumericColumn
 from ..problem.flows import index_with_supply, require_movable
 from ..results import ElectricalResult
 from ..runtime.run import ProgressOption, Run
@@ -114,7 +115,7 @@ def _means(values: F64, component: U32) -> F64:
 def _balanced(given: NumericColumn, component: U32, nodes: Nodes) -> F64:
     """Spread what is only rounding over each component, and refuse what is more."""
     supply = given.as_floats.values
-    precision = np.maximum(given.amount_precision(SUM_ERROR), 1e-12 * given.is_float)
+    precision = np.maximum(given.amount_precision(SUM_ERROR)[0], 1e-12 * given.is_float)
     total = np.bincount(component, supply)
     if (bad := np.abs(total) > np.bincount(component, precision * np.abs(supply))).any():
         members, shortfall = np.flatnonzero(component == bad.argmax()), float(total[bad.argmax()])

@@ -23,6 +23,7 @@ from ..problem.columns.scale import total_of
 from ..problem.columns.spelling import describe_stranded
 from ..problem.flows import FlowData
 from ..problem.transports import TransportData
+from ..support.extremes import span
 from ..support.sampling import SAMPLE_SIZE
 
 ROUNDED_SHARE = 0.02  # Masses that miss their balance by more than 2% were not merely rounded.
@@ -45,8 +46,9 @@ def costs_out_of_range(
     )
 
 
-def require_finite(name: str, *totals: Any) -> None:
-    if not all(np.isfinite(total).all() for total in totals):
+def require_finite(name: str, totals: Any) -> None:
+    least, largest = span(totals) if isinstance(totals, np.ndarray) else (0, abs(totals))
+    if not -np.inf < least <= largest < np.inf:
         raise FloatRangeError(
             f"the {name} that the answer uses add up past the largest float; "
             "scale them down, or write inf for what is forbidden"

@@ -2,14 +2,13 @@
 
 from typing import Any
 
-import numpy as np
-
 from ..checker.flows import FlowClaim, check_flow, check_round
-from ..errors import CostRangeError
+from ..errors import CostRangeError, VerificationError
 from ..graph.failures import CutError, CycleError
 from ..graph.network import Solution
 from ..problem.flows import FlowData, flow_data
 from ..problem.records import FlowProblem, MaxFlowProblem
+from ..reduce import plain_max_flow
 from ..reduce.flows import optimal_flow
 from ..reduce.steps.costed import Optimum
 from ..reduce.steps.most_flow import OpenPathError
@@ -17,7 +16,7 @@ from ..results import FlowResult
 from ..runtime.run import ProgressOption, Run
 from ..settings import Settings
 from ..warm_start import State
-from . import explain, short_way
+from . import explain
 from .resuming import as_state, resumable
 
 
@@ -76,7 +75,7 @@ def min_cost_flow(
     >>> min_cost_flow([0, 0, 1], [1, 2, 2], [1, 5, 1], supply=[3, 0, -3], capacity=2).cost
     9
     """
-    problem = FlowProblem(
+    problem = FlowProblem._of(
         tail=tail,
         head=head,
         cost=cost,
@@ -87,8 +86,6 @@ def min_cost_flow(
         partial=partial,
         surplus=surplus,
     )
-    if result := short_way.answer(problem, method, time_limit, progress, warm_start, settings):
-        return result
     with Run(method, time_limit, progress, settings) as run:
         return solve_flow(problem, run, warm_start)
 
@@ -140,7 +137,7 @@ def min_cost_max_flow(
     (2, 6)
     """
     ends = {"source": source, "sources": sources, "sink": sink, "sinks": sinks}
-    problem = MaxFlowProblem(
+    problem = MaxFlowProblem._of(
         tail=tail, head=head, cost=cost, capacity=capacity, nodes=nodes, **ends
     )
     with Run(method, time_limit, progress, settings) as run:
@@ -191,7 +188,7 @@ def max_flow(
     (4, array([0, 1]))
     """
     ends = {"source": source, "sources": sources, "sink": sink, "sinks": sinks}
-    problem = MaxFlowProblem(tail=tail, head=head, capacity=capacity, nodes=nodes, **ends)
+    problem = MaxFlowProblem._of(tail=tail, head=head, capacity=capacity, nodes=nodes, **ends)
     with Run(method, time_limit, progress, settings) as run:
         return solve_flow(problem, run, warm_start)
 
@@ -205,7 +202,8 @@ def solve_flow(problem: FlowProblem | MaxFlowProblem, run: Run, warm_start: Any)
     start = Solution(state.flow, state.potential) if state else None
     try:
         with resumable(run, *shape, state):
-            answer = proven_flow(data, optimal_flow(data, start, run, check_round), run)
+            answer = _without_costs(data, run) if plain_max_flow.is_plain(data, run) else None
+            answer = answer or proven_flow(data, optimal_flow(data, start, run, check_round), run)
     except CutError as error:
         raise explain.infeasible_flow(data, error.cut) from None
     except CycleError as cycle:
@@ -214,18 +212,30 @@ def solve_flow(problem: FlowProblem | MaxFlowProblem, run: Run, warm_start: Any)
         raise explain.open_path(data, path.arcs) from None
     except CostRangeError:
         raise explain.costs_out_of_range("cost", data.cost.values) from None
-    return FlowResult(
+    return FlowResult._of(
         flow=answer.flow,
         cost=answer.cost,
         value=answer.value,
         potential=answer.potential,
-        cut=None if answer.cut is None else data.nodes.names(np.flatnonzero(answer.cut)),
+        cut=None if answer.cut is None else data.nodes.names(answer.cut.nonzero()[0]),
         nodes=data.nodes.names(),
         stats=run.stats(error_bound=answer.error),
         _tail=data.tail,
         _head=data.head,
         _index=data.index,
     )
+
+
+def _without_costs(data: FlowData, run: Run) -> Optimum | None:
+    if optimum := plain_max_flow.by_search_trees(data, run):
+        try:
+            return proven_flow(data, optimum, run)
+        except VerificationError:
+            if data.amounts.are_decimals:
+                raise
+            run.breakdown("rounding spoilt the proof of a flow in floats, so integers take over")
+    optimum = plain_max_flow.by_pushing(data, run) if data.amounts.are_whole else None
+    return optimum and proven_flow(data, optimum, run)
 
 
 def proven_flow(data: FlowData, optimum: Optimum, run: Run) -> Optimum:
@@ -238,5 +248,6 @@ def proven_flow(data: FlowData, optimum: Optimum, run: Run) -> Optimum:
         explain.require_finite("costs", worth.totals.cost)
     optimum.cost = worth.totals.cost if optimum.exact_cost is None else float(optimum.exact_cost)
     optimum.value = worth.value if optimum.value is None else optimum.value
+    optimum.error = max(optimum.error, worth.totals.gap * (not data.amounts.are_decimals))
     worth.confirm(optimum.cost, optimum.value)
     return optimum

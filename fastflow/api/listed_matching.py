@@ -1,20 +1,34 @@
 """A matching on listed edges: solved, proved, or explained."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from ..checker.arcs import Totals
 from ..checker.claims import require_total
 from ..checker.flows import check_round
 from ..checker.matchings import check_matching
-from ..errors import CostRangeError, InfeasibleError
+from ..engines.matrix.listed import match_by_paths
+from ..errors import CostRangeError, InfeasibleError, VerificationError
 from ..graph.failures import Cut
 from ..graph.network import Solution
-from ..kernels.compiler.types import Mask
+from ..kernels.check.rule import (
+    EPSILON,
+    EXACT_IN_FLOATS,
+    GAP,
+    POTENTIAL_ERROR,
+    RESOLUTION,
+    measure_below,
+)
+from ..kernels.compiler.types import F64, I64, Mask
+from ..problem.costs.dense import free_penalties, turned
 from ..problem.matchings import MatchingData
 from ..reduce.matchings import MatchingAnswer, UnmetDegreesError, optimal_matching
 from ..reduce.shortlists import CutOffError
-from ..runtime.run import Run
+from ..runtime.run import Run, without_state
+from ..support.sizes import CACHED_ARCS
 from . import explain
 
 
@@ -29,6 +43,82 @@ def solve_listed(
     except CostRangeError:
         ends = data.tail, data.head - np.uint32(data.rows.count)
         raise explain.costs_out_of_range("weights", data.sign * data.cost.values, ends) from None
+
+
+def by_paths(data: MatchingData, run: Run) -> tuple[MatchingAnswer, Any] | None:
+    """An assignment that is small, or whose costs spread too widely for one round of integers."""
+    rows, cols, cost = data.rows.count, data.cols.count, data.cost
+    if (
+        data.has_degrees
+        or run.method != "auto"
+        or not (len(data.tail) and np.count_nonzero(data.capacity) == len(data.tail))
+    ):
+        return None
+    if len(data.tail) > CACHED_ARCS and (cost.places is not None or not cost.bulk[1]):
+        return None
+    penalty = free_penalties(rows, cols, (rows > cols, rows < cols))
+    if data.penalties:
+        penalty = np.where(data.low, np.inf, data.penalty)
+    ends = data.tail, data.head
+    if is_turned := (data.penalties or rows != cols) and np.inf in penalty[rows:]:
+        if np.inf in penalty[:rows]:
+            return None
+        ends, penalty = (
+            (data.head - np.uint32(rows), data.tail + np.uint32(cols)),
+            turned(penalty, rows),
+        )
+    run.note("methods", "combinatorial")
+    with run.attempt("listed paths"), without_state():
+        found = match_by_paths(
+            cols if is_turned else rows, *ends, cost.as_floats.values, penalty, run
+        )
+        if found is None:
+            return None
+        count, dual = np.zeros(len(data.tail), np.int64), found[1]
+        count[found[0]] = 1
+        check = partial(check_matching, data, count)
+        return proved_in_floats(data, count, turned(dual, cols) if is_turned else dual, check, run)
+
+
+def paid_costs(data: MatchingData, count: I64) -> np.ndarray:
+    """Those of an assignment's edges, and its penalties."""
+    used = count.nonzero()[0]
+    if not data.penalties:
+        return data.cost.values.take(used)
+    is_out = np.ones(len(data.high), np.bool_)
+    is_out[data.tail.take(used)] = is_out[data.head.take(used)] = False
+    return np.concatenate((data.cost.values.take(used), data.penalty[is_out]))
+
+
+def proved_in_floats(
+    data: MatchingData, count: I64, dual: F64, check: Callable[..., Totals], run: Run
+) -> tuple[MatchingAnswer, Any] | None:
+    """An assignment as an engine found it in floats, which are enough unless stand-ins blur it."""
+    run.phase("check")
+    cost, inside, (sizes, largest, _) = data.cost, None, measure_below(dual, np.inf)
+    if cost.places is not None:
+        is_sharp = largest * 10.0**cost.places < EXACT_IN_FLOATS
+    else:
+        paid = cost.with_values(paid_costs(data, count))
+        is_sharp = POTENTIAL_ERROR * largest <= RESOLUTION * paid.finest(paid.values != 0)
+    if not (is_sharp and np.count_nonzero(np.isfinite(dual)) == len(dual)):
+        run.give_up("the duals are too large for floats to tell the small costs apart")
+        return None
+    dual = dual if cost.is_float else np.rint(dual).astype(np.int64)
+    if data.partial:  # one side is matched in full
+        inside = np.full(len(dual), data.rows.count > data.cols.count)
+    try:
+        totals = check(dual, inside)
+    except VerificationError as failure:
+        run.give_up(f"rounding spoilt the proof: {failure}")
+        return None
+    error = totals.gap + EPSILON * sizes if cost.places is None else 0.0
+    if error > GAP * totals.gross or (cost.is_float and not abs(totals.cost) < np.inf):
+        run.give_up("rounding left too wide a gap")
+        return None
+    return MatchingAnswer(
+        count=count, dual=dual, inside=inside, cost=totals.cost, error=error
+    ), totals.cost
 
 
 def _infeasible(data: MatchingData, cut: Cut) -> InfeasibleError:

@@ -14,8 +14,8 @@ from ..results import MatchingResult
 from ..runtime.run import ProgressOption, Run
 from ..settings import Settings
 from ..warm_start import State
-from . import short_way
-from .listed_matching import solve_listed
+from .dense_results import dense_matching
+from .listed_matching import by_paths, solve_listed
 from .matrix_matching import solve_on_matrix
 from .resuming import as_state, duals_in, resumable
 
@@ -69,12 +69,7 @@ def min_weight_matching(
     >>> result.col, result.cost
     (array([1, 0]), 3)
     """
-    is_plain = not partial and unmatched_cost is None and rows is None and cols is None
-    if is_plain and short_way.is_open(method, time_limit, progress, warm_start, settings):
-        result = short_way.assignment(weights, maximize)
-        if result is not None:
-            return result
-    problem = MatchingProblem(
+    problem = MatchingProblem._of(
         weights=weights,
         maximize=maximize,
         partial=partial,
@@ -144,7 +139,7 @@ def min_weight_b_matching(
         "row_min": row_min,
         "col_min": col_min,
     }
-    problem = MatchingProblem(
+    problem = MatchingProblem._of(
         weights=weights,
         capacity=capacity,
         maximize=maximize,
@@ -158,20 +153,33 @@ def min_weight_b_matching(
 
 
 def solve_matching(problem: MatchingProblem, run: Run, warm_start: Any) -> MatchingResult:
-    matrix = matrix_matching(problem, run)
-    given = matrix or matching_data(problem)
-    if isinstance(warm_start, MatchingResult):
-        warm_start = _state_of(warm_start, given)
-    edges = len(given.tail) if isinstance(given, MatchingData) else None
-    state = as_state(warm_start, "matching", edges, len(given.high))
-    with resumable(run, "matching", edges or 0, len(given.high), state):
+    given = matrix_matching(problem) or matching_data(problem)
+    if isinstance(given, MatrixMatching):
+        if warm_start is not None:
+            _state(warm_start, given)  # refuses one that does not fit
+        if result := dense_matching(given, warm_start is not None, run):
+            return result
+        given = given.checked(run)
+    edges, state = (
+        len(given.tail) if isinstance(given, MatchingData) else 0,
+        _state(warm_start, given),
+    )
+    with resumable(run, "matching", edges, len(given.high), state):
         if isinstance(given, MatrixMatching):
             return _result(*solve_on_matrix(given, duals_in(state, given.side), run), run)
         try:
             start = Solution(state.flow, state.potential) if state else None
-            return _result(given, *solve_listed(given, start, run), run)
+            found = None if start else by_paths(given, run)
+            return _result(given, *(found or solve_listed(given, start, run)), run)
         except CutOffError as cut_off:
             raise cut_off.take_error() from None
+
+
+def _state(warm_start: Any, given: MatchingData | MatrixMatching) -> State | None:
+    if isinstance(warm_start, MatchingResult):
+        warm_start = _state_of(warm_start, given)
+    edges = len(given.tail) if isinstance(given, MatchingData) else None
+    return as_state(warm_start, "matching", edges, len(given.high))
 
 
 def _state_of(result: MatchingResult, data: MatchingData | MatrixMatching) -> State:
@@ -193,10 +201,10 @@ def _state_of(result: MatchingResult, data: MatchingData | MatrixMatching) -> St
 
 def _result(data: MatchingData, answer: MatchingAnswer, cost: Any, run: Run) -> MatchingResult:
     rows, dual = data.rows.count, data.sign * answer.dual + 0
-    used = np.flatnonzero(answer.count != 0)
+    used = answer.count.nonzero()[0]
     used = used[(data.tail[used].astype(np.int64) << 32 | data.head[used]).argsort(kind="stable")]
     count, edge = answer.count[used], used if data.entry is None else data.entry[used]
-    return MatchingResult(
+    return MatchingResult._of(
         row=data.rows.names(data.tail[used]),
         col=data.cols.names(data.head[used] - np.uint32(rows)),
         edge=edge,

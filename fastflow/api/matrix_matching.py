@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,15 +13,14 @@ from ..dispatch.pairs import sketch_pairs
 from ..errors import VerificationError
 from ..graph.network import Solution
 from ..graph.pairs import Sketch
-from ..kernels.check.rule import EPSILON, GAP, POTENTIAL_ERROR, RESOLUTION
 from ..kernels.compiler.types import F64, I64
-from ..problem.columns.scale import EXACT_IN_FLOATS, total_of
+from ..problem.columns.scale import total_of
 from ..problem.matchings import MatchingData, MatrixMatching
 from ..reduce.matchings import MatchingAnswer
 from ..reduce.shortlists import Listed, solve_on_shortlists
 from ..runtime.run import OutOfTimeError, Run, Start
 from . import explain
-from .listed_matching import solve_listed
+from .listed_matching import paid_costs, proved_in_floats, solve_listed
 
 PATH_MARGIN = 16  # times the longest path at the dearest ordinary cost paid
 
@@ -38,9 +38,6 @@ def solve_on_matrix(matrix: MatrixMatching, duals: F64 | None, run: Run) -> Prov
     try:
         sketch = sketch_pairs(problem, duals, run)
         if sketch.is_complete and (proved := _proved_directly(matrix, sketch, run)):
-            return proved
-        is_one_each = sketch.is_optimal and (problem.amount == 1).all()
-        if is_one_each and (proved := _proved_directly(matrix, sketch.used, run)):
             return proved
 
         def solve(entries: I64, start: Solution | None) -> Listed[Proved]:
@@ -74,16 +71,9 @@ def _proved_directly(matrix: MatrixMatching, sketch: Sketch, run: Run) -> Proved
         return _with_lowered_stand_in(matrix, *swap, run)
 
 
-def _paid(data: MatchingData) -> np.ndarray:
-    """The costs of a matching that uses all of its listed edges, and its penalties."""
-    is_out = np.ones(len(data.high), np.bool_)
-    is_out[data.tail] = is_out[data.head] = False
-    return np.concatenate((data.cost.values, data.penalty[is_out]))
-
-
 def _stand_in_used(matrix: MatrixMatching, sketch: Sketch) -> tuple[float, float] | None:
     """The dearest cost paid, and a power of two that outweighs any path, if that is far less."""
-    paid = _paid(matrix.listing(sketch.entries))
+    paid = paid_costs(matrix.listing(sketch.entries), np.ones(len(sketch.entries), np.int64))
     if paid.dtype != np.float64 or not len(paid):
         return None
     stand_in = float(paid.max())
@@ -112,7 +102,7 @@ def _with_lowered_stand_in(
     except VerificationError as failure:
         run.give_up(f"the proof fails at the true costs: {failure}")
         return None
-    cost = total_of(_paid(data))
+    cost = total_of(paid_costs(data, answer.count))
     explain.require_finite("weights", cost)
     return Proved(data, replace(answer, dual=dual, cost=cost), cost)
 
@@ -120,30 +110,8 @@ def _with_lowered_stand_in(
 def _as_it_stands(matrix: MatrixMatching, sketch: Sketch, run: Run) -> Proved | None:
     """The engine worked in floats, which are enough unless the costs span too many sizes."""
     assert sketch.dual is not None
-    run.phase("check")
-    data, dual, inside = matrix.listing(sketch.entries), sketch.dual, None
-    count, paid = np.ones(len(data.tail), np.int64), data.cost.with_values(_paid(data))
-    largest, is_exact = float(np.abs(dual).max()), paid.places is not None
-    if is_exact:
-        is_sharp = largest * 10.0 ** (paid.places or 0) < EXACT_IN_FLOATS
-    else:
-        is_sharp = POTENTIAL_ERROR * largest <= RESOLUTION * paid.finest(paid.values != 0)
-    if not is_sharp:
-        run.give_up("the duals are too large for floats to tell the small costs apart")
-        return None
-    dual = dual if data.cost.is_float else np.rint(dual).astype(np.int64)
-    if data.partial:  # one side is matched in full
-        inside = np.full(len(dual), data.rows.count > data.cols.count)
-    try:
-        totals = check_on_matrix(matrix, sketch.entries, count, dual, inside, run)
-    except VerificationError as failure:
-        run.give_up(f"rounding spoilt the proof: {failure}")
-        return None
-    error = 0.0 if is_exact else totals.gap + EPSILON * float(np.abs(dual).sum())
-    if error > GAP * totals.gross:
-        run.give_up("rounding left too wide a gap")
-        return None
-    if data.cost.is_float:
-        explain.require_finite("weights", totals.cost)
-    answer = MatchingAnswer(count=count, dual=dual, inside=inside, cost=totals.cost, error=error)
-    return Proved(data, answer, totals.cost)
+    data = matrix.listing(sketch.entries)
+    count = np.ones(len(data.tail), np.int64)
+    check = partial(check_on_matrix, matrix, sketch.entries, count, run=run)
+    found = proved_in_floats(data, count, sketch.dual, check, run)
+    return found and Proved(data, *found)

@@ -1,13 +1,14 @@
 """Shortest paths with negative weights, and negative cycles."""
 
 import math
+from contextlib import suppress
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from ..checker.paths import check_integer_tree, check_potentials, check_tree
-from ..errors import CostRangeError, InputError, NegativeCycleError
+from ..errors import CostRangeError, InputError, NegativeCycleError, VerificationError
 from ..graph.failures import CycleError
 from ..kernels.compiler.types import I64, INT_MAX
 from ..problem.paths import PathData, WeightedArcs, path_data, weighted_arcs
@@ -15,11 +16,11 @@ from ..problem.records import PathProblem
 from ..reduce.paths import Trees, require_no_cycle, with_tolerance
 from ..results import PathResult
 from ..runtime.run import OutOfTimeError, ProgressOption, Run, Start
-from ..runtime.team import ALONE
+from ..runtime.team import ALONE, Team
 from ..settings import Settings
 from ..support.sizes import CACHED_ARCS
 from ..warm_start import State
-from . import explain, short_way
+from . import explain
 from .resuming import as_state, resumable
 
 SOURCES_A_BATCH = 16  # between reports of progress
@@ -70,7 +71,7 @@ def shortest_paths(
     >>> result.distance, result.path_to(1)
     (array([0, 1, 3]), [0, 2, 1])
     """
-    problem = PathProblem(
+    problem = PathProblem._of(
         tail=tail,
         head=head,
         weight=weight,
@@ -79,8 +80,6 @@ def shortest_paths(
         nodes=nodes,
         nearest=nearest,
     )
-    if result := short_way.answer(problem, method, time_limit, progress, warm_start, settings):
-        return result
     with Run(method, time_limit, progress, settings) as run:
         return solve_paths(problem, run, warm_start)
 
@@ -159,7 +158,7 @@ def solve_paths(problem: PathProblem, run: Run, warm_start: Any) -> PathResult:
     except CostRangeError:
         raise explain.costs_out_of_range("weight", data.weight.values) from None
     rows = slice(None) if data.many else 0
-    return PathResult(
+    return PathResult._of(
         distance=distance[rows],
         reachable=distance[rows] != (np.inf if data.weight.is_float else INT_MAX),
         parent_arc=parent_arc[rows],
@@ -175,23 +174,31 @@ def _from_each(data: PathData, start: np.ndarray | None, run: Run) -> tuple[np.n
     trees, count = Trees(data, start, run, check_integer_tree), len(data.sources)
     shape, is_float = (count, data.nodes.count), data.weight.is_float
     distance = np.empty(shape, np.float64 if is_float else np.int64)
-    parent_arc, error = np.empty(shape, np.int64), np.zeros(count)
+    parent_arc, error = np.empty(shape, np.int64), [0.0] * count
+    is_small = len(data.tail) < CACHED_ARCS
 
     def fill(row: int) -> None:
-        source = int(data.sources[row])
-        distance[row], parent_arc[row], error[row] = trees.grow(source)
+        source, team = int(data.sources[row]), ALONE if row or is_small else run.team
+        if tree := trees.grow_in_floats(source):
+            with suppress(VerificationError):
+                return keep(row, source, tree, team)
+            run.breakdown("rounding spoilt the proof of a tree in floats, so integers take over")
+        return keep(row, source, trees.grow(source), team)
+
+    def keep(row: int, source: int, tree: tuple[np.ndarray, I64, float], team: Team) -> None:
         run.phase("check")
-        if is_float:
-            explain.require_finite("weights", distance[row][parent_arc[row] >= 0])
-        check_tree(data, source, distance[row], parent_arc[row], ALONE if row else run.team)
+        if is_float and np.count_nonzero(np.isinf(tree[0]) & (tree[1] >= 0)):
+            explain.require_finite("weights", np.inf)
+        check_tree(data, source, tree[0], tree[1], team)
+        distance[row], parent_arc[row], error[row] = tree
 
     done = 0
     while done < count:  # the first tree makes the reweighting that the threads then share
-        batch = SOURCES_A_BATCH if done and len(data.tail) >= CACHED_ARCS else 1
+        batch = SOURCES_A_BATCH if done and not is_small else 1
         run.report("sources left", count - done, done / count)
-        run.team.map(fill, range(done, min(done + batch, count)))
+        (run.team if batch > 1 else ALONE).map(fill, range(done, min(done + batch, count)))
         done += batch
-    return distance, parent_arc, float(error.max(initial=0))
+    return distance, parent_arc, max(error, default=0.0)
 
 
 def _from_nearest(

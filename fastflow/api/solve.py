@@ -23,7 +23,6 @@ from ..problem.transports import transport_data
 from ..results import FlowResult, MatchingResult, PathResult, Result, TransportResult
 from ..runtime.run import ProgressOption, Run
 from ..settings import Settings
-from . import short_way
 from .flow import solve_flow
 from .matching import solve_matching
 from .paths import solve_paths
@@ -64,9 +63,6 @@ def solve(
     FlowResult, MatchingResult, TransportResult or PathResult
     """
     require_problem(problem)
-    options = method, time_limit, progress, warm_start, settings
-    if executor is None and (result := short_way.answer(problem, *options)):
-        return result
     with Run(method, time_limit, progress, settings, executor) as run:
         if isinstance(problem, MatchingProblem):
             return solve_matching(problem, run, warm_start)
@@ -98,10 +94,11 @@ def verify(problem: Problem, result: Result) -> None:
         verify_flow(flow_data(problem), result)
     elif isinstance(problem, MatchingProblem) and isinstance(result, MatchingResult):
         with Run() as run:
-            verify_matching(matrix_matching(problem, run) or matching_data(problem), result, run)
+            matrix = matrix_matching(problem)
+            verify_matching(matrix.checked(run) if matrix else matching_data(problem), result, run)
     elif isinstance(problem, TransportProblem) and isinstance(result, TransportResult):
         with Run() as run:
-            verify_transport(transport_data(problem, run), result, run)
+            verify_transport(transport_data(problem).checked(run), result, run)
     elif isinstance(problem, PathProblem) and isinstance(result, PathResult):
         verify_paths(path_data(problem), result)
     else:

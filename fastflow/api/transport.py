@@ -8,11 +8,9 @@ import numpy as np
 from ..checker.flows import check_round
 from ..checker.transports import check_transport
 from ..dispatch.pairs import sketch_pairs
-from ..errors import CostRangeError, InfeasibleError, InputError, VerificationError
+from ..errors import CostRangeError, InfeasibleError, InputError
 from ..graph.failures import CutError
 from ..graph.network import Solution
-from ..graph.pairs import Sketch
-from ..kernels.check.rule import EPSILON, GAP
 from ..kernels.compiler.types import I64
 from ..problem.records import TransportProblem
 from ..problem.transports import UNIT_ERROR, TransportData, transport_data
@@ -24,7 +22,8 @@ from ..runtime.run import OutOfTimeError, ProgressOption, Run, Start
 from ..settings import Settings
 from ..support.sums import float_dot
 from ..warm_start import State
-from . import explain, short_way
+from . import explain
+from .dense_results import dense_transport
 from .flow import proven_flow
 from .resuming import as_state, duals_in, resumable
 
@@ -77,7 +76,7 @@ def transport(
     >>> result.row, result.col, result.amount, result.cost
     (array([0, 0, 1]), array([0, 1, 1]), array([2, 1, 1]), 9)
     """
-    problem = TransportProblem(
+    problem = TransportProblem._of(
         cost=cost,
         supply=supply,
         demand=demand,
@@ -86,17 +85,19 @@ def transport(
         rows=rows,
         cols=cols,
     )
-    if result := short_way.answer(problem, method, time_limit, progress, warm_start, settings):
-        return result
     with Run(method, time_limit, progress, settings) as run:
         return solve_transport(problem, run, warm_start)
 
 
 def solve_transport(problem: TransportProblem, run: Run, warm_start: Any) -> TransportResult:
-    data = transport_data(problem, run)
-    if isinstance(warm_start, TransportResult):
-        warm_start = _state_of(warm_start, data)
-    state, nodes = as_state(warm_start, "transport", None, len(data.side)), len(data.side)
+    data = transport_data(problem)
+    if data.source is not None:
+        if warm_start is not None:
+            _state(warm_start, data)  # refuses one that does not fit
+        if result := dense_transport(data, warm_start is not None, run):
+            return result
+        data = data.checked(run)
+    state, nodes = _state(warm_start, data), len(data.side)
     with resumable(run, "transport", 0, nodes, state):
         if data.source is None:
             edges, listed = _on_stored_edges(data, state, run)
@@ -114,7 +115,7 @@ def solve_transport(problem: TransportProblem, run: Run, warm_start: Any) -> Tra
             worth.confirm(answer.cost, answer.value)
     row, col, amount, first_edge = _by_pair(data, edges[used], listed.flow[used])
     index = None if data.stored is None else data.stored.index
-    return TransportResult(
+    return TransportResult._of(
         row=data.rows.names(row),
         col=data.cols.names(col),
         amount=amount,
@@ -178,36 +179,12 @@ def _on_matrix(data: TransportData, state: State | None, run: Run) -> tuple[I64,
     pairs = data.as_pairs
     try:
         sketch = sketch_pairs(pairs, duals_in(state, data.side), run)
-        return _as_it_stands(data, sketch, run) or solve_on_shortlists(
+        return solve_on_shortlists(
             pairs, sketch, lambda edges, start: _solve_on(data, edges, start, run), run
         )
     except OutOfTimeError as stop:
         stop.state = Start(-data.side * stop.state.potential) if stop.state else None
         raise
-
-
-def _as_it_stands(
-    data: TransportData, sketch: Sketch, run: Run
-) -> tuple[I64, Solved, float] | None:
-    """Whole amounts need no rounds. Those would only break the ties among float costs."""
-    assert data.source is not None
-    if not sketch.is_optimal or data.supply.is_float or data.source.places is not None:
-        return None
-    used = sketch.used
-    assert used.flow is not None and used.dual is not None
-    amount, cost = used.flow.astype(np.int64), data.source.reading(used.entries)
-    run.phase("check")
-    with run.attempt("as it stands"):
-        try:
-            worth = check_transport(data, used.entries, amount, used.dual, None, run)
-        except VerificationError as failure:
-            run.give_up(f"rounding spoilt the proof: {failure}")
-            return None
-    error = worth.totals.gap + EPSILON * float(np.abs(used.dual) @ np.abs(data.supply.values))
-    if error > GAP * worth.totals.gross:
-        return None
-    answer = Optimum(amount, -data.side * used.dual)
-    return used.entries, Listed(answer, cost, amount, used.dual, None), error
 
 
 def _by_pair(
@@ -221,6 +198,12 @@ def _by_pair(
     total = np.zeros(len(entries), amount.dtype)
     np.add.at(total, position, amount)
     return *np.divmod(entries, max(data.cols.count, 1)), total, edges[first]
+
+
+def _state(warm_start: Any, data: TransportData) -> State | None:
+    if isinstance(warm_start, TransportResult):
+        warm_start = _state_of(warm_start, data)
+    return as_state(warm_start, "transport", None, len(data.side))
 
 
 def _state_of(result: TransportResult, data: TransportData) -> State:

@@ -10,12 +10,23 @@ import numpy as np
 
 from ..kernels.check import floats as check_floats
 from ..kernels.check import integers as check
-from ..kernels.check.rule import EPSILON, GAP, POTENTIAL_ERROR, RESOLUTION, TINY, ceiling_for
+from ..kernels.check.rule import (
+    AMOUNT_ERROR,
+    DRIFT,
+    EPSILON,
+    EXACT_IN_FLOATS,
+    GAP,
+    POTENTIAL_ERROR,
+    RESOLUTION,
+    TINY,
+    ceiling_for,
+    measure_below,
+)
 from ..kernels.compiler.types import F64, I64, Mask
 from ..problem.bounded_flow import BoundedFlow
 from ..problem.columns.reading import NumericColumn
-from ..problem.columns.scale import EXACT_IN_FLOATS
 from ..runtime.team import ALONE, Team, halves
+from ..support.extremes import span
 from ..support.sums import float_dot
 from .claims import FaultError, require
 
@@ -45,7 +56,7 @@ class Unlisted(NamedTuple):
 
 
 class Totals(NamedTuple):
-    """What a flow adds up to. The last five are 0 or None for an exact answer."""
+    """What a flow adds up to. Only the first two matter for integers."""
 
     cost: Any
     outflow: np.ndarray
@@ -54,6 +65,15 @@ class Totals(NamedTuple):
     gross: float = 0.0  # the sum of |cost| times |flow|
     gap: float = 0.0  # by how much the cost may pass the optimum
     ceiling: float = 0.0  # no potential needs to be larger, so none earns more allowance
+    exact: Fraction | None = None  # the cost, if it is a short decimal
+
+    def per(self, per_unit: float, cost: NumericColumn, flow: I64) -> "Totals":
+        """For a flow that was counted in so many units to one. A power of ten is exact."""
+        total, gross = self.cost / per_unit, self.gross or _gross(cost, flow, self.cost)
+        if isinstance(per_unit, int) and self.exact is not None:
+            total = self.exact.numerator / (self.exact.denominator * per_unit)
+        gap = self.gap + (0 if isinstance(per_unit, int) else 8 * EPSILON * gross)
+        return Totals(total, self.outflow, gross=gross / per_unit, gap=gap / per_unit)
 
     @property
     def cost_slack(self) -> float:
@@ -72,7 +92,8 @@ def check_arcs(
     """`flow` is of the problem's type. With `unlisted`, even if empty, no arcs form a cycle."""
     whole_potential = potential if potential.dtype == np.int64 else on_grid(cost, potential)
     if whole_potential is None or (cost.is_float and not _are_in_range(cost.units, flow)):
-        require(np.isfinite(potential).all(), "a potential is not finite")
+        least, largest = span(potential)
+        require(-np.inf < least <= largest < np.inf, "a potential is not finite")
         return _check_floats(problem, cost.as_floats, flow, potential, None, unlisted)
     if flow.dtype == np.float64:
         reduced = np.empty(problem.arcs)
@@ -84,28 +105,34 @@ def check_arcs(
     totals = _check_integers(problem, cost.units, flow, whole_potential, team)
     if not cost.is_float:
         return totals
-    total = float(Fraction(totals.cost, 10 ** (cost.places or 0)))
-    # Whoever claims a cost may have added it up in floats.
-    gross = float(np.abs(cost.values) @ np.abs(flow)) if cost.has_negatives else abs(total)
-    return totals._replace(cost=total, gross=gross)
+    exact = Fraction(totals.cost, 10 ** (cost.places or 0))
+    total = exact.numerator / exact.denominator
+    return Totals(total, totals.outflow, gross=_gross(cost, flow, total), exact=exact)
+
+
+def _gross(cost: NumericColumn, flow: I64, total: float) -> float:
+    """Whoever claims an exact cost may have added it up in floats."""
+    if cost.has_negatives or span(flow)[0]:
+        return float(np.abs(cost.as_floats.values) @ np.abs(flow))
+    return abs(float(total))
 
 
 def on_grid(cost: NumericColumn, potential: F64) -> I64 | None:
     """The potentials in the unit of exact costs, if floats can tell such units apart in them."""
     if cost.places is None:
         return None
-    with np.errstate(over="ignore"):
-        scaled = potential * 10.0**cost.places
-    if not np.abs(scaled).max(initial=0) < EXACT_IN_FLOATS:
+    (least, largest), most = span(potential), EXACT_IN_FLOATS / 10**cost.places
+    if not -most < least <= largest < most:
         return None
-    return np.floor(scaled + THRESHOLD).astype(np.int64)
+    return np.floor(potential * 10.0**cost.places + THRESHOLD).astype(np.int64)
 
 
 def _are_in_range(units: I64, flow: np.ndarray) -> bool:
     """Whether the costs that matter are small enough to have been solved for exactly."""
-    if units.min(initial=0) <= -EXACT_IN_FLOATS:
+    least, largest = span(units)
+    if least <= -EXACT_IN_FLOATS:
         return False
-    return units.max(initial=0) < EXACT_IN_FLOATS or not flow[units >= EXACT_IN_FLOATS].any()
+    return largest < EXACT_IN_FLOATS or not flow[units >= EXACT_IN_FLOATS].any()
 
 
 def _bounds(problem: BoundedFlow) -> tuple[np.ndarray, np.ndarray, Mask]:
@@ -137,7 +164,16 @@ def add_up_integers(problem: BoundedFlow, cost: I64, flow: I64) -> Totals:
     node = check.add_up(problem.tail, problem.head, cost, flow, high, outflow, digits)
     if node >= 0:
         raise FaultError("node", node, "its flows do not balance")
-    return Totals(sum(map(lshift, digits.tolist(), range(0, 128, 16))), outflow)
+    return Totals(sum(map(lshift, digits.tolist(), range(0, 128, 16))) if len(cost) else 0, outflow)
+
+
+def add_up_flows(problem: BoundedFlow, flow: np.ndarray, cost: Any) -> Totals:
+    """Of a flow whose cost is known."""
+    if flow.dtype == np.int64:
+        return Totals(cost, add_up_integers(problem, _NO_INTEGERS, flow).outflow)
+    outflow, lost, through = np.zeros((3, problem.nodes))
+    check_floats.add_up_flows(problem.tail, problem.head, flow, outflow, lost, through)
+    return Totals(cost, outflow, through)
 
 
 def _check_floats(
@@ -158,29 +194,27 @@ def _check_floats(
     if not math.isfinite(gross):
         require(np.isfinite(flow).all(), "a flow is not finite")
         total, gross = float_dot(cost.values, flow), float(np.finfo(np.float64).max)
-    if flow.dtype == np.float64:
-        outflow, lost, through = np.zeros((3, problem.nodes))
-        check_floats.add_up_flows(problem.tail, problem.head, flow, outflow, lost, through)
-    else:
-        outflow, through = add_up_integers(problem, _NO_INTEGERS, flow).outflow, _NO_FLOATS
+    _, outflow, through, *_ = add_up_flows(problem, flow, total)
     ceiling = ceiling_for(gains + others.gains)
     drawn = drawn if unlisted is None else 0.0  # only cycles draw flow
-    reach = drawn + float(np.abs(outflow).sum(dtype=np.float64)) or 1.0
+    reach = drawn + measure_below(outflow.astype(np.float64), np.inf)[0] or 1.0
     terms = cost.values, potential.astype(np.float64, copy=False)
     if exact_reduced is not None:
         terms = exact_reduced, np.zeros(problem.nodes)
     weigh = partial(check_floats.weigh_reduced_costs, *amounts, problem.tail, problem.head, *terms)
 
-    def wrong_arc(cost_error: F64) -> tuple[int | None, float]:
-        hidden, gap, heaviest, worst, worst_arc = weigh(cost_error, through, ceiling, reach)
+    def wrong_arc(cost_error: F64, dust: float) -> tuple[int | None, float]:
+        hidden, gap, heaviest, worst, worst_arc = weigh(cost_error, dust, ceiling, reach)
         is_inexact = exact_reduced is None
         if worst and not (is_inexact and worst <= RESOLUTION * cost.finest(flow != 0)):
             return worst_arc, gap
         return None if gap + others.gap <= GAP * gross + TINY else heaviest, hidden + gap
 
-    wrong, gap = wrong_arc(_NO_FLOATS)
-    if wrong is not None and drawn and exact_reduced is None:
-        wrong, gap = wrong_arc(2 * cost.cycle_error)  # a cycle may be negative within its rounding
+    wrong, gap = wrong_arc(_NO_FLOATS, 0.0)
+    if wrong is not None:
+        may_cycle = drawn and exact_reduced is None  # and be negative within its rounding
+        cost_error = 2 * cost.cycle_error if may_cycle else _NO_FLOATS
+        wrong, gap = wrong_arc(cost_error, _dust(problem, flow, outflow))
     if wrong is not None:
         require(others.gap <= gap, "other pairs would lower the cost")
         with np.errstate(over="ignore"):
@@ -188,6 +222,17 @@ def _check_floats(
         raise FaultError("arc", wrong, SHOULD_FALL if terms[0][wrong] > rise else SHOULD_RISE)
     gap += others.whole_gap + EPSILON * gross
     return Totals(total, outflow, through, driven, gross, gap, ceiling)
+
+
+def _dust(problem: BoundedFlow, flow: np.ndarray, outflow: np.ndarray) -> float:
+    """So much may go by any route, since the amounts' own errors leave it in doubt."""
+    if (precision := problem.precision) is None:
+        return 0.0
+    in_doubt = precision.supply @ np.abs(outflow) + (precision.lower + precision.capacity) @ np.abs(
+        flow
+    )
+    in_doubt += AMOUNT_ERROR * np.abs(outflow[outflow != 0]).min(initial=np.abs(flow).max())
+    return DRIFT * in_doubt + precision.residue(np.abs(flow).max())
 
 
 def require_served_in_order(

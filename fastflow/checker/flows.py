@@ -5,15 +5,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..kernels.check.integers import first_loose_arc
-from ..kernels.check.rule import DRIFT
-from ..kernels.compiler.types import F64, INT_MAX, Mask
-from ..problem.bounded_flow import BoundedFlow, Precision
+from ..kernels.check.rule import DRIFT, EPSILON, EXACT_IN_FLOATS, GAP
+from ..kernels.compiler.types import F64, I64, INT_MAX, Mask
+from ..kernels.input.floats import round_to_integers
+from ..problem.bounded_flow import BoundedFlow
 from ..problem.columns.reading import NumericColumn
 from ..problem.flows import FlowData
 from ..results import FlowResult
 from ..runtime.team import ALONE, Team
 from ..support.sums import exact_sum
-from .arcs import Totals, Unlisted, check_arcs, require_served_in_order
+from .arcs import Totals, Unlisted, add_up_flows, check_arcs, require_served_in_order
 from .balance import unbalanced_node
 from .claims import (
     FaultError,
@@ -58,42 +59,76 @@ def check_flow(
 ) -> Worth:
     """Test a claim against the caller's own numbers."""
     flow, potential, cut = claim
+    per_unit: float = 0  # unless a float flow is tested in whole units
+    if flow.dtype == np.float64 and (whole := _in_units(data, flow)) is not None:
+        flow, per_unit = whole, data.amounts.per_unit
     is_whole = flow.dtype == np.int64
     problem = data.in_integers if is_whole else data.in_floats
-    unlisted = unlisted or (Unlisted() if data.is_acyclic else None)
-    totals = check_arcs(problem, data.cost, flow, potential, team, unlisted)
+    if cut is not None and data.cost.is_zero and not np.count_nonzero(potential):
+        _check_cut(problem, flow, cut)  # which tests the bounds too
+        totals = add_up_flows(problem, flow, 0.0 if data.cost.is_float or not is_whole else 0)
+    else:
+        unlisted = unlisted or (Unlisted() if data.is_acyclic else None)
+        totals = check_arcs(problem, data.cost, flow, potential, team, unlisted)
+        if cut is not None:
+            _check_cut(problem, flow, cut)
     supply, outflow = problem.supply, totals.outflow
-    if data.terminals:
-        supply, plenty = np.zeros_like(supply), INT_MAX if is_whole else np.inf
-        supply[data.terminals[0]], supply[data.terminals[1]] = plenty, -plenty
-    low = high = supply
-    if cut is not None:
-        _check_cut(problem, flow, cut)
-        low, high = np.where(cut & (supply > 0), 0, low), np.where(~cut & (supply < 0), 0, high)
-    elif data.surplus:  # a partial flow, proved the most possible by the cut of all nodes
-        low = np.minimum(supply, 0)
-    slack: Any = 0
+    low, high = _ranges(data, supply, cut)
+    residue = 0.0
     if problem.precision is None:
         is_wrong = outflow != supply if low is high else (outflow < low) | (outflow > high)
         node = int(is_wrong.argmax()) if np.count_nonzero(is_wrong) else None
     else:
         node, residue = unbalanced_node(problem, data.cost.values, flow, totals, low, high)
-        slack = _dust(problem.precision, totals) + residue
     if node is not None:
         raise FaultError("node", node, _how_unbalanced(data, supply[node], outflow[node], cut))
-    if low is not high:
-        _require_cheapest_served(supply, totals, potential, slack)
-    sent = (supply if low is high else outflow)[sources := supply > 0]
-    if is_whole:
+    if low is not high and np.count_nonzero(potential):
+        _require_cheapest_served(data, problem, totals, potential, residue)
+    sent = (
+        outflow.take(data.terminals[0])
+        if data.terminals
+        else (supply if low is high else outflow)[supply > 0]
+    )
+    if problem.precision is not None:
+        value = float(sent.sum())
+        return Worth(
+            totals,
+            value,
+            DRIFT * max(problem.precision.largest, EPSILON) * (value + totals.driven) + residue,
+        )
+    if not per_unit:
         return Worth(totals, exact_sum(sent))
-    return Worth(totals, float(sent.sum()), float(slack[sources].sum()))
+    value = exact_sum(sent) / per_unit
+    return Worth(totals.per(per_unit, data.cost, flow), value, GAP * value)
 
 
-def _dust(precision: Precision, totals: Totals) -> F64:
-    """How much of each node's out-flow may be rounding."""
-    share = max(part.max(initial=precision.flow) for part in precision[:3])
-    moved = np.abs(totals.outflow).sum() + totals.driven
-    return DRIFT * share * np.minimum(totals.through, moved)
+def _in_units(data: FlowData, flow: F64) -> I64 | None:
+    """The flow in the unit of the amounts, if they have one and it is whole in that."""
+    amounts, whole = data.amounts, np.empty(len(flow), np.int64)
+    if not amounts.per_unit or round_to_integers(flow, amounts.per_unit, whole) >= EXACT_IN_FLOATS:
+        return None
+    return (
+        None if np.count_nonzero(amounts.from_integers(whole, data.in_integers) != flow) else whole
+    )
+
+
+def _ranges(data: FlowData, supply: np.ndarray, cut: Mask | None) -> tuple[np.ndarray, np.ndarray]:
+    """Of each node's out-flow. Only supply inside the cut, and demand outside it, may be left."""
+    if cut is None:  # a surplus is proved the most possible by the cut of all nodes
+        return np.minimum(supply, 0) if data.surplus else supply, supply
+    if not data.terminals:
+        return np.where(cut & (supply > 0), 0, supply), np.where(~cut & (supply < 0), 0, supply)
+    (sources, sinks), (low, high) = data.terminals, np.zeros((2, len(supply)), supply.dtype)
+    for ends, is_wrong, reason in (
+        (sources, ~cut.take(sources), "it has supply left outside the cut"),
+        (sinks, cut.take(sinks), "it has demand left inside the cut"),
+    ):
+        if np.count_nonzero(is_wrong):
+            raise FaultError("node", int(ends[is_wrong.argmax()]), reason)
+    high[sources], low[sinks] = (
+        (INT_MAX, -INT_MAX) if supply.dtype.kind == "i" else (np.inf, -np.inf)
+    )
+    return low, high
 
 
 def _how_unbalanced(data: FlowData, supply: Any, outflow: Any, cut: Mask | None) -> str:
@@ -107,9 +142,16 @@ def _how_unbalanced(data: FlowData, supply: Any, outflow: Any, cut: Mask | None)
 
 
 def _require_cheapest_served(
-    supply: np.ndarray, totals: Totals, potential: np.ndarray, slack: Any
+    data: FlowData, problem: BoundedFlow, totals: Totals, potential: np.ndarray, residue: float
 ) -> None:
-    outflow = totals.outflow
+    supply, outflow = problem.supply, totals.outflow
+    slack: Any = 0
+    if problem.precision is not None:  # so much of an out-flow may be rounding
+        moved = np.minimum(totals.through, np.abs(outflow).sum() + totals.driven)
+        slack = DRIFT * max(problem.precision.largest, EPSILON) * moved + residue
+    if data.terminals:
+        supply, plenty = np.zeros_like(supply), INT_MAX if problem.precision is None else np.inf
+        supply[data.terminals[0]], supply[data.terminals[1]] = plenty, -plenty
     sending, unsent = (supply > 0) & (outflow > slack), (supply > 0) & (outflow + slack < supply)
     taking, unmet = (supply < 0) & (outflow < -slack), (supply < 0) & (outflow - slack > supply)
     require_served_in_order(potential, sending, unsent, totals.ceiling, "sources")
@@ -119,10 +161,13 @@ def _require_cheapest_served(
 def _check_cut(problem: BoundedFlow, flow: np.ndarray, cut: Mask) -> None:
     lower = flow[:0] if problem.lower is None else problem.lower
     arc = first_loose_arc(flow, lower, problem.capacity, problem.tail, problem.head, cut)
-    if arc >= 0 and cut[problem.tail[arc]]:
+    if arc < 0:
+        return
+    if not problem.floor[arc] <= flow[arc] <= problem.capacity[arc]:
+        raise FaultError("arc", arc, "its flow is out of its bounds")
+    if cut[problem.tail[arc]]:
         raise FaultError("arc", arc, "it leaves the cut but has room")
-    if arc >= 0:
-        raise FaultError("arc", arc, "it carries flow back into the cut")
+    raise FaultError("arc", arc, "it carries flow back into the cut")
 
 
 def verify_flow(data: FlowData, result: FlowResult) -> None:

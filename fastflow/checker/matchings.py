@@ -12,7 +12,7 @@ from .arcs import (
     SHOULD_FALL,
     Totals,
     Unlisted,
-    add_up_integers,
+    add_up_flows,
     check_arcs,
     require_served_in_order,
 )
@@ -46,7 +46,7 @@ def check_matching(
         unlimited=data.unlimited,
     )
     if not data.partial and len(optional := np.flatnonzero(data.low != data.high)):
-        degree = _checked_degrees(data, add_up_integers(edges, count[:0], count))
+        degree = _checked_degrees(data, add_up_flows(edges, count, 0))
         return _check_with_hub(data, edges, count, dual, optional, degree, team, unlisted)
     totals = check_arcs(edges, data.cost, count, -side * dual, team, unlisted)
     degree = _checked_degrees(data, totals)

@@ -11,10 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ..kernels.check import pairs as check_pairs
-from ..kernels.check.rule import EPSILON, POTENTIAL_ERROR, RESOLUTION, ceiling_for, measure_below
+from ..kernels.check.rule import (
+    EPSILON,
+    EXACT_IN_FLOATS,
+    POTENTIAL_ERROR,
+    RESOLUTION,
+    ceiling_for,
+    measure_below,
+)
 from ..kernels.compiler.types import F64, I64, Mask
 from ..problem.columns.reading import NumericColumn
-from ..problem.columns.scale import EXACT_IN_FLOATS
 from ..problem.costs.source import CostSource
 from ..runtime.run import Run
 from .arcs import Unlisted, on_grid
@@ -73,7 +79,7 @@ def doubtful_pairs(
 
 
 def _least_gain(costs: CostSource, used: I64, dual: F64) -> float:
-    """A full pair may cost less than its duals. The scan must list it, and not count it as a gap."""
+    """A full pair may cost less than its duals. The scan must list it, as it is no gap."""
     row, col = np.divmod(used, costs.shape[1])
     one, other, cost = dual[row], dual[costs.shape[0] + col], costs.at(used)
     with np.errstate(over="ignore", invalid="ignore"):

@@ -6,9 +6,8 @@ import numpy as np
 
 from ..kernels.check import floats as check_floats
 from ..kernels.check import integers as check
-from ..kernels.check.rule import EPSILON, GAP
+from ..kernels.check.rule import EPSILON, EXACT_IN_FLOATS, GAP
 from ..kernels.compiler.types import F64, I64, INT_MAX, NONE, U32, Mask
-from ..problem.columns.scale import EXACT_IN_FLOATS
 from ..problem.paths import PathData, WeightedArcs
 from ..results import PathResult
 from ..runtime.team import ALONE, Team, halves

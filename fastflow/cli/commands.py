@@ -13,10 +13,10 @@ from ..errors import FastflowError, InputError
 from ..io.answers.plans import require_plan_format, write_plan
 from ..io.answers.solution_writing import require_format, write_solution
 from ..io.answers.verdict import verify_saved
-from ..io.batch import in_threads
 from ..io.notes import Notes
 from ..io.options import NAMES, ReadOptions
 from ..io.reading import read_problem
+from ..runtime.in_order import in_threads
 from ..runtime.warm_up import compile_all
 from ..settings import Settings
 from . import summary

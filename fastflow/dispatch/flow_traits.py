@@ -52,6 +52,10 @@ class FlowCase:
         return thin_engine(self.network)
 
     @property
+    def is_tiny(self) -> bool:
+        return self.network.arcs < TINY_ARCS
+
+    @property
     def is_small(self) -> bool:
         return self.network.nodes <= CACHED_NODES and self.network.arcs <= SMALL_ARCS
 

@@ -5,13 +5,11 @@ import numpy as np
 from ..engines.ipm.interior_point import interior_point
 from ..engines.matrix.assignment import PairAssignment, choosing_and_chosen
 from ..engines.matrix.cheapest import cheapest_pairs
-from ..engines.matrix.line import sketch_on_line
-from ..engines.matrix.nominating import all_pairs
 from ..engines.matrix.transport import for_interior_point, sketch_transport
 from ..engines.simplex.primal import network_simplex
 from ..graph.network import Network, Solution
 from ..graph.pairs import PairProblem, Sketch
-from ..kernels.compiler.types import F64, I64
+from ..kernels.compiler.types import F64
 from ..runtime.run import Run
 from ..support.lazy import cached_property
 from .table import Row, run_table
@@ -72,11 +70,6 @@ class PairCase:
         least = [side.sum() for side in np.split(problem.amount - problem.spare, [problem.rows])]
         return min(most) > 0 and (problem.partial or max(least) <= min(most) * (1 + ROUGH_BALANCE))
 
-    @cached_property
-    def line_orders(self) -> tuple[I64, I64] | None:
-        suits_sort = self.is_combinatorial and self.problem.is_plain and self.may_balance
-        return self.problem.costs.line_orders() if suits_sort else None
-
     def solve_shortlist(self, network: Network, solution: Solution, is_first: bool) -> None:
         """For the pair simplex, on this problem or a sample of it."""
         if by_columns := thin_engine(network):
@@ -106,12 +99,6 @@ class PairCase:
         return are_all_placed
 
 
-def _sorted_line(case: PairCase) -> bool:
-    assert case.line_orders is not None
-    case.sketch = sketch_on_line(case.problem, case.line_orders, case.run)
-    return True
-
-
 def _quick_paths(case: PairCase) -> bool:
     return case.placed(case.assignment.by_paths(is_patient=False))
 
@@ -126,7 +113,7 @@ def _patient_paths(case: PairCase) -> bool:
 
 
 def _all_pairs(case: PairCase) -> bool:
-    case.sketch = Sketch(entries=all_pairs(case.problem.costs), flow=None, dual=None)
+    case.sketch = Sketch(entries=case.problem.costs.allowed_entries(), flow=None, dual=None)
     return True
 
 
@@ -144,7 +131,6 @@ def _cheapest(case: PairCase) -> bool:
 # fmt: off
 PAIR_TABLE: tuple[Row[PairCase], ...] = (
     #   name              when                                           run
-    Row("sorted line",    lambda c: c.line_orders is not None,           _sorted_line),
     Row("quick paths",    lambda c: c.suits_auction,                     _quick_paths),
     Row("pair auction",   lambda c: c.is_slow,                           _auction),
     Row("patient paths",  lambda c: c.is_slow or c.suits_paths_alone,    _patient_paths),

@@ -14,6 +14,7 @@ from ..graph.digraph import Digraph
 from ..graph.failures import CycleError
 from ..kernels.compiler.types import I64, U32
 from ..runtime.run import Run
+from ..support.extremes import span
 from ..support.lazy import cached_property
 from ..support.sizes import CACHED_ARCS
 from .split_nodes import potentials_by_matching
@@ -52,7 +53,7 @@ class PathCase:
 
     @property
     def has_no_negative_weight(self) -> bool:
-        return self.is_auto and self.sources is not None and self.graph.weight.min(initial=0) >= 0
+        return self.is_auto and self.sources is not None and not span(self.graph.weight)[0]
 
     @property
     def is_large_with_one_source(self) -> bool:
@@ -158,7 +159,12 @@ def feasible_potentials(graph: Digraph, run: Run, start: I64 | int = 0) -> I64:
 
 def reweighted(graph: Digraph, sources: U32 | None, run: Run, warm: I64 | None) -> PathCase:
     """Ready to give each source's tree. Raises CycleError for a negative cycle that one reaches."""
-    case = PathCase(graph, run, run.method, None if sources is None else np.unique(sources))
+    case = PathCase(
+        graph,
+        run,
+        run.method,
+        sources if sources is None or len(sources) < 2 else np.unique(sources),
+    )
     if warm is not None and not case.has_no_negative_weight:
         run.note_warm_start()
         case.potential = case.on_reachable(lambda part: feasible_potentials(part, run, warm))

@@ -14,7 +14,7 @@ from .sides import Sides
 DEAREST = 2**58  # a weight less two penalties must stay within COST_LIMIT
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(kw_only=True)
 class Assignment(Sides):
     network: Network
 

@@ -11,14 +11,15 @@ from ..support.lazy import cached_property
 from .failures import RangeError
 
 
-@dataclass(frozen=True)
+@dataclass
 class Digraph:
-    """Weights are within COST_LIMIT."""
+    """Weights are within COST_LIMIT, unless they `are_floats`."""
 
     nodes: int
     tail: U32
     head: U32
     weight: I64
+    are_floats: bool = False  # for Dijkstra alone: weights and distances are the bits of floats
 
     @cached_property
     def _indexed(self) -> tuple[Adjacency, U32 | None]:
@@ -30,14 +31,17 @@ class Digraph:
 
     def arcs_at(self, slots: U32) -> I64:
         """The arcs at these slots of the adjacency, with -1 for NONE."""
-        order, missing = self._indexed[1], slots == NONE
-        arcs = (slots if order is None else order.take(slots, mode="clip")).astype(np.int64)
-        arcs[missing] = -1
+        order, arcs = self._indexed[1], np.empty(len(slots), np.int64)
+        slots = np.ascontiguousarray(slots)
+        adjacency.name_slots(slots, slots[:0] if order is None else order, arcs)
         return arcs
 
     def unreached(self) -> tuple[I64, U32]:
         """Each node's distance and parent slot, before any search."""
-        return np.full(self.nodes, INT_MAX, np.int64), np.full(self.nodes, NONE, np.uint32)
+        distance, slot_to = np.empty(self.nodes, np.int64), np.empty(self.nodes, np.uint32)
+        distance.fill(INT_MAX)
+        slot_to.fill(NONE)
+        return distance, slot_to
 
     def subgraph(self, arcs: I64) -> "Digraph":
         return Digraph(self.nodes, self.tail[arcs], self.head[arcs], self.weight[arcs])

@@ -12,6 +12,7 @@ import numpy as np
 from ..kernels.compiler.types import FLOW_LIMIT, I64, U32, Mask
 from ..kernels.structures import arcs
 from ..runtime.team import ALONE, Team, halves
+from ..support.extremes import span
 from ..support.lazy import cached_property
 from .failures import RangeError
 from .sides import Sides
@@ -23,7 +24,7 @@ BATCH = 256  # The sweep for excesses takes this many arcs at a time.
 HUB_DEGREE = 32  # A hub has 32 times the mean degree, so scanning it would dominate every search.
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(kw_only=True)
 class Network:
     """Supplies sum to zero. Costs are within COST_LIMIT; capacities are within FLOW_LIMIT."""
 
@@ -43,17 +44,22 @@ class Network:
     def arcs(self) -> int:
         return len(self.tail)
 
-    @cached_property
+    @property
     def max_abs_cost(self) -> int:
-        return arcs.largest_size(self.cost)
+        least, largest = self._cost_span
+        return max(-least, largest)
+
+    @cached_property
+    def _cost_span(self) -> tuple[int, int]:
+        return span(self.cost)
 
     @cached_property
     def max_capacity(self) -> int:
         return arcs.largest_size(self.capacity)
 
-    @cached_property
+    @property
     def has_negative_costs(self) -> bool:
-        return bool(self.cost.min(initial=0) < 0)
+        return self._cost_span[0] < 0
 
     @cached_property
     def degree(self) -> U32:
@@ -70,7 +76,7 @@ class Network:
         return self._is_none_of(self.tail)
 
     def _is_none_of(self, ends: U32) -> Mask:
-        is_absent = np.ones(self.nodes, np.bool_)
+        is_absent = ~np.zeros(self.nodes, np.bool_)
         arcs.unmark(ends, is_absent)
         return is_absent
 
@@ -157,7 +163,7 @@ class Solution:
     def cold(cls, network: Network) -> "Solution":
         """A bipartite network starts with no arc full, whatever the signs of its costs."""
         potential = np.zeros(network.nodes, np.int64)
-        if network.has_no_way_in.any():
+        if np.count_nonzero(network.has_no_way_in):
             arcs.lift_sources(network.tail, network.cost, network.has_no_way_in, potential)
         return cls(np.zeros(network.arcs, np.int64), potential)
 

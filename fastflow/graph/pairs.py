@@ -31,8 +31,6 @@ class PairCosts(Protocol):
 
     def nearby_orders(self) -> tuple[I64, I64] | None: ...
 
-    def line_orders(self) -> tuple[I64, I64] | None: ...
-
     @property
     def box_tree(self) -> BoxTree | None: ...
 
@@ -41,6 +39,8 @@ class PairCosts(Protocol):
 
     @property
     def portable(self) -> Any: ...
+
+    def allowed_entries(self) -> I64: ...
 
     def cells(self) -> Cells: ...
 
@@ -94,13 +94,3 @@ class Sketch:
     flow: F64 | None
     dual: F64 | None
     is_complete: bool = False
-    is_optimal: bool = False  # by construction, though it lists idle pairs too
-
-    @property
-    def used(self) -> "Sketch":
-        """Complete, with only the pairs that carry something."""
-        assert self.flow is not None
-        kept = self.flow > 0
-        return Sketch(
-            entries=self.entries[kept], flow=self.flow[kept], dual=self.dual, is_complete=True
-        )

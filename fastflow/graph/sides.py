@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(kw_only=True)
 class Sides:
     """Rows come first and send one unit each, over the first `edges` arcs, to the columns.
 

@@ -17,6 +17,7 @@ class Precision(NamedTuple):
     lower: F64
     capacity: F64
     bulk: float  # the total of the amounts below any stand-ins; 0 if all are exact
+    largest: float  # of all those shares
 
     @property
     def flow(self) -> float:
@@ -28,7 +29,7 @@ class Precision(NamedTuple):
         return RESIDUE * min(moved, self.bulk)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(kw_only=True)
 class BoundedFlow:
     """The amounts are all int64, or all float64 with a `precision`. No `lower` means zero.
 

@@ -9,6 +9,7 @@ import numpy as np
 from ..errors import InputError
 from ..kernels.compiler.types import FLOW_LIMIT, U32, Mask
 from ..runtime.team import ALONE, Team
+from ..support.extremes import span
 from ..support.lazy import cached_property
 from .bounded_flow import BoundedFlow
 from .columns.amounts import Amounts
@@ -22,7 +23,7 @@ from .records import FlowProblem, MaxFlowProblem
 LARGEST_SUPPLY = 1e150
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(kw_only=True)
 class FlowData:
     """The caller's own numbers, on indexed nodes. A maximum flow has `terminals` and no supply."""
 
@@ -54,15 +55,16 @@ class FlowData:
         if lower is not None and lower.infinite is None and not lower.values.any():
             lower = None
         return Amounts(
-            supply=NumericColumn.of(self.supply),
-            capacity=NumericColumn.of(capacity),
-            lower=None if lower is None else NumericColumn.of(lower),
-            unlimited=capacity.infinite,
-            free=None if lower is None else lower.infinite,
+            NumericColumn.of(self.supply),
+            NumericColumn.of(capacity),
+            None if lower is None else NumericColumn.of(lower),
+            capacity.infinite,
+            None if lower is None else lower.infinite,
         )
 
     @cached_property
     def in_integers(self) -> BoundedFlow:
+        """In units of 1 / `amounts.per_unit`."""
         return self.amounts.as_integers(self.tail, self.head)
 
     @cached_property
@@ -154,10 +156,10 @@ def _max_flow_data(problem: MaxFlowProblem, team: Team) -> FlowData:
     cost = cost_column(problem.cost, "cost", len(tail))
     capacity = _capacity(problem.capacity, len(tail))
     _require_no_negative(capacity, problem.capacity)
-    sources = np.unique(nodes.find_any("source", problem.source, problem.sources))
-    sinks = np.unique(nodes.find_any("sink", problem.sink, problem.sinks))
-    if len(both := np.intersect1d(sources, sinks)):
-        raise InputError(f"node {nodes.describe(both[:1])} is both a source and a sink")
+    sources = _distinct(nodes.find_any("source", problem.source, problem.sources))
+    sinks = _distinct(nodes.find_any("sink", problem.sink, problem.sinks))
+    if both := set(sources.tolist()).intersection(sinks.tolist()):
+        raise InputError(f"node {nodes.describe([min(both)])} is both a source and a sink")
     return FlowData(
         nodes=nodes,
         tail=tail,
@@ -170,6 +172,10 @@ def _max_flow_data(problem: MaxFlowProblem, team: Team) -> FlowData:
     )
 
 
+def _distinct(nodes: U32) -> U32:
+    return np.unique(nodes) if len(nodes) > 1 else nodes
+
+
 def _capacity(value: Any, arcs: int) -> Numbers:
     if value is None:
         return Numbers(np.zeros(arcs, np.int64), np.ones(arcs, np.bool_))
@@ -177,7 +183,7 @@ def _capacity(value: Any, arcs: int) -> Numbers:
 
 
 def _require_no_negative(capacity: Numbers, given: Any) -> None:
-    if capacity.values.min(initial=0) < 0:
+    if span(capacity.values)[0]:
         reason = "it must not be negative"
         refuse("capacity", capacity.values, capacity.values < 0, reason, axes_of(given))
 

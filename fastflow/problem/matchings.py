@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import Any
 
@@ -13,12 +13,12 @@ from ..graph.pairs import PairProblem
 from ..kernels.compiler.types import F64, FLOW_LIMIT, I64, INT_MAX, U32, Mask
 from ..runtime.run import Run
 from ..support.lazy import cached_property
-from .columns.arrays import Numbers, as_array, counts
+from .columns.arrays import Numbers, as_array, column, counts
 from .columns.frames import in_order_of
 from .columns.indexes import index_of, shared_index
 from .columns.nodes import Nodes
 from .columns.reading import NumericColumn
-from .costs.choice import cost_source
+from .costs.choice import cost_source, is_better_listed
 from .costs.edges import Entries, Side, matrix_sides, read_entries, require_no_invented
 from .costs.source import CostSource
 from .limits import require_room
@@ -27,7 +27,7 @@ from .records import MatchingProblem
 _SIDES = np.array([1, -1], np.int64)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(kw_only=True)
 class _Terms:
     """All but the edges. A node's degree lies from `low` to `high`."""
 
@@ -35,7 +35,7 @@ class _Terms:
     cols: Nodes
     low: I64
     high: I64
-    penalties: list[NumericColumn]  # of the rows and of the columns, or none
+    penalties: list[NumericColumn]  # of the rows and then the columns, in parts; or none
     sign: int  # -1 if maximizing
     partial: bool
     has_degrees: bool
@@ -64,7 +64,7 @@ class _Terms:
         )
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(kw_only=True)
 class MatchingData(_Terms):
     """With its edges listed. A node pays `penalty` for each unit below its `high` degree."""
 
@@ -78,12 +78,21 @@ class MatchingData(_Terms):
     index: Any = None  # of the pandas columns that list the stored entries
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(kw_only=True)
 class MatrixMatching(_Terms):
     """With a matrix of costs, in which every pair has the same capacity."""
 
     source: CostSource
     capacity: int | None
+
+    def checked(self, run: Run) -> "MatrixMatching | MatchingData":
+        """For the general engines and the checker."""
+        matrix = replace(self, source=self.source.checked(run))
+        return (
+            matrix.listing(matrix.source.allowed_entries())
+            if is_better_listed(self.source)
+            else matrix
+        )
 
     def listing(self, entries: I64) -> MatchingData:
         """The problem on these pairs alone, which must be allowed and in order."""
@@ -103,7 +112,12 @@ class MatrixMatching(_Terms):
     @property
     def penalty(self) -> F64:
         parts = [part.values for part in self.penalties] or [np.zeros(len(self.high))]
-        return np.concatenate(parts).astype(np.float64)
+        return np.concatenate(parts, dtype=np.float64)
+
+    @property
+    def penalty_or_inf(self) -> F64:
+        """inf for a node that must be matched."""
+        return np.where(self.low, np.inf, self.penalty)
 
     @property
     def as_pairs(self) -> PairProblem:
@@ -122,7 +136,7 @@ class MatrixMatching(_Terms):
 
 
 def _fields_of(terms: _Terms) -> dict[str, Any]:
-    return {field.name: getattr(terms, field.name) for field in fields(_Terms)}
+    return {name: getattr(terms, name) for name in _Terms.__dataclass_fields__}
 
 
 def matching_data(problem: MatchingProblem) -> MatchingData:
@@ -149,9 +163,12 @@ def matching_data(problem: MatchingProblem) -> MatchingData:
         to_rows = np.bincount(row, np.minimum(room, high[head]), len(high))
         return to_rows + np.bincount(head, np.minimum(room, high[row]), len(high))  # type: ignore[return-value]
 
-    terms = _terms(problem, rows, cols, offered)
-    _require_no_invented(problem.unmatched_cost, entries, terms.low)
-    return replace(terms.with_edges(row, col, cost, entry, capacity), index=index)
+    terms = _Terms(**_terms(problem, rows, cols, offered))
+    if not (rows.listed and cols.listed):
+        _require_no_invented(problem.unmatched_cost, entries, terms.low)
+    data = terms.with_edges(row, col, cost, entry, capacity)
+    data.index = index
+    return data
 
 
 def _require_no_invented(unmatched: Any, entries: Entries, low: I64) -> None:
@@ -162,13 +179,15 @@ def _require_no_invented(unmatched: Any, entries: Entries, low: I64) -> None:
         require_no_invented(side, ends, least > 0, isinstance(penalty, Real) and penalty != 0)
 
 
-def matrix_matching(problem: MatchingProblem, run: Run) -> MatrixMatching | None:
+def matrix_matching(problem: MatchingProblem) -> MatrixMatching | None:
     """None if the edges are better listed, or must be because their capacities differ."""
     capacity = problem.capacity
-    if not (capacity is None or (isinstance(capacity, Integral) and 0 < int(capacity) <= INT_MAX)):
+    if not (
+        capacity is None or (isinstance(capacity, int | Integral) and 0 < int(capacity) <= INT_MAX)
+    ):
         return None
     _require_agreeing_options(problem)
-    source = cost_source(problem.weights, "weights", -1 if problem.maximize else 1, run)
+    source = cost_source(problem.weights, "weights", -1 if problem.maximize else 1)
     if source is None:
         return None
     rows, cols = matrix_sides(problem.weights, source.shape, "weights", _sides(problem))
@@ -178,8 +197,7 @@ def matrix_matching(problem: MatchingProblem, run: Run) -> MatrixMatching | None
         offers = np.minimum(high, capacity or INT_MAX).astype(np.float64)
         return np.repeat([offers[rows.count :].sum(), offers[: rows.count].sum()], source.shape)
 
-    terms = _terms(problem, rows, cols, offered)
-    return MatrixMatching(**_fields_of(terms), source=source, capacity=capacity)
+    return MatrixMatching(**_terms(problem, rows, cols, offered), source=source, capacity=capacity)
 
 
 def _sides(problem: MatchingProblem) -> tuple[Side, Side]:
@@ -189,8 +207,8 @@ def _sides(problem: MatchingProblem) -> tuple[Side, Side]:
 
 def _terms(
     problem: MatchingProblem, rows: Nodes, cols: Nodes, offered: Callable[[I64], F64]
-) -> _Terms:
-    """`offered` gives the most that each node's edges can bring, for these highest degrees."""
+) -> dict[str, Any]:
+    """The fields of `_Terms`. `offered` gives what each node's edges can bring at most."""
     penalties: list[NumericColumn] = []
     if problem.row_degree is not None:
         low, high = _degree_ranges(problem, rows, cols)
@@ -199,7 +217,7 @@ def _terms(
         low, high = _unit_degrees(problem, rows.count, cols.count)
     if problem.unmatched_cost is not None:
         penalties, low = _penalties(problem.unmatched_cost, rows, cols)
-    return _Terms(
+    return dict(
         rows=rows,
         cols=cols,
         low=low,
@@ -242,7 +260,7 @@ def _require_agreeing_options(problem: MatchingProblem) -> None:
 def _same_capacity(value: int | None, size: int) -> Numbers:
     if value is None:
         return Numbers(np.zeros(size, np.int64), np.ones(size, np.bool_))
-    return Numbers(np.full(size, value, np.int64))
+    return Numbers(np.array(value, np.int64).repeat(size))
 
 
 def _capacity(value: Any, entries: Entries) -> Numbers:
@@ -263,7 +281,12 @@ def _capacity(value: Any, entries: Entries) -> Numbers:
 def _penalties(unmatched: Any, rows: Nodes, cols: Nodes) -> tuple[list[NumericColumn], I64]:
     """Those of the rows and of the columns, and the least degrees: 1 where a penalty is inf."""
     if not isinstance(unmatched, tuple) and as_array(unmatched, "unmatched_cost").ndim == 0:
-        unmatched = (unmatched, unmatched)
+        nodes = rows.count + cols.count
+        given = column(unmatched, "unmatched_cost", nodes, "nodes", math.inf)
+        low = (
+            np.zeros(nodes, np.int64) if given.infinite is None else given.infinite.astype(np.int64)
+        )
+        return [NumericColumn.of(given)], low
     if not isinstance(unmatched, tuple) or len(unmatched) != 2:
         raise InputError(
             "unmatched_cost must be a scalar, or a tuple of a row value and a column value"
@@ -277,7 +300,8 @@ def _penalties(unmatched: Any, rows: Nodes, cols: Nodes) -> tuple[list[NumericCo
 
 
 def _unit_degrees(problem: MatchingProblem, rows: int, cols: int) -> tuple[I64, I64]:
-    high, low = np.ones(rows + cols, np.int64), np.zeros(rows + cols, np.int64)
+    high, low = np.empty(rows + cols, np.int64), np.zeros(rows + cols, np.int64)
+    high.fill(1)
     if problem.unmatched_cost is None and not problem.partial:
         low[:rows], low[rows:] = rows <= cols, cols <= rows
     return low, high

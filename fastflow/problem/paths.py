@@ -15,7 +15,7 @@ from .limits import require_memory
 from .records import PathProblem
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(kw_only=True)
 class WeightedArcs:
     nodes: Nodes
     tail: U32
@@ -37,7 +37,7 @@ class WeightedArcs:
         )
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(kw_only=True)
 class PathData(WeightedArcs):
     sources: U32
     many: bool  # whether results have one row for each source

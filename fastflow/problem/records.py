@@ -29,7 +29,7 @@ class Distances(Record):
 
     def __post_init__(self) -> None:
         if self.metric is None:
-            in_degrees = any(degree_columns(names_of(side)) for side in (self.x, self.y))
+            in_degrees = degree_columns(names_of(self.x)) or degree_columns(names_of(self.y))
             object.__setattr__(self, "metric", "haversine" if in_degrees else "sqeuclidean")
 
 

@@ -16,7 +16,7 @@ from .columns.arrays import Numbers
 from .columns.nodes import Nodes
 from .columns.reading import NumericColumn
 from .columns.spelling import warn_of_stranded
-from .costs.choice import cost_source
+from .costs.choice import cost_source, is_better_listed
 from .costs.edges import Entries, Side, matrix_sides, read_entries, require_no_invented
 from .costs.source import CostSource
 from .flows import FlowData, require_movable, require_one_way_to_leave_supply
@@ -26,7 +26,7 @@ MOST_UNITS = 2**40  # in all: the engine for pairs takes so many as they are
 UNIT_ERROR = 4 * EPSILON  # of a mass: less than the error that it is read with
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(kw_only=True)
 class TransportData:
     """An edge is an entry of the `source` or, if there is none, a position in `stored`."""
 
@@ -37,6 +37,22 @@ class TransportData:
     stored: Entries | None
     surplus: bool
     partial: bool
+
+    def checked(self, run: Run) -> "TransportData":
+        """For the general engines and the checker."""
+        if self.source is None:
+            return self
+        source = self.source.checked(run)
+        if not is_better_listed(source):
+            return replace(self, source=source)
+        entries = source.allowed_entries()
+        row, col = (ends.astype(np.uint32) for ends in np.divmod(entries, self.cols.count))
+        cost = source.reading(entries)
+        listed = replace(
+            self, source=None, stored=Entries(self.rows, self.cols, row, col, Numbers(cost.values))
+        )
+        listed._stored_cost = cost
+        return listed
 
     @cached_property
     def side(self) -> I64:
@@ -139,13 +155,13 @@ class TransportData:
         )
 
 
-def transport_data(problem: TransportProblem, run: Run) -> TransportData:
+def transport_data(problem: TransportProblem) -> TransportData:
     require_one_way_to_leave_supply(problem)
     sides = (
         Side(problem.rows, _unless_empty(problem.supply), "supply"),
         Side(problem.cols, _unless_empty(problem.demand), "demand"),
     )
-    source, stored = cost_source(problem.cost, "cost", 1, run), None
+    source, stored = cost_source(problem.cost, "cost", 1), None
     if source is None:
         stored = read_entries(problem.cost, "cost", math.inf, sides)
         rows, cols = stored.rows, stored.cols
@@ -182,7 +198,7 @@ def _masses(value: Any, name: str, side: Nodes, must_move: bool) -> Numbers:
     if value is None:
         return Numbers(np.full(side.count, 1 / max(side.count, 1)))
     masses = side.values(value, name)
-    if (masses.values < 0).any():
+    if np.count_nonzero(masses.values < 0):
         side.refuse(name, masses.values, masses.values < 0, "it must not be negative")
     if must_move:
         require_movable(masses.values, name)

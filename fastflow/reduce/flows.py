@@ -1,15 +1,13 @@
 """A flow problem of any kind, down to one with exact supplies and back."""
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from ..kernels.check.rule import EPSILON
-from ..engines.flow.acyclic import cancel_cycles_of
 from ..errors import InputError, TooMuchFlowError
 from ..graph.failures import CutError, NoFlowError
 from ..graph.network import Solution
+from ..kernels.check.rule import EPSILON, measure_below
 from ..kernels.compiler.types import F64
 from ..problem.bounded_flow import BoundedFlow
 from ..problem.columns.amounts import LARGEST_AMOUNT
@@ -18,22 +16,21 @@ from ..runtime.run import Run, without_state
 from .floats.amount_rounds import Check
 from .floats.rounds import solve_in_rounds, without_rounds
 from .infeasibility import violated_cut
-from .plain_max_flow import plain_max_flow
 from .steps.costed import CostedFlow, Optimum
-from .steps.decimals import in_decimal_units
 from .steps.driver import Step, run_steps
 from .steps.extension import Extension, sum_of
 from .steps.free_arcs import split_free_arcs
 from .steps.idle_cycles import without_idle_cycles
 from .steps.most_flow import route_maximum, route_partial
 from .steps.twins import Twins
+from .steps.units import from_units
 from .steps.wide_arcs import lift_wide_capacities
 
 
 def optimal_flow(data: FlowData, start: Solution | None, run: Run, check: Check) -> Optimum:
     """In the caller's units. Raises CutError, CycleError or OpenPathError if there is none."""
     reductions = [
-        partial(in_decimal_units, data=data),
+        partial(from_units, data=data),
         partial(without_idle_cycles, data=data, run=run),
         partial(split_free_arcs, data=data),
         partial(_with_stated_supplies, data=data, run=run, check=check),
@@ -42,9 +39,7 @@ def optimal_flow(data: FlowData, start: Solution | None, run: Run, check: Check)
         partial(without_rounds, run=run, is_warm=start is not None),
     ]
     twins, solve = Twins.none(len(data.tail)), partial(solve_in_rounds, run=run, check=check)
-    if optimum := _without_costs(data, run):
-        return optimum
-    if data.amounts.are_whole:
+    if data.amounts.per_unit:
         try:
             return run_steps(
                 reductions, CostedFlow(data.in_integers, data.cost, twins), start, solve
@@ -52,7 +47,9 @@ def optimal_flow(data: FlowData, start: Solution | None, run: Run, check: Check)
         except TooMuchFlowError:
             if not data.amounts.has_floats:
                 raise
-    optimum = run_steps(reductions, CostedFlow(data.in_floats, data.cost, twins), start, solve)
+    places = data.amounts.places
+    problem = data.amounts.as_floats(data.tail, data.head, places) if places else data.in_floats
+    optimum = run_steps(reductions, CostedFlow(problem, data.cost, twins), start, solve)
     optimum.flow = _within_given_bounds(optimum.flow, data)
     return optimum
 
@@ -63,7 +60,8 @@ def _with_stated_supplies(given: CostedFlow, data: FlowData, run: Run, check: Ch
     def finish(optimum: Optimum) -> Optimum:
         if optimum.flow.dtype != np.float64:
             return optimum
-        return replace(optimum, value=_value(data, given.problem, optimum.flow))
+        optimum.value = _value(data, given.problem, optimum.flow)
+        return optimum
 
     def explain(failure: Exception) -> Exception:
         if not isinstance(failure, NoFlowError):
@@ -83,18 +81,6 @@ def _make_supplies_exact(given: CostedFlow, data: FlowData, run: Run) -> Step | 
     return route_partial(given, run) if data.partial else None
 
 
-def _without_costs(data: FlowData, run: Run) -> Optimum | None:
-    cost, is_combinatorial = data.cost, run.method in ("auto", "combinatorial")
-    if not (data.terminals and is_combinatorial) or cost.is_float or data.amounts.has_floats:
-        return None
-    if cost.values.any():
-        return None
-    if not (found := plain_max_flow(data.in_integers, cost.values, *data.terminals, run)):
-        return None
-    cancel_cycles_of(data.nodes.count, data.tail, data.head, found[0], run)
-    return Optimum(found[0], np.zeros(data.nodes.count, np.int64), cut=found[1])
-
-
 def _value(data: FlowData, problem: BoundedFlow, flow: F64) -> float:
     is_source = problem.supply > 0
     if data.terminals:
@@ -107,7 +93,7 @@ def _value(data: FlowData, problem: BoundedFlow, flow: F64) -> float:
 
 
 def _within_given_bounds(flow: F64, data: FlowData) -> F64:
-    if np.abs(flow).max(initial=0) >= LARGEST_AMOUNT / 10:
+    if measure_below(flow, np.inf)[1] >= LARGEST_AMOUNT / 10:
         arc = int(np.abs(flow).argmax())
         raise InputError(f"the flow on arc {arc} passes the limit of 1e199; give it a lower bound")
     if data.amounts.places:  # a bound too large to be exact in decimal units comes back rounded

@@ -30,7 +30,7 @@ class UnmetDegreesError(Exception):
         self.cut = cut
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(kw_only=True)
 class MatchingAnswer:
     """In terms of minimizing. Unless `cost` is known exactly, it is left to the checker."""
 

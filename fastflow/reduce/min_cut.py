@@ -18,7 +18,7 @@ from .bounded import largest_shortfalls, without_lower_bounds
 from .floats.ledger import Ledger
 from .steps.extension import Extension
 
-# A cut is the least to within 2^-16 of the residue, so that the flow through it has leeway to spare.
+# A cut is the least to within 2^-16 of the residue, so that its flow has leeway to spare.
 FINE_BITS = 16
 
 

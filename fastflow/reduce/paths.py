@@ -8,17 +8,18 @@ from typing import Any
 import numpy as np
 
 from ..dispatch.paths import PathCase, reweighted
+from ..engines.paths.dijkstra import shortest_tree
 from ..errors import CostRangeError
 from ..graph.digraph import Digraph
 from ..graph.failures import RangeError
-from ..kernels.check.rule import EPSILON, GAP, MARGIN, RESOLUTION
+from ..kernels.check.rule import EPSILON, EXACT_IN_FLOATS, GAP, MARGIN, RESOLUTION, measure_below
 from ..kernels.compiler.types import COST_LIMIT, F64, I64, INT_MAX, U8, U32, Mask
 from ..kernels.paths.dijkstra import count_nearly_tight, sum_down_tree
+from ..kernels.structures.arcs import largest_size
 from ..problem.columns.arrays import column
 from ..problem.columns.reading import NumericColumn
-from ..problem.columns.scale import as_decimals
 from ..problem.paths import PathData, WeightedArcs
-from ..runtime.run import OutOfTimeError, Run, Start
+from ..runtime.run import OutOfTimeError, Run, Start, without_state
 from ..support.lazy import cached_property
 from .floats.cost_rounds import CostRound, CostRounds, Verdict
 
@@ -29,8 +30,8 @@ def with_tolerance(weight: NumericColumn, tolerance: Any) -> NumericColumn:
         [weight, NumericColumn.of(column(tolerance, "tolerance", 1, "values"))]
     )
     values = joined.values
-    if joined.is_float and joined.places is not None and (decimals := as_decimals([values])):
-        (whole,) = decimals[1]
+    if joined.is_float and joined.places is not None:
+        whole = joined.units
         values = whole if np.abs(whole).max() <= COST_LIMIT / 2**10 else values
     if values.dtype == np.int64:
         return NumericColumn(np.minimum(values[:-1], INT_MAX - values[-1]) + values[-1])
@@ -74,7 +75,7 @@ def require_no_cycle(
     CostRounds(weight, tail, head, nodes).solve(reweight)
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Tree:
     distance: I64
     parent_arc: I64
@@ -130,8 +131,44 @@ class Trees:
         self, data: PathData, start: np.ndarray | None, run: Run, check: Callable[..., Any]
     ) -> None:
         self._data, self._start, self._run, self._check = data, start, run, check
-        self._rounds = CostRounds(data.weight, data.tail, data.head, data.nodes.count)
         self._finders: dict[CostRound, PathCase] = {}
+
+    @cached_property
+    def _rounds(self) -> CostRounds:
+        return CostRounds(
+            self._data.weight, self._data.tail, self._data.head, self._data.nodes.count
+        )
+
+    @cached_property
+    def _in_floats(self) -> Digraph:
+        data = self._data
+        return Digraph(
+            data.nodes.count, data.tail, data.head, data.weight.values.view(np.int64), True
+        )
+
+    def grow_in_floats(self, source: int) -> tuple[F64, I64, float] | None:
+        """Like `grow`, if no weight is negative. The proof may yet fail, by the sums' rounding.
+
+        Each distance keeps its own digits, however widely the weights spread.
+        """
+        weight, run, nodes = self._data.weight, self._run, self._data.nodes.count
+        if weight.places is not None or weight.has_negatives or run.method != "auto":
+            return None
+        run.note("methods", "combinatorial")
+        with run.attempt("dijkstra in floats"), without_state():
+            bits, parent_arc = shortest_tree(
+                self._in_floats, source, np.zeros(nodes, np.int64), run
+            )
+            distance = np.fmin(bits.view(np.float64), np.inf)  # the largest integer is a NaN
+            farthest = measure_below(distance, np.inf)[1]
+            if farthest > nodes * weight.bulk[0]:
+                run.give_up("a stand-in is in use, beside which floats lose the other weights")
+                return None
+        return (
+            distance,
+            parent_arc,
+            (min(nodes * EPSILON, GAP) + 2 * EPSILON * weight.rounded) * farthest,
+        )
 
     def grow(self, source: int) -> tuple[np.ndarray, I64, float]:
         """The distances in the caller's units, the parent arcs and the error bound."""
@@ -141,7 +178,8 @@ class Trees:
             return tree.distance, tree.parent_arc, error
         unreached = tree.distance == INT_MAX
         if last.rest is None:
-            self._check(data, last.cost, source, tree.distance, tree.parent_arc)
+            if largest_size(tree.potential) >= EXACT_IN_FLOATS:  # the last check cannot be exact
+                self._check(data, last.cost, source, tree.distance, tree.parent_arc)
             distance = last.scale.array(tree.distance)
         else:
             distance = _sum_down(data.tail, data.weight.values, tree.parent_arc)

@@ -9,15 +9,14 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..engines.matrix.nominating import all_pairs, allowed, nominate, union
+from ..engines.matrix.nominating import allowed, nominate, union
 from ..engines.shortlists import LARGEST_SHARE, solve_and_extend
 from ..errors import InfeasibleError
 from ..graph.network import Solution
 from ..graph.pairs import PairProblem, Sketch
-from ..kernels.check.rule import GAP, MARGIN, POTENTIAL_ERROR, RESOLUTION
+from ..kernels.check.rule import EXACT_IN_FLOATS, GAP, MARGIN, POTENTIAL_ERROR, RESOLUTION
 from ..kernels.compiler.types import F64, I64, Mask
 from ..problem.columns.reading import NumericColumn
-from ..problem.columns.scale import EXACT_IN_FLOATS
 from ..runtime.run import OutOfTimeError, Run, Start
 
 MORE_PAIRS = 8  # Each round adds up to this many pairs for each row.
@@ -108,7 +107,7 @@ class _ExactShortlist(Generic[Answer]):
         if len(lacking):
             self.entries = union(self.entries, lacking)
             if len(self.entries) > LARGEST_SHARE * problem.rows * problem.cols:
-                self.entries = all_pairs(problem.costs)
+                self.entries = problem.costs.allowed_entries()
         return len(lacking)
 
 
@@ -141,7 +140,7 @@ def _lacking(
         lacking = nominate(costs, raised, wanted, run, entries)
         if len(lacking) > len(dual) and problem.rows * problem.cols <= VAST_PAIRS:
             run.breakdown("floats cannot tell these costs apart in a scan, so all pairs are listed")
-            return all_pairs(costs), 0.0
+            return costs.allowed_entries(), 0.0
     if not is_coarse or (listed.cost.is_float and len(lacking) > len(dual)):
         lacking = nominate(costs, lowered, wanted, run, entries, -small)
         if listed.cost.places is None or costs.places is None:
@@ -157,7 +156,7 @@ def _tolerances(problem: PairProblem, listed: Listed[Answer], dual: F64) -> tupl
     cost, size = listed.cost, np.abs(dual)
     rounding = POTENTIAL_ERROR / 4 * size
     if cost.places is not None and problem.costs.places is not None:
-        is_coarse = size.max() * 10.0**cost.places >= EXACT_IN_FLOATS / 8
+        is_coarse = size.max() >= EXACT_IN_FLOATS / 8 / 10**cost.places
         return rounding, 0.0 if is_coarse else 10.0**-cost.places / 4, is_coarse
     in_use, most = listed.flow != 0, np.minimum(problem.amount, listed.flow.sum())
     with np.errstate(over="ignore"):

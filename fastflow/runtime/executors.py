@@ -2,9 +2,11 @@
 
 import uuid
 from collections.abc import Callable
+from concurrent.futures import CancelledError
 from dataclasses import dataclass
+from functools import partial
 from threading import Event
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..errors import InputError
 from ..support.machine import usable_cores
@@ -42,6 +44,31 @@ def submit(executor: Any, task: Callable[..., Any], *arguments: Any) -> Any:
     if is_dask(executor):  # as arguments, Dask would hash the data and take tuples for tasks
         return executor.submit(_Call(task, arguments), key=f"fastflow-{uuid.uuid4().hex}")
     return executor.submit(task, *arguments)
+
+
+def submit_large(executor: Any, task: Callable[[Any], Any], argument: Any) -> Any:
+    """Dask's scheduler gets only the task, and the argument goes to a worker as data."""
+    if not is_dask(executor):
+        return submit(executor, task, argument)
+    (sent,) = executor.scatter([argument], hash=False)
+    future = executor.submit(task, sent, key=f"fastflow-{uuid.uuid4().hex}")
+    return _Resent(future, partial(submit, executor, task, argument))
+
+
+class _Resent(NamedTuple):
+    """Data that was sent to a worker is lost with it, but Dask can run the second task anywhere."""
+
+    future: Any
+    submit_again: Callable[[], Any]
+
+    def result(self) -> Any:
+        try:
+            return self.future.result()
+        except CancelledError:
+            return self.submit_again().result()
+
+    def cancel(self) -> None:
+        self.future.cancel()
 
 
 def awaited(future: Any, pause: Callable[[], None]) -> Any:

@@ -1,7 +1,7 @@
 """The state of one call: its options, its clock and its statistics."""
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -19,6 +19,7 @@ from ..kernels.compiler.jit import compile_listeners
 from ..kernels.compiler.types import I64, PAUSED, WORK
 from ..settings import METHODS, Settings
 from ..stats import Progress, Stats
+from ..support.lazy import cached_property
 from .cluster import Cluster
 from .executors import is_dask, require_executor
 from .team import Team
@@ -78,7 +79,13 @@ def without_state() -> Iterator[None]:
 
 
 class Run:
-    """Use as a context manager, so that its threads and progress bar close."""
+    """Use as a context manager, so that its threads and progress bar close.
+
+    Most calls are small, so what only some of them need is made on first use.
+    """
+
+    cluster: Cluster | None = None
+    _listener: Callable[[Progress], object] | None = None
 
     def __init__(
         self,
@@ -89,32 +96,43 @@ class Run:
         executor: Any = None,
     ) -> None:
         _check_options(method, time_limit, progress, settings)
-        require_executor(executor)
         self.method, self.time_limit, self.executor = method, time_limit, executor
         self.settings = settings or _DEFAULT_SETTINGS
-        self.team = Team(self.settings.threads)
-        self.cluster = Cluster(executor) if is_dask(executor) else None
-        self.counts: Counter[str] = Counter()
-        self.history: list[dict[str, float]] = []
-        self.breakdowns: list[str] = []
         self.attempts: list[tuple[str, str | None]] = []
         self._open_attempts: list[int] = []
-        self._names: dict[str, dict[str, None]] = {
-            "methods": {},
-            "engines": {},
-            "preconditioners": {},
-        }
+        self._names: dict[str, tuple[str, ...]] = {}  # of the "methods", "engines" and so on
         self._seconds: dict[str, float] = {}
         self._phase, self._since = "input", perf_counter()
         self._deadline = math.inf if time_limit is None else self._since + time_limit
-        self._listener = _listener_for(progress)
         self._abandoned = abandoned.get()
+        if progress:
+            self._listener = progress if callable(progress) else Bar()
+        if executor is not None:
+            require_executor(executor)
+            self.cluster = Cluster(executor) if is_dask(executor) else None
+
+    @cached_property
+    def team(self) -> Team:
+        return Team(self.settings.threads)
+
+    @cached_property
+    def counts(self) -> defaultdict[str, int]:
+        return defaultdict(int)
+
+    @cached_property
+    def history(self) -> list[dict[str, float]]:
+        return []
+
+    @cached_property
+    def breakdowns(self) -> list[str]:
+        return []
 
     def __enter__(self) -> "Run":
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.team.close()
+        if "team" in self.__dict__:
+            self.team.close()
         if self.cluster:
             self.cluster.close()
         if isinstance(self._listener, Bar):
@@ -128,8 +146,8 @@ class Run:
 
     def note(self, kind: str, name: str) -> None:
         """Record that one of the "methods", "engines" or "preconditioners" ran."""
-        if name not in self._names[kind]:
-            self._names[kind][name] = None
+        if name not in (names := self._names.get(kind, ())):
+            self._names[kind] = *names, name
             logger.debug("%s: %s starts", kind, name)
 
     def enter(self, engine: str) -> None:
@@ -163,12 +181,16 @@ class Run:
 
     def note_warm_start(self) -> None:
         """A warm start is finished by combinatorial engines, whichever method was asked for."""
-        if self.method in ("ipm", "cmsv") and not self._names["methods"]:
+        if self.method in ("ipm", "cmsv") and "methods" not in self._names:
             self.breakdown(f"warm_start is finished without {self.method}, unless that proves slow")
         self.note("methods", "combinatorial")
 
+    @property
+    def is_over(self) -> bool:
+        return perf_counter() > self._deadline or bool(self._abandoned and self._abandoned.is_set())
+
     def pause(self) -> None:
-        if perf_counter() > self._deadline or (self._abandoned and self._abandoned.is_set()):
+        if self.is_over:
             raise OutOfTimeError
 
     @property
@@ -232,8 +254,10 @@ class Run:
 
     def absorb(self, stats: Stats) -> None:
         """Count the work of a solve that ran elsewhere."""
-        for kind in self._names:
-            self._names[kind] |= dict.fromkeys(getattr(stats, kind))
+        for kind in ("methods", "engines", "preconditioners"):
+            self._names[kind] = tuple(
+                dict.fromkeys((*self._names.get(kind, ()), *getattr(stats, kind)))
+            )
         for name in _COUNTS:
             self.counts[name] += getattr(stats, name)
         self.counts["amg_levels"] = max(self.counts["amg_levels"], stats.amg_levels)
@@ -241,32 +265,29 @@ class Run:
         self.breakdowns += stats.breakdowns
         self.attempts += stats.attempts
 
-    def stats(self, **more: Any) -> Stats:
+    def stats(self, error_bound: float = 0.0) -> Stats:
         self.phase(self._phase)
-        more |= {kind: tuple(names) for kind, names in self._names.items()}
-        more |= self.counts
-        return Stats(
+        made = self.__dict__
+        return Stats._of(
             seconds=dict(self._seconds),
-            threads=self.team.most_used,
-            history=tuple(self.history),
-            breakdowns=tuple(self.breakdowns),
+            error_bound=float(error_bound),
             attempts=tuple(self.attempts),
-            **more,
+            threads=self.team.most_used if "team" in made else 1,
+            history=tuple(made.get("history", ())),
+            breakdowns=tuple(made.get("breakdowns", ())),
+            **self._names,
+            **made.get("counts", {}),
         )
-
-
-def _listener_for(progress: ProgressOption) -> Callable[[Progress], object] | None:
-    if callable(progress):
-        return progress
-    return Bar() if progress else None
 
 
 def _check_options(method: Any, time_limit: Any, progress: Any, settings: Any) -> None:
     if not isinstance(method, str) or method not in METHODS:
         raise InputError(f"method is {method!r}; choose from {METHODS}")
-    if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) >= 0):
+    if time_limit is not None and not (
+        isinstance(time_limit, int | float | Real) and float(time_limit) >= 0
+    ):
         raise InputError(f"time_limit is {time_limit!r}; it must be None or at least 0 seconds")
-    if not (callable(progress) or progress in (True, False, None)):
+    if progress is not False and not (callable(progress) or progress in (True, False, None)):
         raise InputError(f"progress is {progress!r}; it must be True, False or a function")
     if settings is not None and not isinstance(settings, Settings):
         raise InputError(f"settings is {settings!r}; it must be a fastflow.Settings")

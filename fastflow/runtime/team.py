@@ -6,7 +6,8 @@ answer is the same on any number of threads.
 
 from collections import deque
 from collections.abc import Callable, Sequence
-from itertools import count, pairwise
+from itertools import count
+from operator import call
 from queue import SimpleQueue
 from threading import Lock, Thread
 from time import perf_counter, thread_time
@@ -15,6 +16,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from ..kernels.compiler.waiting import CAN_WAIT, FINISHED, FOLLOWED, await_signal, new_signals
+from ..support.lazy import cached_property
 from ..support.machine import usable_cores
 
 SMALLEST_SPLIT, FOUR_WAY_SPLIT = 150_000, 3_000_000  # arcs; waking a thread takes about 0.05 ms
@@ -25,21 +27,18 @@ Value = TypeVar("Value")
 
 
 def blocks(size: int) -> list[slice]:
-    return halves(size) if size < FOUR_WAY_SPLIT else _parts(size, 4)
+    if size < FOUR_WAY_SPLIT:
+        return halves(size)
+    return [slice(size * part // 4, size * (part + 1) // 4) for part in range(4)]
 
 
 def halves(size: int) -> list[slice]:
-    return _parts(size, 1 if size < SMALLEST_SPLIT else 2)
+    return [slice(0, size)] if size < SMALLEST_SPLIT else in_two(size)
 
 
 def in_two(size: int) -> list[slice]:
     """For items that each have many arcs, and a team that was chosen `for_size`."""
-    return _parts(size, 2)
-
-
-def _parts(size: int, parts: int) -> list[slice]:
-    starts = [size * part // parts for part in range(parts + 1)]
-    return [slice(start, stop) for start, stop in pairwise(starts)]
+    return [slice(0, size // 2), slice(size // 2, size)]
 
 
 class _Job(Generic[Value]):
@@ -110,21 +109,34 @@ class Team:
     def __init__(self, threads: int | None) -> None:
         self._threads = threads
         self._helpers: list[Thread] = []
-        self._jobs: SimpleQueue[_Job[Any] | None] = SimpleQueue()
-        self._last_signals, self._rest = new_signals(), _Rest()
+
+    @cached_property
+    def _jobs(self) -> SimpleQueue[_Job[Any] | None]:
+        return SimpleQueue()
+
+    @cached_property
+    def _last_signals(self) -> np.ndarray:
+        return new_signals()
+
+    @cached_property
+    def _rest(self) -> _Rest:
+        return _Rest()
 
     @property
     def most_used(self) -> int:
         return len(self._helpers) + 1
 
     def map(self, task: Callable[[Any], Value], items: Sequence[Any]) -> list[Value]:
-        if len(items) > 1:
-            self._threads = self._threads or usable_cores()
-        threads = min(self._threads or 1, len(items), MOST_THREADS)
+        if len(items) == 1:
+            return [task(items[0])]
+        self._threads = self._threads or usable_cores()
+        threads = min(self._threads, len(items), MOST_THREADS)
         if threads <= 1 or self._rest.is_on:
-            return [task(item) for item in items]
+            return list(map(task, items))
         while self.most_used < threads:
-            self._helpers.append(Thread(target=self._help, name="fastflow", daemon=True))
+            self._helpers.append(
+                Thread(target=self._help, args=[self._jobs], name="fastflow", daemon=True)
+            )
             self._helpers[-1].start()
         job, start = _Job(task, items), perf_counter()
         for _ in range(threads - 1):
@@ -141,7 +153,7 @@ class Team:
         return self if arcs >= SMALLEST_SPLIT else ALONE
 
     def each(self, *tasks: Callable[[], Any]) -> list[Any]:
-        return self.map(lambda task: task(), tasks)
+        return self.map(call, tasks)
 
     def take(self, arrays: Sequence[np.ndarray], index: np.ndarray) -> list[np.ndarray]:
         """The same entries of each array. The results come from the caller's own heap."""
@@ -155,13 +167,15 @@ class Team:
         self.map(take, halves(len(index)))
         return taken
 
-    def _help(self) -> None:
-        while job := self._jobs.get():
+    def _help(self, jobs: SimpleQueue[_Job[Any] | None]) -> None:
+        while job := jobs.get():
             has_finished = job.work(is_caller=False)
             if CAN_WAIT:
                 await_signal(job.signals, FOLLOWED, has_finished)
 
     def close(self) -> None:
+        if not self._helpers:
+            return
         for _ in self._helpers:
             self._jobs.put(None)
         self._last_signals[FOLLOWED] = 1

@@ -1,11 +1,18 @@
 """How problems and results print."""
 
 from dataclasses import fields
-from typing import Any
+from typing import Any, Self
 
 
 class Record:
     """Prints arrays by their shape alone, and leaves out what is not set."""
+
+    @classmethod
+    def _of(cls, **values: Any) -> Self:
+        """Fields left out must have plain defaults. A frozen dataclass is far slower to fill."""
+        record = object.__new__(cls)
+        object.__setattr__(record, "__dict__", values)
+        return record
 
     def __repr__(self) -> str:
         shown = []

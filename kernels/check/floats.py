@@ -13,7 +13,7 @@ from .integers import (
     SHORTCUT,
     SOUND,
 )
-from .rule import AMOUNT_ERROR, RESOLUTION, TINY, rounding_at, two_sum
+from .rule import RESOLUTION, TINY, rounding_at, two_sum
 
 
 @amounts_kernel
@@ -55,15 +55,15 @@ def weigh_reduced_costs(
     cost: F64,
     potential: F64,
     cost_error: F64,
-    through: F64,
+    dust: float,
     ceiling: float,
     reach: float,
 ) -> tuple[float, float, int, float, int]:
     """Weigh each reduced cost of the wrong sign by the flow that could move, at most `reach`.
 
     Returns the duality gap within rounding, the gap beyond it and the arc with most of that; then
-    the largest error that its arc's own cost does not excuse, and that arc. Mere dust, beside the
-    flow `through` both ends, counts in the gap alone. `cost_error` and `through` may be empty.
+    the largest error that its arc's own cost does not excuse, and that arc. Where no more than
+    `dust` could move, that counts in the gap alone. `cost_error` may be empty.
     """
     hidden, gap, heaviest, most, worst_arc, worst = 0.0, 0.0, 0, 0.0, 0, 0.0
     for arc in range(len(flow)):
@@ -84,7 +84,6 @@ def weigh_reduced_costs(
         gap += wrong * movable
         if not wrong * movable <= most:
             heaviest, most = arc, wrong * movable
-        dust = AMOUNT_ERROR * min(through[tail[arc]], through[head[arc]]) if len(through) else 0.0
         if movable > dust and not wrong <= max(worst, RESOLUTION * abs(cost[arc])):
             worst_arc, worst = arc, wrong
     return hidden, gap, heaviest, worst, worst_arc

@@ -169,10 +169,18 @@ def first_off_tree(
 def first_loose_arc(
     flow: Amounts, lower: Amounts, capacity: Amounts, tail: U32, head: U32, inside: Mask
 ) -> int:
-    """An arc that leaves the cut with room, or enters it above `lower`, which may be empty; or -1."""
+    """An arc that is out of its bounds, leaves the cut with room, or enters it with flow; or -1.
+
+    `lower` may be empty.
+    """
     for arc in range(len(tail)):
-        leaves, enters = inside[tail[arc]], inside[head[arc]]
-        bound = capacity[arc] if leaves else lower[arc] if len(lower) else 0
-        if (leaves != enters) & (flow[arc] != bound):
+        leaves, enters, floor = (
+            inside[tail[arc]],
+            inside[head[arc]],
+            lower[arc] if len(lower) else 0,
+        )
+        least = capacity[arc] if leaves > enters else floor
+        most = floor if enters > leaves else capacity[arc]
+        if not (least <= flow[arc]) & (flow[arc] <= most):
             return arc
     return -1

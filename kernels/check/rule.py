@@ -12,8 +12,8 @@ import math
 
 import numpy as np
 
-from ..compiler.jit import helper, kernel
-from ..compiler.types import Mask, ReadOnlyF64
+from ..compiler.jit import helper, kernel, subroutine, vector_kernel
+from ..compiler.types import INT_MAX, Mask, ReadOnlyF64
 
 EPSILON = 2.0**-52
 TINY = 2.0**-1068  # Below this, subnormal numbers have too few digits to be judged.
@@ -26,15 +26,19 @@ POTENTIAL_ERROR = (
     8 * EPSILON
 )  # Beyond both, a reduced cost may be off by this share of a potential.
 
+NARROW_EPSILON = 2.0**-23  # of float32
+SUM_ERROR = 8  # Masses are off by this many epsilons, as they are divided by their rounded sum.
 AMOUNT_ERROR = 1e-13  # An inexact amount is off by this share at least, after a long calculation.
 DRIFT = 3  # A node's balance may be off by this many times the errors of its amounts.
 RESIDUE = 16 * EPSILON  # Beyond that, this share of the bulk that moves may stay unrouted in all.
 
 MARGIN = 0.5
+EXACT_IN_FLOATS = 2**50  # Floats hold so many units, and sums of a few, to a fraction of a unit.
 
 SEPARATE_BITS = 20  # Two sizes are separate if no number lies in so many binary orders between.
 FEW_SIZES = 6  # A column with more sizes is a sample of a continuous spread.
 EXPONENTS = 2048
+INFINITE = (EXPONENTS - 1) << 52  # the bits of inf
 
 
 @helper
@@ -66,7 +70,7 @@ def no_exponents() -> Mask:
 
 @helper
 def mark_exponents(values: ReadOnlyF64, present: Mask) -> None:
-    """Zero counts as infinite, and `find_bulk` passes over both."""
+    """Zero counts as infinite, and `bulk_among` passes over both."""
     for index in range(len(values)):
         exponent = np.float64(values[index]).view(np.int64) >> 52 & EXPONENTS - 1
         present[exponent if values[index] else EXPONENTS - 1] = True
@@ -85,15 +89,13 @@ def size_below(present: Mask, above: int) -> tuple[int, int]:
     return top, bottom
 
 
-@kernel
-def find_bulk(values: ReadOnlyF64, present: Mask) -> tuple[float, bool]:
+@subroutine
+def bulk_among(present: Mask) -> tuple[float, bool]:
     """A power of two above the bulk, and whether that is a continuous spread.
 
-    Exponents that are marked in `present` count as values too. The bulk starts at the first size
-    that is wider than a float's digits, or else at the last. Among many sizes, only the first few
-    can be stand-ins, and only if they are large.
+    The bulk starts at the first size that is wider than a float's digits, or else at the last.
+    Among many sizes, only the first few can be stand-ins, and only if they are large.
     """
-    mark_exponents(values, present)
     sizes, bottom = 0, size_below(present, EXPONENTS - 1)[1]
     while bottom >= 0 and sizes <= FEW_SIZES:
         sizes, bottom = sizes + 1, size_below(present, bottom)[1]
@@ -107,14 +109,33 @@ def find_bulk(values: ReadOnlyF64, present: Mask) -> tuple[float, bool]:
 
 
 @kernel
-def measure_below(values: ReadOnlyF64, top: float) -> tuple[float, float, float]:
-    """Of the sizes of the values below `top` but for zeros: their sum, the largest and the least."""
-    total, largest, smallest = 0.0, 0.0, np.inf
+def find_bulk(values: ReadOnlyF64, present: Mask) -> tuple[float, bool]:
+    """Exponents that are marked in `present` count as values too."""
+    mark_exponents(values, present)
+    return bulk_among(present)
+
+
+@helper
+def sizes_below(values: ReadOnlyF64, top: float) -> tuple[float, float, float]:
+    """Of the sizes between 0 and `top`: their sum, the largest and the least."""
+    total, largest, smallest, limit = 0.0, 0, INFINITE, np.float64(top).view(np.int64)
     for index in range(len(values)):
-        size = abs(values[index])
-        if 0 < size < top:
-            total, largest, smallest = total + size, max(largest, size), min(smallest, size)
-    return total, largest, smallest
+        bits = np.float64(values[index]).view(np.int64) & INT_MAX  # as bits, the loop vectorizes
+        bits = bits if bits < limit else 0
+        total, largest = total + np.int64(bits).view(np.float64), max(largest, bits)
+        smallest = min(smallest, bits if bits else INFINITE)
+    return total, np.int64(largest).view(np.float64), np.int64(smallest).view(np.float64)
+
+
+@vector_kernel
+def measure_below(values: ReadOnlyF64, top: float) -> tuple[float, float, float]:
+    return sizes_below(values, top)
+
+
+def exponents_of(values: ReadOnlyF64) -> Mask:
+    present = no_exponents()
+    find_bulk(values, present)
+    return present
 
 
 def bulk_of(values: ReadOnlyF64) -> tuple[float, bool]:

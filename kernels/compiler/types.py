@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 U32 = Annotated[NDArray[np.uint32], np.dtype(np.uint32)]
 U64 = Annotated[NDArray[np.uint64], np.dtype(np.uint64)]
 U8 = Annotated[NDArray[np.uint8], np.dtype(np.uint8)]
+I8 = Annotated[NDArray[np.int8], np.dtype(np.int8)]
 I64 = Annotated[NDArray[np.int64], np.dtype(np.int64)]
 F32 = Annotated[NDArray[np.float32], np.dtype(np.float32)]
 F64 = Annotated[NDArray[np.float64], np.dtype(np.float64)]
@@ -17,6 +18,7 @@ Amounts = Annotated[NDArray[Any], np.dtype(np.int64), np.dtype(np.float64)]  # i
 # The caller's own arrays, which may be read-only.
 ReadOnlyF64 = Annotated[NDArray[np.float64], np.dtype(np.float64), "read-only"]
 ReadOnlyI64 = Annotated[NDArray[np.int64], np.dtype(np.int64), "read-only"]
+ReadOnlyU8 = Annotated[NDArray[np.uint8], np.dtype(np.uint8), "read-only"]
 Mask = Annotated[NDArray[np.bool_], np.dtype(np.bool_)]
 
 NONE = 2**32 - 1  # no node, arc or slot

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiler.jit import helper, kernel
-from ..compiler.types import DONE, I64, NONE, PAUSED, U32, WORK
+from ..compiler.jit import amounts_kernel, helper
+from ..compiler.types import DONE, I64, NONE, PAUSED, U32, WORK, Amounts
 
 ROOT, DEPTH = range(WORK + 1, WORK + 3)  # entries of `counters`
 FINISHED = NONE  # as a `place`
@@ -32,7 +32,7 @@ def new_search(nodes: int, arcs: int) -> Search:
 
 
 @helper
-def _list_arcs(tail: U32, head: U32, flow: I64, search: Search) -> None:
+def _list_arcs(tail: U32, head: U32, flow: Amounts, search: Search) -> None:
     for node in range(len(search.current)):
         search.current[node] = NONE
     for arc in range(len(flow)):
@@ -42,7 +42,7 @@ def _list_arcs(tail: U32, head: U32, flow: I64, search: Search) -> None:
 
 
 @helper
-def _cancel(flow: I64, search: Search, first: int, depth: int) -> int:
+def _cancel(flow: Amounts, search: Search, first: int, depth: int) -> int:
     """The cycle is the path from place `first` on. Returns the new depth."""
     least, kept = abs(flow[search.current[search.path[first]]]), first
     for position in range(first + 1, depth):
@@ -56,9 +56,9 @@ def _cancel(flow: I64, search: Search, first: int, depth: int) -> int:
     return kept + 1
 
 
-@kernel
+@amounts_kernel
 def cancel_all_cycles(
-    tail: U32, head: U32, flow: I64, search: Search, counters: I64, until: int
+    flow: Amounts, tail: U32, head: U32, search: Search, counters: I64, until: int
 ) -> int:
     current, place, path, following = search
     root, depth, work = counters[ROOT], counters[DEPTH], counters[WORK]
@@ -67,10 +67,10 @@ def cancel_all_cycles(
     while root < len(place) and work < until:
         work += 1
         if not depth:
-            if not place[root]:
-                path[0], place[root], depth = root, 1, 1
-            else:
+            while root < len(place) and (place[root] or current[root] == NONE):
                 root += 1
+            if root < len(place):
+                path[0], place[root], depth = root, 1, 1
             continue
         node = path[depth - 1]
         arc = current[node]
@@ -78,7 +78,7 @@ def cancel_all_cycles(
             place[node], depth = FINISHED, depth - 1
             continue
         end = head[arc] if flow[arc] > 0 else tail[arc]
-        if not flow[arc] or place[end] == FINISHED:
+        if not flow[arc] or place[end] == FINISHED or current[end] == NONE:
             current[node] = following[arc]
         elif not place[end]:
             path[depth], place[end], depth = end, depth + 1, depth + 1

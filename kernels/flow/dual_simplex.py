@@ -71,8 +71,9 @@ def new_counters() -> I64:
 
 
 def empty_workspace(nodes: int, arcs: int) -> Workspace:
-    ball = Ball(*np.empty((2, nodes), np.uint32), *np.empty((2, nodes), np.int64))
-    ready, flooded = (np.empty(2 * arcs + 1, np.uint32) for _ in range(2))
+    indices = np.empty(nodes, np.uint32), np.empty(nodes, np.uint32)
+    ball = Ball(*indices, np.empty(nodes, np.int64), np.empty(nodes, np.int64))
+    ready, flooded = np.empty(2 * arcs + 1, np.uint32), np.empty(2 * arcs + 1, np.uint32)
     heaps = empty_heap(2 * arcs), empty_heap(2 * arcs)
     return Workspace(ball, ready, *heaps, flooded, np.zeros(nodes, np.uint8))
 
@@ -249,8 +250,10 @@ def _rehang(slots: Slots, trees: Trees, ball: Ball, inside: int, exit_slot: int)
 
 
 @kernel
-def rank_all(trees: Trees) -> None:
+def plant_single_nodes(first: U32, trees: Trees) -> None:
     for node in range(len(trees.excess)):
+        trees.branches[node].size = np.int64(first[node + 1]) - np.int64(first[node]) + 1
+        trees.branches[node].parent = NONE
         rank_root(trees, node)
 
 

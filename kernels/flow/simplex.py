@@ -61,7 +61,7 @@ def empty_basis(nodes: int, arcs: int) -> Basis:
 
 
 @helper
-def _attach(basis: Basis, node: int, parent: int) -> None:
+def attach(basis: Basis, node: int, parent: int) -> None:
     following = basis.child[parent]
     basis.links[node].parent, basis.links[node].back = parent, NONE
     basis.sibling[node], basis.child[parent] = following, node
@@ -118,7 +118,7 @@ def plant(arcs: Arcs, forest: Forest, basis: Basis) -> None:
         link, arc = links[node], np.int64(forest.parent_arc[node])
         link.arc = arc
         link.up, link.down = (INT_MAX, 0) if arc == NONE else rooms(arcs, arc, node)
-        _attach(basis, node, root if arc == NONE else np.int64(forest.parent[node]))
+        attach(basis, node, root if arc == NONE else np.int64(forest.parent[node]))
         links[link.parent].subtree += link.subtree
 
 
@@ -180,20 +180,21 @@ def _climb(links: Links, node: int, apex: int, amount: int, growth: int) -> int:
 
 
 @helper
-def _rehang(arcs: Arcs, basis: Basis, node: int, parent: int, arc: int, leaving: int) -> None:
+def _rehang(
+    basis: Basis, node: int, parent: int, arc: int, up: int, down: int, leaving: int
+) -> None:
     """Hang the subtree of `leaving` by `node`, reversing the path between the two.
 
     The sizes on that path have already been lowered by the size of the subtree.
     """
     links = basis.links
-    up, down = rooms(arcs, arc, node)
     size = np.int64(links[leaving].subtree)
     while True:
         link = links[node]
         old = np.int64(link.parent), np.int64(link.arc), link.down, link.up
         rest = np.int64(link.subtree)
         _detach(basis, node)
-        _attach(basis, node, parent)
+        attach(basis, node, parent)
         link.arc, link.up, link.down, link.subtree = arc, up, down, size
         if node == leaving:
             return
@@ -236,37 +237,54 @@ def _shift_smaller_side(basis: Basis, potential: I64, top: int, shift: int, coun
     while tree != NONE:
         fits &= _shift_subtree(basis, potential, tree, -shift)
         tree = np.int64(basis.sibling[tree])
-    _attach(basis, top, parent)
+    attach(basis, top, parent)
     return fits
 
 
 @helper
-def pivot(arcs: Arcs, basis: Basis, potential: I64, arc: int, counters: I64) -> bool:
+def exchange(
+    basis: Basis, start: int, end: int, arc: int, room: int, back_room: int
+) -> tuple[int, int, int, int, int]:
+    """Send all that can go round the cycle of an arc that has `room` from `start` to `end`.
+
+    Returns the amount, the end that now hangs by that arc (or -1 if the arc itself is used up), the
+    arc that left with the end towards which it has no room, and the steps taken.
+    """
     links = basis.links
-    tail, head = np.int64(arcs.tail[arc]), np.int64(arcs.head[arc])
-    reduced = arcs.cost[arc] + potential[tail] - potential[head]
-    if abs(reduced) > 2 * COST_LIMIT:
-        return False
-    start, end = (tail, head) if reduced < 0 else (head, tail)
-    room = arcs.capacity[arc] - arcs.flow[arc] if reduced < 0 else arcs.flow[arc]
     apex, amount, leaving, start_side = _ratio_test(links, start, end, room)
-    _set_flow(arcs, basis, arc, arcs.flow[arc] + (amount if reduced < 0 else -amount))
     inner, outer, sign = (start, end, 1) if start_side else (end, start, -1)
     moved = np.int64(links[leaving].subtree) if leaving >= 0 else 0
     steps = _climb(links, outer, apex, sign * amount, moved)
     if leaving < 0:
-        counters[WORK] += 4 * (steps + _climb(links, inner, apex, -sign * amount, 0))
-        return True
-    above, node = np.int64(links[leaving].parent), inner
+        return amount, -1, arc, end, steps + _climb(links, inner, apex, -sign * amount, 0)
+    above, node, old_arc = np.int64(links[leaving].parent), inner, np.int64(links[leaving].arc)
     steps += _climb(links, inner, above, -sign * amount, 0)
     steps += _climb(links, above, apex, -sign * amount, -moved)
     while node != leaving:
         links[node].subtree = moved - links[node].subtree
         node = links[node].parent
-    store_flow(arcs, basis, leaving)
-    _rehang(arcs, basis, inner, outer, arc, leaving)
+    ahead, behind = room - amount, back_room + amount
+    up, down = (ahead, behind) if start_side else (behind, ahead)
+    _rehang(basis, inner, outer, arc, up, down, leaving)
+    return amount, inner, old_arc, leaving if start_side else above, steps
+
+
+@helper
+def pivot(arcs: Arcs, basis: Basis, potential: I64, arc: int, counters: I64) -> bool:
+    tail, head = np.int64(arcs.tail[arc]), np.int64(arcs.head[arc])
+    reduced = arcs.cost[arc] + potential[tail] - potential[head]
+    if abs(reduced) > 2 * COST_LIMIT:
+        return False
+    start, end = (tail, head) if reduced < 0 else (head, tail)
+    _, inner, old_arc, blocked, steps = exchange(basis, start, end, arc, *rooms(arcs, arc, start))
     counters[WORK] += 4 * steps
-    return _shift_smaller_side(basis, potential, inner, sign * abs(reduced), counters)
+    if old_arc != NONE:
+        is_full = arcs.head[old_arc] == blocked if tail != head or inner >= 0 else reduced < 0
+        _set_flow(arcs, basis, old_arc, arcs.capacity[old_arc] if is_full else 0)
+    if inner < 0:
+        return True
+    shift = abs(reduced) if inner == start else -abs(reduced)
+    return _shift_smaller_side(basis, potential, inner, shift, counters)
 
 
 @kernel

@@ -6,13 +6,11 @@ import numpy as np
 
 from ..check.rule import EXPONENTS, mark_exponents, size_below
 from ..compiler.jit import amounts_kernel, helper, kernel
-from ..compiler.types import F64, I64, INT_MAX, U8, Amounts, Mask, ReadOnlyF64
-
-MOST_PLACES = 9
+from ..compiler.types import F64, I64, INT_MAX, Amounts, Mask, ReadOnlyF64, ReadOnlyI64
 
 
 @helper
-def _saturated(whole: float) -> int:
+def saturated(whole: float) -> int:
     if abs(whole) < 2.0**63:
         return np.int64(whole)
     if np.isnan(whole):
@@ -21,74 +19,36 @@ def _saturated(whole: float) -> int:
 
 
 @kernel
+def span_of_integers(values: ReadOnlyI64) -> tuple[int, int]:
+    least = largest = 0
+    for index in range(len(values)):
+        least, largest = min(least, values[index]), max(largest, values[index])
+    return least, largest
+
+
+@kernel
+def span_of_floats(values: ReadOnlyF64) -> tuple[float, float]:
+    """It compares their bits, which vectorizes, and in which NaN passes inf."""
+    least = largest = 0
+    for index in range(len(values)):
+        bits = np.float64(values[index]).view(np.int64)
+        least, largest = max(least, bits ^ ~INT_MAX), max(largest, bits)
+    return 0.0 - np.int64(least).view(np.float64), np.int64(largest).view(np.float64)
+
+
+@kernel
 def round_to_integers(values: ReadOnlyF64, factor: float, whole: I64) -> int:
     """Times `factor`, to the nearest, saturating; NaN gives 0. Returns the largest size."""
     largest = 0
     for index in range(len(values)):
-        whole[index] = _saturated(np.rint(values[index] * factor))
+        whole[index] = saturated(np.rint(values[index] * factor))
         largest = max(largest, abs(whole[index]))
     return largest
 
 
 @kernel
-def count_places(values: ReadOnlyF64, longest: float) -> int:
-    """The most places of float64 short decimals, or -1. inf counts as whole, and NaN as none."""
-    most = 0
-    for index in range(len(values)):
-        value, count, power = values[index], 0, 1.0
-        while np.rint(value * power) / power != value:
-            count, power = count + 1, power * 10
-            if count > MOST_PLACES or abs(np.rint(value * power)) >= longest:
-                return -1
-        most = count if count > most else most
-    return most
-
-
-@helper
-def _stands_for(value: float, scaled: float, power: float, splitter: float) -> bool:
-    """Veltkamp's split rounds to a narrower type. A `splitter` of 2 leaves float64 as it is."""
-    decimal = scaled / power
-    return splitter * decimal - (splitter * decimal - decimal) == value
-
-
-@kernel
-def find_decimals(values: F64, mantissa_bits: int, longest: float, digits: I64, places: U8) -> int:
-    """Write each value as digits / 10^places. Returns the most places that any needs.
-
-    That is -1 at the first fraction whose digits reach `longest`. The most so far are tried first,
-    as the fewest cannot be predicted; both give the same number, since its digits are short.
-    """
-    most, most_power, splitter = 0, 1.0, 2.0 ** (52 - mantissa_bits) + 1
-    for index in range(len(values)):
-        value, count, power = values[index], most, most_power
-        scaled = np.rint(value * power)
-        if not (abs(scaled) < longest and _stands_for(value, scaled, power, splitter)):
-            count, power, scaled = 0, 1.0, np.rint(value)
-            is_found = scaled == value
-            while not is_found:
-                count, power = count + 1, power * 10
-                scaled = np.rint(value * power)
-                if count > MOST_PLACES or abs(scaled) >= longest:
-                    return -1
-                is_found = _stands_for(value, scaled, power, splitter)
-            if count > most:
-                most, most_power = count, power
-        digits[index], places[index] = _saturated(scaled), count
-    return most
-
-
-@kernel
-def pad_decimals(digits: I64, places: U8, wanted: int) -> None:
-    """Bring all to the same number of places, saturating."""
-    for index in range(len(digits)):
-        for _ in range(wanted - np.int64(places[index])):
-            fits = abs(digits[index]) <= INT_MAX // 10
-            digits[index] = digits[index] * 10 if fits else np.sign(digits[index]) * INT_MAX
-
-
-@kernel
 def top_below_gap(values: F64, present: Mask) -> float:
-    """A power of two above all values but those of the largest size, or inf if there is one size."""
+    """A power of two above all but the largest size, or inf if there is only one size."""
     mark_exponents(values, present)
     top = size_below(present, size_below(present, EXPONENTS - 1)[1])[0]
     return math.ldexp(1.0, top - 1022) if top >= 0 else np.inf

@@ -89,7 +89,7 @@ def _owed(account: Account, index: int, down: tuple[float, float], floor: float)
 
 @kernel
 def in_units(account: Account, bits: int, floor: float, window: int, side: int, units: I64) -> None:
-    """What is OWED, cut towards zero; or the LEAST or the MOST that the error allows beside that."""
+    """What is OWED, cut towards zero; or the LEAST or the MOST that the error allows."""
     (up, further_up), down = powers_of_two(bits), powers_of_two(-bits)
     for index in range(len(units)):
         whole, rest = account.whole[index], account.rest[index]

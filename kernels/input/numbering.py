@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..compiler.jit import helper, kernel, prefetch
-from ..compiler.types import I64, NONE, U32
+from ..compiler.types import I64, NONE, U32, ReadOnlyI64
 
 
 @helper
@@ -11,6 +11,16 @@ def _home(key: int, mask: int) -> int:
     mixed = np.uint64(key) * np.uint64(0x9E3779B97F4A7C15)
     mixed = (mixed ^ (mixed >> np.uint64(32))) * np.uint64(0x9E3779B97F4A7C15)
     return np.int64(mixed >> np.uint64(32)) & mask
+
+
+@kernel
+def narrow_indices(indices: ReadOnlyI64, narrow: U32) -> int:
+    """Returns the largest, or a negative number if any is negative."""
+    largest = signs = 0
+    for position in range(len(indices)):
+        narrow[position] = index = indices[position]
+        largest, signs = max(largest, index), signs | index
+    return signs if signs < 0 else largest
 
 
 @kernel

@@ -51,8 +51,8 @@ def _plain_view(address: int, count: int, kind: Any) -> np.ndarray:
     return numba.carray(ctypes.c_void_p(int(address)), int(count), kind)
 
 
-# _view(address, count, kind) is the array of that many entries there.
-_view: Any = _plain_view if numba.config.DISABLE_JIT else _compiled_view
+# view_at(address, count, kind) is the array of that many entries there.
+view_at: Any = _plain_view if numba.config.DISABLE_JIT else _compiled_view
 
 
 @helper
@@ -76,17 +76,17 @@ def _as_floats(cells: Cells, row: int) -> int:
     elif cells.kind == 0 and step == 1 and sign > 0 and cells.stand_in == np.inf:
         return start
     elif cells.kind == 0:
-        _convert(_view(start, span, np.float64), step, sign, buffer)
+        _convert(view_at(start, span, np.float64), step, sign, buffer)
     elif cells.kind == 1:
-        _convert(_view(start, span, np.float32), step, sign, buffer)
+        _convert(view_at(start, span, np.float32), step, sign, buffer)
     elif cells.kind == 2:
-        _convert(_view(start, span, np.int64), step, sign, buffer)
+        _convert(view_at(start, span, np.int64), step, sign, buffer)
     elif cells.kind == 3:
-        _convert(_view(start, span, np.int32), step, sign, buffer)
+        _convert(view_at(start, span, np.int32), step, sign, buffer)
     else:
-        point, groups = _view(start, cells.row_bytes // 8, np.float64), -(-len(buffer) // WIDTH)
-        others = _view(cells.others, len(point) * groups * WIDTH, np.float64)
-        whole = _view(np.int64(buffer.ctypes.data), groups * WIDTH, np.float64)
+        point, groups = view_at(start, cells.row_bytes // 8, np.float64), -(-len(buffer) // WIDTH)
+        others = view_at(cells.others, len(point) * groups * WIDTH, np.float64)
+        whole = view_at(np.int64(buffer.ctypes.data), groups * WIDTH, np.float64)
         for group in range(groups):
             distance = to_group(point, others, group, cells.kind - POINTS)
             store(whole, group * WIDTH, splat(sign) * distance)
@@ -99,7 +99,7 @@ def _as_floats(cells: Cells, row: int) -> int:
 @expanded
 def row_of(cells: Cells, row: int) -> F64:
     """Its costs, valid until the next call. Rows past the last are zero, to make a square."""
-    return _view(_as_floats(cells, row), len(cells.buffer), np.float64)
+    return view_at(_as_floats(cells, row), len(cells.buffer), np.float64)
 
 
 @kernel

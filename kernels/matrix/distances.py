@@ -26,6 +26,7 @@ from ..compiler.types import (
     GREAT_CIRCLE,
     HALF_SQUARED,
     I64,
+    SQUARED,
 )
 
 # Taylor's series of asin(x) / x in x^2, highest term first. Up to x = 1/2 it is within 1e-16.
@@ -61,13 +62,55 @@ def to_group(point: Any, others: Any, group: int, metric: int) -> Lanes:
 
 
 @kernel
-def fill_block(x: F64, others: F64, dimensions: int, metric: int, block: F64) -> None:
-    """A padded row for each point of `x`. Each group stays in the cache for all of them."""
-    width = len(others) // dimensions
-    for group in range(width // WIDTH):
-        for row in range(len(x) // dimensions):
+def fill_block(x: F64, others: F64, dimensions: int, metric: int, width: int, block: F64) -> None:
+    """A row of `width` for each point of `x`. Each group stays in the cache for all of them.
+
+    The last group goes first, as its padding may run on into the next row, or past the last.
+    """
+    groups, rows = len(others) // dimensions // WIDTH, len(x) // dimensions
+    for group in range(groups - 1, -1, -1):
+        for row in range(rows):
             point = x[row * dimensions : (row + 1) * dimensions]
             store(block, row * width + group * WIDTH, to_group(point, others, group, metric))
+
+
+@helper
+def along_line(gap: float, metric: int) -> float:
+    """For SQUARED, EUCLIDEAN and CITYBLOCK."""
+    return gap * gap if metric == SQUARED else abs(gap)
+
+
+@kernel
+def from_products(
+    x: F64, y: F64, dimensions: int, metric: int, squares: F64, products: F64
+) -> None:
+    """Turn each x . y into the distance. `squares` has x . x for each row, then y . y.
+
+    Where over four bits of that would cancel, the pair is worked out by its differences.
+    """
+    rows, cols = len(x) // dimensions, len(y) // dimensions
+    for row in range(rows):
+        own, others, near = products[row * cols :][:cols], squares[rows:], 0
+        for col in range(cols):
+            both = squares[row] + others[col]
+            own[col] = both - 2 * own[col]
+            near += own[col] < both / 16
+        for col in range(cols if near else 0):
+            if own[col] < (squares[row] + others[col]) / 16:
+                own[col] = _sum_of_gaps(
+                    x[row * dimensions :], y[col * dimensions :], dimensions, metric
+                )
+        for col in range(cols if metric != SQUARED else 0):
+            own[col] = np.sqrt(own[col]) if metric == EUCLIDEAN else own[col] / 2
+
+
+@helper
+def _sum_of_gaps(one: F64, other: F64, dimensions: int, metric: int) -> float:
+    total = 0.0
+    for axis in range(dimensions):
+        gap = one[axis] - other[axis]
+        total += abs(gap) if metric == CITYBLOCK else gap * gap
+    return total
 
 
 @kernel
@@ -76,10 +119,8 @@ def pair_distances(
 ) -> None:
     """`x` and `y` hold one point after another."""
     for pair in range(len(row)):
-        one, other, total = x[row[pair] * dimensions :], y[col[pair] * dimensions :], 0.0
-        for axis in range(dimensions):
-            gap = one[axis] - other[axis]
-            total += abs(gap) if metric == CITYBLOCK else gap * gap
+        one, other = x[row[pair] * dimensions :], y[col[pair] * dimensions :]
+        total = _sum_of_gaps(one, other, dimensions, metric)
         if metric == GREAT_CIRCLE:
             total = least(great_circle(splat(np.sqrt(total))))
         total = np.sqrt(total) if metric == EUCLIDEAN else total

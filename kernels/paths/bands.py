@@ -8,7 +8,7 @@ import numpy as np
 
 from ..compiler.jit import helper, kernel, prefetch
 from ..compiler.types import COST_LIMIT, DONE, I64, INT_MAX, PAUSED, STUCK, U32, WORK
-from ..structures.adjacency import Adjacency, prefetch_arcs
+from ..structures.adjacency import Adjacency, add_lengths, prefetch_arcs
 from ..structures.heap import Heap
 
 FAR, CREDIT = 1, 2  # entries of `counters`
@@ -47,6 +47,7 @@ def settle_bands(
     slot_to: U32,
     near: Heap,
     far: Heap,
+    are_floats: bool,
     counters: I64,
     until: int,
 ) -> int:
@@ -68,13 +69,14 @@ def settle_bands(
             if near.key[np.uint64(position)] != here - potential[node]:
                 continue
             degree = np.int64(first[node + 1]) - np.int64(first[node])
-            if abs(here) > COST_LIMIT or max(queued, waiting) + degree >= len(near.key):
+            is_too_far = abs(here) > COST_LIMIT and not are_floats
+            if is_too_far or max(queued, waiting) + degree >= len(near.key):
                 return STUCK
             work, credit = work + degree + 1, credit - SCAN_PRICE
             if credit < 0 or work > until + len(near.key):
                 return STUCK
             for slot in range(np.uint64(first[node]), np.uint64(first[node + 1])):
-                other, offer = head[slot], here + weight[slot]
+                other, offer = head[slot], add_lengths(here, weight[slot], are_floats)
                 known, key = distance[other], offer - potential[other]
                 is_better, old_slot = offer < known, np.int64(slot_to[other])
                 credit += NODE_CREDIT * (known == INT_MAX)

@@ -5,7 +5,7 @@ import numpy as np
 from ..check.rule import two_sum
 from ..compiler.jit import kernel
 from ..compiler.types import COST_LIMIT, DONE, F64, I64, INT_MAX, OVERFLOW, PAUSED, U32, WORK, Mask
-from ..structures.adjacency import Adjacency, prefetch_arcs
+from ..structures.adjacency import Adjacency, add_lengths, prefetch_arcs
 from ..structures.heap import Heap, pop, push
 
 SIZE, TOO_FAR = 1, 2  # entries of `counters`
@@ -22,6 +22,7 @@ def settle_nodes(
     distance: I64,
     slot_to: U32,
     heap: Heap,
+    are_floats: bool,
     counters: I64,
     until: int,
 ) -> int:
@@ -37,12 +38,12 @@ def settle_nodes(
         prefetch_arcs(graph, heap.node[1])
         work += 8 + np.int64(first[node + 1]) - np.int64(first[node])
         for slot in range(np.int64(first[node]), np.int64(first[node + 1])):
-            other, offer = head[slot], here + weight[slot]
+            other, offer = head[slot], add_lengths(here, weight[slot], are_floats)
             if offer >= distance[other]:
                 continue
             if offer < -COST_LIMIT:
                 return OVERFLOW
-            if offer > COST_LIMIT:
+            if offer > COST_LIMIT and not are_floats:
                 counters[TOO_FAR] = 1
                 continue
             distance[other], slot_to[other] = offer, slot

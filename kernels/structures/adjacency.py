@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiler.jit import helper, kernel, prefetch
-from ..compiler.types import I64, U32
+from ..compiler.types import I64, NONE, U32
 
 
 class Adjacency(NamedTuple):
@@ -53,6 +53,15 @@ def adjacency(nodes: int, tail: U32, head: U32, weight: I64) -> tuple[Adjacency,
 
 
 @helper
+def add_lengths(one: int, other: int, are_floats: bool) -> int:
+    """Searches take floats as their bits, which keep their order unless they are negative."""
+    if not are_floats:
+        return one + other
+    total = np.int64(one).view(np.float64) + np.int64(other).view(np.float64)
+    return np.float64(total).view(np.int64)
+
+
+@helper
 def prefetch_arcs(graph: Adjacency, node: int) -> None:
     begin = np.int64(graph.first[node])
     prefetch(graph.head, begin)
@@ -77,6 +86,14 @@ def copy_renumbered(
     copy.first[len(node_at)] = count
     for slot in range(len(copy.head)):
         copy.head[slot] = number[copy.head[slot]]
+
+
+@kernel
+def name_slots(slots: U32, order: U32, arcs: I64) -> None:
+    """The arc at each slot, or -1 for NONE. `order` is empty if that is the slot's own number."""
+    for node in range(len(slots)):
+        slot = slots[node]
+        arcs[node] = -1 if slot == NONE else np.int64(order[slot] if len(order) else slot)
 
 
 @kernel

@@ -32,11 +32,9 @@ class Trees(NamedTuple):
     lowest_rank: I64  # one entry: all rings before it are empty
 
 
-def single_nodes(degree: U32, excess: I64) -> Trees:
-    branches = np.empty(len(excess), BRANCH)
-    branches["size"], branches["parent"] = degree + 1, NONE
+def empty_trees(excess: I64) -> Trees:
     links = np.arange(len(excess) + RANKS, dtype=np.uint32)
-    return Trees(branches, excess, links, links.copy(), np.zeros(1, np.int64))
+    return Trees(np.empty(len(excess), BRANCH), excess, links, links.copy(), np.zeros(1, np.int64))
 
 
 @helper

@@ -38,6 +38,7 @@ def close_to(expected):
 @pytest.mark.parametrize("metric", METRICS)
 @pytest.mark.parametrize("kind", CLOUDS)
 @pytest.mark.parametrize("shape", [(5, 7), (150, 150), (40, 700), (700, 40)])
+@pytest.mark.usefixtures("general_engines")
 def test_matchings(metric, kind, shape):
     x, y = clouds(kind, *shape)
     matrix = cdist(x, y, metric)
@@ -90,6 +91,7 @@ def test_options(options):
 @pytest.mark.parametrize("metric", METRICS)
 @pytest.mark.parametrize("kind", ["plane", "duplicates", "far away"])
 @pytest.mark.parametrize("option", [{}, {"surplus": True}, {"partial": True}])
+@pytest.mark.usefixtures("general_engines")
 def test_searching_a_tree_finds_what_a_scan_does(monkeypatch, metric, kind, option):
     x, y = clouds(kind, 330, 400)
     masses = {"supply": np.full(330, 60 if option else 40), "demand": np.full(400, 33)}
@@ -136,6 +138,7 @@ def test_nearly_coincident_points_do_not_list_all_pairs():
     assert not result.stats.breakdowns and result.stats.error_bound < 1e-10 * result.cost
 
 
+@pytest.mark.usefixtures("general_engines")
 def test_a_warm_start_after_the_points_move():
     x, centres = clouds("plane", 3000, 10)
     problem = MatchingProblem(weights=Distances(x, centres), row_degree=1, col_degree=300)

@@ -38,6 +38,7 @@ def test_large_weights_are_exact(method):
     assert min_weight_matching([[wide + 1, NO], [NO, wide + 2]], method=method).cost == 2 * wide + 3
 
 
+@pytest.mark.usefixtures("general_engines")
 def test_the_auction_does_not_bid_its_way_up_to_a_large_weight():
     block = np.array([[1, 2, 10**12, 0], [1, 3, 10**12, 0], [1, 4, 10**12, 0], [0, 0, 1, 1]])
     result = min_weight_matching(sparse.block_diag([sparse.csr_array(block)] * 500))

@@ -13,6 +13,8 @@ from fastflow import MatchingProblem, TransportProblem, VerificationError
 
 from ..instances import verified
 
+pytestmark = pytest.mark.usefixtures("general_engines")
+
 SIZE = 400
 
 

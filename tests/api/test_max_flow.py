@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import maximum_flow
 
 import fastflow
-from fastflow.engines.flow import max_flow
+from fastflow.engines.flow import two_trees
 
 from ..instances import verified
 
@@ -19,16 +19,11 @@ def scipy_value(tail, head, capacity, nodes):
 
 
 @pytest.mark.parametrize(
-    ("by_trees", "passes", "engines"),
-    [
-        (False, 0, {"push_relabel"}),
-        (True, 1000, {"search_trees"}),
-        (True, 0.5, {"search_trees", "push_relabel"}),
-    ],
+    ("passes", "engines"), [(60, {"two_trees"}), (0, {"two_trees", "max_flow", "push_relabel"})]
 )
-def test_each_engine_and_the_change_between_them(monkeypatch, by_trees, passes, engines):
-    monkeypatch.setattr(max_flow, "_has_short_paths", lambda *_: by_trees)
-    monkeypatch.setattr(max_flow, "PATH_PASSES", passes)
+def test_search_trees_and_the_engine_after_them(monkeypatch, passes, engines):
+    monkeypatch.setattr(two_trees, "PASSES", passes)
+    monkeypatch.setattr(two_trees, "START_WORK", 1000 * passes)
     ran = set()
     for seed in range(300):
         rng = np.random.default_rng(seed)
@@ -41,7 +36,7 @@ def test_each_engine_and_the_change_between_them(monkeypatch, by_trees, passes, 
         result = verified(fastflow.MaxFlowProblem(**arcs, source=0, sink=1))
         assert result.value == scipy_value(tail, head, capacity, nodes)
         ran |= set(result.stats.engines)
-    assert ran == engines | {"max_flow"}
+    assert ran == engines
 
 
 def segmentation(side):
@@ -58,18 +53,7 @@ def test_a_segmentation_is_cut_by_search_trees(unit):
     tail, head, capacity = segmentation(60)
     result = fastflow.max_flow(tail, head, capacity * unit, source=0, sink=1)
     assert result.value == pytest.approx(scipy_value(tail, head, capacity, 3602) * unit, 1e-12)
-    assert "search_trees" in result.stats.engines and result.stats.iterations == 0
-
-
-@pytest.mark.parametrize("direct", [0, 1])
-def test_both_halves_grow_trees_unless_an_arc_joins_the_hubs(direct):
-    arcs = zip(segmentation(200), (0, 1, 7), strict=True)
-    tail, head, capacity = (np.r_[column, [extra] * direct].astype(int) for column, extra in arcs)
-    problem = fastflow.MaxFlowProblem(tail=tail, head=head, capacity=capacity, source=0, sink=1)
-    one, two = (verified(problem, settings=fastflow.Settings(threads=n)) for n in (1, 2))
-    assert two.value == scipy_value(tail, head, capacity, 40_002)
-    assert (one.flow == two.flow).all()
-    assert ("two_sided_search_trees" in two.stats.engines) != direct
+    assert result.stats.attempts == (("search trees", None),)
 
 
 def test_a_wide_ring_is_used_before_the_narrow_arcs_across_it():

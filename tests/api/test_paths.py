@@ -110,7 +110,6 @@ def test_a_long_hidden_cycle(method):
 
 def test_plain_sweeps_answer_or_stand_aside(monkeypatch):
     monkeypatch.setattr("fastflow.dispatch.paths.CACHED_ARCS", 0)
-    monkeypatch.setattr("fastflow.dispatch.small.GRAPH_ARCS", 0)
     answers = [agree_on_paths(random_paths(seed)) for seed in range(1, 600, 2)]
     engines = [got.stats.engines for got in answers if hasattr(got, "stats")]
     assert engines.count(("bellman_ford",)) > 50
@@ -119,7 +118,6 @@ def test_plain_sweeps_answer_or_stand_aside(monkeypatch):
 
 @pytest.fixture
 def no_quick_labels(monkeypatch):
-    monkeypatch.setattr("fastflow.dispatch.small.GRAPH_ARCS", 0)
     monkeypatch.setattr(LabelCorrector, "advance", lambda *_: False)
 
 

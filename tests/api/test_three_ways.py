@@ -1,4 +1,4 @@
-"""Matrices by the short way, the matrix way and the arc-list way, against exact fractions.
+"""Matrices by the dense engines, by shortlists and as listed arcs, against exact fractions.
 
 FASTFLOW_CASES sets the number of cases for each kind of problem.
 """
@@ -28,8 +28,9 @@ from ..reduce.test_mixed_magnitudes import (
 )
 
 CASES = int(os.environ.get("FASTFLOW_CASES", 300))
+DENSE_ATTEMPTS = [(("dense paths", None),), (("dense simplex", None),)]
 WAYS = {
-    "short": ("auto", 2500),
+    "dense": ("auto", 2500),
     "matrix": ("combinatorial", 1),
     "matrix by ipm": ("ipm", 1),
     "arc list": ("combinatorial", 2500),
@@ -39,15 +40,17 @@ WAYS = {
 @pytest.fixture(params=WAYS)
 def way(request, monkeypatch):
     method, fewest = WAYS[request.param]
+    if request.param != "dense":
+        request.getfixturevalue("general_engines")
     monkeypatch.setattr(pair_costs, "FEWEST_ENTRIES", fewest)
     return request.param, method
 
 
 def assert_went_that_way(name, results):
     stats = [got.stats for got in results if not isinstance(got, Exception)]
-    short = sum(each.attempts == (("short way", None),) for each in stats)
+    dense = sum(each.attempts in DENSE_ATTEMPTS for each in stats)
     scanned = sum(each.matrix_scans > 0 for each in stats)
-    assert (short > len(stats) / 20) if name == "short" else not short
+    assert (dense > len(stats) / 4) if name == "dense" else not dense
     assert scanned == (len(stats) if name.startswith("matrix") else 0)
 
 

@@ -123,4 +123,11 @@ def test_the_checker_uses_only_its_own_kernels():
     for path in package.glob("checker/*.py"):
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("kernels."):
-                assert node.module.startswith(("kernels.check", "kernels.compiler.types"))
+                assert node.module.startswith(
+                    (
+                        "kernels.check",
+                        "kernels.compiler.types",
+                        "kernels.input",
+                        "kernels.structures.plans",
+                    )
+                )

@@ -70,6 +70,7 @@ def test_every_way_out_leads_down_the_table(table):
 
 
 @pytest.mark.parametrize("options", [{}, {"unmatched_cost": 50_000}])
+@pytest.mark.usefixtures("general_engines")
 def test_a_matching_reaches_the_auction_without_being_recognised(options, monkeypatch):
     monkeypatch.delattr(flow_traits, "sides_of")
     stats = fastflow.solve(replace(family("assign_random", 20_000), **options)).stats

@@ -16,6 +16,8 @@ from ..agreement import agree_on_matching
 from ..instances import family, verified
 from ..random_problems import random_matching
 
+pytestmark = pytest.mark.usefixtures("general_engines")
+
 
 def test_tiny_problems_against_the_oracle(monkeypatch):
     monkeypatch.setattr(flow_traits, "TINY_ARCS", 0)

@@ -62,8 +62,8 @@ def test_the_trees_hold_after_every_pivot(seed):
     network = random_network(seed)
     solution = Solution.cold(network)
     repair = Repair(network, solution, Run())
-    trees = free_trees.single_nodes(network.degree, repair.excess)
-    dual_simplex.rank_all(trees)
+    trees = free_trees.empty_trees(repair.excess)
+    dual_simplex.plant_single_nodes(repair.graph.first, trees)
     space, counters = dual_simplex.empty_workspace(30, 150), dual_simplex.new_counters()
     state = repair.graph, solution.potential, trees, space, counters
     while dual_simplex.pivot_to_balance(*state, counters[WORK] + 1) != DONE:
@@ -109,6 +109,7 @@ def test_the_next_row_takes_over_when_imbalances_fall_slowly(monkeypatch):
         (5, 2**59, "potentials or amounts left the range"),
     ],
 )
+@pytest.mark.usefixtures("general_engines")
 def test_numbers_beyond_its_range_go_to_another_engine(cost, amount, reason):
     chain = {"tail": np.arange(3), "head": np.arange(1, 4), "supply": [amount, 0, 0, -amount]}
     result = verified(fastflow.FlowProblem(**chain, cost=[cost] * 3), method="combinatorial")

@@ -11,6 +11,8 @@ from fastflow.engines.flow import few_columns
 from ..instances import verified
 from ..oracles import flow_optimum, incidence, outcome
 
+pytestmark = pytest.mark.usefixtures("general_engines")
+
 
 def thin_flow(seed):
     """With arcs between columns, parallel arcs, loops, ties and rows that need several arcs."""

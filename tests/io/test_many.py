@@ -4,6 +4,8 @@ import itertools
 import multiprocessing
 import os
 import signal
+import threading
+import warnings
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import replace
 
@@ -11,6 +13,7 @@ import numpy as np
 import pytest
 
 import fastflow
+from fastflow.io import many
 
 from ..instances import family, verified
 from ..oracles import outcome
@@ -58,10 +61,20 @@ def test_an_endless_stream_is_taken_a_few_at_a_time():
 
 def test_each_solve_takes_one_thread_and_its_own_time_limit():
     problem, reports = family("unit_grid", 200_000), []
-    (result,) = fastflow.solve_many([problem], progress=reports.append)
-    assert (result.stats.threads, [report.fraction for report in reports]) == (1, [1])
+    (result,) = fastflow.solve_many(iter([problem]), progress=reports.append)
+    assert (result.stats.threads, [report.value for report in reports]) == (1, [1])
     (late,) = fastflow.solve_many([problem], time_limit=0)
     assert isinstance(late, fastflow.TimeLimitError)
+
+
+def test_only_long_solves_go_to_other_threads(monkeypatch):
+    threads = []
+    monkeypatch.setattr(many, "solve", lambda *_, **__: threads.append(threading.current_thread()))
+    monkeypatch.setattr(many, "LONG", 60)
+    for size, is_here in ((10, True), (300, False)):
+        threads.clear()
+        list(fastflow.solve_many([fastflow.MatchingProblem(weights=np.ones((size, size)))] * 9))
+        assert [thread is threading.current_thread() for thread in threads] == [is_here] * 9
 
 
 def test_leaving_early_stops_the_solves_that_run():
@@ -85,7 +98,10 @@ class KillsItsFirstWorker:
         return self.values
 
 
-def test_a_dask_worker_killed_mid_batch_loses_nothing(dask, tmp_path):
+@pytest.mark.parametrize("large", [1, 10**6])
+def test_a_dask_worker_killed_mid_batch_loses_nothing(dask, tmp_path, monkeypatch, large):
+    monkeypatch.setattr(many, "LARGE", large)
+    dask.wait_for_workers(2)
     problems = [family("unit_grid", 2000, seed) for seed in range(12)]
     expected = [fastflow.solve(problem).cost for problem in problems]
     workers = set(dask.run(os.getpid).values())
@@ -93,6 +109,13 @@ def test_a_dask_worker_killed_mid_batch_loses_nothing(dask, tmp_path):
     problems[5] = replace(problems[5], cost=fatal)
     assert [result.cost for result in fastflow.solve_many(problems, dask)] == expected
     assert int(fatal.marker.read_text()) in workers
+
+
+def test_large_problems_stay_out_of_the_task_graph(dask):
+    weights = np.random.default_rng(0).random((1, 2_000_000))
+    with warnings.catch_warnings(action="error"):
+        (result,) = fastflow.solve_many([fastflow.MatchingProblem(weights=weights)], dask)
+    assert result.cost == weights.min()
 
 
 def side_by_side(parts):
@@ -129,6 +152,7 @@ def test_components_go_to_the_workers(executor):
         random_b_matching,
     ],
 )
+@pytest.mark.usefixtures("general_engines")
 def test_splitting_never_changes_the_answer(make):
     split = 0
     with ThreadPoolExecutor(2) as pool:

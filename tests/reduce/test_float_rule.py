@@ -5,14 +5,11 @@ FASTFLOW_CASES sets the number of cases for each kind of problem, and FASTFLOW_S
 
 import math
 import os
-from dataclasses import replace
 from fractions import Fraction
 
 import networkx as nx
 import numpy as np
 import pytest
-from scipy.spatial.distance import cdist
-from scipy.special import softmax
 
 import fastflow
 from fastflow import InfeasibleError, NegativeCycleError
@@ -20,13 +17,11 @@ from fastflow.problem.costs import choice
 
 from .. import exact, spread_numbers
 from ..exact import meant
-from ..instances import verified
 from ..oracles import bellman_ford, outcome
 from .test_mixed_magnitudes import (
     RESIDUE,
     assert_cut_is_short,
     assert_meets_the_amounts,
-    assert_rejected,
     dot,
     exact_arcs,
     exact_supply,

@@ -105,7 +105,7 @@ def assert_meets_the_amounts(flow, supply, arcs, optional, share):
 def is_spread(amounts):
     """Whether they are more than a few separate sizes, so that none must be kept apart."""
     sizes = np.unique([math.log2(abs(amount)) for amount in amounts if 0 < abs(amount) < math.inf])
-    return len(sizes) > 1 and (np.diff(sizes) < 21).any() or len(sizes) > 6
+    return (len(sizes) > 1 and (np.diff(sizes) < 21).any()) or len(sizes) > 6
 
 
 def agree_on_flow(problem, method):

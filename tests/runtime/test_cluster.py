@@ -47,6 +47,7 @@ def test_points_go_out_once_and_are_forgotten(dask, problem, monkeypatch):
     assert set(dask.run(parts_kept).values()) == {0}
 
 
+@pytest.mark.usefixtures("general_engines")
 def test_a_worker_killed_during_a_scan_loses_nothing(dask, monkeypatch):
     problem, workers = TransportProblem(cost=points(1400, 12)), dask.run(os.getpid)
     expected, submitted, submit = fastflow.solve(problem).cost, [], cluster.submit

@@ -119,6 +119,7 @@ def test_a_workers_warning_reaches_the_caller(tmp_path):
             assert isinstance(next(fastflow.solve_many([path], pool)), fastflow.InputWarning)
 
 
+@pytest.mark.usefixtures("general_engines")
 def test_dask_workers_that_share_a_process_keep_their_own_points():
     from distributed import Client
 

@@ -3,13 +3,13 @@
 It is a depth-first search that costs O(m), plus the length of each cycle that it empties.
 """
 
-from ...kernels.compiler.types import I64, U32
+from ...kernels.compiler.types import U32, Amounts
 from ...kernels.flow import acyclic
 from ...runtime.run import Run, without_state
 
 
-def cancel_cycles_of(nodes: int, tail: U32, head: U32, flow: I64, run: Run) -> None:
+def cancel_cycles_of(nodes: int, tail: U32, head: U32, flow: Amounts, run: Run) -> None:
     """Move `flow` towards zero until no cycle carries any. Each node's balance stays."""
-    state = tail, head, flow, acyclic.new_search(nodes, len(flow)), acyclic.new_counters()
+    state = flow, tail, head, acyclic.new_search(nodes, len(flow)), acyclic.new_counters()
     with without_state():
         run.drive(lambda until: acyclic.cancel_all_cycles(*state, until), state[-1])

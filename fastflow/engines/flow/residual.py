@@ -16,7 +16,7 @@ _SLOTS = Workspace()
 
 def residual_graph(network: Network, flow: I64, run: Run) -> Residual:
     first = np.zeros(network.nodes + 1, np.uint32)
-    np.cumsum(network.degree, out=first[1:])
+    np.add.accumulate(network.degree, out=first[1:])
     fits = max(network.max_abs_cost, network.max_capacity, 2 * network.arcs) <= NARROW_LIMIT
     slots = _SLOTS.empty(2 * network.arcs, NARROW_SLOT if fits and jit.COMPILES else SLOT)
     graph = Residual(first, slots, np.empty(network.arcs, np.uint32))

@@ -9,7 +9,6 @@ from ...graph.pairs import PairCosts
 from ...kernels.compiler.lanes import WIDTH, padded
 from ...kernels.compiler.types import F64, I64
 from ...kernels.matrix import nearest, nominating
-from ...problem.limits import require_room
 from ...runtime.run import Run
 
 NONE_LISTED = np.zeros(0, np.int64)
@@ -30,13 +29,6 @@ def union(*parts: I64) -> I64:
 
 def allowed(costs: PairCosts, entries: I64) -> I64:
     return entries[costs.at(entries) != np.inf]
-
-
-def all_pairs(costs: PairCosts) -> I64:
-    """All that are allowed."""
-    rows, cols = costs.shape
-    require_room(rows + cols, rows * cols)
-    return allowed(costs, np.arange(rows * cols))
 
 
 def nominate(

@@ -30,7 +30,7 @@ def _by_bands(graph: Digraph, source: int, potential: I64, run: Run) -> tuple[I6
     size = len(graph.tail) + graph.nodes
     near, far, counters = empty_heap(size), empty_heap(size), bands.new_counters()
     distance[source], far.key[0], far.node[0] = 0, -potential[source], source
-    state = graph.adjacency, potential, distance, slot_to, near, far, counters
+    state = graph.adjacency, potential, distance, slot_to, near, far, graph.are_floats, counters
     status = run.drive(
         lambda until: bands.settle_bands(*state, until), counters, BAND_PASSES * size
     )
@@ -45,7 +45,7 @@ def _by_heap(graph: Digraph, source: int, potential: I64, run: Run) -> tuple[I64
     heap.key[1] = -potential[source]
     heap.node[1] = source
     counters[dijkstra.SIZE] = 1
-    state = graph.adjacency, potential, distance, slot_to, heap, counters
+    state = graph.adjacency, potential, distance, slot_to, heap, graph.are_floats, counters
     if run.drive(lambda until: dijkstra.settle_nodes(*state, until), counters) == OVERFLOW:
         raise RangeError
     if counters[dijkstra.TOO_FAR]:

@@ -14,9 +14,23 @@ from ...kernels.structures import free_trees
 from ...kernels.structures.arcs import largest_size, sum_of_positives
 from ...kernels.structures.residual import Residual
 from ...runtime.run import Run
-from ..flow.residual import read_flow
+from ...runtime.team import ALONE
+from ..flow.residual import read_flow, residual_graph
 
 MOST_ALLOWANCES = 12  # Give up after this many allowances of work, however good the rate.
+
+
+def pivot_from_cold(network: Network, solution: Solution, run: Run, allowance: float) -> bool:
+    """With no look at the graph's shape first. `solution` changes only if it becomes optimal."""
+    attempt = solution.copy()
+    if network.has_negative_costs:
+        attempt.pin(network, ALONE)
+    excess = network.excess(attempt.flow) if network.has_negative_costs else network.supply.copy()
+    graph = residual_graph(network, attempt.flow, run)
+    is_optimal = pivot_dually(network, attempt, graph, excess, run, allowance)
+    if is_optimal:
+        solution.become(attempt)
+    return is_optimal
 
 
 def pivot_dually(
@@ -29,8 +43,8 @@ def pivot_dually(
     run.enter("dual_simplex")
     if max(network.max_abs_cost, largest_size(solution.potential)) > LIMIT:
         return run.give_up("costs are too large")
-    trees = free_trees.single_nodes(network.degree, excess)
-    dual_simplex.rank_all(trees)
+    trees = free_trees.empty_trees(excess)
+    dual_simplex.plant_single_nodes(graph.first, trees)
     space = dual_simplex.empty_workspace(network.nodes, network.arcs)
     counters, initial = dual_simplex.new_counters(), max(sum_of_positives(excess), 1)
 

@@ -106,7 +106,7 @@ def listed_arcs(problem: Problem, wanted: Listing | None, sink: Any = None) -> L
         return _of_matching(problem, wanted)
     if isinstance(problem, TransportProblem):
         with Run() as run:
-            data = transport_data(problem, run)
+            data = transport_data(problem).checked(run)
         sides = data.rows, data.cols
         edges = _allowed(data.source, sides, wanted) if data.source else data.all_edges
         return _of_flow(data.as_flow(edges), sides, edges)
@@ -155,11 +155,12 @@ def _of_flow(data: FlowData, sides: tuple[Nodes, ...], entry: I64) -> ListedArcs
 
 
 def _of_matching(problem: MatchingProblem, wanted: Listing | None) -> ListedArcs:
-    with Run() as run:
-        data = matrix_matching(problem, run) or matching_data(problem)
+    data = matrix_matching(problem) or matching_data(problem)
     sides = data.rows, data.cols
     if isinstance(data, MatrixMatching):
-        data = data.listing(_allowed(data.source, sides, wanted))
+        with Run() as run:
+            matrix = data.checked(run)
+        data = matrix.listing(_allowed(matrix.source, sides, wanted))
     return ListedArcs(
         sides=sides,
         tail=data.tail,

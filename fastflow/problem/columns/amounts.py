@@ -1,119 +1,141 @@
 """A flow's supplies and bounds, read together: as integers if they all are, and as floats."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from ...kernels.check.rule import AMOUNT_ERROR, measure_below
-from ...kernels.compiler.types import F64, INT_MAX, U32, Mask
+from ...kernels.check.rule import AMOUNT_ERROR, EPSILON, EXACT_IN_FLOATS, SUM_ERROR
+from ...kernels.compiler.types import F64, I64, INT_MAX, U32, Mask
+from ...kernels.input.decimals import find_divisor
+from ...kernels.input.floats import round_to_integers
 from ...support.lazy import cached_property
 from ..bounded_flow import BoundedFlow, Precision
-from .reading import SUM_ERROR, NumericColumn
-from .scale import EXACT_IN_FLOATS, WHOLE
+from .reading import NumericColumn
+from .scale import in_units
 
 # Larger floats count as this, so that sums stay finite. No answer may move as much.
 LARGEST_AMOUNT = 1e200
 
 
-@dataclass(frozen=True, kw_only=True)
 class Amounts:
     """Values are 0 on the arcs marked `unlimited` in capacity, or `free` of a lower bound."""
 
-    supply: NumericColumn
-    capacity: NumericColumn
-    lower: NumericColumn | None
-    unlimited: Mask | None
-    free: Mask | None
+    def __init__(
+        self,
+        supply: NumericColumn,
+        capacity: NumericColumn,
+        lower: NumericColumn | None,
+        unlimited: Mask | None,
+        free: Mask | None,
+    ) -> None:
+        self.supply, self.capacity, self.lower = supply, capacity, lower
+        self.unlimited, self.free = unlimited, free
+        bounds = lower or capacity
+        self.has_floats = supply.is_float or capacity.is_float or bounds.is_float
+        places = supply.places, capacity.places, bounds.places
+        self.are_decimals = None not in places
+        self.places: int = max(places) if self.are_decimals else 0  # type: ignore[type-var, assignment]
+        # Whole floats as bounds, such as those beside inf, still give an integer flow.
+        self.are_whole = self.are_decimals and not (supply.is_float or self.places)
 
-    @property
-    def _columns(self) -> list[NumericColumn]:
-        return [self.supply, self.capacity, *([] if self.lower is None else [self.lower])]
+    @cached_property
+    def per_unit(self) -> float:
+        """What makes them all whole numbers that floats hold, but for any huge bounds; or else 0.
 
-    @property
-    def has_floats(self) -> bool:
-        return any(part.is_float for part in self._columns)
+        That is a power of ten for short decimals. Other floats are often counts of some unit too,
+        such as minutes in hours. Many groups of those balance exactly, and as floats each would
+        leave a residue to route.
+        """
+        per_unit: float = 10**self.places
+        if not self.are_decimals:
+            columns = [part.as_floats for part in (self.supply, self.capacity, self.lower) if part]
+            unit, parts = min([part.smallest for part in columns]), 1
+            for part in columns:
+                parts = parts and part.epsilon == EPSILON and find_divisor(part.values, unit, parts)
+            per_unit = parts / unit if unit > 1 / LARGEST_AMOUNT else 0
+        most = (
+            EXACT_IN_FLOATS
+            if self.are_decimals
+            else 1 / (AMOUNT_ERROR * (self.supply.values.size + 1))
+        )
+        return per_unit if self.are_whole or self.supply.largest * per_unit < most else 0
 
-    @property
-    def are_whole(self) -> bool:
-        """Whole floats as bounds, such as those beside inf, still give an integer flow."""
-        return not self.supply.is_float and all(part.places == 0 for part in self._columns)
-
-    @property
-    def places(self) -> int:
-        """The decimal places that make all of them whole, or 0 if none do."""
-        places = [part.places for part in self._columns if part.places is not None]
-        return max(places) if len(places) == len(self._columns) else 0
+    def from_integers(self, flow: I64, integers: BoundedFlow) -> F64:
+        """A flow of that problem in the caller's units, and exactly at the bounds that it is at."""
+        floats = flow / self.per_unit
+        if not self.are_decimals:
+            np.copyto(floats, self.capacity.values, where=flow == integers.capacity)
+            if self.lower is not None:
+                np.copyto(floats, self.lower.values, where=flow == integers.lower)
+        return floats
 
     def as_integers(self, tail: U32, head: U32) -> BoundedFlow:
-        """They must be whole. Infinite and larger bounds become INT_MAX in size."""
-        lower = None
-        if self.lower is not None:
-            lower = _filled(WHOLE.nearest(self.lower.values), self.free, -INT_MAX)
+        """Times `per_unit`. Infinite and larger bounds become INT_MAX in size."""
+        lower = self.lower and _filled(self._in_integers(self.lower), self.free, -INT_MAX)
         return BoundedFlow(
             tail=tail,
             head=head,
-            supply=self.supply.values,
-            capacity=_filled(WHOLE.nearest(self.capacity.values), self.unlimited, INT_MAX),
+            supply=self._in_integers(self.supply),
+            capacity=_filled(self._in_integers(self.capacity), self.unlimited, INT_MAX),
             lower=lower,
             unlimited=self.unlimited,
         )
 
+    def _in_integers(self, part: NumericColumn) -> I64:
+        if self.are_decimals:
+            return (
+                in_units(part.as_floats.values, self.places)
+                if part.is_float or self.places
+                else part.values
+            )
+        units = np.empty(len(part.values), np.int64)
+        round_to_integers(part.as_floats.values, self.per_unit, units)
+        return units
+
     def as_floats(self, tail: U32, head: U32, places: int = 0) -> BoundedFlow:
         """In units of 10^-places, in which short decimals are whole and so exact."""
-        supply, capacity, lower = (_in_units(part, places) for part in self._floats)
-        capacity = _filled(capacity, self.unlimited, np.inf)
-        lower = np.minimum(_filled(lower, self.free, -np.inf), capacity)
-        columns = (supply, lower, capacity)
-        precision = self._precision
+        supply, lower, precision = _in_units(self.supply, places), None, self._precision
+        capacity = _filled(_in_units(self.capacity, places), self.unlimited, np.inf)
+        if self.lower is not None:
+            lower = np.minimum(_filled(_in_units(self.lower, places), self.free, -np.inf), capacity)
         if places:
+            columns = supply, precision.lower if lower is None else lower, capacity
             shares = map(_past_exact_range, columns, precision[:3])
-            precision = Precision(*shares, precision.bulk * 10.0**places)
+            precision = Precision(*shares, precision.bulk * 10.0**places, precision.largest)
         return BoundedFlow(
             tail=tail,
             head=head,
             supply=supply,
             capacity=capacity,
-            lower=None if self.lower is None else lower,
+            lower=lower,
             unlimited=self.unlimited,
             precision=precision,
         )
 
     @cached_property
-    def _floats(self) -> list[NumericColumn]:
-        lower = self.lower or NumericColumn(np.zeros(len(self.capacity.values), np.int64))
-        return [part.as_floats for part in (self.supply, self.capacity, lower)]
-
-    @cached_property
     def _precision(self) -> Precision:
-        supply, capacity, lower = self._floats
-        columns = supply, lower, capacity
-        shares = supply.amount_precision(SUM_ERROR), lower.amount_precision(1)
-        shares += (capacity.amount_precision(1),)
-        if not self.places:  # beside other floats, a short decimal is only its nearest float64
-            for part, own in zip(columns, shares, strict=True):
-                if part.places:
-                    own[part.values != np.floor(part.values)] = AMOUNT_ERROR
-        is_exact = not any(own.any() for own in shares)
-        if is_exact and not (self.places and any(map(self._passes_exact_range, columns))):
-            return Precision(*shares, bulk=0.0)
-        return Precision(*shares, bulk=min(map(_bulk_total, columns)))
-
-    def _passes_exact_range(self, part: NumericColumn) -> bool:
-        return bool(np.abs(part.values).max(initial=0) >= EXACT_IN_FLOATS / 10**self.places)
-
-
-def _bulk_total(part: NumericColumn) -> float:
-    """No amount of an exact column is part of a tail. A column of zeros sets no limit."""
-    total, _, smallest = measure_below(part.values, part.bulk[0])
-    return total if total and part.places is None else smallest
+        columns = [part.as_floats for part in (self.supply, self.capacity, self.lower) if part]
+        read = [
+            part.amount_precision(epsilons, not self.are_decimals)
+            for part, epsilons in zip(columns, (SUM_ERROR, 1, 1), strict=False)
+        ]
+        largest = max([share for _, share in read])
+        if (
+            self.places
+            and max([part.largest for part in columns]) >= EXACT_IN_FLOATS / 10**self.places
+        ):
+            largest = max(largest, AMOUNT_ERROR)
+        bulk = min([part.bulk_total for part in columns]) if largest else 0.0
+        lower = read[2][0] if self.lower else np.zeros(len(self.capacity.values))
+        return Precision(read[0][0], lower, read[1][0], bulk, largest)
 
 
 def _filled(values: np.ndarray, where: Mask | None, infinity: float) -> np.ndarray:
     return values if where is None else np.where(where, infinity, values)
 
 
-def _in_units(reading: NumericColumn, places: int) -> F64:
-    values = reading.values.clip(-LARGEST_AMOUNT, LARGEST_AMOUNT)
+def _in_units(part: NumericColumn, places: int) -> F64:
+    values = part.as_floats.values
+    if part.largest > LARGEST_AMOUNT:
+        values = values.clip(-LARGEST_AMOUNT, LARGEST_AMOUNT)
     return np.rint(values * 10.0**places) if places else values
 
 

@@ -12,8 +12,9 @@ import numpy.ma  # NumPy would load it during a first solve, which a fork might 
 
 from ...errors import InputError
 from ...kernels.compiler.types import INT_MAX, Mask
+from ...support.extremes import span
 from .indexes import is_default
-from .scale import as_decimals
+from .scale import widened
 
 Axes = Sequence[Any]  # the caller's labels along each dimension, as pandas has them
 
@@ -60,6 +61,8 @@ def plain(value: Any) -> Any:
 def as_array(value: Any, name: str) -> np.ndarray:
     if type(value) is np.ndarray:
         return value
+    if type(value) in (int, float):
+        return np.array(value)
     if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
         position = ", ".join(map(str, np.argwhere(np.ma.getmaskarray(value))[0]))
         raise InputError(f"{name}[{position}] is masked; every entry needs a value")
@@ -67,9 +70,10 @@ def as_array(value: Any, name: str) -> np.ndarray:
         array = np.asarray(_decoded(value))
     except (ValueError, TypeError) as error:
         raise InputError(f"{name} is not a rectangular array: {error}") from None
-    inexact = array.dtype.kind == "f" and not (np.abs(array) < np.float64(2**53)).all()
-    if inexact and isinstance(value, list | tuple):  # NumPy makes floats of [2**53 + 1, inf]
-        return np.array(value, dtype=object)
+    if array.dtype.kind == "f" and isinstance(value, list | tuple):
+        least, largest = span(array.ravel())
+        if not -(2**53) < least <= largest < 2**53:  # NumPy makes floats of [2**53 + 1, inf]
+            return np.array(value, dtype=object)
     return array
 
 
@@ -110,7 +114,7 @@ def _from_floats(given: np.ndarray, name: str, infinity: float | None, axes: Axe
             array = given.astype(f"f{min(given.itemsize, 8)}")
     rounded = given.itemsize > 8 and bool((array != given).any())
     finite = np.isfinite(array)
-    if finite.all():
+    if np.count_nonzero(finite) == array.size:
         return Numbers(array, None, rounded)
     if np.isnan(array).any():
         advice = "" if infinity is None else f"; {_meaning_of(infinity, name)}"
@@ -151,7 +155,7 @@ def _fits(whole: int) -> bool:
 
 def _lost_digits(entries: list[Any], values: np.ndarray) -> bool:
     """Whether the floats, read as short decimals if they all are, differ from the entries."""
-    as_written = as_decimals([values]) is not None
+    as_written = widened(values)[1] is not None
     for entry, value in zip(entries, values.tolist(), strict=True):
         if not isinstance(entry, float | np.floating) and not math.isinf(entry):
             is_decimal = as_written and not value.is_integer()
@@ -162,7 +166,7 @@ def _lost_digits(entries: list[Any], values: np.ndarray) -> bool:
 
 def as_costs(value: Any, name: str, infinity: float = math.inf) -> Numbers:
     """Numbers in which `infinity`, or a masked entry, forbids its pair or arc."""
-    if not np.ma.is_masked(value):
+    if type(value) is np.ndarray or not np.ma.is_masked(value):
         return as_numbers(value, name, infinity)
     values, infinite, rounded = as_numbers(value.filled(0), name, infinity)
     masked = np.ma.getmaskarray(value)
@@ -185,18 +189,19 @@ def _one_each(numbers: Numbers, name: str, size: int, unit: str) -> Numbers:
     values, infinite, rounded = numbers
     if values.ndim == 0:
         everywhere = None if infinite is None else np.ones(size, np.bool_)
-        repeated = np.full(size, values) if values else np.zeros(size, values.dtype)  # no memory
+        repeated = values.repeat(size) if values else np.zeros(size, values.dtype)  # no memory
         return Numbers(repeated, everywhere, rounded)
     if values.shape != (size,):
         found = f"{len(values)} entries" if values.ndim == 1 else f"shape {values.shape}"
         raise InputError(f"{name} has {found}, but there are {size} {unit}")
-    if not (values.flags.c_contiguous and values.flags.writeable and values.flags.aligned):
+    if not values.flags.carray:
         values = values.copy()  # kernels are compiled for one layout only
     return Numbers(values, infinite, rounded)
 
 
 def require_within(values: np.ndarray, name: str, limit: float, written: str) -> None:
-    if values.size and (values.max() > limit or values.min() < -limit):
+    least, largest = span(values)
+    if largest > limit or least < -limit:
         refuse(
             name, values, (values > limit) | (values < -limit), f"the limit is {written} in size"
         )
@@ -209,6 +214,6 @@ def counts(value: Any, name: str, size: int, unit: str, infinity: float | None =
         if (bad := (values != np.floor(values)) | (values >= np.float64(2**63))).any():
             refuse(name, values, bad, "it must be a whole number below 2^63", axes_of(value))
         values = values.astype(np.int64)
-    if values.min(initial=0) < 0:
+    if span(values)[0]:
         refuse(name, values, values < 0, "it must not be negative", axes_of(value))
     return Numbers(values, infinite)

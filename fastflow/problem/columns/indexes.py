@@ -44,4 +44,4 @@ def shared_index(ends: dict[str, Any], numbers: dict[str, Any]) -> Any:
                     f"one, or {name}.to_numpy() for the other"
                 )
         known[name] = index
-    return min(known.values(), key=is_default, default=None)
+    return min(known.values(), key=is_default) if known else None

@@ -15,6 +15,8 @@ from .arrays import as_array, refuse
 
 def label_column(value: Any, name: str) -> np.ndarray:
     """A one-dimensional array: int64 if every entry is a whole number, otherwise of objects."""
+    if type(value) is np.ndarray and value.ndim == 1 and value.dtype.kind == "i":
+        return np.ascontiguousarray(value, np.int64)
     if isinstance(value, Set | Mapping) or (isinstance(value, Collection) and not _is_array(value)):
         value = value if isinstance(value, str | bytes) else list(value)
     if isinstance(value, list):  # NumPy would make strings of [1, "a"], and rows of tuples

@@ -102,7 +102,9 @@ def names_of(frame: Any) -> list[str] | None:
 
 def degree_columns(names: Sequence[str] | None) -> list[int] | None:
     """The places of latitude and of longitude, if those are all that these columns hold."""
-    axes = [axis_of(name) for name in names or ()]
+    if not names:
+        return None
+    axes = [axis_of(name) for name in names]
     if len(axes) != 2 or set(axes) != set(DEGREE_AXES):
         return None
     return [axes.index(axis) for axis in DEGREE_AXES]

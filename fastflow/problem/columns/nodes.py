@@ -9,7 +9,9 @@ import numpy as np
 
 from ...errors import InputError
 from ...kernels.compiler.types import I64, U32
+from ...kernels.input.numbering import narrow_indices
 from ...runtime.team import ALONE, Team
+from ...support.extremes import span
 from ..limits import require_room
 from .arrays import Axes, Numbers, as_array, column, plain, refuse
 from .indexes import index_of, is_default
@@ -18,7 +20,7 @@ from .labels import label_column, number_labels
 DENSE_INDICES = 2**22  # beyond this many unused indices, the ends are surely labels
 
 
-@dataclass(frozen=True)
+@dataclass
 class Nodes:
     """With no `labels`, node i is called i. `argument` is the one that lists them."""
 
@@ -62,8 +64,9 @@ class Nodes:
 
     def find(self, names: np.ndarray, argument: str, scalar: bool = False) -> U32:
         """The indices of a `label_column`, all of whose names must be nodes."""
-        indices = self.positions(names, argument)
-        if len(indices) and indices.view(np.uint64).max() >= self.count:
+        indices, narrow = self.positions(names, argument), np.empty(len(names), np.uint32)
+        largest = narrow_indices(indices if indices.flags.carray else indices.copy(), narrow)
+        if len(indices) and not 0 <= largest < self.count:
             reason = f"it is not among the {self.argument}"
             if self.labels is None:
                 reason = f"it is out of range for {self.count} {self.argument}, numbered from 0"
@@ -73,7 +76,7 @@ class Nodes:
                 indices.view(np.uint64) >= self.count,
                 reason,
             )
-        return indices.astype(np.uint32)
+        return narrow
 
     def find_any(self, name: str, one: Any, many: Any) -> U32:
         """The nodes given as either `name` or its plural."""
@@ -81,6 +84,8 @@ class Nodes:
             raise InputError(f"give exactly one of {name} and {name}s")
         if many is not None:
             return self.find(self._chosen(many, f"{name}s"), f"{name}s")
+        if type(one) is int and self.labels is None and 0 <= one < self.count:
+            return np.array([one], np.uint32)
         if isinstance(one, list | set) or getattr(one, "ndim", 0) > 0:
             raise InputError(f"{name} must be one node; for several, use {name}s")
         return self.find(label_column([plain(one)], name), name, scalar=True)
@@ -120,7 +125,7 @@ class Nodes:
         is_mapping = isinstance(value, Mapping)
         where = f"{name}.keys()" if is_mapping else f"{name}.index"
         indices = self._keyed_by(keys, is_mapping, where).find(keys, where)
-        if len(np.unique(indices)) < len(indices):
+        if np.count_nonzero(np.bincount(indices)) < len(indices):
             refuse(where, keys, np.bincount(indices)[indices] > 1, "it appears twice")
         given = read(_Values(value) if is_mapping else value, name, len(keys), "keys", **options)
         values, infinite = (_scattered(part, indices, self.count) for part in given[:2])
@@ -181,6 +186,8 @@ def _scattered(part: np.ndarray | None, indices: U32, count: int) -> Any:
 
 def keys_of(value: Any, name: str) -> np.ndarray | None:
     """The keys of a mapping or the index of a pandas Series; None for a plain column."""
+    if type(value) is np.ndarray:
+        return None
     if isinstance(value, Mapping):
         return label_column(list(value), f"{name}.keys()")
     if (index := index_of(value)) is None or value.ndim != 1:
@@ -242,7 +249,7 @@ def listed_nodes(nodes: Any, argument: str) -> Nodes:
 
 
 def require_order(value: Any, name: str) -> None:
-    if isinstance(value, set | frozenset):
+    if isinstance(value, (set, frozenset)):
         raise InputError(f"{name} is a set, which has no order; pass a list")
 
 
@@ -262,7 +269,7 @@ def _index_count(columns: dict[str, np.ndarray], extra: np.ndarray | None, argum
     named = columns if extra is None else {**columns, "supply.keys()": extra}
     count, used = 0, sum(map(len, named.values()))
     for name, values in named.items():
-        if (highest := int(values.max(initial=-1))) >= DENSE_INDICES + 4 * used:
+        if (highest := span(values)[1] if len(values) else -1) >= DENSE_INDICES + 4 * used:
             fix = f"{argument}=numpy.unique(numpy.concatenate([{', '.join(columns)}]))"
             reason = (
                 f"as an index it implies that many {argument}. If these are labels, pass {fix}; "

@@ -3,30 +3,34 @@
 docs/limits.md states these rules for users. Solvers and the checker both take them from here.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ...kernels.check.rule import (
     AMOUNT_ERROR,
     EPSILON,
+    NARROW_EPSILON,
+    SEPARATE_BITS,
     bulk_of,
     find_bulk,
     measure_below,
     no_exponents,
 )
 from ...kernels.compiler.types import F64, I64, Mask
+from ...kernels.input import decimals
+from ...support.extremes import span
 from ...support.lazy import cached_property
 from .arrays import Numbers
-from .scale import SHORT_DIGITS, in_units, widened
+from .scale import in_units, widened
 
-NARROW_EPSILON = 2.0**-23  # of float32
-SUM_ERROR = 8  # in epsilons: masses are usually divided by their rounded sum
-FEW_BITS = 8  # a binary fraction this short, such as 1/1024, was not rounded by float32
+_EPSILONS = {size: float(np.finfo(f"f{size}").eps) for size in (2, 4, 8)}
 
 
-@dataclass(frozen=True)
+@dataclass
 class NumericColumn:
     """`values` are int64 or float64. If `places` is not None, they are those short decimals."""
 
@@ -41,7 +45,7 @@ class NumericColumn:
         if not numbers.is_float:
             return cls(numbers.values)
         values, places = widened(numbers.values)
-        epsilon = float(np.finfo(numbers.values.dtype).eps)
+        epsilon = _EPSILONS[numbers.values.itemsize]
         return cls(values, None if numbers.rounded else places, epsilon, numbers.rounded)
 
     @classmethod
@@ -64,21 +68,39 @@ class NumericColumn:
         """Numbers of the same kind: some of these, their negatives, or zeros."""
         return NumericColumn(values, self.places, self.epsilon, self.rounded, self.others)
 
-    @property
-    def is_float(self) -> bool:
-        return self.values.dtype == np.float64
+    def __post_init__(self) -> None:
+        self.is_float = self.values.dtype.kind == "f"
 
     @property
     def as_floats(self) -> "NumericColumn":
-        if self.is_float:
-            return self
+        return self if self.is_float else self._converted
+
+    @cached_property
+    def _converted(self) -> "NumericColumn":
         values = self.values.astype(np.float64)
-        rounded = any(float(whole) != whole for whole in self.values[abs(values) >= 2**53].tolist())
+        rounded = self.largest >= 2**53 and any(
+            float(whole) != whole for whole in self.values[abs(values) >= 2**53].tolist()
+        )
         return NumericColumn(values, 0, EPSILON, rounded)
 
     @cached_property
+    def span(self) -> tuple[Any, Any]:
+        """The least and the largest of these and 0."""
+        return span(self.values)
+
+    @property
     def has_negatives(self) -> bool:
-        return bool(self.values.min(initial=0) < 0)
+        return bool(self.span[0])
+
+    @property
+    def is_zero(self) -> bool:
+        return self.span == (0, 0)
+
+    @property
+    def largest(self) -> Any:
+        """In size."""
+        least, largest = self.span
+        return max(-least, largest)
 
     @cached_property
     def units(self) -> I64:
@@ -88,7 +110,27 @@ class NumericColumn:
     @cached_property
     def bulk(self) -> tuple[float, bool]:
         """A power of two above all but any stand-ins, and whether those below spread widely."""
+        _, largest, smallest = self._sizes
+        if self.others is no_exponents and 0 < largest < smallest * 2**SEPARATE_BITS / 2:
+            return math.ldexp(1.0, math.frexp(largest)[1]) if largest < 1e308 else math.inf, False
         return find_bulk(self.as_floats.values, self.others().copy())
+
+    @cached_property
+    def _sizes(self) -> tuple[float, float, float]:
+        return measure_below(self.as_floats.values, np.inf)
+
+    @property
+    def smallest(self) -> float:
+        """In size, but for zeros."""
+        return self._sizes[2]
+
+    @property
+    def bulk_total(self) -> float:
+        """Of the amounts that may have a tail. Exact ones have none, and zeros set no limit."""
+        total, largest, smallest = self._sizes
+        if self.places is not None or not total:
+            return smallest
+        return total if largest < self.bulk[0] else measure_below(self.values, self.bulk[0])[0]
 
     def finest(self, in_use: Mask) -> float:
         """The largest in use within the bulk, or else within the smallest size that is in use."""
@@ -128,29 +170,34 @@ class NumericColumn:
         """
         return np.maximum(self.weight_error, NumericColumn(self.values, None, EPSILON).weight_error)
 
-    def amount_precision(self, epsilons: float) -> F64:
-        """Each amount's error as a share of it. Positive and negative ones are judged apart."""
-        precision: F64 = self.inexact.astype(np.float64) * max(
-            epsilons * self.epsilon, AMOUNT_ERROR
-        )
-        if self.epsilon == EPSILON and self.places is None:
-            for side in (self.values > 0, self.values < 0):
-                if _were_narrow(self.values[side & (np.abs(self.values) < 2**53)]):
-                    precision[side & self.inexact] = epsilons * NARROW_EPSILON
-        return precision
+    def amount_precision(
+        self, epsilons: float, is_beside_floats: bool = False
+    ) -> tuple[F64, float]:
+        """Each amount's error as a share of it, and the largest share.
+
+        Positive and negative amounts are judged apart. Beside other floats, a short decimal is only
+        its nearest float64.
+        """
+        values, share = self.values, max(epsilons * self.epsilon, AMOUNT_ERROR)
+        has_huge = self.epsilon * self.largest >= 2
+        if self.places is not None:
+            precision = self.inexact * share if has_huge else np.zeros(len(values))
+            if self.places and is_beside_floats:
+                precision[values != np.floor(values)] = AMOUNT_ERROR
+            return precision, span(precision)[1] if has_huge or self.places else 0.0
+        shares = [share, share]
+        for place, sign in enumerate((-1, 1) if self.epsilon == EPSILON else ()):
+            if self.span[place] and decimals.find_were_narrow(values, sign):
+                shares[place] = epsilons * NARROW_EPSILON
+        precision = np.empty(len(values))
+        precision.fill(shares[1])
+        if shares[0] != shares[1]:
+            precision[values < 0] = shares[0]
+        return precision * self.inexact if has_huge else precision, max(shares)
 
 
 def _are_round(huge: F64, epsilon: float) -> bool:
     """Whether all, like 1e18, are exactly a short decimal times a power of ten."""
     itemsize = {EPSILON: 8, NARROW_EPSILON: 4}.get(epsilon, 2)
-    digits = SHORT_DIGITS[itemsize]
+    digits = decimals.SHORT_DIGITS[itemsize]
     return all(len(str(int(abs(value))).rstrip("0")) <= digits for value in np.unique(huge))
-
-
-def _were_narrow(values: F64) -> bool:
-    """Whether these float64 values are, to all appearances, widened float32 ones."""
-    bits = values.view(np.uint64)
-    if not len(values) or (bits & np.uint64(2**29 - 1)).any():
-        return False
-    is_long = (bits & np.uint64(2 ** (53 - FEW_BITS) - 1)).any()
-    return bool(is_long) and widened(values)[1] is None

@@ -48,14 +48,22 @@ def read_entries(given: Any, name: str, infinity: float, sides: tuple[Side, Side
         return Entries(rows, cols, row, col, weight, index)
     if hasattr(given, "tocoo"):
         rows, cols = matrix_sides(given, given.shape, name, sides)
-        matrix = given.tocoo(copy=False)
+        matrix = (
+            given
+            if given.format == "csr" and given.nnz == len(given.data)
+            else given.tocoo(copy=False)
+        )
         weight = cost_column(matrix.data, f"{name}.data", len(matrix.data), "entries", infinity)
         if has_padding(given):
             absent = matrix.data == 0
             absent |= False if weight.infinite is None else weight.infinite
             weight = weight._replace(infinite=absent)
-        row, col = matrix.row.astype(np.uint32), matrix.col.astype(np.uint32)
-        return Entries(rows, cols, row, col, weight)
+        if matrix.format != "csr":
+            return Entries(
+                rows, cols, matrix.row.astype(np.uint32), matrix.col.astype(np.uint32), weight
+            )
+        row = np.arange(rows.count, dtype=np.uint32).repeat(matrix.indptr[1:] - matrix.indptr[:-1])
+        return Entries(rows, cols, row, matrix.indices.astype(np.uint32), weight)
     dense = PointCosts.of(given, 1).as_matrix() if isinstance(given, Distances) else given
     array = dense if np.ma.is_masked(dense) else as_array(dense, name)
     array = array.reshape(0, 0) if array.shape == (0,) else array
@@ -127,6 +135,14 @@ def matrix_sides(
             f"{name} has shape {shape}; it must be a matrix or a tuple (row, col, weight)"
         )
     require_room(sum(shape), 0)
+    rows, cols = sides
+    is_bare = rows.listed is None and cols.listed is None and not hasattr(given, "columns")
+    if (
+        is_bare
+        and not isinstance(given, Distances)
+        and index_of(rows.amounts) is index_of(cols.amounts) is None
+    ):
+        return [Nodes(int(shape[0]), None, "rows"), Nodes(int(shape[1]), None, "cols")]
     require_only_costs(given, name)
     found = []
     for argument, side, size, index in zip(

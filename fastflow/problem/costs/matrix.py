@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from ...kernels.check.rule import NARROW_EPSILON
 from ...kernels.compiler.types import I64
 from ...kernels.matrix.cells import KINDS, Cells
 from ...runtime.run import Run
 from ...support.lazy import cached_property
 from ..columns.arrays import as_array, as_costs
-from ..columns.reading import NARROW_EPSILON
 from ..columns.scale import widened
+from .dense import flat_costs
 from .source import NO_SWAP, CostSource
 
 
@@ -19,31 +20,33 @@ class MatrixCosts(CostSource):
     def __init__(self, array: np.ndarray, sign: int, swap: tuple[float, float] = NO_SWAP) -> None:
         super().__init__(array.shape, array.dtype.kind == "f", sign, swap)
         self._array = array
+        self._argument: tuple[Any, str] = array, "cost"  # as given, and its name
 
     @classmethod
-    def of(cls, value: Any, name: str, sign: int, fewest: int, run: Run) -> "MatrixCosts | None":
-        """None if `value` is better listed: it is small, sparse, or holds Python objects."""
-        if isinstance(value, tuple) or hasattr(value, "tocoo"):
-            return None
-        if np.ma.is_masked(value):
-            if value.dtype.kind != "f":
+    def of(cls, value: Any, name: str, sign: int) -> "MatrixCosts | None":
+        """None if `value` is better listed: it is empty, sparse, or holds Python objects."""
+        array = value
+        if type(value) is not np.ndarray:
+            if isinstance(value, tuple) or hasattr(value, "tocoo"):
                 return None
-            value = value.filled(sign * np.inf)
-        array = as_array(value, name)
-        if array.ndim != 2 or array.size < fewest:
-            return None
-        if (readable := _readable(array)) is None:
+            if np.ma.is_masked(value) and value.dtype.kind != "f":
+                return None
+            array = as_array(value.filled(sign * np.inf) if np.ma.is_masked(value) else value, name)
+        if array.ndim != 2 or not array.size or (readable := _readable(array)) is None:
             return None
         source = cls(readable, sign)
-        if source.is_float:
-            source._require_numbers(value, name, run)
-        if readable.dtype == np.float32 and source.places:
-            return cls(_as_written(readable), sign)
+        source._argument = value, name
         return source
 
-    def _require_numbers(self, given: Any, name: str, run: Run) -> None:
-        if self.lowest(run) == -math.inf:
-            as_costs(given, name, self.sign * math.inf)  # names the entry
+    def as_matrix(self) -> np.ndarray:
+        return self._array
+
+    def checked(self, run: Run) -> "MatrixCosts":
+        if self.is_float and self.lowest(run) == -math.inf:
+            as_costs(*self._argument, self.sign * math.inf)  # names the entry
+        if self._array.dtype == np.float32 and self.places:
+            return MatrixCosts(flat_costs(self._array, 1, False).reshape(self.shape), self.sign)
+        return self
 
     @property
     def transposed(self) -> "MatrixCosts":
@@ -101,14 +104,7 @@ def _readable(array: np.ndarray) -> np.ndarray | None:
             return None
         holders = [kind for kind in holders if (kind.kind == "i") == is_integer]
         return array.astype(holders[0]) if holders else None
+    if array.flags.carray:
+        return array
     is_regular = all(stride >= 0 and not stride % array.itemsize for stride in array.strides)
     return array if is_regular and array.flags.aligned else np.array(array, order="C")
-
-
-def _as_written(decimals: np.ndarray) -> np.ndarray:
-    """float32 short decimals as float64 ones, which no scan could afford to work out."""
-    wide = decimals.astype(np.float64)
-    for narrow_row, row in zip(decimals, wide, strict=True):
-        finite = np.isfinite(narrow_row)
-        row[finite] = widened(narrow_row[finite])[0]
-    return wide

@@ -1,5 +1,6 @@
 """Distances between two clouds of points as a source of costs, worked out when they are read."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 from ...errors import InputError
 from ...graph.box_tree import BoxTree
 from ...graph.cloud import Cloud
-from ...kernels.compiler.lanes import padded
+from ...kernels.compiler.lanes import WIDTH, padded
 from ...kernels.compiler.types import (
     CITYBLOCK,
     EARTH_DIAMETER,
@@ -23,8 +24,9 @@ from ...kernels.compiler.types import (
 from ...kernels.matrix import distances
 from ...kernels.matrix.cells import POINTS, Cells
 from ...runtime.cluster import Portable
+from ...support.extremes import span
 from ...support.lazy import cached_property
-from ..columns.arrays import as_numbers, refuse
+from ..columns.arrays import as_array, as_numbers, refuse
 from ..columns.frames import coordinate_orders
 from ..limits import require_room
 from ..records import Distances
@@ -42,6 +44,7 @@ SEARCHED_POINTS = {1: 2_000, 2: 2_000, 3: 2_500}  # by dimensions: with fewer, a
 LONG_ROW = 256  # columns: from here on, a row's set-up no longer counts
 CACHED_BYTES, BLOCKED_DIMENSIONS = 2**19, 6  # with less of either, a block moves more than it saves
 BLOCK_ROWS = 32
+PRODUCT_DIMENSIONS = 48  # With so many, a matrix product beats working out the differences.
 
 
 class PointCosts(CostSource):
@@ -76,9 +79,40 @@ class PointCosts(CostSource):
         return cls(Cloud(x, metric), Cloud(y, metric), sign)
 
     def as_matrix(self) -> F64:
-        rows, cols = self.shape
+        """Not negated. In many dimensions it is a matrix product, which rounds a little more."""
+        (rows, cols), dimensions = self.shape, self._x.shape[1]
         require_room(rows + cols, rows * cols)
-        return self.at(np.arange(rows * cols)).reshape(rows, cols)
+        if not (rows and cols):
+            return np.empty(self.shape)
+        if dimensions >= PRODUCT_DIMENSIONS and self._metric != CITYBLOCK:
+            return self._by_product()
+        matrix, step = np.empty(rows * cols + WIDTH), max(CACHED_BYTES // 8 // cols, BLOCK_ROWS)
+        given = self._col_cloud.lanes, dimensions, self._metric, cols
+        for first in range(0, rows, step):
+            x = self._x[first : first + step].ravel()
+            distances.fill_block(x, *given, matrix[first * cols :])
+        return matrix[: rows * cols].reshape(rows, cols)
+
+    def _by_product(self) -> F64:
+        """From a point among them, so that little cancels. Whole numbers stay whole."""
+        centre = self._y[:: len(self._y) // BLOCK_ROWS + 1].mean(axis=0)
+        centre = np.ldexp(np.rint(np.ldexp(centre, 4 - self._size_bits)), self._size_bits - 4)
+        x, y = self._x - centre, self._y - centre
+        squares = np.concatenate([np.einsum("pa,pa->p", side, side) for side in (x, y)])
+        matrix, given = x @ y.T, (self._x.ravel(), self._y.ravel(), x.shape[1], self._metric)
+        distances.from_products(*given, squares, matrix.ravel())
+        return matrix
+
+    @property
+    def _size_bits(self) -> int:
+        """The binary order of a typical gap along an axis."""
+        return math.frexp(float(np.abs(self._x[0] - self._y[-1]).mean()))[1]
+
+    @property
+    def on_line(self) -> tuple[F64, F64, int] | None:
+        if self._x.shape[1] > 1 or self.sign < 0 or self._metric == HALF_SQUARED:
+            return None
+        return self._x.ravel(), self._y.ravel(), self._metric
 
     @cached_property
     def transposed(self) -> "PointCosts":
@@ -112,11 +146,6 @@ class PointCosts(CostSource):
 
         return cKDTree(self._x, leafsize=1).indices, cKDTree(self._y, leafsize=1).indices
 
-    def line_orders(self) -> tuple[I64, I64] | None:
-        if self._x.shape[1] > 1 or self.sign < 0 or self._swap != NO_SWAP:
-            return None
-        return self._x[:, 0].argsort(), self._y[:, 0].argsort()
-
     def cells(self) -> Cells:
         return Cells(
             address=self._x.ctypes.data,
@@ -140,7 +169,9 @@ class PointCosts(CostSource):
         block = np.empty((BLOCK_ROWS, padded(self.shape[1])))
         for first in range(begin, end, BLOCK_ROWS):
             x, step = self._x[first : min(first + BLOCK_ROWS, end)], block.strides[0]
-            distances.fill_block(x.ravel(), others, x.shape[1], self._metric, block.ravel())
+            distances.fill_block(
+                x.ravel(), others, x.shape[1], self._metric, step // 8, block.ravel()
+            )
             address = block.ctypes.data - first * step
             yield cells._replace(address=address, kind=0, row_bytes=step), first, first + len(x)
 
@@ -151,13 +182,19 @@ class PointCosts(CostSource):
 
 
 def _points(value: Any, name: str) -> F64:
-    """A copy in float64. A plain column is points on a line."""
-    given = as_numbers(value, name).values
+    """In float64. A plain column is points on a line."""
+    given = as_array(value, name)
+    if given.dtype.kind != "f" or given.itemsize > 8:  # floats are looked at once, below
+        given = as_numbers(value, name).values
     if given.ndim not in (1, 2) or (given.ndim == 2 and not given.shape[1]):
         raise InputError(f"{name} has shape {given.shape}; it must have a point in each row")
-    points = np.array(given, np.float64, order="C")
-    if (too_far := np.abs(points) > FARTHEST).any():
-        refuse(name, given, too_far, "the limit is 1e100 in size")
+    points = np.ascontiguousarray(given, np.float64)
+    if not (points.flags.writeable and points.flags.aligned):  # kernels take one layout only
+        points = points.copy()
+    least, largest = span(points.ravel())
+    if not -FARTHEST <= least <= largest <= FARTHEST:
+        as_numbers(value, name)  # names what is no number
+        refuse(name, given, np.abs(points) > FARTHEST, "the limit is 1e100 in size")
     if given.dtype.kind == "i" and (is_rounded := (given > 2**53) | (given < -(2**53))).any():
         refuse(name, given, is_rounded, "a float cannot hold it; move the origin nearer")
     return points[:, None] if points.ndim == 1 else points

@@ -15,7 +15,7 @@ from ...graph.box_tree import BoxTree
 from ...kernels.check.pairs import mark_cost_exponents
 from ...kernels.check.rule import EPSILON, no_exponents
 from ...kernels.compiler.types import F64, I64, INT_MAX, Mask
-from ...kernels.input.floats import MOST_PLACES
+from ...kernels.input.decimals import MOST_PLACES
 from ...kernels.matrix import cells
 from ...kernels.matrix.cells import Cells
 from ...runtime.cluster import Portable
@@ -23,6 +23,7 @@ from ...runtime.run import Run
 from ...support.lazy import cached_property
 from ..columns.reading import NumericColumn
 from ..columns.scale import widened
+from ..limits import require_room
 
 NO_SWAP = (math.inf, math.inf)
 
@@ -46,6 +47,14 @@ class CostSource(ABC):
 
     @abstractmethod
     def sampled(self, rows: Any, cols: Any) -> "CostSource": ...
+
+    @abstractmethod
+    def as_matrix(self) -> np.ndarray:
+        """All costs, not negated, and not yet `checked`."""
+
+    def checked(self, run: Run) -> "CostSource":
+        """Ready for scans, or an InputError. A dense engine needs neither, and gives up on NaN."""
+        return self
 
     @abstractmethod
     def cells(self) -> Cells: ...
@@ -72,8 +81,9 @@ class CostSource(ABC):
         """Orders of the rows and of the columns in which neighbours cost alike, if it knows any."""
         return None
 
-    def line_orders(self) -> tuple[I64, I64] | None:
-        """The rows and the columns from left to right, if costs are convex in the gap on a line."""
+    @property
+    def on_line(self) -> tuple[F64, F64, int] | None:
+        """Both sides' places and the metric, if costs are convex in the gap on a line."""
         return None
 
     @property
@@ -102,6 +112,11 @@ class CostSource(ABC):
         if self._swap != NO_SWAP:
             costs[costs == self._swap[0]] = self._swap[1]
         return costs
+
+    def allowed_entries(self) -> I64:
+        rows, cols = self.shape
+        require_room(rows + cols, rows * cols)
+        return np.flatnonzero(self.at(np.arange(rows * cols)) != np.inf)
 
     def lowest(self, run: Run) -> float:
         """The least cost. NaN counts as -inf."""

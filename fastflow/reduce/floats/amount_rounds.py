@@ -79,8 +79,9 @@ class AmountRounds:
             if not ledger.refine(WINDOW * owed):
                 raise TooFineError
             warm = Solution(ledger.target(ledger.capacity) * was_full, solution.potential)
-        is_exact = ledger.is_first and not missed
-        exact_cost = total * Scale(True, bits=ledger.bits).unit if is_exact else None
+        exact_cost = None
+        if total is not None and ledger.is_first and not missed:
+            exact_cost = total * Scale(True, bits=ledger.bits).unit
         return Routing(flow, solution.potential, missed, exact_cost)
 
     def _owed(self, ledger: Ledger, reduced: I64) -> float:
@@ -104,7 +105,7 @@ class AmountRounds:
 
     def _without_cycles(self, ledger: Ledger, change: I64, cost: I64, reduced: I64) -> I64:
         """The change, less what the whole flow would then send round cycles of tight arcs."""
-        if cost.min(initial=1) > 0 and ledger.problem.lower is None:
+        if np.count_nonzero(cost > 0) == len(cost) and ledger.problem.lower is None:
             return change
         problem, rest = self._problem, 0
         if not ledger.is_first or problem.lower is not None:
@@ -117,7 +118,8 @@ class AmountRounds:
 
     def _solve_round(
         self, ledger: Ledger, cost: I64, warm: Solution | None
-    ) -> tuple[Solution, int]:
+    ) -> tuple[Solution, int | None]:
+        """Also gives its exact cost and proves it, unless the last check will see all of that."""
         self._run.counts["amount_rounds"] += 1
         problem, solution = self._first_round if ledger.is_first else None, None
         try:
@@ -137,7 +139,8 @@ class AmountRounds:
             raise
         if ledger.is_first:
             self._first_round = problem
-        return solution, self._check(problem.with_costs(cost), solution)
+        is_alone = self._run.counts["amount_rounds"] == 1 and self._problem.precision.bulk  # type: ignore[union-attr]
+        return solution, None if is_alone else self._check(problem.with_costs(cost), solution)
 
 
 def _require_balanced(problem: BoundedFlow) -> None:

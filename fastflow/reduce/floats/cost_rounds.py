@@ -156,10 +156,6 @@ class CostRounds:
         except CostRangeError:
             return self._in_rounds(solver, 58 - self._nodes.bit_length())
 
-    @cached_property
-    def _range(self) -> tuple[Any, Any]:
-        return self._cost.values.min(initial=0), self._cost.values.max(initial=0)
-
     def _by_cheaper(
         self, cheaper: "CostRounds", solver: Solver[Solved], may_guess: bool
     ) -> Outcome[Solved] | None:
@@ -177,6 +173,8 @@ class CostRounds:
     def _without_stand_ins(self) -> "CostRounds | None":
         """A guess that the largest size is not needed."""
         cost = self._cost
+        if cost.places is None and cost.largest < cost.bulk[0]:
+            return None
         ordinary = floats.top_below_gap(cost.as_floats.values, no_exponents())
         if not cost.is_float:  # integers have no later rounds, so the ceiling must pass every path
             ordinary = min(ordinary, int(np.abs(cost.values[cost.values < 2**58]).max(initial=1)))
@@ -185,7 +183,7 @@ class CostRounds:
             return None
         else:
             ceiling = max(ordinary * STAND_IN_PATH, 0 if cost.places is None else 1)
-        return self._under(ceiling) if self._range[1] > ceiling >= -self._range[0] else None
+        return self._under(ceiling) if self._cost.span[1] > ceiling >= -self._cost.span[0] else None
 
     def _in_rounds(self, solver: Solver[Solved], width: int) -> Outcome[Solved]:
         if not self._upward:
@@ -215,7 +213,7 @@ class CostRounds:
     def _closer(self, answer: Answer, solver: Solver[Solved]) -> Outcome[Solved] | None:
         """Start again under a ceiling, if the costs in use are far below the largest."""
         _, ceiling, is_blind = answer.verdict
-        if not 0 < ceiling < self._range[1] / 2**SEPARATE_BITS:
+        if not 0 < ceiling < self._cost.span[1] / 2**SEPARATE_BITS:
             return None
         if is_blind and (roots := self._roots(ceiling)):
             ceiling = min(ceiling, solver(roots, None).verdict.ceiling or ceiling)
@@ -240,7 +238,7 @@ class CostRounds:
     def _first_round(self, width: int, upward: bool) -> CostRound:
         if (width, upward) not in self._first_rounds:
             values = self._cost.values
-            bits = bits_for(float(max(self._range[1], -self._range[0])), width)
+            bits = bits_for(float(max(self._cost.span[1], -self._cost.span[0])), width)
             whole, rest = np.zeros(len(values), np.int64), values.copy()
             floats.split_fractions(whole, rest, bits, upward)
             self._first_rounds[width, upward] = CostRound(values, whole, Scale(True, 0, bits), rest)

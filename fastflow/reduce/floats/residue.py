@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...kernels.check.rule import measure_below
 from ...kernels.compiler.types import F64, I64
 from ...kernels.input.ledger import SETTLED
 from ...problem.bounded_flow import BoundedFlow
@@ -14,7 +15,13 @@ LEAST_PENALTY = 4  # dropping a unit at both ends of an arc costs less
 def penalties_for_residue(problem: BoundedFlow, cost: np.ndarray, flow: F64) -> I64 | None:
     """Penalties that rise with the cost of the dear arcs, or None if residue costs nothing much."""
     assert problem.precision is not None
-    supply, usage = np.abs(problem.supply), flow - problem.floor.clip(0)
+    usage = flow if problem.lower is None else flow - problem.lower.clip(0)
+    if (
+        measure_below(usage, np.inf)[2]
+        > 3 * SETTLED * problem.precision.largest * measure_below(flow, np.inf)[0]
+    ):
+        return None  # no flow is faint
+    supply = np.abs(problem.supply)
     at_bound = np.where(flow == problem.capacity, problem.precision.capacity, 0)
     at_bound += np.where(flow == problem.floor, problem.precision.lower, 0)
     allowance = SETTLED * (supply @ problem.precision.supply + np.abs(flow) @ at_bound)

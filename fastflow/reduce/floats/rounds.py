@@ -8,21 +8,27 @@ from functools import partial
 
 import numpy as np
 
-from ...kernels.compiler.types import F64
-from ...kernels.compiler.types import COST_LIMIT
 from ...engines.flow.taming import least_potentials
 from ...errors import CostRangeError
 from ...graph.failures import CycleError
 from ...graph.network import Solution
-from ...kernels.check.rule import EPSILON, GAP, MARGIN, RESOLUTION, ceiling_for
-from ...kernels.compiler.types import I64, Mask
+from ...kernels.check.rule import (
+    EPSILON,
+    EXACT_IN_FLOATS,
+    GAP,
+    MARGIN,
+    RESOLUTION,
+    ceiling_for,
+    measure_below,
+)
+from ...kernels.compiler.types import COST_LIMIT, I64, Mask
 from ...kernels.input import floats
 from ...kernels.structures.arcs import largest_size
 from ...problem.bounded_flow import BoundedFlow
-from ...problem.columns.scale import EXACT_IN_FLOATS, WHOLE
+from ...problem.columns.scale import WHOLE
 from ...runtime.run import OutOfTimeError, Run, Start, without_state
+from ...support.extremes import span
 from ...support.lazy import cached_property
-from ...support.sums import float_dot
 from ..bounded import reductions_for, solve_bounded, solve_reduced
 from ..steps.costed import CostedFlow, Optimum
 from ..steps.driver import Step, WrongGuessError
@@ -41,11 +47,11 @@ def without_rounds(given: CostedFlow, run: Run, is_warm: bool) -> Step | None:
         return Solution(found.flow, scale.array(potential))
 
     def finish(found: Solution) -> Optimum:
-        if scale.is_float and np.abs(found.potential).max(initial=0) * 10**scale.places > most:
+        if scale.is_float and measure_below(found.potential, np.inf)[1] > most:
             raise WrongGuessError
         return Optimum(found.flow, found.potential)
 
-    most = EXACT_IN_FLOATS / 8  # a later step may shift the potentials
+    most = EXACT_IN_FLOATS / 8 / 10**scale.places  # a later step may shift the potentials
     return Step(
         problem,
         translate=lambda start: Solution(WHOLE.nearest(start.flow), scale.nearest(start.potential)),
@@ -83,8 +89,14 @@ class _Answer:
         costs, lower = self._costs, self._given.problem.lower
         amounts = self.flow, self.flow[:0] if lower is None else lower
         if costs.rest is None:
-            return floats.weigh_rounding(*amounts, costs.given, np.zeros(len(costs.given)), 0.0)
+            return floats.weigh_rounding(
+                *amounts, costs.given.astype(np.float64), np.zeros(len(costs.given)), 0.0
+            )
         return floats.weigh_rounding(*amounts, costs.given, costs.rest, costs.unit)
+
+    @property
+    def gross(self) -> float:
+        return self._sums[1]
 
     @cached_property
     def verdict(self) -> Verdict:
@@ -101,10 +113,10 @@ class _Answer:
         problem, costs, potential = self._given.problem, self._costs, self._potential
         if not (self._given.cost.is_float and len(potential)):
             return _anchored(problem, potential)
-        potential = _anchored(problem, potential - potential.max())
+        potential = _anchored(problem, potential - (span(potential)[1] or potential.max()))
         if costs.rest is None and largest_size(potential) <= EXACT_IN_FLOATS / 8:
             return potential
-        if np.abs(costs.potential(potential)).max() <= ceiling_for(self._sums[2]):
+        if max(map(abs, span(costs.potential(potential)))) <= ceiling_for(self._sums[2]):
             return potential
         most = np.zeros_like(potential)
         if costs.offset is not None:  # take back what the coarser rounds added in vain
@@ -134,35 +146,20 @@ class _Rounds:
                 self._amounts.route(np.zeros(self._given.problem.arcs, np.int64), None)
             raise
         potential, exact_cost = last.potential(answer.potential), None
-        if self._amounts and answer.exact_cost is None and last.offset is not None:
-            self._pin_residue(answer.flow, potential, last.unit)
         if answer.exact_cost is None and self._amounts:
             error += self._error_of_amounts(answer, potential)
         elif answer.exact_cost is not None and last.rest is None:
             exact_cost = answer.exact_cost * last.scale.unit
         return Optimum(answer.flow, potential, error, exact_cost)
 
-    def _pin_residue(self, flow: F64, potential: F64, unit: float) -> None:
-        """Residue differs from round to round, so it may lie on arcs that counted as settled."""
-        problem, cost = self._given.problem, self._given.cost.values
-        assert problem.precision is not None
-        start, end = potential[problem.tail], potential[problem.head]
-        with np.errstate(over="ignore", invalid="ignore"):
-            reduced = cost + (start - end)
-            is_tight = np.abs(reduced) <= unit + 2 * EPSILON * (np.abs(start) + np.abs(end))
-        bound = np.where(reduced > 0, problem.floor, problem.capacity)
-        is_residue = np.abs(flow - bound) <= problem.precision.residue(np.abs(flow).max())
-        np.copyto(flow, bound, where=is_residue & ~is_tight)
-
     def _error_of_amounts(self, answer: _Answer, potential: np.ndarray) -> float:
         """What the missed amounts are worth at these potentials, and the flow's own rounding."""
-        used = np.flatnonzero(answer.flow)
-        sizes = np.abs(self._given.cost.values[used].astype(np.float64))
-        gross = float_dot(sizes * EPSILON, np.abs(answer.flow[used]))
-        if not answer.missed:
-            return gross
-        spread = float(potential.max()) - float(potential.min())
-        return gross + answer.missed * spread + answer.missed * float(sizes.max(initial=0))
+        least, largest = span(potential)
+        dearest = float(self._given.cost.largest)
+        if answer.missed and dearest > self._given.cost.bulk[0]:  # leave out unused stand-ins
+            dearest = float(np.abs(self._given.cost.values[answer.flow != 0]).max(initial=0))
+        own = EPSILON * answer.gross
+        return own + answer.missed * (float(largest) - least + dearest) if answer.missed else own
 
     def _solve_round(self, costs: CostRound, before: _Answer | None) -> _Answer:
         start = None
@@ -187,5 +184,7 @@ class _Rounds:
         if start and start.flow is not None:
             warm = Solution(WHOLE.nearest(start.flow), start.potential)
         solution = solve_bounded(problem, self._run, warm)
-        total = Fraction(self._check(problem, solution)) if self._given.cost.is_float else None
+        is_plain = self._given.cost.places is None and self._run.counts["cost_rounds"] == 1
+        needs_proof = self._given.cost.is_float and not is_plain  # floats may not hold its proof
+        total = Fraction(self._check(problem, solution)) if needs_proof else None
         return Routing(solution.flow, solution.potential, 0.0, total)

@@ -5,9 +5,9 @@ goes down through the steps. An optimum, a failure or an interrupted solve's sta
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
+from ...errors import TooMuchFlowError
 from ...graph.failures import RangeError
 from ...graph.network import Solution
 from ...runtime.run import OutOfTimeError, Start
@@ -98,7 +98,7 @@ def _undo(step: Step, outcome: Any) -> Any:
     try:
         if step.restore is not _unchanged:
             restored = step.restore(Solution(outcome.flow, outcome.potential))
-            outcome = replace(outcome, flow=restored.flow, potential=restored.potential)
+            outcome.flow, outcome.potential = restored.flow, restored.potential
         return step.finish(outcome)
     except Exception as failure:
         return step.explain(failure)
@@ -109,6 +109,6 @@ def _restored_state(step: Step, state: Start | None) -> Start | None:
         return None
     try:
         restored = step.restore(Solution(state.flow, state.potential))
-    except RangeError:
+    except (RangeError, TooMuchFlowError):
         return None
     return Start(restored.potential, restored.flow)

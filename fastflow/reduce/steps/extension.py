@@ -25,7 +25,7 @@ def more_than(amount: Any) -> Any:
     return amount + 1 if isinstance(amount, int) or not amount else 2 * amount
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(kw_only=True)
 class Extension:
     """New arcs, each between an old node and a new one, and the new nodes' supplies."""
 

@@ -8,7 +8,7 @@ from ...kernels.compiler.types import I64, INT_MAX, Mask
 from ...problem.bounded_flow import BoundedFlow
 
 
-@dataclass(frozen=True)
+@dataclass
 class Twins:
     """The arcs `forward` were split. Their reverses follow the `arcs` that the caller gave."""
 

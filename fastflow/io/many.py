@@ -1,23 +1,26 @@
 """Many problems at once, on threads, processes or a Dask cluster."""
 
+import math
 import os
-import threading
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Iterable, Iterator, Sized
 from dataclasses import replace
 from functools import partial
+from time import perf_counter
 from typing import Any, NamedTuple
 
 from ..api.solve import solve
 from ..errors import FastflowError, InputError, InputWarning
-from ..problem.records import Problem
-from ..runtime.executors import require_executor, submit, worker_count
-from ..runtime.run import ProgressOption, Run, abandoned
+from ..problem.records import Distances, Problem
+from ..runtime.executors import require_executor, submit, submit_large, worker_count
+from ..runtime.in_order import in_order, in_threads
+from ..runtime.run import ProgressOption, Run
 from ..settings import Settings
 from ..support.input_warnings import collecting, warn
 from ..support.machine import usable_cores
 from .reading import read
+
+LARGE = 50_000  # arcs or entries; so many take over a millisecond to solve, and a megabyte to send
+LONG = 0.001  # seconds; a shorter solve holds Python's lock too much of the time to share a core
 
 
 def solve_many(
@@ -39,9 +42,10 @@ def solve_many(
     problems : iterable
         Problem records, or paths that the workers `read`.
     executor : concurrent.futures.Executor or distributed.Client, optional
-        By default, one local thread for each usable core. It is left running.
+        It is left running. By default, each usable core gets a thread, and problems that take
+        less than a millisecond stay in the caller's own.
     method, time_limit, warm_start, settings
-        See `solve`. They apply to each problem, and ``settings.threads`` defaults to 1.
+        See `solve`. They apply to each problem, and by default the problems share the cores.
     progress : bool or callable
         Reports the problems done.
 
@@ -62,13 +66,55 @@ def solve_many(
         )
     require_executor(executor)
     run = Run(method, time_limit, progress, settings)
-    settings = replace(run.settings, threads=run.settings.threads or 1)
+    cores = usable_cores()
+    at_once = len(problems) if executor is None and isinstance(problems, Sized) else cores
+    threads = run.settings.threads or max(cores // max(at_once, 1), 1)
+    settings = replace(run.settings, threads=threads)
     task = partial(
         _solve_one, method=method, time_limit=time_limit, warm_start=warm_start, settings=settings
     )
     if executor is None:
-        return _counted(in_threads(task, problems, usable_cores()), problems, run)
-    return _counted(_in_order(task, problems, executor, worker_count(executor)), problems, run)
+        pace = _Pace(task)
+        return _counted(in_threads(pace.solve, problems, cores, pace.is_long), problems, run)
+
+    def start(problem: Any) -> Any:
+        return (submit_large if _size_of(problem) >= LARGE else submit)(executor, task, problem)
+
+    return _counted(in_order(start, problems, worker_count(executor)), problems, run)
+
+
+def _size_of(problem: Any) -> int:
+    """About how many arcs or entries it has, by a glance at its costs; or else 0."""
+    fields = getattr(problem, "__dict__", {})
+    costs = fields.get("tail", fields.get("weights", fields.get("cost")))
+    if isinstance(costs, Distances):
+        return _length(costs.x) * _length(costs.y)
+    if isinstance(costs, tuple) and costs:
+        costs = costs[0]
+    if hasattr(costs, "shape"):
+        return getattr(costs, "nnz", None) or math.prod(costs.shape)
+    return _length(costs)
+
+
+def _length(column: Any) -> int:
+    return len(column) if isinstance(column, Sized) and getattr(column, "ndim", 1) else 0
+
+
+class _Pace:
+    """Tells which problems are worth another thread, by their size and the last one's time."""
+
+    def __init__(self, task: Any) -> None:
+        self._task, self._seconds = task, 0.0
+
+    def is_long(self, problem: Any) -> bool:
+        is_file = not isinstance(problem, Problem)
+        return self._seconds > LONG or is_file or _size_of(problem) >= LARGE
+
+    def solve(self, problem: Any) -> Any:
+        start = perf_counter()
+        outcome = self._task(problem)
+        self._seconds = perf_counter() - start
+        return outcome
 
 
 class _Outcome(NamedTuple):
@@ -103,50 +149,3 @@ def _after_its_warnings(outcome: _Outcome) -> Any:
     except InputWarning as error:  # the caller's filter makes it this problem's failure
         return error
     return outcome.value
-
-
-def in_threads(task: Callable[[Any], Any], items: Iterable[Any], threads: int) -> Iterator[Any]:
-    """Each item's value or exception, in order. Leaving early stops the solves still running."""
-    stop = threading.Event()
-    with ThreadPoolExecutor(threads, "fastflow", abandoned.set, (stop,)) as pool:
-        try:
-            yield from _in_order(task, items, pool, threads)
-        finally:
-            stop.set()
-
-
-def _in_order(
-    task: Callable[[Any], Any], items: Iterable[Any], executor: Any, workers: int
-) -> Iterator[Any]:
-    pending: deque[Any] = deque()
-    try:
-        try:
-            for item in items:
-                pending.append(_submitted(executor, task, item))
-                if len(pending) > 2 * workers:
-                    yield _outcome(pending.popleft())
-        except Exception:  # the caller's iterator failed: what it gave before still counts
-            while pending:
-                yield _outcome(pending.popleft())
-            raise
-        while pending:
-            yield _outcome(pending.popleft())
-    finally:
-        for future in pending:
-            future.cancel()
-
-
-def _submitted(executor: Any, task: Callable[[Any], Any], item: Any) -> Any:
-    try:
-        return submit(executor, task, item)
-    except Exception as error:  # a broken pool, or a problem that cannot be sent
-        failed: Future[Any] = Future()
-        failed.set_exception(error)
-        return failed
-
-
-def _outcome(future: Any) -> Any:
-    try:
-        return future.result()
-    except Exception as error:
-        return error

@@ -1,0 +1,43 @@
+"""An assignment on listed edges, by shortest augmenting paths in floats (Tomizawa, 1971).
+
+A row costs one Dijkstra search, O(m log m) at worst, but most end at once. Duals only grow as far
+as the costs in use call for, so a wide spread of costs loses no digits.
+"""
+
+import numpy as np
+
+from ...kernels.compiler.types import DONE, F64, I64, NONE, U32
+from ...kernels.dense import listed
+from ...kernels.structures.adjacency import count_by_tail, grouped_by_node
+from ...kernels.structures.heap import empty_heap
+from ...runtime.run import Run
+from ...support.sizes import START_WORK
+
+PASSES = 40  # Give up after this many passes over the edges, which is about what the auction costs.
+
+
+def match_by_paths(
+    rows: int, row: U32, col: U32, cost: F64, penalty: F64, run: Run
+) -> tuple[I64, F64] | None:
+    """The edges used, and the duals. Columns follow the rows, and are all optional or as many."""
+    run.enter("listed_paths")
+    first, order, nodes = np.zeros(rows + 1, np.uint32), None, len(penalty)
+    if not count_by_tail(row, first):
+        order = grouped_by_node(rows, row)[1]
+        row, col, cost = row.take(order), col.take(order), cost.take(order)
+    edges, (used, reached_by, touched) = (
+        listed.Edges(first, row, col, cost, penalty),
+        np.empty((3, nodes), np.uint32),
+    )
+    state = listed.State(
+        np.empty(nodes), used, np.empty(nodes), reached_by, touched, empty_heap(len(row))
+    )
+    counters, budget = listed.new_counters(), PASSES * len(row) + START_WORK
+    if (
+        run.drive(lambda until: listed.match_rows(edges, state, counters, until), counters, budget)
+        != DONE
+    ):
+        run.give_up("the paths are long, or a row has none")
+        return None
+    chosen = used[:rows][used[:rows] != NONE]
+    return chosen if order is None else order.take(chosen), state.dual

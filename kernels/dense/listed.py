@@ -1,0 +1,117 @@
+"""An assignment on listed edges, by shortest augmenting paths with a heap, in floats.
+
+Penalties work as in `assignment.py`. Distances are never negative, so their bits order them.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compiler.jit import helper, kernel
+from ..compiler.types import DONE, F64, I64, NONE, PAUSED, STUCK, U32, WORK
+from ..structures.heap import Heap, pop, push
+
+NEXT_ROW = WORK + 1  # an entry of `counters`
+
+
+class Edges(NamedTuple):
+    """Each row's lie from `first` on. Rows and columns are numbered together."""
+
+    first: U32
+    row: U32
+    col: U32
+    cost: F64
+    penalty: F64  # inf for a node that must be matched
+
+
+class State(NamedTuple):
+    dual: F64
+    edge: U32  # that a node uses, or NONE
+    distance: F64  # of a column; inf between searches
+    reached_by: U32
+    touched: U32
+    heap: Heap
+
+
+def new_counters() -> I64:
+    return np.zeros(NEXT_ROW + 1, np.int64)
+
+
+@helper
+def _begin(edges: Edges, state: State) -> None:
+    """An optional column starts at its penalty, and any other at its least cost."""
+    for node in range(len(state.dual)):
+        state.dual[node], state.edge[node], state.distance[node] = edges.penalty[node], NONE, np.inf
+    for edge in range(len(edges.col)):
+        col = edges.col[edge]
+        if edges.penalty[col] == np.inf and edges.cost[edge] < state.dual[col]:
+            state.dual[col] = edges.cost[edge]
+
+
+@helper
+def _place(edges: Edges, state: State, start: int) -> int:
+    """Returns the work done, or -1 if the row has no path to a free column."""
+    dual, used, distance, reached_by, touched, heap = state
+    dual[start] = edges.penalty[start]
+    for edge in range(edges.first[start], edges.first[start + 1]):
+        dual[start] = min(dual[start], edges.cost[edge] - dual[edges.col[edge]])
+    row, reach, count, size, work = start, 0.0, 0, 0, 0
+    end, horizon = -1, np.inf  # the nearest free column, or row that may stay out
+    while True:
+        if reach + (edges.penalty[row] - dual[row]) < horizon:
+            end, horizon = row, reach + (edges.penalty[row] - dual[row])
+        for edge in range(edges.first[row], edges.first[row + 1]):
+            col = edges.col[edge]
+            offer = reach + max(edges.cost[edge] - dual[col] - dual[row], 0.0)
+            if offer < horizon and offer < distance[col]:
+                touched[count], count = col, count + (distance[col] == np.inf)
+                distance[col], reached_by[col] = offer, edge
+                if used[col] == NONE:
+                    end, horizon = np.int64(col), offer
+                else:
+                    size = push(heap, size, np.float64(offer + 0.0).view(np.int64), col)
+        work += 8 + np.int64(edges.first[row + 1]) - np.int64(edges.first[row])
+        while size and np.int64(heap.key[1]).view(np.float64) != distance[heap.node[1]]:
+            size = pop(heap, size)
+        if not size or distance[heap.node[1]] >= horizon:
+            break
+        reach, row = distance[heap.node[1]], np.int64(edges.row[used[heap.node[1]]])
+        size = pop(heap, size)
+    if end < 0:
+        return -1
+    dual[start] += horizon
+    for col in touched[:count]:
+        if distance[col] < horizon:
+            dual[col] -= horizon - distance[col]
+            dual[edges.row[used[col]]] += horizon - distance[col]
+        distance[col] = np.inf
+    if end < len(edges.first) - 1:
+        freed, used[end] = used[end], NONE
+        end = -1 if freed == NONE else np.int64(edges.col[freed])
+    while end >= 0:
+        edge = used[end] = reached_by[end]
+        freed, used[edges.row[edge]] = used[edges.row[edge]], edge
+        end = -1 if freed == NONE else np.int64(edges.col[freed])
+    return work
+
+
+@kernel
+def match_rows(edges: Edges, state: State, counters: I64, until: int) -> int:
+    """Columns must all be optional, or as many as the rows."""
+    rows = len(edges.first) - 1
+    if not counters[NEXT_ROW]:
+        _begin(edges, state)
+    while counters[NEXT_ROW] < rows:
+        if counters[WORK] >= until:
+            return PAUSED
+        work = _place(edges, state, counters[NEXT_ROW])
+        if work < 0:
+            return STUCK
+        counters[WORK] += work
+        counters[NEXT_ROW] += 1
+    for row in range(rows):  # anew, without the searches' drift
+        edge = state.edge[row]
+        state.dual[row] = (
+            edges.penalty[row] if edge == NONE else edges.cost[edge] - state.dual[edges.col[edge]]
+        )
+    return DONE

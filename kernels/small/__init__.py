@@ -1,1 +1,0 @@
-"""Whole small problems, each in one call."""

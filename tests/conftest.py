@@ -22,4 +22,4 @@ def general_engines(monkeypatch):
     monkeypatch.setattr("fastflow.api.matching.dense_matching", lambda *_: None)
     monkeypatch.setattr("fastflow.api.transport.dense_transport", lambda *_: None)
     monkeypatch.setattr("fastflow.api.matching.by_paths", lambda *_: None)
-    monkeypatch.setattr("fastflow.dispatch.flow_traits.FlowCase.is_tiny", False)
+    monkeypatch.setattr("fastflow.reduce.flows.by_float_pivots", lambda *_, **__: None)

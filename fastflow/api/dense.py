@@ -11,6 +11,7 @@ from ..kernels.compiler.types import F64, I64
 from ..kernels.structures.plans import ERROR, HEADER, PAIRS, PIVOTS, POWER, READING
 from ..problem.costs.dense import Masses, flat_costs, free_penalties, masses_of, one_each, turned
 from ..runtime.run import Run
+from ..support.extremes import span
 
 TALL = 2  # A transport with over twice as many rows as columns is turned, to price longer rows.
 
@@ -71,7 +72,7 @@ def assigned(matrices: np.ndarray, sign: int, penalty: F64 | None = None) -> Pla
         is_turned = rows > cols
         rows, cols = (cols, rows) if is_turned else (rows, cols)
         penalty = free_penalties(rows, cols, (False, rows < cols))
-    elif is_turned := math.inf in penalty[rows:]:
+    elif is_turned := span(penalty[rows:])[1] == math.inf:
         if math.inf in penalty[:rows]:
             return None
         rows, cols, penalty = cols, rows, turned(penalty, rows)

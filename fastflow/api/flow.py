@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..checker.flows import FlowClaim, check_flow, check_round
-from ..errors import CostRangeError, VerificationError
+from ..errors import CostRangeError, FloatRangeError, VerificationError
 from ..graph.failures import CutError, CycleError
 from ..graph.network import Solution
 from ..problem.flows import FlowData, flow_data
@@ -18,6 +18,8 @@ from ..settings import Settings
 from ..warm_start import State
 from . import explain
 from .resuming import as_state, resumable
+
+SPOILT = "rounding spoilt the proof of a flow in floats, so integers take over"
 
 
 def min_cost_flow(
@@ -203,7 +205,7 @@ def solve_flow(problem: FlowProblem | MaxFlowProblem, run: Run, warm_start: Any)
     try:
         with resumable(run, *shape, state):
             answer = _without_costs(data, run) if plain_max_flow.is_plain(data, run) else None
-            answer = answer or proven_flow(data, optimal_flow(data, start, run, check_round), run)
+            answer = answer or solved_flow(data, start, run)
     except CutError as error:
         raise explain.infeasible_flow(data, error.cut) from None
     except CycleError as cycle:
@@ -233,9 +235,22 @@ def _without_costs(data: FlowData, run: Run) -> Optimum | None:
         except VerificationError:
             if data.amounts.are_decimals:
                 raise
-            run.breakdown("rounding spoilt the proof of a flow in floats, so integers take over")
+            run.breakdown(SPOILT)
     optimum = plain_max_flow.by_pushing(data, run) if data.amounts.are_whole else None
     return optimum and proven_flow(data, optimum, run)
+
+
+def solved_flow(data: FlowData, start: Solution | None, run: Run) -> Optimum:
+    """With its proof. Floats go first, where rounds of integers would cost more."""
+    in_floats = not start and run.method in ("auto", "combinatorial") and run.executor is None
+    optimum = optimal_flow(data, start, run, check_round, in_floats)
+    try:
+        return proven_flow(data, optimum, run)
+    except (VerificationError, FloatRangeError):
+        if not optimum.is_rounded:
+            raise
+    run.breakdown(SPOILT)
+    return proven_flow(data, optimal_flow(data, start, run, check_round), run)
 
 
 def proven_flow(data: FlowData, optimum: Optimum, run: Run) -> Optimum:
@@ -248,6 +263,7 @@ def proven_flow(data: FlowData, optimum: Optimum, run: Run) -> Optimum:
         explain.require_finite("costs", worth.totals.cost)
     optimum.cost = worth.totals.cost if optimum.exact_cost is None else float(optimum.exact_cost)
     optimum.value = worth.value if optimum.value is None else optimum.value
-    optimum.error = max(optimum.error, worth.totals.gap * (not data.amounts.are_decimals))
+    if optimum.is_rounded or not data.amounts.are_decimals:
+        optimum.error = max(optimum.error, worth.totals.gap)
     worth.confirm(optimum.cost, optimum.value)
     return optimum

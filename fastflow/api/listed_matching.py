@@ -18,11 +18,15 @@ from ..kernels.check.rule import (
     EPSILON,
     EXACT_IN_FLOATS,
     GAP,
+    MARGIN,
     POTENTIAL_ERROR,
     RESOLUTION,
+    exponents_of,
     measure_below,
+    no_exponents,
 )
 from ..kernels.compiler.types import F64, I64, Mask
+from ..problem.columns.reading import NumericColumn
 from ..problem.costs.dense import free_penalties, turned
 from ..problem.matchings import MatchingData
 from ..reduce.matchings import MatchingAnswer, UnmetDegreesError, optimal_matching
@@ -69,9 +73,11 @@ def by_paths(data: MatchingData, run: Run) -> tuple[MatchingAnswer, Any] | None:
         )
     run.note("methods", "combinatorial")
     with run.attempt("listed paths"), without_state():
-        found = match_by_paths(
-            cols if is_turned else rows, *ends, cost.as_floats.values, penalty, run
+        has_tail = (
+            cost.places is None and cost.bulk[1] and not (cost.has_negatives or data.penalties)
         )
+        given = cols if is_turned else rows, ends[0], ends[1], cost.as_floats.values, penalty
+        found = match_by_paths(*given, MARGIN * GAP / 2 * has_tail, run)
         if found is None:
             return None
         count, dual = np.zeros(len(data.tail), np.int64), found[1]
@@ -99,7 +105,8 @@ def proved_in_floats(
     if cost.places is not None:
         is_sharp = largest * 10.0**cost.places < EXACT_IN_FLOATS
     else:
-        paid = cost.with_values(paid_costs(data, count))
+        others = partial(exponents_of, cost.values) if cost.others is no_exponents else cost.others
+        paid = NumericColumn(paid_costs(data, count), None, others=others)
         is_sharp = POTENTIAL_ERROR * largest <= RESOLUTION * paid.finest(paid.values != 0)
     if not (is_sharp and np.count_nonzero(np.isfinite(dual)) == len(dual)):
         run.give_up("the duals are too large for floats to tell the small costs apart")

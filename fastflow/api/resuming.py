@@ -1,7 +1,5 @@
 """Check a `warm_start`, and give a solve that runs out of time its state."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -38,12 +36,19 @@ def duals_in(state: State | None, side: I64) -> F64 | None:
     return state.potential.astype(np.float64) * -side
 
 
-@contextmanager
-def resumable(run: Run, kind: str, arcs: int, nodes: int, start: State | None) -> Iterator[None]:
+class resumable:
     """Turn running out of time, with a state in the caller's terms or None, into TimeLimitError."""
-    try:
-        yield
-    except OutOfTimeError as stop:
+
+    def __init__(self, run: Run, kind: str, arcs: int, nodes: int, start: State | None) -> None:
+        self._terms = run, kind, arcs, nodes, start
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _: Any, stop: Any, traceback: Any) -> None:
+        if not isinstance(stop, OutOfTimeError):
+            return
+        run, kind, arcs, nodes, start = self._terms
         if stop.state or not start:
             potential, flow = stop.state or Start(np.zeros(nodes, np.int64))
             flow = np.zeros(arcs, np.int8) if flow is None else flow

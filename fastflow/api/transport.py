@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from ..checker.flows import check_round
 from ..checker.transports import check_transport
 from ..dispatch.pairs import sketch_pairs
 from ..errors import CostRangeError, InfeasibleError, InputError
@@ -14,7 +13,6 @@ from ..graph.network import Solution
 from ..kernels.compiler.types import I64
 from ..problem.records import TransportProblem
 from ..problem.transports import UNIT_ERROR, TransportData, transport_data
-from ..reduce.flows import optimal_flow
 from ..reduce.shortlists import CutOffError, Listed, solve_on_shortlists
 from ..reduce.steps.costed import Optimum
 from ..results import TransportResult
@@ -24,7 +22,7 @@ from ..support.sums import float_dot
 from ..warm_start import State
 from . import explain
 from .dense_results import dense_transport
-from .flow import proven_flow
+from .flow import solved_flow
 from .resuming import as_state, duals_in, resumable
 
 
@@ -137,7 +135,7 @@ Solved = Listed[Optimum]
 def _solve_on(data: TransportData, edges: I64, start: Solution | None, run: Run) -> Solved:
     flows = data.as_flow(edges)
     try:
-        answer = proven_flow(flows, optimal_flow(flows, start, run, check_round), run)
+        answer = solved_flow(flows, start, run)
     except CutError as error:
         raise CutOffError(explain.infeasible_transport(data, error.cut), error.cut.nodes) from None
     except CostRangeError:

@@ -160,7 +160,8 @@ def _check_integers(
 
 def add_up_integers(problem: BoundedFlow, cost: I64, flow: I64) -> Totals:
     """`cost` may be empty."""
-    (high, outflow), digits = np.zeros((2, problem.nodes), np.int64), check.new_digits()
+    high, outflow = np.zeros(problem.nodes, np.int64), np.zeros(problem.nodes, np.int64)
+    digits = check.new_digits()
     node = check.add_up(problem.tail, problem.head, cost, flow, high, outflow, digits)
     if node >= 0:
         raise FaultError("node", node, "its flows do not balance")
@@ -171,7 +172,11 @@ def add_up_flows(problem: BoundedFlow, flow: np.ndarray, cost: Any) -> Totals:
     """Of a flow whose cost is known."""
     if flow.dtype == np.int64:
         return Totals(cost, add_up_integers(problem, _NO_INTEGERS, flow).outflow)
-    outflow, lost, through = np.zeros((3, problem.nodes))
+    outflow, lost, through = (
+        np.zeros(problem.nodes),
+        np.zeros(problem.nodes),
+        np.zeros(problem.nodes),
+    )
     check_floats.add_up_flows(problem.tail, problem.head, flow, outflow, lost, through)
     return Totals(cost, outflow, through)
 
@@ -241,7 +246,7 @@ def require_served_in_order(
     """Where not all can be served, nobody left waiting may be cheaper than somebody served."""
     if waiting.any() and served.any():
         dearest, cheapest = potential[served].max().item(), potential[waiting].min().item()
-        slack = 0
+        slack: float = 0
         if potential.dtype == np.float64:
             slack = POTENTIAL_ERROR * min(max(abs(dearest), abs(cheapest)), ceiling) + TINY
         require(dearest - cheapest <= slack, f"it would be cheaper to serve other {who}")

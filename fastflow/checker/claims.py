@@ -17,7 +17,7 @@ class FaultError(VerificationError):
 
     def __init__(self, place: str, index: int, reason: str) -> None:
         super().__init__(f"{place} {index}: {reason}")
-        self.place, self.index, self.reason = place, index, reason
+        self.place, self.position, self.reason = place, index, reason
 
 
 @contextmanager
@@ -31,7 +31,7 @@ def in_labels(tail: np.ndarray, head: np.ndarray, *sides: Nodes) -> Iterator[Non
     try:
         yield
     except FaultError as fault:
-        place, index, of_pairs = fault.place, fault.index, len(sides) > 1
+        place, index, of_pairs = fault.place, fault.position, len(sides) > 1
         if not of_pairs and sides[0].labels is None:
             raise
         if place == "arc" and index < len(tail):
@@ -57,8 +57,8 @@ def require_none(bad: Mask, place: str, message: str) -> None:
 
 
 def require_total(name: str, claim: Any, total: Any, slack: float) -> None:
-    is_close = claim == total or (slack and abs(claim - total) <= slack)
-    require(is_close, f"the {name} is {total}, not {claim}")
+    if not (claim == total or (slack and abs(claim - total) <= slack)):
+        raise VerificationError(f"the {name} is {total}, not {claim}")
 
 
 def holds_integers(values: Any) -> bool:

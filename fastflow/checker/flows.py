@@ -118,16 +118,16 @@ def _ranges(data: FlowData, supply: np.ndarray, cut: Mask | None) -> tuple[np.nd
         return np.minimum(supply, 0) if data.surplus else supply, supply
     if not data.terminals:
         return np.where(cut & (supply > 0), 0, supply), np.where(~cut & (supply < 0), 0, supply)
-    (sources, sinks), (low, high) = data.terminals, np.zeros((2, len(supply)), supply.dtype)
-    for ends, is_wrong, reason in (
-        (sources, ~cut.take(sources), "it has supply left outside the cut"),
-        (sinks, cut.take(sinks), "it has demand left inside the cut"),
-    ):
-        if np.count_nonzero(is_wrong):
-            raise FaultError("node", int(ends[is_wrong.argmax()]), reason)
-    high[sources], low[sinks] = (
-        (INT_MAX, -INT_MAX) if supply.dtype.kind == "i" else (np.inf, -np.inf)
-    )
+    low, high = np.zeros(len(supply), supply.dtype), np.zeros(len(supply), supply.dtype)
+    plenty = INT_MAX if supply.dtype.kind == "i" else np.inf
+    sources, sinks = (ends.astype(np.intp) for ends in data.terminals)
+    if np.count_nonzero(inside := cut[sources]) < len(sources):
+        raise FaultError(
+            "node", int(sources[inside.argmin()]), "it has supply left outside the cut"
+        )
+    if np.count_nonzero(inside := cut[sinks]):
+        raise FaultError("node", int(sinks[inside.argmax()]), "it has demand left inside the cut")
+    high[sources], low[sinks] = plenty, -plenty
     return low, high
 
 

@@ -90,9 +90,9 @@ def _check_with_hub(
     try:
         return check_arcs(extended, cost, flow, np.append(-data.side * dual, 0), team, unlisted)
     except FaultError as fault:
-        if fault.place != "arc" or fault.index < edges.arcs:
+        if fault.place != "arc" or fault.position < edges.arcs:
             raise
-        node = int(optional[fault.index - edges.arcs])
+        node = int(optional[fault.position - edges.arcs])
         place = ("row", node) if node < rows else ("column", node - rows)
         change = "more" if fault.reason == SHOULD_FALL else "fewer"
         raise FaultError(*place, f"it would be better with {change} edges") from None

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..engines.flow.locality import is_scattered
 from ..engines.flow.probe import Probe, imbalances_of
+from ..engines.simplex.dual import SMALL_PASSES
 from ..graph.assignment import Assignment
 from ..graph.network import Network, Solution
 from ..kernels.compiler.types import I64
@@ -27,7 +28,7 @@ UNIT_CAPACITY = 2  # Arcs of capacity 1 or 2 are seldom at neither bound, so fre
 EXPANDING_HOPS = 12  # An expander reaches n/3 nodes in 12 hops; a mesh in 3-D needs more.
 LONGEST_PATH = 200  # Even a few paths of more hops than this make large free trees.
 # Check the dual simplex's rate after this many passes, which is a fifth of the next engine's cost.
-SMALL_DUAL_PASSES, DUAL_PASSES = 100, 55
+DUAL_PASSES = 55
 DIRECT_SHARE = 0.9  # In a transport, at least 90% of the arcs lead from a supply to a demand.
 
 
@@ -50,10 +51,6 @@ class FlowCase:
     @cached_property
     def thin_engine(self) -> ThinEngine | None:
         return thin_engine(self.network)
-
-    @property
-    def is_tiny(self) -> bool:
-        return self.network.arcs < TINY_ARCS
 
     @property
     def is_small(self) -> bool:
@@ -197,7 +194,7 @@ class FlowCase:
 
     @property
     def dual_allowance(self) -> float:
-        passes = SMALL_DUAL_PASSES if self.is_small else DUAL_PASSES
+        passes = SMALL_PASSES if self.is_small else DUAL_PASSES
         return START_WORK + passes * self.network.arcs
 
     @property

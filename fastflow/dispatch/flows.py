@@ -15,7 +15,6 @@ from ..engines.flow.repair import Repair
 from ..engines.flow.taming import tame_potentials
 from ..engines.flow.working_set import finish_by_repair
 from ..engines.ipm.interior_point import interior_point
-from ..engines.simplex.dual import pivot_from_cold
 from ..engines.simplex.primal import balance_on_free_arcs, network_simplex, suits_simplex
 from ..engines.simplex.shortlist import simplex_on_shortlist
 from ..graph.failures import RangeError
@@ -90,10 +89,6 @@ def _probe(case: FlowCase) -> bool:
     )
 
 
-def _cold_dual(case: FlowCase) -> bool:
-    return pivot_from_cold(case.network, case.solution, case.run, case.dual_allowance)
-
-
 def _dual(case: FlowCase) -> bool:
     return case.probe.finish_by_pivots(case.dual_allowance)
 
@@ -108,7 +103,6 @@ FLOW_TABLE: tuple[Row[FlowCase], ...] = (
     Row("asked for cmsv",  lambda c: c.run.method == "cmsv",     _cmsv,         "simplex"),
     Row("asked for ipm",   lambda c: c.run.method == "ipm",      _ipm,          "simplex"),
     Row("no costs",        lambda c: not c.network.max_abs_cost, _any_flow),
-    Row("small dual",      lambda c: c.is_tiny,                  _cold_dual,    NEXT),
     Row("auction",         lambda c: c.is_large_assignment,      _auction,      NEXT),
     Row("few columns",     lambda c: c.thin_engine is not None,  _thin),
     Row("shortlist",       lambda c: c.suits_shortlist,          _shortlist,    "simplex"),

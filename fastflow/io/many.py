@@ -86,7 +86,7 @@ def solve_many(
 def _size_of(problem: Any) -> int:
     """About how many arcs or entries it has, by a glance at its costs; or else 0."""
     fields = getattr(problem, "__dict__", {})
-    costs = fields.get("tail", fields.get("weights", fields.get("cost")))
+    costs: Any = fields.get("tail", fields.get("weights", fields.get("cost")))
     if isinstance(costs, Distances):
         return _length(costs.x) * _length(costs.y)
     if isinstance(costs, tuple) and costs:
@@ -97,7 +97,7 @@ def _size_of(problem: Any) -> int:
 
 
 def _length(column: Any) -> int:
-    return len(column) if isinstance(column, Sized) and getattr(column, "ndim", 1) else 0
+    return len(column) if isinstance(column, Sized) and getattr(column, "ndim", 1) > 0 else 0
 
 
 class _Pace:

@@ -64,7 +64,7 @@ class Stack:
             self._run.pause()
             levels.append(self._level(rest, first_edges))
             rest, levels[-1].rest = levels[-1].rest, None
-        precondition = rest and self._core(rest)
+        precondition = self._core(rest) if rest else None
         for level in reversed(levels):
             level.solve_rest, precondition = precondition, level
         assert precondition is not None

@@ -85,7 +85,8 @@ def flow_data(problem: FlowProblem | MaxFlowProblem, team: Team = ALONE) -> Flow
 
 
 def _arc_index(problem: FlowProblem | MaxFlowProblem) -> Any:
-    numbers = {name: getattr(problem, name, None) for name in ("cost", "capacity", "lower")}
+    lower = getattr(problem, "lower", None)
+    numbers = {"cost": problem.cost, "capacity": problem.capacity, "lower": lower}
     return shared_index({"tail": problem.tail, "head": problem.head}, numbers)
 
 

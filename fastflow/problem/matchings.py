@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from numbers import Integral, Real
 from typing import Any
 
@@ -24,7 +25,7 @@ from .costs.source import CostSource
 from .limits import require_room
 from .records import MatchingProblem
 
-_SIDES = np.array([1, -1], np.int64)
+_SIDES, _ONE = np.array([1, -1], np.int64), np.ones(1, np.int64)
 
 
 @dataclass(kw_only=True)
@@ -117,6 +118,8 @@ class MatrixMatching(_Terms):
     @property
     def penalty_or_inf(self) -> F64:
         """inf for a node that must be matched."""
+        if len(self.penalties) == 1 and not self.low[0]:  # one for all
+            return self.penalties[0].as_floats.values
         return np.where(self.low, np.inf, self.penalty)
 
     @property
@@ -214,7 +217,7 @@ def _terms(
         low, high = _degree_ranges(problem, rows, cols)
         high = _reachable_degrees(low, high, offered)
     else:
-        low, high = _unit_degrees(problem, rows.count, cols.count)
+        low, high = _unit_degrees(rows.count, cols.count, bool(problem.partial))
     if problem.unmatched_cost is not None:
         penalties, low = _penalties(problem.unmatched_cost, rows, cols)
     return dict(
@@ -278,15 +281,20 @@ def _capacity(value: Any, entries: Entries) -> Numbers:
     return counts(matrix, "capacity", size, "stored entries", math.inf)
 
 
+def _one_penalty(unmatched: Any) -> tuple[NumericColumn, I64]:
+    given = column(unmatched, "unmatched_cost", 1, "nodes", math.inf)
+    return NumericColumn.of(given), _ONE * (given.infinite is not None)
+
+
+_remembered_penalty = lru_cache(16, typed=True)(_one_penalty)  # a tracker's gate seldom changes
+
+
 def _penalties(unmatched: Any, rows: Nodes, cols: Nodes) -> tuple[list[NumericColumn], I64]:
     """Those of the rows and of the columns, and the least degrees: 1 where a penalty is inf."""
     if not isinstance(unmatched, tuple) and as_array(unmatched, "unmatched_cost").ndim == 0:
-        nodes = rows.count + cols.count
-        given = column(unmatched, "unmatched_cost", nodes, "nodes", math.inf)
-        low = (
-            np.zeros(nodes, np.int64) if given.infinite is None else given.infinite.astype(np.int64)
-        )
-        return [NumericColumn.of(given)], low
+        read = _remembered_penalty if type(unmatched) in (int, float) else _one_penalty
+        (penalty, least), nodes = read(unmatched), rows.count + cols.count
+        return [penalty.with_values(penalty.values.repeat(nodes))], least.repeat(nodes)
     if not isinstance(unmatched, tuple) or len(unmatched) != 2:
         raise InputError(
             "unmatched_cost must be a scalar, or a tuple of a row value and a column value"
@@ -299,11 +307,13 @@ def _penalties(unmatched: Any, rows: Nodes, cols: Nodes) -> tuple[list[NumericCo
     return parts, np.concatenate(required).astype(np.int64)
 
 
-def _unit_degrees(problem: MatchingProblem, rows: int, cols: int) -> tuple[I64, I64]:
-    high, low = np.empty(rows + cols, np.int64), np.zeros(rows + cols, np.int64)
-    high.fill(1)
-    if problem.unmatched_cost is None and not problem.partial:
-        low[:rows], low[rows:] = rows <= cols, cols <= rows
+def _unit_degrees(rows: int, cols: int, partial: bool) -> tuple[I64, I64]:
+    high = _ONE.repeat(rows + cols)
+    if rows == cols and not partial:
+        return high, high
+    low = np.zeros(rows + cols, np.int64)
+    if not partial:
+        low[slice(rows) if rows < cols else slice(rows, None)] = 1
     return low, high
 
 

@@ -17,8 +17,9 @@ from .floats.amount_rounds import Check
 from .floats.rounds import solve_in_rounds, without_rounds
 from .infeasibility import violated_cut
 from .steps.costed import CostedFlow, Optimum
-from .steps.driver import Step, run_steps
+from .steps.driver import Reduction, Step, run_steps
 from .steps.extension import Extension, sum_of
+from .steps.float_pivots import by_float_pivots
 from .steps.free_arcs import split_free_arcs
 from .steps.idle_cycles import without_idle_cycles
 from .steps.most_flow import route_maximum, route_partial
@@ -27,14 +28,20 @@ from .steps.units import from_units
 from .steps.wide_arcs import lift_wide_capacities
 
 
-def optimal_flow(data: FlowData, start: Solution | None, run: Run, check: Check) -> Optimum:
-    """In the caller's units. Raises CutError, CycleError or OpenPathError if there is none."""
-    reductions = [
+def optimal_flow(
+    data: FlowData, start: Solution | None, run: Run, check: Check, in_floats: bool = False
+) -> Optimum:
+    """In the caller's units. Raises CutError, CycleError or OpenPathError if there is none.
+
+    If it may be solved `in_floats`, rounding may spoil the proof.
+    """
+    reductions: list[Reduction] = [
         partial(from_units, data=data),
         partial(without_idle_cycles, data=data, run=run),
         partial(split_free_arcs, data=data),
         partial(_with_stated_supplies, data=data, run=run, check=check),
         partial(_make_supplies_exact, data=data, run=run),
+        *([partial(by_float_pivots, run=run)] if in_floats else []),
         lift_wide_capacities,
         partial(without_rounds, run=run, is_warm=start is not None),
     ]

@@ -2,8 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from contextvars import ContextVar
 from functools import partial
 from itertools import pairwise
@@ -68,14 +67,28 @@ class OutOfTimeError(Exception):
     state: Start | None = None
 
 
-@contextmanager
-def without_state() -> Iterator[None]:
+class without_state:  # a class, as these are entered faster than generators
     """For an auxiliary solve, whose flows and potentials are no start for the caller's problem."""
-    try:
-        yield
-    except OutOfTimeError as stop:
-        stop.state = None
-        raise
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: Any, failure: Any, traceback: Any) -> None:
+        if isinstance(failure, OutOfTimeError):
+            failure.state = None
+
+
+class _Attempt:
+    def __init__(self, run: "Run") -> None:
+        self._run = run
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: Any, failure: Any, traceback: Any) -> None:
+        if isinstance(failure, Exception):
+            self._run.give_up(f"it ended in {kind.__name__}")
+        self._run._open_attempts.pop()
 
 
 class Run:
@@ -158,18 +171,11 @@ class Run:
         self.breakdowns.append(reason)
         logger.info("breakdown: %s", reason)
 
-    @contextmanager
-    def attempt(self, row: str) -> Iterator[None]:
+    def attempt(self, row: str) -> _Attempt:
         """Record that a row of a dispatch table is tried. Inside, `give_up` says why it failed."""
         self._open_attempts.append(len(self.attempts))
         self.attempts.append((row, None))
-        try:
-            yield
-        except Exception as failure:
-            self.give_up(f"it ended in {type(failure).__name__}")
-            raise
-        finally:
-            self._open_attempts.pop()
+        return _Attempt(self)
 
     def give_up(self, reason: str) -> bool:
         """Returns False, which is what an engine that gives up returns."""

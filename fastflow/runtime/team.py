@@ -127,8 +127,8 @@ class Team:
         return len(self._helpers) + 1
 
     def map(self, task: Callable[[Any], Value], items: Sequence[Any]) -> list[Value]:
-        if len(items) == 1:
-            return [task(items[0])]
+        if len(items) == 1 or self._threads == 1:
+            return list(map(task, items))
         self._threads = self._threads or usable_cores()
         threads = min(self._threads, len(items), MOST_THREADS)
         if threads <= 1 or self._rest.is_on:

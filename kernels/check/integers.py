@@ -174,13 +174,11 @@ def first_loose_arc(
     `lower` may be empty.
     """
     for arc in range(len(tail)):
-        leaves, enters, floor = (
-            inside[tail[arc]],
-            inside[head[arc]],
-            lower[arc] if len(lower) else 0,
+        amount, floor = flow[arc], lower[arc] if len(lower) else 0
+        leaves, enters = inside[tail[arc]], inside[head[arc]]
+        is_tight = ((leaves <= enters) | (amount == capacity[arc])) & (
+            (enters <= leaves) | (amount == floor)
         )
-        least = capacity[arc] if leaves > enters else floor
-        most = floor if enters > leaves else capacity[arc]
-        if not (least <= flow[arc]) & (flow[arc] <= most):
+        if np.int64(is_tight) + (floor <= amount) + (amount <= capacity[arc]) < 3:  # one branch
             return arc
     return -1

@@ -162,7 +162,7 @@ def _assign(
             row = row_of[col]
         dual[first] += reach
         for position in range(count):
-            other, rise = settled[position], reach - settled_at[position]
+            other, rise = settled[position], max(reach - settled_at[position], 0.0)
             price[other] = open_price[other] = price[other] + rise
             dual[row_of[other]] += rise
         while col >= 0:

@@ -49,8 +49,11 @@ def _begin(edges: Edges, state: State) -> None:
 
 
 @helper
-def _place(edges: Edges, state: State, start: int) -> int:
-    """Returns the work done, or -1 if the row has no path to a free column."""
+def _place(edges: Edges, state: State, start: int, noise: float) -> int:
+    """Returns the work done, or -1 if the row has no path to a free column.
+
+    A reduced cost within `noise` counts as a tie.
+    """
     dual, used, distance, reached_by, touched, heap = state
     dual[start] = edges.penalty[start]
     for edge in range(edges.first[start], edges.first[start + 1]):
@@ -62,7 +65,8 @@ def _place(edges: Edges, state: State, start: int) -> int:
             end, horizon = row, reach + (edges.penalty[row] - dual[row])
         for edge in range(edges.first[row], edges.first[row + 1]):
             col = edges.col[edge]
-            offer = reach + max(edges.cost[edge] - dual[col] - dual[row], 0.0)
+            reduced = edges.cost[edge] - dual[col] - dual[row]
+            offer = reach + (reduced if reduced > noise else 0.0)
             if offer < horizon and offer < distance[col]:
                 touched[count], count = col, count + (distance[col] == np.inf)
                 distance[col], reached_by[col] = offer, edge
@@ -96,15 +100,21 @@ def _place(edges: Edges, state: State, start: int) -> int:
 
 
 @kernel
-def match_rows(edges: Edges, state: State, counters: I64, until: int) -> int:
-    """Columns must all be optional, or as many as the rows."""
-    rows = len(edges.first) - 1
+def match_rows(edges: Edges, state: State, share: float, counters: I64, until: int) -> int:
+    """Columns must all be optional, or as many as the rows.
+
+    Ties cost at most this `share` of the optimum in all. Unless it is 0, no cost is negative.
+    """
+    rows, bound = len(edges.first) - 1, 0.0  # which the optimum is no less than
     if not counters[NEXT_ROW]:
         _begin(edges, state)
+        for col in range(rows, len(state.dual)):
+            bound += state.dual[col] if edges.penalty[col] == np.inf else 0.0
     while counters[NEXT_ROW] < rows:
         if counters[WORK] >= until:
             return PAUSED
-        work = _place(edges, state, counters[NEXT_ROW])
+        work = _place(edges, state, counters[NEXT_ROW], share * bound / len(edges.col))
+        bound += state.dual[counters[NEXT_ROW]]
         if work < 0:
             return STUCK
         counters[WORK] += work

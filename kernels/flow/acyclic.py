@@ -27,17 +27,21 @@ def new_counters() -> I64:
 
 
 def new_search(nodes: int, arcs: int) -> Search:
-    current, place, path = np.zeros((3, nodes), np.uint32)
-    return Search(current, place, path, np.empty(arcs, np.uint32))
+    by_node = np.zeros((3, nodes), np.uint32)
+    return Search(by_node[0], by_node[1], by_node[2], np.empty(arcs, np.uint32))
 
 
 @helper
 def _list_arcs(tail: U32, head: U32, flow: Amounts, search: Search) -> None:
+    """Only those that start where some flow arrives can be on a cycle."""
+    is_fed = search.path  # which starts as zeros
     for node in range(len(search.current)):
         search.current[node] = NONE
     for arc in range(len(flow)):
-        if flow[arc]:
-            start = tail[arc] if flow[arc] > 0 else head[arc]
+        is_fed[head[arc] if flow[arc] >= 0 else tail[arc]] |= flow[arc] != 0
+    for arc in range(len(flow)):
+        start = tail[arc] if flow[arc] >= 0 else head[arc]
+        if is_fed[start] & (flow[arc] != 0):
             search.following[arc], search.current[start] = search.current[start], arc
 
 

@@ -10,11 +10,11 @@ A positive radius raises the dual objective. A root that keeps stalling at radiu
 nothing and stopping only at an opposite imbalance, which lowers the total. So it cannot cycle.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..compiler.jit import helper, kernel
+from ..compiler.jit import helper
 from ..compiler.types import DONE, I64, INT_MAX, NONE, OVERFLOW, PAUSED, STUCK, U8, U32, WORK
 from ..structures.free_trees import (
     Branches,
@@ -43,6 +43,7 @@ PIVOTS, IMBALANCE = 1, 2  # of `counters`; the second bounds the total excess, w
 LIMIT, NO_OFFER, MARK = 2**58, 2**61, 2**62
 NARROW_SHARE = 0.15  # of the imbalance left; towards a tree that ends the search, all of it
 FILLING_STALLS, MOST_STALLS = 4, 35  # by the second, no tree counts as larger
+WIDE_FRONT = 32  # offers; a band that takes just one of so many is too narrow
 NODE_WORK, PIVOT_WORK = 12, 60  # as slots scanned
 
 
@@ -99,17 +100,17 @@ def _list_offers(
     for index in range(np.uint64(graph.first[node]), np.uint64(graph.first[node + 1])):
         slot = graph.slots[index]
         is_blocked = not is_open(graph.slots, index, direction)
-        offer = direction * (slot.cost + level - potential[slot.head]) | is_blocked * NO_OFFER
+        offer = direction * (slot.cost + level - potential[slot.head]) + is_blocked * NO_OFFER
         space.ready[np.uint64(ready)] = space.far.node[np.uint64(far)] = index
         space.far.key[np.uint64(far)] = offer
-        ready += offer == radius
-        far += np.uint64(offer - radius - 1) < np.uint64(NO_OFFER // 2)
+        ready += offer <= radius  # less only by the rounding of floats
+        far += (offer > radius) & (offer < NO_OFFER // 2)
     return ready, far
 
 
 @helper
 def _admit(
-    slots: Slots, potential: I64, space: Workspace, begin: int, end: int, near: int, bound: int
+    slots: Slots, potential: I64, space: Workspace, begin: int, end: int, near: int, bound: float
 ) -> tuple[int, int, int]:
     """Move these far offers to the heap, up to `bound`, and drop the stale.
 
@@ -124,7 +125,7 @@ def _admit(
         else:
             space.far.key[kept], space.far.node[kept] = offer, index
             kept += np.uint64(is_live)
-            least = min(least, offer | (not is_live) * NO_OFFER)
+            least = min(least, offer + (not is_live) * NO_OFFER)
     return np.int64(kept), near, least
 
 
@@ -147,7 +148,8 @@ def _grow(
     """Returns the exit slot or else -status, the radius, and how many are inside and flooded."""
     slots, ball, excess = graph.slots, space.ball, trees.excess
     direction, left = (1, excess[root]) if excess[root] > 0 else (-1, -excess[root])
-    inside = flooded = taken = ready = admitted = far = near = radius = bound = size = work = 0
+    inside = flooded = taken = ready = admitted = far = near = radius = size = work = 0
+    bound, stretch = 0.0, 1.5
     node, least, stalls = root, INT_MAX, np.int64(space.stalls[root])
     while True:
         if node >= 0:
@@ -169,8 +171,9 @@ def _grow(
             far, near, fresh = _admit(slots, potential, space, admitted, far, near, bound)
             least = min(least, fresh)
             while not near and least < NO_OFFER:
-                bound = least + least // 2
+                bound = min(least * stretch, NO_OFFER)
                 far, near, least = _admit(slots, potential, space, 0, far, near, bound)
+                stretch *= stretch if near == 1 and far > WIDE_FRONT else 1.0
             if not near or space.heap.key[1] > LIMIT:
                 return -OVERFLOW if near else -STUCK, radius, inside, flooded
             radius, index, admitted = space.heap.key[1], np.int64(space.heap.node[1]), far
@@ -249,8 +252,11 @@ def _rehang(slots: Slots, trees: Trees, ball: Ball, inside: int, exit_slot: int)
         node = parent
 
 
-@kernel
-def plant_single_nodes(first: U32, trees: Trees) -> None:
+@helper
+def plant_trees(first: U32, trees: Trees) -> None:
+    """Each node is a tree of its own."""
+    for link in range(len(trees.following)):
+        trees.following[link] = trees.preceding[link] = link
     for node in range(len(trees.excess)):
         trees.branches[node].size = np.int64(first[node + 1]) - np.int64(first[node]) + 1
         trees.branches[node].parent = NONE
@@ -262,6 +268,16 @@ def pivot_to_balance(
     graph: Residual, potential: I64, trees: Trees, space: Workspace, counters: I64, until: int
 ) -> int:
     """After STUCK or OVERFLOW, the potentials are spoiled."""
+    if not counters[WORK]:
+        plant_trees(graph.first, trees)
+    return pivot_until(graph, potential, trees, space, counters, until)
+
+
+@helper
+def pivot_until(
+    graph: Residual, potential: Any, trees: Trees, space: Workspace, counters: I64, until: int
+) -> int:
+    """Costs, potentials and the keys of the heaps are all integers, or all floats."""
     while counters[WORK] < until and counters[IMBALANCE] <= 2 * LIMIT:
         root = take_most_urgent(trees)
         if root < 0:

@@ -93,6 +93,26 @@ def _wake(trees: Trees, node: int, counters: I64) -> None:
         counters[BACK] = counters[BACK] + 1 if counters[BACK] + 1 < len(trees.waiting) else 0
 
 
+@helper
+def _wake_borders(graph: Graph, terminal: I8, trees: Trees, counters: I64) -> None:
+    """The nodes that can grow. It has few branches, since which those are is random."""
+    side, is_waiting = trees.side, trees.is_waiting
+    for arc in range(np.uint32(len(graph.tail))):
+        start, end = graph.tail[arc], graph.head[arc]
+        if not terminal[start] | terminal[end]:
+            ahead, back = graph.flow[arc] < graph.capacity[arc], graph.flow[arc] > 0
+            fall = side[start] - side[end]
+            can_grow = (ahead & (fall > 0)) | (back & (fall < 0))
+            is_waiting[start] |= can_grow
+            is_waiting[end] |= can_grow & (side[start] == 0)
+    count = np.uint32(0)
+    for node in range(len(side)):
+        is_waiting[node] &= side[node] != 0
+        trees.waiting[count] = node
+        count = np.uint32(count + is_waiting[node])
+    counters[BACK] = count
+
+
 @kernel
 def plant_trees(
     graph: Graph, terminal: I8, trees: Trees, fed: F64, drained: F64, counters: I64
@@ -135,17 +155,7 @@ def plant_trees(
             flow[arc] = amount = min(capacity[arc], min(supply, demand))
             is_bounded &= amount < np.inf
             side[start], side[end] = not _draw(nodes, start, amount), _draw(nodes, end, amount) - 1
-    for node in range(len(side)):
-        if not side[node] and not terminal[node]:
-            end = np.int64(nodes[node].first)
-            while end != NONE:
-                if side[_other(graph, end)]:
-                    _wake(trees, _other(graph, end), counters)
-                end = np.int64(following[end])
-    for arc in range(np.uint32(len(tail))):
-        start, end = tail[arc], head[arc]
-        if side[start] * side[end] < 0 and flow[arc] != (capacity[arc] if side[start] > 0 else 0.0):
-            _wake(trees, start, counters)
+    _wake_borders(graph, terminal, trees, counters)
     return is_bounded
 
 

@@ -33,8 +33,8 @@ class Trees(NamedTuple):
 
 
 def empty_trees(excess: I64) -> Trees:
-    links = np.arange(len(excess) + RANKS, dtype=np.uint32)
-    return Trees(np.empty(len(excess), BRANCH), excess, links, links.copy(), np.zeros(1, np.int64))
+    following, preceding = np.empty((2, len(excess) + RANKS), np.uint32)
+    return Trees(np.empty(len(excess), BRANCH), excess, following, preceding, np.zeros(1, np.int64))
 
 
 @helper

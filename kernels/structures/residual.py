@@ -9,15 +9,16 @@ from ..compiler.jit import helper, kernel_in_two_types, prefetch
 from ..compiler.types import I64, NONE, U8, U32
 
 
-def _slot(size: int) -> np.dtype:
+def _slot(size: int, kind: str = "i") -> np.dtype:
     """`link` is twice the twin, plus 1 if that has room, which spares backward searches a miss."""
-    numbers = [("cost", f"i{size}"), ("room", f"i{size}"), ("link", f"u{size}")]
+    numbers = [("cost", f"{kind}{size}"), ("room", f"i{size}"), ("link", f"u{size}")]
     return np.dtype([*numbers, ("head", "u4")], align=True)
 
 
-SLOT, NARROW_SLOT = _slot(8), _slot(4)
+SLOT, NARROW_SLOT, FLOAT_SLOT = _slot(8), _slot(4), _slot(8, "f")
 NARROW_LIMIT = 2**31 - 1  # of a narrow slot's cost, room and number; kernels compute in 64 bits
 Slots = Annotated[NDArray[np.void], SLOT, NARROW_SLOT]
+FloatSlots = Annotated[NDArray[np.void], FLOAT_SLOT]
 
 
 class Residual(NamedTuple):
@@ -46,6 +47,30 @@ def tail_of(slots: Slots, index: int) -> int:
     return np.int64(slots[twin_of(slots, index)].head)
 
 
+@helper
+def link_arc(
+    graph: Residual,
+    arc: int,
+    start: int,
+    end: int,
+    cost: float,
+    room: int,
+    twins_room: int,
+    free: U32,
+    step: int,
+) -> None:
+    forward = free[start]
+    free[start] += step
+    backward = free[end]
+    free[end] += step
+    graph.slot_of[arc] = backward
+    slot, twin = graph.slots[forward], graph.slots[backward]
+    slot.cost, twin.cost = cost, -cost
+    slot.room, twin.room = room, twins_room
+    slot.head, twin.head = end, start
+    slot.link, twin.link = _link(backward, twins_room), _link(forward, room)
+
+
 @residual_kernel
 def fill_slots(
     graph: Residual, tail: U32, head: U32, cost: I64, capacity: I64, flow: I64, free: U32, step: int
@@ -54,25 +79,14 @@ def fill_slots(
 
     So two threads can fill a graph from both ends. `slot_of` is for these arcs alone.
     """
-    _, slots, slot_of = graph
-    last = len(tail) - 1
+    slots, last = graph.slots, len(tail) - 1
     for count in range(len(tail)):
         arc = np.uint32(count if step > 0 else last - count)
         coming = np.uint32(min(max(arc + 12 * step, 0), last))
         prefetch(slots, np.int64(free[head[coming]]))
         prefetch(slots, np.int64(free[tail[coming]]))
-        start, end = tail[arc], head[arc]
-        forward = free[start]
-        free[start] += step
-        backward = free[end]
-        free[end] += step
-        slot_of[arc] = backward
-        slot, twin = slots[forward], slots[backward]
-        slot.cost, twin.cost = cost[arc], -cost[arc]
-        room, twins_room = capacity[arc] - flow[arc], flow[arc]
-        slot.room, twin.room = room, twins_room
-        slot.head, twin.head = end, start
-        slot.link, twin.link = _link(backward, twins_room), _link(forward, room)
+        room = capacity[arc] - flow[arc]
+        link_arc(graph, arc, tail[arc], head[arc], cost[arc], room, flow[arc], free, step)
 
 
 @residual_kernel

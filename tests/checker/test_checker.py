@@ -109,6 +109,7 @@ def test_corrupted_paths(unit):
 
 
 @pytest.mark.parametrize("cost", [[1, 5, 1], [np.pi, 50, 1]])
+@pytest.mark.usefixtures("general_engines")
 def test_no_answer_leaves_unchecked(monkeypatch, cost):
     def careless(network, solution, *_):
         solution.flow[:] = [1, 2, 1]

@@ -77,6 +77,7 @@ def test_a_matching_reaches_the_auction_without_being_recognised(options, monkey
     assert stats.attempts == (("auction", None),)
 
 
+@pytest.mark.usefixtures("general_engines")
 def test_a_flow_that_is_an_assignment_reaches_the_auction_too():
     problem = fastflow.FlowProblem(
         tail=[row for row in range(60) for _ in range(60)],

@@ -63,7 +63,6 @@ def test_the_trees_hold_after_every_pivot(seed):
     solution = Solution.cold(network)
     repair = Repair(network, solution, Run())
     trees = free_trees.empty_trees(repair.excess)
-    dual_simplex.plant_single_nodes(repair.graph.first, trees)
     space, counters = dual_simplex.empty_workspace(30, 150), dual_simplex.new_counters()
     state = repair.graph, solution.potential, trees, space, counters
     while dual_simplex.pivot_to_balance(*state, counters[WORK] + 1) != DONE:

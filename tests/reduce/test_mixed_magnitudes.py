@@ -98,7 +98,10 @@ def assert_meets_the_amounts(flow, supply, arcs, optional, share):
         unrouted += max(abs(net - min(max(net, low), high)) - share * size - Fraction(1e-320), 0)
     moved = max(sum(map(abs, sent)) / 2, max(map(abs, flow), default=0))
     amounts = [*supply, *(bound for arc in arcs for bound in arc[2:4])]
-    assert unrouted <= RESIDUE * moved * is_spread(amounts)
+    smallest = min((abs(amount) for amount in amounts if amount), default=0)
+    assert unrouted <= RESIDUE * (
+        moved if is_spread(amounts) else min(smallest, moved) * bool(share)
+    )
     return sent
 
 

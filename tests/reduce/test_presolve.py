@@ -38,6 +38,7 @@ def always(monkeypatch):
     monkeypatch.setattr(presolve, "STAND_IN_SHARE", 0.1)
 
 
+@pytest.mark.usefixtures("general_engines")
 def test_against_a_linear_program(always):
     presolved, failures = 0, set()
     for seed in range(400):
@@ -67,6 +68,7 @@ def fan(seed):
     )
 
 
+@pytest.mark.usefixtures("general_engines")
 def test_dead_ends_go_in_one_pass(always, monkeypatch):
     monkeypatch.setattr(bounded, "STEPS", [presolve.without_dead_ends])
     for seed in range(60):

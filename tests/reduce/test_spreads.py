@@ -40,6 +40,7 @@ def test_rounds_do_not_grow_with_the_spread_of_masses(sharpness):
 
 
 @every_spread
+@pytest.mark.usefixtures("general_engines")
 def test_rounds_do_not_grow_with_the_spread_of_costs(sharpness):
     rng, (tail, head) = np.random.default_rng(0), grid_arcs(12)
     cost = np.exp(-((sharpness * rng.random(len(tail))) ** 2))

@@ -25,6 +25,7 @@ def at_its_maximum(seed):
     return fastflow.FlowProblem(tail=tail, head=head, cost=cost, capacity=capacity, supply=supply)
 
 
+@pytest.mark.usefixtures("general_engines")
 def test_small_networks_against_a_linear_program(monkeypatch):
     monkeypatch.setattr(bounded, "TINY_ARCS", 1)
     monkeypatch.setattr(bounded, "STEPS", ())

@@ -5,6 +5,8 @@ It works in floats, which keep the digits of each flow whatever the spread of th
 hold integers below 2^53 exactly.
 """
 
+from functools import partial
+
 import numpy as np
 
 from ...kernels.compiler.types import DONE, F64, U32, Mask
@@ -22,8 +24,13 @@ def flow_by_trees(
 ) -> tuple[F64, Mask] | None:
     """A flow with no cycles, and the smallest source side of a minimum cut."""
     run.enter("two_trees")
-    terminal, side, is_waiting = np.zeros((3, nodes), np.int8)
-    terminal[sources], terminal[sinks] = 1, -1
+    terminal, side, is_waiting = (
+        np.zeros(nodes, np.int8),
+        np.empty(nodes, np.int8),
+        np.empty(nodes, np.int8),
+    )
+    terminal.put(sources, 1)
+    terminal.put(sinks, -1)
     graph = Graph(tail, head, capacity, np.empty(len(tail)), np.empty(2 * len(tail), np.uint32))
     waiting, orphans = np.empty(nodes + 1, np.uint32), np.empty(nodes, np.uint32)
     trees = Trees(np.empty(nodes, NODE), side, is_waiting, waiting, orphans)
@@ -32,15 +39,10 @@ def flow_by_trees(
         run.give_up("unlimited arcs join a source to a sink")
         return None
     budget = PASSES * len(tail) + START_WORK
-    if (
-        run.drive(
-            lambda until: two_trees.grow_trees(graph, trees, counters, until), counters, budget
-        )
-        != DONE
-    ):
+    status = run.drive(partial(two_trees.grow_trees, graph, trees, counters), counters, budget)
+    if status != DONE:
         run.give_up("the paths are long, or one has no limit")
         return None
     cancel_cycles_of(nodes, tail, head, graph.flow, run)
     two_trees.fill_terminal_arcs(graph, terminal, trees.nodes, fed, drained)
-    side[sources] = 1
-    return graph.flow, side > 0
+    return graph.flow, side + terminal > 0

@@ -46,14 +46,15 @@ def move_masses(costs: F64, rows: int, masses: Masses, penalty: F64) -> Tables:
     """At most one side may be optional, and then as a whole."""
     nodes, cols = len(penalty), len(penalty) - rows
     tables = _tables(len(costs) // (rows * cols), nodes, transport.scratch_for(rows, cols))
-    state = PIVOTS_A_NODE * nodes, empty_basis(nodes + 1, 0), tables.scratch, *tables[:2]
-    transport.transport_members(costs, rows, *masses, penalty, *state)
+    given = costs, rows, masses.values, masses.readings, penalty, PIVOTS_A_NODE * nodes
+    wholes, numbers, scratch = tables
+    transport.transport_members(*given, empty_basis(nodes + 1, 0), scratch, wholes, numbers)
     return tables
 
 
 def move_along_line(x: F64, y: F64, metric: int, masses: Masses, penalty: F64) -> Tables:
     nodes = len(penalty)
-    tables, orders = _tables(1, nodes, 2 * nodes), (x.argsort(), y.argsort())
-    state = np.empty(nodes, np.int64), *tables[:2]
-    line.climb_staircase(x, y, metric, *orders, *masses, penalty, *state)
+    tables, units = _tables(1, nodes, 2 * nodes), np.empty(nodes, np.int64)
+    given = x, y, metric, x.argsort(), y.argsort(), masses.values, masses.readings, penalty
+    line.climb_staircase(*given, units, tables.wholes, tables.numbers)
     return tables

@@ -4,6 +4,8 @@ A row costs one Dijkstra search, O(m log m) at worst, but most end at once. Dual
 as the costs in use call for, so a wide spread of costs loses no digits.
 """
 
+from functools import partial
+
 import numpy as np
 
 from ...kernels.compiler.types import DONE, F64, I64, NONE, U32
@@ -14,27 +16,28 @@ from ...runtime.run import Run
 from ...support.sizes import START_WORK
 
 PASSES = 40  # Give up after this many passes over the edges, which is about what the auction costs.
+SPREAD_PASSES = 1_500  # Or so many, where the auction would need rounds for widely spread costs.
 
 
 def match_by_paths(
-    rows: int, row: U32, col: U32, cost: F64, penalty: F64, run: Run
+    rows: int, row: U32, col: U32, cost: F64, penalty: F64, share: float, run: Run
 ) -> tuple[I64, F64] | None:
-    """The edges used, and the duals. Columns follow the rows, and are all optional or as many."""
+    """The edges used, and the duals. Columns follow the rows, and are all optional or as many.
+
+    The answer may miss the optimum by this `share` of it. Unless that is 0, no cost is negative.
+    """
     run.enter("listed_paths")
     first, order, nodes = np.zeros(rows + 1, np.uint32), None, len(penalty)
     if not count_by_tail(row, first):
         order = grouped_by_node(rows, row)[1]
         row, col, cost = row.take(order), col.take(order), cost.take(order)
-    edges, (used, reached_by, touched) = (
-        listed.Edges(first, row, col, cost, penalty),
-        np.empty((3, nodes), np.uint32),
-    )
-    state = listed.State(
-        np.empty(nodes), used, np.empty(nodes), reached_by, touched, empty_heap(len(row))
-    )
-    counters, budget = listed.new_counters(), PASSES * len(row) + START_WORK
+    used, reached_by, touched = [np.empty(nodes, np.uint32) for _ in range(3)]
+    heap, counters = empty_heap(len(row)), listed.new_counters()
+    state = listed.State(np.empty(nodes), used, np.empty(nodes), reached_by, touched, heap)
+    edges = listed.Edges(first, row, col, cost, penalty)
+    resume = partial(listed.match_rows, edges, state, share, counters)
     if (
-        run.drive(lambda until: listed.match_rows(edges, state, counters, until), counters, budget)
+        run.drive(resume, counters, (SPREAD_PASSES if share else PASSES) * len(row) + START_WORK)
         != DONE
     ):
         run.give_up("the paths are long, or a row has none")

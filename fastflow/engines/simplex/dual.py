@@ -5,32 +5,49 @@ Network Flows, section 11.9). A pivot costs a search of the smaller side of its 
 shallow graph, and much in a large mesh. `kernels/flow/dual_simplex.py` describes the basis.
 """
 
+import numpy as np
+
 from ...graph.failures import NoFlowError
 from ...graph.network import Network, Solution
-from ...kernels.compiler.types import I64, OVERFLOW, PAUSED, STUCK
+from ...kernels.compiler.types import DONE, F64, I64, OVERFLOW, PAUSED, STUCK, U32
+from ...kernels.dense import pivots
+from ...kernels.dense.pivots import MOST_ALLOWANCES
 from ...kernels.flow import dual_simplex
 from ...kernels.flow.dual_simplex import IMBALANCE, LIMIT, PIVOTS
 from ...kernels.structures import free_trees
 from ...kernels.structures.arcs import largest_size, sum_of_positives
-from ...kernels.structures.residual import Residual
+from ...kernels.structures.free_trees import BRANCH
+from ...kernels.structures.residual import FLOAT_SLOT, Residual
 from ...runtime.run import Run
-from ...runtime.team import ALONE
-from ..flow.residual import read_flow, residual_graph
+from ...support.sizes import START_WORK
+from ..flow.residual import read_flow
 
-MOST_ALLOWANCES = 12  # Give up after this many allowances of work, however good the rate.
+SMALL_PASSES = 100  # In a small graph, check the rate after this many passes over the arcs.
+_NO_BOUNDS = np.zeros(0, np.int64)
+_FAILURES = {
+    STUCK: "some supply can reach no demand",
+    OVERFLOW: "potentials or amounts left the range",
+    PAUSED: "imbalances fall too slowly",
+}
 
 
-def pivot_from_cold(network: Network, solution: Solution, run: Run, allowance: float) -> bool:
-    """With no look at the graph's shape first. `solution` changes only if it becomes optimal."""
-    attempt = solution.copy()
-    if network.has_negative_costs:
-        attempt.pin(network, ALONE)
-    excess = network.excess(attempt.flow) if network.has_negative_costs else network.supply.copy()
-    graph = residual_graph(network, attempt.flow, run)
-    is_optimal = pivot_dually(network, attempt, graph, excess, run, allowance)
-    if is_optimal:
-        solution.become(attempt)
-    return is_optimal
+def pivot_in_floats(
+    tail: U32, head: U32, cost: F64, lower: I64 | None, capacity: I64, supply: I64, run: Run
+) -> tuple[I64, F64] | None:
+    """A flow and potentials, from a cold start, in one compiled call."""
+    run.pause()
+    run.enter("dual_simplex")
+    nodes, arcs = len(supply), len(tail)
+    flow, potential = np.empty(arcs, np.int64), np.empty(nodes)
+    given = tail, head, cost, _NO_BOUNDS if lower is None else lower, capacity, supply
+    scratch = np.empty(pivots.scratch_for(nodes, arcs), np.int64)
+    state = np.empty(2 * arcs, FLOAT_SLOT), np.empty(nodes, BRANCH), scratch, flow, potential
+    status, count = pivots.pivot_from_cold(*given, START_WORK + SMALL_PASSES * arcs, *state)
+    run.counts["pivots"] += count
+    if status != DONE:
+        run.give_up(_FAILURES[status])
+        return None
+    return flow, potential
 
 
 def pivot_dually(
@@ -44,7 +61,6 @@ def pivot_dually(
     if max(network.max_abs_cost, largest_size(solution.potential)) > LIMIT:
         return run.give_up("costs are too large")
     trees = free_trees.empty_trees(excess)
-    dual_simplex.plant_single_nodes(graph.first, trees)
     space = dual_simplex.empty_workspace(network.nodes, network.arcs)
     counters, initial = dual_simplex.new_counters(), max(sum_of_positives(excess), 1)
 
@@ -65,9 +81,7 @@ def pivot_dually(
         run.counts["pivots"] += int(counters[PIVOTS])
     if status == STUCK:
         raise NoFlowError
-    if status == OVERFLOW:
-        return run.give_up("potentials or amounts left the range")
-    if status == PAUSED:
-        return run.give_up("imbalances fall too slowly")
+    if status != DONE:
+        return run.give_up(_FAILURES[status])
     read_flow(graph, solution.flow, run)
     return True

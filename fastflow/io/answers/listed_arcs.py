@@ -159,8 +159,9 @@ def _of_matching(problem: MatchingProblem, wanted: Listing | None) -> ListedArcs
     sides = data.rows, data.cols
     if isinstance(data, MatrixMatching):
         with Run() as run:
-            matrix = data.checked(run)
-        data = matrix.listing(_allowed(matrix.source, sides, wanted))
+            data = data.checked(run)
+    if isinstance(data, MatrixMatching):
+        data = data.listing(_allowed(data.source, sides, wanted))
     return ListedArcs(
         sides=sides,
         tail=data.tail,

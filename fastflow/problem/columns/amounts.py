@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...kernels.check.rule import AMOUNT_ERROR, EPSILON, EXACT_IN_FLOATS, SUM_ERROR
-from ...kernels.compiler.types import F64, I64, INT_MAX, U32, Mask
+from ...kernels.compiler.types import F64, FLOW_LIMIT, I64, INT_MAX, U32, Mask
 from ...kernels.input.decimals import find_divisor
 from ...kernels.input.floats import round_to_integers
 from ...support.lazy import cached_property
@@ -34,7 +34,9 @@ class Amounts:
         self.are_decimals = None not in places
         self.places: int = max(places) if self.are_decimals else 0  # type: ignore[type-var, assignment]
         # Whole floats as bounds, such as those beside inf, still give an integer flow.
-        self.are_whole = self.are_decimals and not (supply.is_float or self.places)
+        self._forced = 0 if lower is None else max(lower.span[1], -capacity.span[0])
+        is_huge = self.has_floats and self._forced > FLOW_LIMIT
+        self.are_whole = self.are_decimals and not (supply.is_float or self.places or is_huge)
 
     @cached_property
     def per_unit(self) -> float:
@@ -44,19 +46,24 @@ class Amounts:
         such as minutes in hours. Many groups of those balance exactly, and as floats each would
         leave a residue to route.
         """
+        if self.are_whole:
+            return 1
         per_unit: float = 10**self.places
         if not self.are_decimals:
-            columns = [part.as_floats for part in (self.supply, self.capacity, self.lower) if part]
-            unit, parts = min([part.smallest for part in columns]), 1
+            given = self.supply, self.capacity, self.lower
+            columns = [part.as_floats for part in given if part and not part.is_zero]
+            if any(part.epsilon != EPSILON for part in columns):
+                return 0
+            unit, parts = min([part.smallest for part in columns], default=0), 1
             for part in columns:
-                parts = parts and part.epsilon == EPSILON and find_divisor(part.values, unit, parts)
+                parts = parts and find_divisor(part.values, unit, parts)
             per_unit = parts / unit if unit > 1 / LARGEST_AMOUNT else 0
         most = (
             EXACT_IN_FLOATS
             if self.are_decimals
             else 1 / (AMOUNT_ERROR * (self.supply.values.size + 1))
         )
-        return per_unit if self.are_whole or self.supply.largest * per_unit < most else 0
+        return per_unit if max(self.supply.largest, self._forced) * per_unit < most else 0
 
     def from_integers(self, flow: I64, integers: BoundedFlow) -> F64:
         """A flow of that problem in the caller's units, and exactly at the bounds that it is at."""
@@ -69,7 +76,7 @@ class Amounts:
 
     def as_integers(self, tail: U32, head: U32) -> BoundedFlow:
         """Times `per_unit`. Infinite and larger bounds become INT_MAX in size."""
-        lower = self.lower and _filled(self._in_integers(self.lower), self.free, -INT_MAX)
+        lower = _filled(self._in_integers(self.lower), self.free, -INT_MAX) if self.lower else None
         return BoundedFlow(
             tail=tail,
             head=head,
@@ -98,8 +105,9 @@ class Amounts:
             lower = np.minimum(_filled(_in_units(self.lower, places), self.free, -np.inf), capacity)
         if places:
             columns = supply, precision.lower if lower is None else lower, capacity
-            shares = map(_past_exact_range, columns, precision[:3])
-            precision = Precision(*shares, precision.bulk * 10.0**places, precision.largest)
+            of_supply, of_lower, of_capacity = map(_past_exact_range, columns, precision[:3])
+            bulk = precision.bulk * 10.0**places
+            precision = Precision(of_supply, of_lower, of_capacity, bulk, precision.largest)
         return BoundedFlow(
             tail=tail,
             head=head,

@@ -32,9 +32,9 @@ def shared_index(ends: dict[str, Any], numbers: dict[str, Any]) -> Any:
     """
     known: dict[str, Any] = {}
     for name, value in (ends | numbers).items():
-        index = index_of(value)
-        if index is None or any(index.equals(other) for other in known.values()):
+        if not hasattr(value, "iloc") or any(value.index.equals(old) for old in known.values()):
             continue
+        index = value.index
         for other_name, other in known.items():
             is_stray = name in numbers and not (is_default(index) or is_default(other))
             if len(index) == len(other) and (is_stray or order_of(index, other) is not None):

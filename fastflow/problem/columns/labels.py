@@ -1,6 +1,8 @@
 """Columns of node names, and their numbering in order of first appearance."""
 
+from collections import defaultdict
 from collections.abc import Collection, Mapping, Set
+from itertools import count
 from numbers import Integral
 from typing import Any
 
@@ -11,6 +13,9 @@ from ...kernels.compiler.types import I64, INT_MAX
 from ...kernels.input import numbering
 from ...support.times import TIME_TYPES, time_key
 from .arrays import as_array, refuse
+
+DICTIONARY_ENTRIES = 20_000  # A kernel numbers the hashes of more several times faster.
+MISSING = "NaN and missing values are not allowed"
 
 
 def label_column(value: Any, name: str) -> np.ndarray:
@@ -29,7 +34,7 @@ def label_column(value: Any, name: str) -> np.ndarray:
     if array.dtype.kind == "O":
         array = _unboxed(array)
     if array.dtype.kind in "fMm" and (array != array).any():
-        refuse(name, array, array != array, "NaN and missing values are not allowed")
+        refuse(name, array, array != array, MISSING)
     if _all_whole(array):
         return array.astype(np.int64, copy=False)
     return (
@@ -69,15 +74,25 @@ def _all_whole(array: np.ndarray) -> bool:
     return array.dtype.kind in "bi" or not len(array)
 
 
-def number_labels(columns: dict[str, np.ndarray]) -> tuple[np.ndarray, list[I64]]:
-    """The distinct labels, reading equally long columns row by row, and each column's numbers."""
-    entries = np.stack(list(columns.values()), axis=1).ravel()
+def number_labels(
+    columns: dict[str, np.ndarray], keys: np.ndarray | None = None
+) -> tuple[np.ndarray, list[I64]]:
+    """The distinct labels, and each column's numbers, by one hash of each entry.
+
+    The columns are equally long, and are read row by row. Any `keys` of the supplies come last.
+    """
+    parts, named = list(columns.values()), columns
+    size = len(parts) * len(parts[0])
+    if keys is not None:
+        named = {**columns, "supply.keys()": keys}
+    entries = np.empty(size + (0 if keys is None else len(keys)), np.result_type(*named.values()))
+    places = [slice(start, size, len(parts)) for start in range(len(parts))] + [slice(size, None)]
+    for place, part in zip(places, named.values(), strict=False):
+        entries[place] = part
     labels, numbers = (
-        _number_integers(entries)
-        if entries.dtype == np.int64
-        else _number_objects(entries, columns)
+        _number_integers(entries) if entries.dtype == np.int64 else _number_objects(entries, named)
     )
-    return labels, [numbers[start :: len(columns)] for start in range(len(columns))]
+    return labels, [numbers[place] for place in places[: len(named)]]
 
 
 def _number_integers(entries: I64) -> tuple[I64, I64]:
@@ -87,24 +102,34 @@ def _number_integers(entries: I64) -> tuple[I64, I64]:
 
 
 def _number_objects(entries: np.ndarray, columns: dict[str, np.ndarray]) -> tuple[np.ndarray, I64]:
-    """Numbers the hashes in a kernel, which is several times faster than a large dictionary."""
     try:
-        hashes = np.fromiter(map(hash, entries), np.int64, len(entries))
+        found = _number_hashes(entries) if len(entries) > DICTIONARY_ENTRIES else None
+        labels, numbers = found or _number_in_a_dictionary(entries)
     except TypeError:
         _refuse_first(columns, _unhashable, "a label must be hashable")
-    numbers = _number_integers(hashes)[1]
-    highest = np.maximum.accumulate(numbers)
-    labels = entries[np.flatnonzero(np.diff(highest, prepend=-1))]
+        _refuse_first(columns, _missing, MISSING)
+        raise
     kinds = set(map(type, labels))
-    if not kinds <= {str, int, tuple} and any(map(_missing, labels)):
-        _refuse_first(columns, _missing, "NaN and missing values are not allowed")
-    if not (labels[numbers] == entries).all():  # two labels share a hash
-        known: dict[Any, int] = {}
-        numbers = np.array([known.setdefault(entry, len(known)) for entry in entries], np.int64)
-        labels = np.fromiter(known, object, len(known))
+    if kinds <= {str, int, tuple}:
+        return labels, numbers
+    if any(map(_missing, labels)):
+        _refuse_first(columns, _missing, MISSING)
     if any(issubclass(kind, TIME_TYPES) for kind in kinds):
         return _with_equal_times_merged(labels, numbers)
     return labels, numbers
+
+
+def _number_hashes(entries: np.ndarray) -> tuple[np.ndarray, I64] | None:
+    """None if two labels share a hash."""
+    numbers = _number_integers(np.fromiter(map(hash, entries), np.int64, len(entries)))[1]
+    labels = entries[np.flatnonzero(np.diff(np.maximum.accumulate(numbers), prepend=-1))]
+    return (labels, numbers) if (labels[numbers] == entries).all() else None
+
+
+def _number_in_a_dictionary(entries: np.ndarray) -> tuple[np.ndarray, I64]:
+    known = defaultdict(count().__next__)  # type: ignore[var-annotated]
+    numbers = np.fromiter(map(known.__getitem__, entries.tolist()), np.int64, len(entries))
+    return np.fromiter(known, object, len(known)), numbers
 
 
 def _with_equal_times_merged(labels: np.ndarray, numbers: I64) -> tuple[np.ndarray, I64]:

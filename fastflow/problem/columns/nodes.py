@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Integral
+from operator import is_
 from typing import Any, NoReturn
 
 import numpy as np
@@ -29,6 +30,7 @@ class Nodes:
     argument: str = "nodes"
     listed: bool = True  # whether the caller gave their order, or their number
     index: Any = None  # of the pandas object that has a row for each
+    keyed: tuple[np.ndarray, I64] | None = None  # keys that were numbered with the ends, and how
 
     def names(self, indices: Any = None) -> np.ndarray:
         if self.labels is None:
@@ -59,13 +61,16 @@ class Nodes:
         """The indices of a `label_column`; out of range for the names that are no nodes."""
         if self.labels is None and names.dtype == np.int64:
             return names
+        keyed = self.keyed
+        if keyed and len(names) == len(keyed[0]) and all(map(is_, names, keyed[0])):
+            return keyed[1]
         known = self.labels if self.labels is not None else np.arange(self.count)
         return _positions(known, names, argument)
 
     def find(self, names: np.ndarray, argument: str, scalar: bool = False) -> U32:
         """The indices of a `label_column`, all of whose names must be nodes."""
-        indices, narrow = self.positions(names, argument), np.empty(len(names), np.uint32)
-        largest = narrow_indices(indices if indices.flags.carray else indices.copy(), narrow)
+        indices = self.positions(names, argument)
+        narrow, largest = _narrowed(indices)
         if len(indices) and not 0 <= largest < self.count:
             reason = f"it is not among the {self.argument}"
             if self.labels is None:
@@ -216,23 +221,39 @@ def index_ends(
 
     A non-zero `count` fixes the number of indices, as a column of supplies does.
     """
+    columns, size, are_numbers = {}, None, True
     for name, value in ends.items():
         require_order(value, name)
-    columns = {name: label_column(value, name) for name, value in ends.items()}
-    (first, size), *others = ((name, len(values)) for name, values in columns.items())
-    for name, length in others:
-        if length != size:
-            raise InputError(f"{name} has {length} entries, but {first} has {size}")
+        columns[name] = values = label_column(value, name)
+        if size not in (None, len(values)):
+            raise InputError(f"{name} has {len(values)} entries, but {next(iter(ends))} has {size}")
+        size, are_numbers = len(values), are_numbers and values.dtype.kind == "i"
+    assert size is not None
     numbered_extra = extra is None or extra.dtype == np.int64
     if nodes is not None:
         index = listed_nodes(nodes, argument)
-    elif all(values.dtype == np.int64 for values in columns.values()) and (size or numbered_extra):
-        implied = count or _index_count(columns, extra if numbered_extra else None, argument)
-        index = Nodes(implied, None, argument, listed=bool(count))
-    else:
+        require_room(index.count, size)
+        return index, [index.find(values, name) for name, values in columns.items()]
+    if not (are_numbers and (size or numbered_extra)):
         return _unlisted(columns, extra, argument)
-    require_room(index.count, size)
-    return index, team.for_size(size).map(lambda name: index.find(columns[name], name), [*columns])
+    require_room(0, size)
+    narrowed = team.for_size(size).map(_narrowed, [*columns.values()])
+    highest = [largest for _, largest in narrowed]
+    implied = count or max(highest) + 1
+    if not count and (extra is not None or implied > DENSE_INDICES or min(highest) < 0):
+        implied = _index_count(columns, extra if numbered_extra else None, argument)
+    index = Nodes(implied, None, argument, bool(count))
+    require_room(implied, size)
+    if not 0 <= min(highest) <= max(highest) < implied:
+        return index, [index.find(values, name) for name, values in columns.items()]  # or refuses
+    return index, [indices for indices, _ in narrowed]
+
+
+def _narrowed(indices: I64) -> tuple[U32, int]:
+    """Also the largest, or a negative number if any is negative or there is none."""
+    narrow = np.empty(len(indices), np.uint32)
+    largest = narrow_indices(indices if indices.flags.carray else indices.copy(), narrow)
+    return narrow, largest if len(indices) else -1
 
 
 def listed_nodes(nodes: Any, argument: str) -> Nodes:
@@ -256,13 +277,11 @@ def require_order(value: Any, name: str) -> None:
 def _unlisted(
     columns: dict[str, np.ndarray], extra: np.ndarray | None, argument: str
 ) -> tuple[Nodes, list[U32]]:
-    labels, numbers = number_labels(columns)
-    if extra is not None and len(extra):
-        labels = number_labels({"supply.keys()": np.concatenate((labels, extra))})[0]
+    labels, numbers = number_labels(columns, extra)
     require_room(len(labels), len(numbers[0]))
-    return Nodes(len(labels), labels, argument, listed=False), [
-        part.astype(np.uint32) for part in numbers
-    ]
+    keyed = None if extra is None else (extra, numbers.pop())
+    index = Nodes(len(labels), labels, argument, listed=False, keyed=keyed)
+    return index, [part.astype(np.uint32) for part in numbers]
 
 
 def _index_count(columns: dict[str, np.ndarray], extra: np.ndarray | None, argument: str) -> int:

@@ -181,7 +181,7 @@ class NumericColumn:
         values, share = self.values, max(epsilons * self.epsilon, AMOUNT_ERROR)
         has_huge = self.epsilon * self.largest >= 2
         if self.places is not None:
-            precision = self.inexact * share if has_huge else np.zeros(len(values))
+            precision = np.where(self.inexact, share, 0.0) if has_huge else np.zeros(len(values))
             if self.places and is_beside_floats:
                 precision[values != np.floor(values)] = AMOUNT_ERROR
             return precision, span(precision)[1] if has_huge or self.places else 0.0

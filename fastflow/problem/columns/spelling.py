@@ -36,7 +36,9 @@ def describe_stranded(names: np.ndarray, supply: np.ndarray, *ends: np.ndarray) 
     has_arc = np.zeros(len(names), np.bool_)
     for nodes in ends:
         has_arc[nodes] = True
-    stranded, parts = np.flatnonzero(~has_arc & (supply != 0)), []
+    stranded, parts = (supply * ~has_arc).nonzero()[0], []
+    if not len(stranded):
+        return ""
     suspects = names[has_arc & (supply == 0)]
     for node in stranded[:MOST_NAMED]:
         name, kind = plain(names[node]), "supply" if supply[node] > 0 else "demand"

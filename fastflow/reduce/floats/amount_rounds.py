@@ -107,7 +107,8 @@ class AmountRounds:
         """The change, less what the whole flow would then send round cycles of tight arcs."""
         if np.count_nonzero(cost > 0) == len(cost) and ledger.problem.lower is None:
             return change
-        problem, rest = self._problem, 0
+        problem = self._problem
+        rest: I64 | int = 0
         if not ledger.is_first or problem.lower is not None:
             lower, capacity = ledger.target(ledger.lower), ledger.target(ledger.capacity)
             rest = np.minimum(np.maximum(ledger.target(ledger.zero), lower), capacity)

@@ -39,6 +39,7 @@ class CostRound:
     scale: Scale = WHOLE
     rest: F64 | None = None  # the signed parts below the unit; None if nothing was rounded
     offset: F64 | None = None  # None: the first round
+    settled: I64 | None = None  # 1 where a cost was capped from above, and -1 where from below
 
     @property
     def unit(self) -> float:
@@ -253,4 +254,5 @@ class CostRounds:
         whole, rest = reduced.clip(-cap, cap) << shift, costs.rest.copy()
         scale = Scale(True, bits=costs.scale.bits + shift)
         floats.split_fractions(whole, rest, scale.bits, upward)
-        return CostRound(costs.given, whole, scale, rest, costs.potential(potential))
+        settled = np.sign(reduced) * (np.abs(reduced) > cap)
+        return CostRound(costs.given, whole, scale, rest, costs.potential(potential), settled)

@@ -32,9 +32,9 @@ class Ledger:
         columns = problem.supply, lower, problem.capacity
         if self.bits > 0 and all(map(kernels.are_whole, columns)):
             self.bits = 0  # engines are faster on small numbers
-        shares = (
-            (np.zeros(problem.nodes), nothing, nothing) if exact or not precision else precision
-        )
+        shares = np.zeros(problem.nodes), nothing, nothing
+        if precision and not exact:
+            shares = precision.supply, precision.lower, precision.capacity
         self.excess, self.lower, self.capacity = map(_account, columns, shares)
         self._bounds = [self.lower, self.capacity]
         self.zero = self.lower

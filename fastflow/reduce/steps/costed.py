@@ -28,6 +28,7 @@ class Optimum:
     potential: np.ndarray
     error: float = 0.0
     exact_cost: Fraction | None = None  # known if floats were involved and none was rounded
+    is_rounded: bool = False  # whether an engine added up costs that floats do not hold exactly
     cut: Mask | None = None  # the supply side of a minimum cut, if supplies are optional
     value: Any = None  # the amount that moves; for integers, once it is checked
     cost: Any = None  # once it is checked

@@ -70,13 +70,15 @@ def run_steps(
                 if step:
                     applied.append(_Applied(step, problem, start, reductions, solve))
                     problem, start = step.problem, start and step.translate(start)
-                    reductions, solve = step.then or reductions, step.solve or solve
+                    if step.solve:
+                        reductions, solve = step.then, step.solve
             outcome = solve(problem, start)
         except Exception as failure:
             outcome = failure
-        while applied and not isinstance(outcome, WrongGuessError):
+        while applied:
             step, problem, start, later, solve = applied.pop()
-            outcome = _undo(step, outcome)
+            if isinstance(outcome := _undo(step, outcome), WrongGuessError):
+                break
         if not isinstance(outcome, WrongGuessError):
             break
         reductions = [*outcome.instead, *(later if outcome.keeps_later else ())]

@@ -1,42 +1,74 @@
-"""Calls in a loop: tiny problems, start-up, and re-solves from a warm start."""
+"""Calls in a loop: small problems, stacks, start-up, and re-solves from a warm start."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 import fastflow
 from fastflow.runtime.warm_up import compile_all
 
+from .ordinary import KINDS, ordinary_call
 from .problems import as_problem, make
 
 
 class Tiny:
-    """Each runs a loop of 1,000 calls, so seconds read as milliseconds a call."""
+    """A loop of 1,000 calls, so seconds read as milliseconds a call."""
 
-    def setup(self):
+    params = (
+        ["flow", "labelled flow", "assignment", "gated assignment", "transport", "cut", "paths"],
+        ["plain", "with options"],
+    )
+    param_names = ("call", "options")
+
+    def setup(self, call, options):
         rng = np.random.default_rng(0)
-        self.tail, self.head = rng.integers(0, 8, (2, 20))
-        self.cost, self.capacity = rng.integers(1, 99, 20), rng.integers(1, 9, 20)
-        hidden = rng.integers(0, self.capacity + 1)
-        self.supply = (
-            np.bincount(self.tail, hidden, 8) - np.bincount(self.head, hidden, 8)
-        ).astype(int)
-        self.integers, self.floats = rng.integers(0, 1000, (20, 20)), rng.random((20, 20))
+        (tail, head), (cost, capacity) = rng.integers(0, 8, (2, 20)), rng.integers(1, 99, (2, 20))
+        hidden, matrix = rng.integers(0, capacity + 1), rng.random((20, 20))
+        supply = (np.bincount(tail, hidden, 8) - np.bincount(head, hidden, 8)).astype(int)
+        names = np.array(list("abcdefgh"), object)
+        by_name = dict(zip(names, supply.tolist(), strict=True))
+        flow = partial(fastflow.min_cost_flow, cost=cost, capacity=capacity)
+        self.call = {
+            "flow": partial(flow, tail, head, supply=supply),
+            "labelled flow": partial(flow, names[tail], names[head], supply=by_name),
+            "assignment": partial(fastflow.min_weight_matching, matrix),
+            "gated assignment": partial(fastflow.min_weight_matching, matrix, unmatched_cost=0.1),
+            "transport": partial(fastflow.transport, matrix, *rng.dirichlet(np.ones(20), 2)),
+            "cut": partial(fastflow.max_flow, tail, head, capacity, source=0, sink=1),
+            "paths": partial(fastflow.shortest_paths, tail, head, cost, source=0),
+        }[call]
+        if options != "plain":
+            self.call = partial(self.call, time_limit=30, settings=fastflow.Settings(threads=1))
         compile_all()
 
-    def time_flow_of_20_arcs(self):
+    def time_loop(self, *_):
         for _ in range(1000):
-            fastflow.min_cost_flow(
-                self.tail, self.head, self.cost, supply=self.supply, capacity=self.capacity
-            )
+            self.call()
 
-    def time_integer_assignment_20_by_20(self):
-        for _ in range(1000):
-            fastflow.min_weight_matching(self.integers)
 
-    def time_float_assignment_20_by_20(self):
-        for _ in range(1000):
-            fastflow.min_weight_matching(self.floats)
+class Ordinary:
+    params, param_names = list(KINDS), ("kind",)
+
+    def setup(self, kind):
+        self.calls = [ordinary_call(kind, seed) for seed in range(20)]
+        compile_all()
+
+    def time_20_calls(self, _):
+        for problem, options in self.calls:
+            fastflow.solve(problem, **options)
+
+
+class Stacks:
+    params = ["min_weight_matching_batch", "transport_batch"], [(20_000, 20, 20), (200, 200, 200)]
+    param_names = ("call", "shape")
+
+    def setup(self, _, shape):
+        self.stack = np.random.default_rng(0).random(shape, np.float32)
+        compile_all()
+
+    def time_stack(self, call, _):
+        getattr(fastflow, call)(self.stack)
 
 
 class StartUp:

@@ -9,7 +9,7 @@ from ..kernels.compiler.types import F64
 from ..kernels.structures.plans import COST, ERROR, HEADER
 from ..problem.columns.nodes import Nodes
 from ..problem.columns.scale import total_of
-from ..problem.costs.dense import free_penalties
+from ..problem.costs.dense import free_penalties, reads_alike_in_float64
 from ..problem.costs.source import CostSource
 from ..problem.matchings import MatrixMatching
 from ..problem.transports import TransportData
@@ -27,6 +27,8 @@ def dense_matching(given: MatrixMatching, is_warm: bool, run: Run) -> MatchingRe
         row, col, amount = plans.sorted_pairs(cols)
     else:
         if not suits_dense(source.shape, run.method, is_warm, is_assignment=True):
+            return None
+        if not all(map(reads_alike_in_float64, given.penalties)):
             return None
         penalty = given.penalty_or_inf if given.penalties else None
         plans = attempted(

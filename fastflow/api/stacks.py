@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..dispatch.dense import suits_dense
-from ..problem.costs.dense import free_penalties
+from ..problem.costs.dense import free_penalties, reads_alike_in_float64
 from ..problem.matchings import matrix_matching
 from ..problem.records import MatchingProblem, TransportProblem
 from ..problem.stacks import (
@@ -64,10 +64,11 @@ def min_weight_matching_batch(
         terms: dict[str, Any] = {"maximize": maximize, "unmatched_cost": unmatched_cost}
         blank = np.broadcast_to(0.0, (rows, cols))
         shared = matrix_matching(MatchingProblem._of(weights=blank, **terms))
-        penalties = [part.values for part in shared.penalties] if shared else []
+        penalties = shared.penalties if shared else []
         penalty = shared.penalty_or_inf if shared and penalties else None
-        is_typed = shared is not None or unmatched_cost is None
-        kind = type_of_sums(stack, *penalties) if is_typed else np.dtype(object)
+        kind = type_of_sums(stack, *(part.values for part in penalties))
+        if shared is None and unmatched_cost is not None:  # members with no rows, or no columns
+            kind = np.dtype(object)
         answers = Answers(stack.shape, kind, kind)
         col = np.full((members, rows), -1, np.int64)
 
@@ -83,7 +84,8 @@ def min_weight_matching_batch(
         def keep(member: int, result: MatchingResult) -> None:
             col[member, result.row] = result.col
 
-        is_dense = holds_plain_numbers(stack) and suits_dense((rows, cols), method, False, True)
+        is_plain = holds_plain_numbers(stack) and all(map(reads_alike_in_float64, penalties))
+        is_dense = is_plain and suits_dense((rows, cols), method, False, True)
         engine = ("dense paths", "dense_assignment", solve_chunk) if is_dense else None
         stats = solve_stack(answers, sign, engine, problem, keep, run)
         return MatchingBatch._of(col=col, stats=stats, **answers.fields)

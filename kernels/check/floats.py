@@ -34,7 +34,7 @@ def add_up_costs(
         if amount:
             total, error = two_sum(total, price * amount)
             lost, gross = lost + error, gross + abs(price * amount)
-            if price * amount < 0 or floor > 0 or capacity[arc] < 0:
+            if price * np.sign(amount) < 0 or floor > 0 or capacity[arc] < 0:
                 driven = max(driven, abs(np.float64(amount)))
         gains += abs(price) if (amount != 0) | (floor < 0) | (price < 0) else 0.0
         drawn += abs(np.float64(floor))

@@ -9,7 +9,7 @@ from ..check.rule import two_sum
 from ..compiler.jit import kernel
 from ..compiler.types import F64, I64, ReadOnlyF64
 from ..matrix.distances import along_line
-from ..structures.plans import COL_ERROR, PAIRS, PIVOTS, POWER, ROW_ERROR, plan_of
+from ..structures.plans import BULK, COL_ERROR, PAIRS, PIVOTS, POWER, ROW_ERROR, plan_of
 from .masses import Terms, count_units
 
 
@@ -31,7 +31,7 @@ def climb_staircase(
     rows, cols, plan = len(x), len(y), plan_of(wholes, numbers, np.int64(0), len(mass))
     plan.whole[PAIRS], plan.whole[PIVOTS], unit = -1, 0, 0.0
     if reading[POWER]:
-        terms = Terms(x, rows, penalty, mass, reading[ROW_ERROR], reading[COL_ERROR])
+        terms = Terms(x, rows, penalty, mass, reading[ROW_ERROR], reading[COL_ERROR], reading[BULK])
         unit = count_units(terms, units)[0]
     if not unit:
         return

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..check.rule import EPSILON, RESIDUE, two_sum
+from ..check.rule import AMOUNT_ERROR, EPSILON, RESIDUE, two_sum
 from ..compiler.jit import expanded, helper
 from ..compiler.types import F64, I64, ReadOnlyF64
+from ..structures.plans import Plan
 
 TOTAL_UNITS = 2.0**61  # on each side
 MOST_COUNTED = 2**40  # Masses count as multiples of their smallest if no more units are needed.
@@ -22,6 +23,7 @@ class Terms(NamedTuple):
     mass: ReadOnlyF64
     row_error: float  # of each mass, as a share of it
     col_error: float
+    bulk: float  # the total of the masses below any stand-ins
 
 
 @helper
@@ -101,3 +103,42 @@ def count_units(terms: Terms, units: I64) -> tuple[float, int]:
     if is_balanced:
         units[largest] -= spare if largest < rows else -spare
     return unit, 0 if is_balanced else spare
+
+
+@helper
+def _tightest_pair(terms: Terms, dual: F64, node: int) -> tuple[int, int]:
+    rows, cols, best, least = terms.rows, len(dual) - terms.rows, 0, np.inf
+    for other in range(rows, len(dual)) if node < rows else range(0, rows):
+        entry = min(node, other) * cols + max(node, other) - rows
+        if terms.mass[other] and terms.cost[entry] - dual[other] < least:
+            best, least = other, terms.cost[entry] - dual[other]
+    return min(node, best), max(max(node, best) - rows, 0)
+
+
+@helper
+def top_up_small(terms: Terms, unit: float, plan: Plan, count: int, left: F64) -> int:
+    """Where a mass is too small for whole units to meet it, a much larger partner makes it up.
+
+    Returns how many pairs there are then.
+    """
+    mass, rows, least, total = terms.mass, terms.rows, np.inf, 0.0
+    for node in range(len(mass)):
+        left[node], total = mass[node], total + mass[node]
+        least = min(least, mass[node]) if mass[node] else least
+    if least * AMOUNT_ERROR > unit:
+        return count
+    for pair in range(count):
+        left[plan.row[pair]] -= plan.amount[pair]
+        left[rows + plan.col[pair]] -= plan.amount[pair]
+    for pair in range(count):
+        row, col = plan.row[pair], rows + plan.col[pair]
+        small, large = (row, col) if mass[row] < mass[col] else (col, row)
+        change = left[small]
+        if abs(change) <= min(unit, EPSILON * mass[large], plan.amount[pair]):
+            plan.amount[pair] += change
+            left[small] = 0.0
+    for node in range(len(mass) if terms.bulk < total / 4 else 0):  # or else residue may stay
+        if mass[node] and left[node] == mass[node] and terms.penalty[node] == np.inf:
+            plan.row[count], plan.col[count] = _tightest_pair(terms, plan.dual, node)
+            plan.amount[count], count = mass[node], count + 1
+    return count

@@ -15,6 +15,7 @@ from ..compiler.types import F64, I64, INT_MAX, NONE, ReadOnlyF64
 from ..flow.simplex import Basis, attach, exchange
 from ..matrix.cells import view_at
 from ..structures.plans import (
+    BULK,
     COL_ERROR,
     HEADER,
     PAIRS,
@@ -25,7 +26,7 @@ from ..structures.plans import (
     Plan,
     plan_of,
 )
-from .masses import Terms, count_units
+from .masses import Terms, count_units, top_up_small
 
 NOISE = 32 * EPSILON  # of a dual: a pair must gain more than this to enter
 OPEN = 2**62  # the room on a pair; all the masses are less
@@ -298,6 +299,8 @@ def _solve(
         ceiling, is_first = needed, False
     count = _list_pairs(terms, table, basis, kept, unit, gross, plan)
     _spread_duals(terms, table, kept, spare, plan.dual)
+    if count >= 0 and terms.row_error:
+        count = top_up_small(terms, unit, plan, count, floats)
     return count, pivots
 
 
@@ -390,6 +393,8 @@ def transport_members(
         own, count, left = member if len(masses) > nodes else 0, -1, pivots
         mass, reading = masses[own * nodes :][:nodes], readings[own * READING :]
         if reading[POWER]:
-            terms = Terms(cost, rows, penalty, mass, reading[ROW_ERROR], reading[COL_ERROR])
+            terms = Terms(
+                cost, rows, penalty, mass, reading[ROW_ERROR], reading[COL_ERROR], reading[BULK]
+            )
             count, left = _solve(terms, pivots, floats, whole, basis, plan)
         plan.whole[PAIRS], plan.whole[PIVOTS] = count, pivots - left

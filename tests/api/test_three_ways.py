@@ -145,7 +145,7 @@ def agree_on_transport(problem, method):
     size = gross(cost, flow, best)
     assert abs(Fraction(got.cost) - dot(cost, flow)) <= size * Fraction(1e-14)
     if problem.partial or not is_short:
-        assert dot(cost, flow) - dot(cost, best) <= size * share + Fraction(got.stats.error_bound)
+        assert dot(cost, flow) - dot(cost, best) - size * share <= got.stats.error_bound
     if len(got.amount):
         assert_rejected(
             problem, got, amount=got.amount * (np.arange(len(got.amount)) != got.amount.argmax())

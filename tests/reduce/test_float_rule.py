@@ -160,3 +160,17 @@ def test_answers_are_within_the_rule(kind, monkeypatch):
             raise
         answers += not isinstance(got, Exception)
     assert answers > CASES / 2
+
+
+@pytest.mark.parametrize(
+    ("kind", "seed"),
+    [
+        ("flow", 910107),  # a capped cost let its arc leave its bound
+        ("matching", 910865),  # rounding raised an optional column's dual above its penalty
+        ("max_flow", 1101365),  # cost times flow underflows
+        ("transport", 1001477),  # widened float32 masses are whole in some unit by chance
+    ],
+)
+def test_rare_cases(kind, seed):
+    method = "ipm" if kind == "transport" else "auto"
+    assert not isinstance(KINDS[kind](getattr(spread_numbers, kind)(seed), method), Exception)

@@ -124,3 +124,8 @@ def test_masses_that_plainly_differ_get_no_such_advice():
     with pytest.raises(fastflow.InfeasibleError) as caught:
         fastflow.transport(np.ones((2, 2)), [0.25, 0.25], [0.5, 0.5])
     assert "rounded" not in str(caught.value)
+
+
+def test_a_huge_lower_bound_on_a_loop_is_met():
+    result = fastflow.min_cost_flow([0, 0], [1, 0], [1, 1], supply=[5, -5], lower=[0, 9.5e27])
+    assert result.flow.tolist() == [5, 9.5e27]

@@ -57,6 +57,8 @@ class Amounts:
             unit, parts = min([part.smallest for part in columns], default=0), 1
             for part in columns:
                 parts = parts and find_divisor(part.values, unit, parts)
+            if not parts or any(part.were_narrow(1) or part.were_narrow(-1) for part in columns):
+                return 0
             per_unit = parts / unit if unit > 1 / LARGEST_AMOUNT else 0
         most = (
             EXACT_IN_FLOATS

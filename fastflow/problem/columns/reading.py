@@ -170,6 +170,11 @@ class NumericColumn:
         """
         return np.maximum(self.weight_error, NumericColumn(self.values, None, EPSILON).weight_error)
 
+    def were_narrow(self, sign: int) -> bool:
+        """Whether those of this sign came as float64, but were widened from float32 before."""
+        has_any = self.epsilon == EPSILON and self.span[sign > 0] != 0
+        return has_any and decimals.find_were_narrow(self.values, sign)
+
     def amount_precision(
         self, epsilons: float, is_beside_floats: bool = False
     ) -> tuple[F64, float]:
@@ -185,10 +190,8 @@ class NumericColumn:
             if self.places and is_beside_floats:
                 precision[values != np.floor(values)] = AMOUNT_ERROR
             return precision, span(precision)[1] if has_huge or self.places else 0.0
-        shares = [share, share]
-        for place, sign in enumerate((-1, 1) if self.epsilon == EPSILON else ()):
-            if self.span[place] and decimals.find_were_narrow(values, sign):
-                shares[place] = epsilons * NARROW_EPSILON
+        narrow = epsilons * NARROW_EPSILON
+        shares = [narrow if self.were_narrow(sign) else share for sign in (-1, 1)]
         precision = np.empty(len(values))
         precision.fill(shares[1])
         if shares[0] != shares[1]:

@@ -10,6 +10,7 @@ from ...kernels.compiler.types import F64
 from ...kernels.input import decimals
 from ...kernels.input.masses import read_masses
 from ...kernels.structures.plans import POWER, READING
+from ..columns.reading import NumericColumn
 
 
 class Masses(NamedTuple):
@@ -32,6 +33,11 @@ def flat_costs(matrices: np.ndarray, sign: int, is_turned: bool) -> F64:
     if matrices.dtype == np.float32:
         decimals.rewrite_as_decimals(costs, 4, matrices.shape[-1] * matrices.shape[-2])
     return costs
+
+
+def reads_alike_in_float64(column: NumericColumn) -> bool:
+    """A large float32 may look like a short decimal once it is widened, and pass for exact."""
+    return column.places is not None or decimals.find_places(column.values, 8) < 0
 
 
 def turned(by_node: np.ndarray, rows: int) -> np.ndarray:

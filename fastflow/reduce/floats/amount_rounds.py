@@ -6,6 +6,7 @@ residue. So a continuous spread takes one round or two, and each separate size o
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -62,6 +63,34 @@ class AmountRounds:
                 self._first_round = None
                 return self._in_rounds(cost, Start(routing.potential, routing.flow))
         return routing
+
+    def with_settled_arcs(self, cost: I64, settled: I64, routing: Routing) -> Routing:
+        """A capped cost keeps its arc at a bound only while the amounts give way as before.
+
+        If such an arc has moved, solve again with all of them held there, to within their errors.
+        """
+        problem, shares, is_full = self._problem, self._problem.precision, settled < 0
+        assert shares is not None
+        bound = np.where(settled, np.where(is_full, problem.capacity, problem.floor), routing.flow)
+        if (bound == routing.flow).all():
+            return routing
+        share = np.where(is_full, shares.capacity, shares.lower)
+        give = share * np.abs(bound)
+        held = replace(
+            problem,
+            lower=np.where(is_full, bound - give, problem.floor),
+            capacity=np.where(settled > 0, bound + give, problem.capacity),
+            unlimited=None if problem.unlimited is None else problem.unlimited & (settled == 0),
+            precision=shares._replace(lower=np.where(is_full, share, shares.lower)),
+        )
+        try:
+            rounds = AmountRounds(held, self._cost, self._run, self._check)
+            routing = rounds.route(cost * (settled == 0), None)
+        except NoFlowError:  # by mere residue, which the proof may yet allow
+            return routing
+        flow = np.where(settled, bound, routing.flow)
+        missed = routing.missed + float_sum(np.abs(flow - routing.flow))
+        return Routing(flow, routing.potential, missed, None)
 
     def _in_rounds(self, cost: I64, start: Start | None) -> Routing:
         problem, warm = self._problem, None

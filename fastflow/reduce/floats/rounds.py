@@ -3,7 +3,6 @@
 If a reduction has added nodes, the first of them gets potential 0.
 """
 
-from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
@@ -11,7 +10,7 @@ import numpy as np
 
 from ...engines.flow.taming import least_potentials
 from ...errors import CostRangeError
-from ...graph.failures import CycleError, NoFlowError
+from ...graph.failures import CycleError
 from ...graph.network import Solution
 from ...kernels.check.rule import (
     EPSILON,
@@ -173,42 +172,13 @@ class _Rounds:
         try:
             routing = self._route(costs.cost, start)
             if self._amounts and costs.settled is not None:
-                routing = self._with_settled_arcs(costs, routing, start)
+                routing = self._amounts.with_settled_arcs(costs.cost, costs.settled, routing)
             return _Answer(self._given, costs, routing, self._run)
         except OutOfTimeError as stop:
             if reached := stop.state:
                 potential = _anchored(self._given.problem, reached.potential)
                 stop.state = Start(costs.potential(potential), reached.flow)
             raise
-
-    def _with_settled_arcs(
-        self, costs: CostRound, routing: Routing, start: Start | None
-    ) -> Routing:
-        """Capped costs keep an arc at its bound only while the amounts give way as they did before.
-
-        If one has moved, solve again with all of them held there.
-        """
-        problem, floor = self._given.problem, self._given.problem.floor
-        assert costs.settled is not None and problem.precision is not None
-        is_full, is_empty = costs.settled < 0, costs.settled > 0
-        lower = np.where(is_full, problem.capacity, floor)
-        capacity = np.where(is_empty, floor, problem.capacity)
-        if ((lower <= routing.flow) & (routing.flow <= capacity)).all():
-            return routing
-        shares = problem.precision
-        precision = shares._replace(
-            lower=np.where(is_full, shares.capacity, shares.lower),
-            capacity=np.where(is_empty, shares.lower, shares.capacity),
-        )
-        unlimited = None if problem.unlimited is None else problem.unlimited & ~is_empty
-        held = replace(
-            problem, lower=lower, capacity=capacity, unlimited=unlimited, precision=precision
-        )
-        rounds = AmountRounds(held, self._given.cost.values, self._run, self._check)
-        try:
-            return rounds.route(costs.cost * (costs.settled == 0), start)
-        except NoFlowError:  # by mere residue, which the proof may yet allow
-            return routing
 
     def _route(self, cost: I64, start: Start | None) -> Routing:
         if self._amounts:

@@ -17,7 +17,7 @@ from ..support.machine import usable_cores
 from .dense import Plans
 from .solve import solve
 
-CHUNK_ENTRIES = 250_000  # A chunk this large stays in the cache, and outweighs Python's share.
+CHUNK_ENTRIES = 400_000  # A chunk this large stays in the cache, and outweighs Python's share.
 
 Engine = tuple[str, str, Callable[[slice], Plans | None]]  # with its row's name, and its own
 

@@ -78,7 +78,9 @@ def assigned(matrices: np.ndarray, sign: int, penalty: F64 | None = None) -> Pla
         rows, cols, penalty = cols, rows, turned(penalty, rows)
     costs, masses = flat_costs(matrices, sign, is_turned), one_each(rows + cols)
     wholes, numbers, scratch = dense.assign(costs, rows, penalty, is_turned)
-    unproved = count_unproved(costs, rows, masses, penalty, wholes, numbers, scratch)
+    unproved = count_unproved(
+        costs, matrices.itemsize, rows, masses, penalty, wholes, numbers, scratch
+    )
     return Plans(wholes, numbers, rows, len(penalty), is_turned, masses, unproved)
 
 
@@ -88,7 +90,7 @@ def transported(matrices: np.ndarray, sign: int, mass: np.ndarray, penalty: F64)
         rows, mass, penalty = cols, turned(mass, rows), turned(penalty, rows)
     costs, masses = flat_costs(matrices, sign, is_turned), masses_of(mass, rows)
     tables = dense.move_masses(costs, rows, masses, penalty)
-    unproved = count_unproved(costs, rows, masses, penalty, *tables)
+    unproved = count_unproved(costs, matrices.itemsize, rows, masses, penalty, *tables)
     return Plans(*tables[:2], rows, len(penalty), is_turned, masses, unproved)
 
 

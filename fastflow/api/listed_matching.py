@@ -58,7 +58,7 @@ def by_paths(data: MatchingData, run: Run) -> tuple[MatchingAnswer, Any] | None:
         or not (len(data.tail) and np.count_nonzero(data.capacity) == len(data.tail))
     ):
         return None
-    if len(data.tail) > CACHED_ARCS and (cost.places is not None or not cost.bulk[1]):
+    if len(data.tail) > CACHED_ARCS and not cost.needs_rounds:
         return None
     penalty = free_penalties(rows, cols, (rows > cols, rows < cols))
     if data.penalties:
@@ -73,9 +73,7 @@ def by_paths(data: MatchingData, run: Run) -> tuple[MatchingAnswer, Any] | None:
         )
     run.note("methods", "combinatorial")
     with run.attempt("listed paths"), without_state():
-        has_tail = (
-            cost.places is None and cost.bulk[1] and not (cost.has_negatives or data.penalties)
-        )
+        has_tail = cost.needs_rounds and not (cost.has_negatives or data.penalties)
         given = cols if is_turned else rows, ends[0], ends[1], cost.as_floats.values, penalty
         found = match_by_paths(*given, MARGIN * GAP / 2 * has_tail, run)
         if found is None:

@@ -11,18 +11,25 @@ from ..problem.costs.dense import Masses
 
 
 def count_unproved(
-    costs: F64, rows: int, masses: Masses, penalty: F64, wholes: I64, numbers: F64, scratch: F64
+    costs: F64,
+    size: int,
+    rows: int,
+    masses: Masses,
+    penalty: F64,
+    wholes: I64,
+    numbers: F64,
+    scratch: F64,
 ) -> int:
     """Writes each member's cost, and its error bound, which is inf unless it is proved."""
     values, readings = masses
     failures = dense.prove_plans(
-        costs, rows, values, readings, penalty, 0.0, scratch, wholes, numbers
+        costs, size, rows, values, readings, penalty, 0.0, scratch, wholes, numbers
     )
     if not failures or len(wholes) > HEADER + 2 * len(penalty) or wholes[PAIRS] < 0:
         return failures
     finest = _finest(costs, rows, penalty, wholes)  # the kernel went by the least cost in use
     return dense.prove_plans(
-        costs, rows, values, readings, penalty, finest, scratch, wholes, numbers
+        costs, size, rows, values, readings, penalty, finest, scratch, wholes, numbers
     )
 
 

@@ -5,14 +5,14 @@ import os
 from collections.abc import Iterable, Iterator, Sized
 from dataclasses import replace
 from functools import partial
-from time import perf_counter
+from time import perf_counter, thread_time
 from typing import Any, NamedTuple
 
 from ..api.solve import solve
 from ..errors import FastflowError, InputError, InputWarning
-from ..problem.records import Distances, Problem
-from ..runtime.executors import require_executor, submit, submit_large, worker_count
-from ..runtime.in_order import in_order, in_threads
+from ..problem.records import Distances, MatchingProblem, Problem, TransportProblem
+from ..runtime.executors import LargeTasks, require_executor, submit, worker_count
+from ..runtime.in_order import Deferred, in_order, in_threads
 from ..runtime.run import ProgressOption, Run
 from ..settings import Settings
 from ..support.input_warnings import collecting, warn
@@ -21,6 +21,7 @@ from .reading import read
 
 LARGE = 50_000  # arcs or entries; so many take over a millisecond to solve, and a megabyte to send
 LONG = 0.001  # seconds; a shorter solve holds Python's lock too much of the time to share a core
+_SIZED_BY = {MatchingProblem: "weights", TransportProblem: "cost"}
 
 
 def solve_many(
@@ -70,30 +71,27 @@ def solve_many(
     at_once = len(problems) if executor is None and isinstance(problems, Sized) else cores
     threads = run.settings.threads or max(cores // max(at_once, 1), 1)
     settings = replace(run.settings, threads=threads)
-    task = partial(
-        _solve_one, method=method, time_limit=time_limit, warm_start=warm_start, settings=settings
-    )
+    options = dict(method=method, time_limit=time_limit, warm_start=warm_start, settings=settings)
     if executor is None:
-        pace = _Pace(task)
-        return _counted(in_threads(pace.solve, problems, cores, pace.is_long), problems, run)
+        pace = _Pace(options)
+        return _counted(in_threads(pace.solve, problems, cores, pace.deferred), problems, run)
+    task, send_large = partial(_solve_one, **options), LargeTasks(executor).submit
 
     def start(problem: Any) -> Any:
-        return (submit_large if _size_of(problem) >= LARGE else submit)(executor, task, problem)
+        is_large = _size_of(problem) >= LARGE
+        return send_large(task, problem) if is_large else submit(executor, task, problem)
 
     return _counted(in_order(start, problems, worker_count(executor)), problems, run)
 
 
 def _size_of(problem: Any) -> int:
     """About how many arcs or entries it has, by a glance at its costs; or else 0."""
-    fields = getattr(problem, "__dict__", {})
-    costs: Any = fields.get("tail", fields.get("weights", fields.get("cost")))
+    costs: Any = getattr(problem, _SIZED_BY.get(type(problem), "tail"), None)
+    if hasattr(costs, "shape"):
+        return costs.nnz if hasattr(costs, "nnz") else math.prod(costs.shape)
     if isinstance(costs, Distances):
         return _length(costs.x) * _length(costs.y)
-    if isinstance(costs, tuple) and costs:
-        costs = costs[0]
-    if hasattr(costs, "shape"):
-        return getattr(costs, "nnz", None) or math.prod(costs.shape)
-    return _length(costs)
+    return _length(costs[0] if isinstance(costs, tuple) and costs else costs)
 
 
 def _length(column: Any) -> int:
@@ -103,17 +101,23 @@ def _length(column: Any) -> int:
 class _Pace:
     """Tells which problems are worth another thread, by their size and the last one's time."""
 
-    def __init__(self, task: Any) -> None:
-        self._task, self._seconds = task, 0.0
+    def __init__(self, options: dict[str, Any]) -> None:
+        self._options, self._seconds = options, 0.0
 
-    def is_long(self, problem: Any) -> bool:
-        is_file = not isinstance(problem, Problem)
-        return self._seconds > LONG or is_file or _size_of(problem) >= LARGE
+    def deferred(self, problem: Any) -> Deferred | None:
+        is_quick = self._seconds < LONG and 0 < _size_of(problem) < LARGE
+        return Deferred(self._solve_here, problem) if is_quick else None
 
-    def solve(self, problem: Any) -> Any:
+    def _solve_here(self, problem: Problem) -> Any:
         start = perf_counter()
-        outcome = self._task(problem)
+        result = solve(problem, **self._options)
         self._seconds = perf_counter() - start
+        return result
+
+    def solve(self, problem: Any) -> "_Outcome":
+        start = thread_time()  # which leaves out the waits for Python's lock
+        outcome = _solve_one(problem, **self._options)
+        self._seconds = thread_time() - start
         return outcome
 
 
@@ -139,7 +143,7 @@ def _counted(outcomes: Iterator[Any], problems: Any, run: Run) -> Iterator[Any]:
         run.phase("solve_many")
         for done, outcome in enumerate(outcomes, 1):
             run.report("problems done", done, done / total if total else 0)
-            yield outcome if isinstance(outcome, Exception) else _after_its_warnings(outcome)
+            yield _after_its_warnings(outcome) if type(outcome) is _Outcome else outcome
 
 
 def _after_its_warnings(outcome: _Outcome) -> Any:

@@ -1,6 +1,7 @@
 """One way to use a `concurrent.futures` executor or a Dask client, without importing Dask."""
 
 import uuid
+from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import CancelledError
 from dataclasses import dataclass
@@ -42,17 +43,34 @@ def worker_count(executor: Any) -> int:
 
 def submit(executor: Any, task: Callable[..., Any], *arguments: Any) -> Any:
     if is_dask(executor):  # as arguments, Dask would hash the data and take tuples for tasks
-        return executor.submit(_Call(task, arguments), key=f"fastflow-{uuid.uuid4().hex}")
+        return executor.submit(_Call(task, arguments), key=_new_key())
     return executor.submit(task, *arguments)
 
 
-def submit_large(executor: Any, task: Callable[[Any], Any], argument: Any) -> Any:
-    """Dask's scheduler gets only the task, and the argument goes to a worker as data."""
-    if not is_dask(executor):
-        return submit(executor, task, argument)
-    (sent,) = executor.scatter([argument], hash=False)
-    future = executor.submit(task, sent, key=f"fastflow-{uuid.uuid4().hex}")
-    return _Resent(future, partial(submit, executor, task, argument))
+class LargeTasks:
+    """Dask's scheduler gets only the task. Its argument goes as data to the least busy worker."""
+
+    def __init__(self, executor: Any) -> None:
+        self._executor = executor
+        self._sent: list[tuple[str, Any]] = []  # workers, and the futures that they still owe
+
+    def submit(self, task: Callable[[Any], Any], argument: Any) -> Any:
+        client, in_the_graph = self._executor, partial(submit, self._executor, task, argument)
+        if not (is_dask(client) and (threads := client.nthreads())):
+            return in_the_graph()
+        self._sent = [(worker, future) for worker, future in self._sent if not future.done()]
+        owed = Counter(worker for worker, _ in self._sent)
+        worker = min(threads, key=lambda worker: owed[worker] / threads[worker])
+        try:
+            (data,) = client.scatter([argument], [worker], hash=False)
+        except OSError:  # that worker has just left
+            return in_the_graph()
+        self._sent.append((worker, client.submit(task, data, key=_new_key())))
+        return _Resent(self._sent[-1][1], in_the_graph)
+
+
+def _new_key() -> str:
+    return f"fastflow-{uuid.uuid4().hex}"
 
 
 class _Resent(NamedTuple):

@@ -4,39 +4,35 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 from .run import abandoned
 
 Task = Callable[[Any], Any]
 
 
-class Deferred(NamedTuple):
+class Deferred(partial[Any]):
     """In place of a future: the caller's own thread does the work, when its turn comes."""
 
-    task: Task
-    item: Any
-
-    def result(self) -> Any:
-        return self.task(self.item)
+    result = partial.__call__
 
     def cancel(self) -> None:
         pass
 
 
 def in_threads(
-    task: Task, items: Iterable[Any], threads: int, is_long: Callable[[Any], bool] | None = None
+    task: Task, items: Iterable[Any], threads: int, deferred: Task = lambda _: None
 ) -> Iterator[Any]:
     """Each item's value or exception. Leaving early stops the solves still running.
 
-    Only items that are long enough go to another thread, where `is_long` can tell.
+    An item for which `deferred` gives a `Deferred` stays in this thread.
     """
     stop = threading.Event()
     with ThreadPoolExecutor(threads, "fastflow", abandoned.set, (stop,)) as pool:
 
         def start(item: Any) -> Any:
-            is_shared = is_long is None or is_long(item)
-            return pool.submit(task, item) if is_shared else Deferred(task, item)
+            return deferred(item) or pool.submit(task, item)
 
         try:
             yield from in_order(start, items, threads)

@@ -110,9 +110,18 @@ def _weigh(
     return total + lost, gross, gap, worst, cheapest if cheapest < np.inf else 0.0, missed
 
 
+@helper
+def _are_narrow(values: ReadOnlyF64) -> bool:
+    misses = 0
+    for index in range(len(values)):
+        misses += np.float32(values[index]) != values[index]
+    return not misses
+
+
 @kernel
 def prove_plans(
     costs: ReadOnlyF64,
+    size: int,
     rows: int,
     masses: ReadOnlyF64,
     readings: ReadOnlyF64,
@@ -124,8 +133,9 @@ def prove_plans(
 ) -> int:
     """Write each member's cost and error bound, which is inf unless it is proved; count those not.
 
-    All members may share their masses. A node pays its `penalty` for each unit that it leaves, or
-    else that is inf. `finest` is the cost that RESOLUTION is a share of, or 0 if it is not known.
+    The costs came as numbers of this `size`. All members may share their masses. A node pays its
+    `penalty` for each unit that it leaves, or else that is inf. `finest` is the cost that
+    RESOLUTION is a share of, or 0 if it is not known.
     """
     nodes, failures = len(penalty), 0
     entries, left, col_dual = rows * (nodes - rows), scratch[:nodes], scratch[nodes:]
@@ -136,10 +146,12 @@ def prove_plans(
         plan.numbers[ERROR], failures = np.inf, failures + 1
         if plan.whole[PAIRS] < 0 or not _is_balanced(plan, rows, mass, reading, penalty, left):
             continue
-        size = np.int64(costs.itemsize)
-        places = places_of(cost, size)
+        wide = np.int64(costs.itemsize)
+        places = places_of(cost, wide)
+        if places > 0 and size < wide and _are_narrow(cost):  # so none was rewritten as a decimal
+            places = places_of(cost, size)
         if places >= 0:
-            others = places_of(penalty, size)
+            others = places_of(penalty, wide)
             places = max(places, others) if others >= 0 else -1
         power = 10.0**places
         for node in range(nodes if places >= 0 else 0):

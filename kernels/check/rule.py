@@ -93,19 +93,21 @@ def size_below(present: Mask, above: int) -> tuple[int, int]:
 def bulk_among(present: Mask) -> tuple[float, bool]:
     """A power of two above the bulk, and whether that is a continuous spread.
 
-    The bulk starts at the first size that is wider than a float's digits, or else at the last.
-    Among many sizes, only the first few can be stand-ins, and only if they are large.
+    A column is a spread if it has many sizes, or one that is wider than a float's digits. Then only
+    its first few sizes can be stand-ins, and only if they are large. Otherwise all but one are.
     """
-    sizes, bottom = 0, size_below(present, EXPONENTS - 1)[1]
-    while bottom >= 0 and sizes <= FEW_SIZES:
-        sizes, bottom = sizes + 1, size_below(present, bottom)[1]
-    top, bottom = 0, EXPONENTS - 1
-    for size in range(min(sizes, FEW_SIZES)):
+    sizes, is_spread = 0, False
+    top, bottom = size_below(present, EXPONENTS - 1)
+    while top >= 0 and not is_spread:
+        sizes += 1
+        is_spread = sizes > FEW_SIZES or top - bottom > 52
         top, bottom = size_below(present, bottom)
-        is_last_of_few = size == FEW_SIZES - 1 or top - 1023 < SEPARATE_BITS
-        if top - bottom > 52 or (sizes > FEW_SIZES and is_last_of_few):
-            return math.ldexp(1.0, top - 1022), True
-    return math.ldexp(1.0, top - 1022), False
+    top, bottom = 0, EXPONENTS - 1
+    for _ in range(min(sizes, FEW_SIZES)):
+        top, bottom = size_below(present, bottom)
+        if is_spread and top - 1023 < SEPARATE_BITS:
+            break
+    return math.ldexp(1.0, top - 1022), is_spread
 
 
 @kernel

@@ -13,6 +13,8 @@ import numpy as np
 from ...kernels.check.rule import (
     AMOUNT_ERROR,
     EPSILON,
+    EXACT_IN_FLOATS,
+    GAP,
     NARROW_EPSILON,
     SEPARATE_BITS,
     bulk_of,
@@ -118,6 +120,14 @@ class NumericColumn:
     @cached_property
     def _sizes(self) -> tuple[float, float, float]:
         return measure_below(self.as_floats.values, np.inf)
+
+    @property
+    def needs_rounds(self) -> bool:
+        """Whether, as costs, the small ones would lose too many digits in one round of integers."""
+        if self.places is not None:
+            return False
+        total, largest, _ = self._sizes
+        return self.bulk[1] or GAP * total * EXACT_IN_FLOATS < 4 * largest * len(self.values)
 
     @property
     def smallest(self) -> float:

@@ -52,7 +52,7 @@ class Extension:
     @classmethod
     def feeder(cls, problem: BoundedFlow, fed: Mask) -> tuple[BoundedFlow, "Extension"]:
         """The problem without the supplies of `fed`, and a node that gives or takes up to them."""
-        supply = problem.supply if problem.precision else problem.supply.clip(-INT_MAX)
+        supply = problem.supply if problem.precision else np.maximum(problem.supply, -INT_MAX)
         idle = replace(problem, supply=supply * ~fed)
         shares = problem.precision.supply[fed & (supply != 0)] if problem.precision else None
         return idle, replace(cls.hub(idle, -supply * fed), precision=shares)

@@ -22,9 +22,7 @@ def by_float_pivots(given: CostedFlow, run: Run) -> Step | None:
     problem, cost, twins = given
     if problem.precision is not None or cost.is_zero or cost.rounded or len(twins.forward):
         return None
-    if problem.arcs > CACHED_ARCS and not (
-        problem.arcs <= SPREAD_ARCS and cost.places is None and cost.bulk[1]
-    ):
+    if problem.arcs > CACHED_ARCS and not (problem.arcs <= SPREAD_ARCS and cost.needs_rounds):
         return None
     if cost.places is None:
         scale = math.ldexp(1.0, min(COST_BITS - math.frexp(cost.largest)[1], 0))

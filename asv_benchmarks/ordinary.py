@@ -46,9 +46,11 @@ def _masses(rng, rows, cols):
 
 
 def _graph(rng, arcs):
-    """A grid, or a ring with random chords. Each arc has its reverse."""
+    """A grid, or a ring with random chords. Each arc has its reverse, and they are in order."""
     if rng.random() < 0.5:
-        return grid_arcs(max(round((arcs / 4) ** 0.5), 3))
+        tail, head = grid_arcs(max(round((arcs / 4) ** 0.5), 3))
+        order = np.lexsort((head, tail))
+        return tail[order], head[order]
     nodes = max(arcs // 6, 6)
     start = np.tile(np.arange(nodes), 3)
     end = (start + np.r_[np.ones(nodes, int), rng.integers(1, nodes, 2 * nodes)]) % nodes

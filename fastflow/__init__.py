@@ -16,13 +16,13 @@ __path__.pop()
 if TYPE_CHECKING:
     from . import csgraph as csgraph
     from . import plot as plot
+    from .api.dense.stacks import min_weight_matching_batch, transport_batch
     from .api.electrical import electrical_flow
     from .api.flow import max_flow, min_cost_flow, min_cost_max_flow
     from .api.matching import min_weight_b_matching, min_weight_matching
     from .api.paths import find_negative_cycle, shortest_paths
     from .api.round_flow import round_flow
     from .api.solve import solve, verify
-    from .api.stacks import min_weight_matching_batch, transport_batch
     from .api.transport import transport
     from .errors import (
         FastflowError,
@@ -118,7 +118,7 @@ _HOMES = (
     "api.electrical",
     "api.round_flow",
     "api.solve",
-    "api.stacks",
+    "api.dense.stacks",
     "io.many",
     "io.reading",
     "io.writing",

@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import NegativeCycleError
 
 from . import errors
-from .api.dense import assigned
+from .api.dense.plans import assigned
 from .api.matching import min_weight_matching
 from .api.paths import find_negative_cycle, shortest_paths
 from .dispatch.dense import suits_dense
@@ -65,9 +65,7 @@ def linear_sum_assignment(
         and suits_dense(matrix.shape, "auto", False, True)
     ):
         plans = assigned(matrix, -1 if maximize else 1)
-        if (
-            plans and not plans.unproved
-        ):  # or else the general engines solve it, or say what is wrong
+        if plans and not plans.unproved:  # or else the general engines solve it, or say why not
             return plans.ends()
     if matrix.dtype.kind in "OUS" and not isinstance(cost_matrix, np.ndarray):
         matrix = matrix.astype(np.float64)

@@ -14,7 +14,7 @@ from ..results import MatchingResult
 from ..runtime.run import ProgressOption, Run
 from ..settings import Settings
 from ..warm_start import State
-from .dense_results import dense_matching
+from .dense.single import dense_matching
 from .listed_matching import by_paths, solve_listed
 from .matrix_matching import solve_on_matrix
 from .resuming import as_state, duals_in, resumable

@@ -21,7 +21,7 @@ from ..settings import Settings
 from ..support.sums import float_dot
 from ..warm_start import State
 from . import explain
-from .dense_results import dense_transport
+from .dense.single import dense_transport
 from .flow import solved_flow
 from .resuming import as_state, duals_in, resumable
 

@@ -148,8 +148,10 @@ class FlowCase:
 
     @property
     def is_large_expander(self) -> bool:
-        """Few hops also cross any graph that has few nodes, or a second hub."""
-        return self.network.nodes > DENSE_NODES and self.network.hubs[1] < 0 and self.expands
+        """Few hops also cross any graph that has few nodes, or two hubs that join many."""
+        network, second = self.network, self.network.hubs[1]
+        has_two_hubs = second >= 0 and network.degree[second] > CROWDED_SHARE * network.nodes
+        return network.nodes > DENSE_NODES and not has_two_hubs and self.expands
 
     @property
     def is_scattered_mesh(self) -> bool:

@@ -8,8 +8,9 @@ import numpy as np
 
 from ..graph.pairs import PairProblem
 from ..kernels.check.rule import EPSILON
-from ..kernels.compiler.types import I64
+from ..kernels.compiler.types import FLOW_LIMIT, I64
 from ..runtime.run import Run
+from ..support.extremes import span
 from ..support.lazy import cached_property
 from ..support.sums import float_sum
 from .columns.arrays import Numbers
@@ -198,9 +199,10 @@ def _masses(value: Any, name: str, side: Nodes, must_move: bool) -> Numbers:
     if value is None:
         return Numbers(np.full(side.count, 1 / max(side.count, 1)))
     masses = side.values(value, name)
-    if np.count_nonzero(masses.values < 0):
+    least, largest = span(masses.values)
+    if least:
         side.refuse(name, masses.values, masses.values < 0, "it must not be negative")
-    if must_move:
+    if must_move and largest > FLOW_LIMIT:
         require_movable(masses.values, name)
     return masses
 

@@ -17,7 +17,7 @@ from fastflow import (
     min_weight_matching_batch,
     transport_batch,
 )
-from fastflow.api import chunks
+from fastflow.api.dense import chunks
 
 COSTS = {
     "floats": lambda rng, shape: rng.normal(size=shape),

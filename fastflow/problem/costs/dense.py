@@ -64,4 +64,6 @@ def one_each(nodes: int) -> Masses:
 @lru_cache(256)
 def free_penalties(rows: int, cols: int, optional: tuple[bool, bool]) -> F64:
     """0 on a side that is optional, and inf on one that is not."""
-    return np.where(optional, 0.0, np.inf).repeat((rows, cols))
+    penalty = np.empty(rows + cols)
+    penalty[:rows], penalty[rows:] = (0.0 if is_optional else np.inf for is_optional in optional)
+    return penalty

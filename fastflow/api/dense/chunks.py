@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import FastflowError, TimeLimitError
-from ..kernels.structures.plans import COST, ERROR, PIVOTS
-from ..problem.records import Problem
-from ..runtime.in_order import in_threads
-from ..runtime.run import Run
-from ..stats import Stats
-from ..support.machine import usable_cores
-from .dense import Plans
-from .solve import solve
+from ...errors import FastflowError, TimeLimitError
+from ...kernels.structures.plans import COST, ERROR, PIVOTS
+from ...problem.records import Problem
+from ...runtime.in_order import in_threads
+from ...runtime.run import Run
+from ...stats import Stats
+from ...support.machine import usable_cores
+from ..solve import solve
+from .plans import Plans
 
 CHUNK_ENTRIES = 400_000  # A chunk this large stays in the cache, and outweighs Python's share.
 

@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..checker.dense import count_unproved, is_staircase_proved
-from ..engines.matrix import dense
-from ..kernels.compiler.types import F64, I64
-from ..kernels.structures.plans import ERROR, HEADER, PAIRS, PIVOTS, POWER, READING
-from ..problem.costs.dense import Masses, flat_costs, free_penalties, masses_of, one_each, turned
-from ..runtime.run import Run
-from ..support.extremes import span
+from ...checker.dense import count_unproved, is_staircase_proved
+from ...engines.matrix import dense
+from ...kernels.compiler.types import F64, I64
+from ...kernels.structures.plans import ERROR, HEADER, PAIRS, PIVOTS, POWER, READING
+from ...problem.costs.dense import Masses, flat_costs, free_penalties, masses_of, one_each, turned
+from ...runtime.run import Run
+from ...support.extremes import span
 
 TALL = 2  # A transport with over twice as many rows as columns is turned, to price longer rows.
 

@@ -4,18 +4,18 @@ from typing import Any
 
 import numpy as np
 
-from ..dispatch.dense import suits_dense
-from ..kernels.compiler.types import F64
-from ..kernels.structures.plans import COST, ERROR, HEADER
-from ..problem.columns.nodes import Nodes
-from ..problem.columns.scale import total_of
-from ..problem.costs.dense import free_penalties, reads_alike_in_float64
-from ..problem.costs.source import CostSource
-from ..problem.matchings import MatrixMatching
-from ..problem.transports import TransportData
-from ..results import MatchingResult, TransportResult
-from ..runtime.run import Run
-from .dense import Plans, along_line, assigned, attempted, transported
+from ...dispatch.dense import suits_dense
+from ...kernels.compiler.types import F64
+from ...kernels.structures.plans import COST, ERROR, HEADER
+from ...problem.columns.nodes import Nodes
+from ...problem.columns.scale import total_of
+from ...problem.costs.dense import free_penalties, reads_alike_in_float64
+from ...problem.costs.source import CostSource
+from ...problem.matchings import MatrixMatching
+from ...problem.transports import TransportData
+from ...results import MatchingResult, TransportResult
+from ...runtime.run import Run
+from .plans import Plans, along_line, assigned, attempted, transported
 
 
 def dense_matching(given: MatrixMatching, is_warm: bool, run: Run) -> MatchingResult | None:

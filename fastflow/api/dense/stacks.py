@@ -4,22 +4,22 @@ from typing import Any
 
 import numpy as np
 
-from ..dispatch.dense import suits_dense
-from ..problem.costs.dense import free_penalties, reads_alike_in_float64
-from ..problem.matchings import matrix_matching
-from ..problem.records import MatchingProblem, TransportProblem
-from ..problem.stacks import (
+from ...dispatch.dense import suits_dense
+from ...problem.costs.dense import free_penalties, reads_alike_in_float64
+from ...problem.matchings import matrix_matching
+from ...problem.records import MatchingProblem, TransportProblem
+from ...problem.stacks import (
     holds_plain_numbers,
     joined_masses,
     stack_of,
     stacked_masses,
     type_of_sums,
 )
-from ..results import MatchingBatch, MatchingResult, TransportBatch, TransportResult
-from ..runtime.run import ProgressOption, Run
-from ..settings import Settings
+from ...results import MatchingBatch, MatchingResult, TransportBatch, TransportResult
+from ...runtime.run import ProgressOption, Run
+from ...settings import Settings
 from .chunks import Answers, solve_stack
-from .dense import Plans, assigned, transported
+from .plans import Plans, assigned, transported
 
 
 def min_weight_matching_batch(

@@ -1,0 +1,1 @@
+"""Small matrices, alone or in a stack, by the dense engines."""

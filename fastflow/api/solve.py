@@ -76,8 +76,8 @@ def solve(
 def verify(problem: Problem, result: Result) -> None:
     """Test that a result is an optimal answer to a problem, from its certificate alone.
 
-    Integer answers are tested exactly. Float answers are tested to one part in 10^9, or to the
-    precision of the input if that is coarser.
+    Integers and short decimals are tested exactly. For other floats, each node must balance to the
+    precision of its own amounts, and the duality gap must be within one part in 10^12.
 
     Parameters
     ----------

@@ -100,7 +100,7 @@ def _weigh(
         if price == np.inf:
             missed += abs(left[node] * own)
         elif left[node]:
-            slack = price - own if price - own > slack else slack
+            slack = np.inf if own < price else slack
             total, error = two_sum(total, price * left[node])
             lost, gross = lost + error, gross + abs(price) * left[node]
             cheapest = abs(price) if 0 < abs(price) < cheapest else cheapest

@@ -137,8 +137,11 @@ def top_up_small(terms: Terms, unit: float, plan: Plan, count: int, left: F64) -
         if abs(change) <= min(unit, EPSILON * mass[large], plan.amount[pair]):
             plan.amount[pair] += change
             left[small] = 0.0
-    for node in range(len(mass) if terms.bulk < total / 4 else 0):  # or else residue may stay
-        if mass[node] and left[node] == mass[node] and terms.penalty[node] == np.inf:
+    may_stay = terms.bulk >= total / 4  # as residue
+    for node in range(len(mass)):
+        penalty = terms.penalty[node]
+        must_move = not may_stay if penalty == np.inf else plan.dual[node] < penalty
+        if mass[node] and left[node] == mass[node] and must_move:
             plan.row[count], plan.col[count] = _tightest_pair(terms, plan.dual, node)
             plan.amount[count], count = mass[node], count + 1
     return count

@@ -329,7 +329,7 @@ def _list_pairs(
 
 @helper
 def _spread_duals(terms: Terms, table: _Tableau, kept: I64, spare: int, dual: F64) -> None:
-    """A node with no mass gets the highest dual that is feasible."""
+    """A node with no mass gets the highest dual that is feasible, and no row gets more."""
     rows, cols, cost = terms.rows, len(dual) - terms.rows, terms.cost
     rounding, shift = 2 * EPSILON, 0.0
     for node in range(len(dual)):
@@ -356,17 +356,14 @@ def _spread_duals(terms: Terms, table: _Tableau, kept: I64, spare: int, dual: F6
             own = highest[col] if highest[col] < np.inf else 0.0
             col_dual[col] = own - rounding * abs(own) if col_dual[col] == np.inf else col_dual[col]
     for row in range(rows):
-        if dual[row] == np.inf:
-            own = min(_least_of_any(cost[row * cols :][:cols], col_dual), terms.penalty[row])
-            dual[row] = own if own < np.inf else 0.0
+        own = min(_least_of_any(cost[row * cols :][:cols], col_dual), terms.penalty[row], dual[row])
+        dual[row] = own if own < np.inf else 0.0
 
 
 @helper
 def _least_of_any(costs: ReadOnlyF64, dual: F64) -> float:
     lowest = splat(np.inf)
-    for start in range(
-        0, len(costs), WIDTH
-    ):  # past the end, inf - inf is NaN, which is passed over
+    for start in range(0, len(costs), WIDTH):  # past the end, NaN is passed over
         lowest = lesser(load_any(costs, start) - load_any(dual, start), lowest)
     return least(lowest)
 

@@ -168,9 +168,12 @@ def test_answers_are_within_the_rule(kind, monkeypatch):
         ("flow", 910107),  # a capped cost let its arc leave its bound
         ("matching", 910865),  # rounding raised an optional column's dual above its penalty
         ("max_flow", 1101365),  # cost times flow underflows
+        ("max_flow", 2000373),  # the shift of the cut's side is below its potentials' digits
+        ("transport", 2000665),  # noise in the duals adds up over a row
+        ("transport", 2001419),  # a supply too small for a unit is worth sending
         ("transport", 1001477),  # widened float32 masses are whole in some unit by chance
     ],
 )
 def test_rare_cases(kind, seed):
-    method = "ipm" if kind == "transport" else "auto"
+    method = "ipm" if seed == 1001477 else "auto"
     assert not isinstance(KINDS[kind](getattr(spread_numbers, kind)(seed), method), Exception)

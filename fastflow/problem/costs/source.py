@@ -109,8 +109,8 @@ class CostSource(ABC):
         costs = costs.astype(np.float64 if self.is_float else np.int64, copy=False)
         if self.sign < 0:
             costs = -costs if self.is_float else -np.maximum(costs, -INT_MAX)
-        if self._swap != NO_SWAP:
-            costs[costs == self._swap[0]] = self._swap[1]
+        if self._swap != NO_SWAP and (is_swapped := costs == self._swap[0]).any():
+            costs[is_swapped] = self._swap[1]
         return costs
 
     def allowed_entries(self) -> I64:

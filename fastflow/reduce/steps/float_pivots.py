@@ -24,6 +24,8 @@ def by_float_pivots(given: CostedFlow, run: Run) -> Step | None:
         return None
     if problem.arcs > CACHED_ARCS and not (problem.arcs <= SPREAD_ARCS and cost.needs_rounds):
         return None
+    if not 4 * cost.largest * problem.nodes < math.inf:
+        return None
     if cost.places is None:
         scale = math.ldexp(1.0, min(COST_BITS - math.frexp(cost.largest)[1], 0))
         costs = cost.values if scale == 1 else cost.values * scale

@@ -13,6 +13,7 @@ from ...engines.paths.label_correcting import LabelCorrector
 from ...errors import CostRangeError, TooMuchFlowError
 from ...graph.digraph import Digraph
 from ...graph.failures import NoFlowError
+from ...kernels.check.rule import EPSILON
 from ...kernels.compiler.types import COST_LIMIT, FLOW_LIMIT, I64, INT_MAX, U32, Mask
 from ...problem.bounded_flow import BoundedFlow
 from ...runtime.run import Run, without_state
@@ -154,8 +155,11 @@ def _lowered_inside(
             raise CostRangeError
         cost = cost.clip(-COST_LIMIT, COST_LIMIT)
     with np.errstate(over="ignore", invalid="ignore"):
-        reduced = cost + potential[problem.tail[crossing]] - potential[problem.head[crossing]]
-        shift = np.where(tail_in[crossing], reduced, -reduced).max(initial=0).item()
+        start, end = potential[problem.tail[crossing]], potential[problem.head[crossing]]
+        needed = np.where(tail_in[crossing], 1, -1) * (cost + (start - end))
+        if not is_integer:  # a shift below a potential's last digit would be lost
+            needed += (needed > 0) * 2 * EPSILON * np.abs(np.where(tail_in[crossing], start, end))
+        shift = needed.max(initial=0).item()
         for side in (problem.supply > 0, problem.supply < 0):
             if (side & inside).any() and (side & ~inside).any():
                 highest, lowest = potential[side & inside].max(), potential[side & ~inside].min()

@@ -211,6 +211,10 @@ def _one_column(supply: Numbers, demand: Numbers) -> Numbers:
     given, taken, rounded = supply.values, demand.values, supply.rounded or demand.rounded
     if given.dtype != taken.dtype:
         readings = [NumericColumn.of(side).as_floats for side in (supply, demand)]
-        given, taken = (reading.values for reading in readings)
+        are_decimals = all(reading.places is not None for reading in readings)
+        given, taken = (
+            reading.values if are_decimals else side.values.astype(np.float64)  # keeps its error
+            for side, reading in zip((supply, demand), readings, strict=True)
+        )
         rounded = any(reading.rounded for reading in readings)
     return Numbers(np.concatenate((given, 0 - taken)), None, rounded)

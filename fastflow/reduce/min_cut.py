@@ -9,7 +9,7 @@ from ..engines.flow.max_flow import push_excess
 from ..engines.paths.dijkstra import reachable_from
 from ..errors import TooFineError, TooMuchFlowError
 from ..graph.digraph import Digraph
-from ..kernels.check.rule import SEPARATE_BITS, measure_below
+from ..kernels.check.rule import SEPARATE_BITS, TINY, measure_below
 from ..kernels.compiler.types import F64, FLOW_LIMIT, INT_MAX, U32, Mask
 from ..problem.bounded_flow import BoundedFlow
 from ..runtime.run import Run
@@ -91,4 +91,6 @@ def _in_rounds(problem: BoundedFlow, run: Run) -> Mask:
         if not (owed := ledger.owed(pull, side)):
             return inside
         if not ledger.refine(4 * owed):
-            raise TooFineError
+            if owed > TINY:
+                raise TooFineError
+            return inside

@@ -171,6 +171,8 @@ def test_answers_are_within_the_rule(kind, monkeypatch):
         ("max_flow", 2000373),  # the shift of the cut's side is below its potentials' digits
         ("transport", 2000665),  # noise in the duals adds up over a row
         ("transport", 2001419),  # a supply too small for a unit is worth sending
+        ("transport", 3003224),  # float32 masses are short decimals by chance
+        ("flow", 3001526),  # what a cut still owes is subnormal
         ("transport", 1001477),  # widened float32 masses are whole in some unit by chance
     ],
 )

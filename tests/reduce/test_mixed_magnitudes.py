@@ -99,6 +99,7 @@ def assert_meets_the_amounts(flow, supply, arcs, optional, share):
     moved = max(sum(map(abs, sent)) / 2, max(map(abs, flow), default=0))
     amounts = [*supply, *(bound for arc in arcs for bound in arc[2:4])]
     smallest = min((abs(amount) for amount in amounts if amount), default=0)
+    smallest = max(smallest, Fraction(1e-300))  # subnormal numbers are all of one size
     assert unrouted <= RESIDUE * (
         moved if is_spread(amounts) else min(smallest, moved) * bool(share)
     )

@@ -158,7 +158,7 @@ def _lowered_inside(
         start, end = potential[problem.tail[crossing]], potential[problem.head[crossing]]
         needed = np.where(tail_in[crossing], 1, -1) * (cost + (start - end))
         if not is_integer:  # a shift below a potential's last digit would be lost
-            needed += (needed > 0) * 2 * EPSILON * np.abs(np.where(tail_in[crossing], start, end))
+            needed += (needed > 0) * 2 * EPSILON * np.maximum(np.abs(start), np.abs(end))
         shift = needed.max(initial=0).item()
         for side in (problem.supply > 0, problem.supply < 0):
             if (side & inside).any() and (side & ~inside).any():

@@ -28,10 +28,6 @@ class Plan(NamedTuple):
     dual: F64
 
 
-def width_for(nodes: int) -> int:
-    return HEADER + 2 * nodes
-
-
 @expanded
 def plan_of(wholes: I64, numbers: F64, member: int, nodes: int) -> Plan:
     begin = member * (HEADER + 2 * nodes)

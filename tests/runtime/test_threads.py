@@ -51,7 +51,7 @@ def test_a_scattered_mesh_is_renumbered_and_so_splits_in_two():
 
 def test_the_caller_does_the_work_of_a_helper_that_has_no_core(monkeypatch):
     team, released, serve = Team(2), threading.Event(), Team._help
-    monkeypatch.setattr(Team, "_help", lambda self: released.wait() and serve(self))
+    monkeypatch.setattr(Team, "_help", lambda *given: released.wait() and serve(*given))
     workers = team.map(lambda _: threading.current_thread(), range(4))
     released.set()
     team.close()

@@ -2,7 +2,8 @@
 
 Over long distances, units follow prices as a current follows a voltage. Bids raise that voltage
 only by about epsilon each. But the units moved so far tell how much price a volt is worth, and so
-what those still waiting will need. Any prices are a valid start.
+what those still waiting will need. Any prices are a valid start. Only the first phase uses this, as
+the few waiting units of later ones would give mostly noise.
 """
 
 import numpy as np

@@ -115,7 +115,8 @@ def cut(rng, size, numbers):
 
 def paths(rng, size, numbers):
     tail, head, weight = network(rng, size, numbers)
-    best = csgraph.dijkstra(sparse.csr_array((weight, (tail, head))), indices=0).sum()
+    ends = tail.astype(np.int32), head.astype(np.int32)  # as older SciPy needs them
+    best = csgraph.dijkstra(sparse.csr_array((weight, ends)), indices=0).sum()
     problem = fastflow.PathProblem(tail=tail, head=head, weight=weight, source=0)
     return problem, best, "dijkstra"
 

@@ -1,5 +1,9 @@
 """Which problems on a matrix the dense engines try first. `pairs.py` has the rows that follow."""
 
+import numpy as np
+
+from ..kernels.check.rule import EPSILON
+
 DENSE_ENTRIES = 4_000_000  # A larger matrix is read more often than pays, and a shortlist wins.
 SQUARE_ENTRIES = 1_000_000  # A larger, nearly square assignment wants each row's best columns kept.
 SIMPLEX_NODES = 3_500  # Pivots and their cost both grow with the nodes, until a shortlist wins.
@@ -11,3 +15,10 @@ def suits_dense(shape: tuple[int, ...], method: str, is_warm: bool, is_assignmen
         return False
     is_large = min(shape) ** 2 > SQUARE_ENTRIES if is_assignment else sum(shape) > SIMPLEX_NODES
     return not is_large and method in ("auto", "combinatorial")
+
+
+def has_few_masses(shape: tuple[int, ...], mass: np.ndarray, method: str, is_warm: bool) -> bool:
+    """The simplex leaves out empty nodes and the tail of a spread, so those cost it little."""
+    if not suits_dense((1, shape[0] * shape[1]), method, is_warm, is_assignment=True):
+        return False
+    return bool(np.count_nonzero(mass > EPSILON / len(mass) * mass.max()) <= SIMPLEX_NODES / 2)

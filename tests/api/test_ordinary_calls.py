@@ -195,3 +195,11 @@ def test_each_label_is_hashed_once(monkeypatch, dictionary_entries):
     hashes.clear()
     assert fastflow.min_cost_flow([a, b] * 50, [b, c] * 50, 1, supply=supply).cost == 4
     assert len(hashes) <= 202 + 3  # a dictionary hashes a new key again to store it
+
+
+def test_the_tail_of_a_softmax_does_not_count_towards_the_dense_size():
+    rng = np.random.default_rng(0)
+    weights = [np.exp(20 * rng.normal(size=size)) for size in (40, 3600)]
+    supply, demand = (side / side.sum() for side in weights)
+    problem = fastflow.TransportProblem(cost=rng.random((40, 3600)), supply=supply, demand=demand)
+    assert verified(problem).stats.attempts == (("dense simplex", None),)

@@ -10,15 +10,18 @@ SIMPLEX_NODES = 3_500  # Pivots and their cost both grow with the nodes, until a
 WARM_ENTRIES = 100_000  # A smaller problem is solved anew in less time than resuming takes.
 
 
+def _may_be_dense(shape: tuple[int, ...], method: str, is_warm: bool) -> bool:
+    most = WARM_ENTRIES if is_warm else DENSE_ENTRIES
+    return 0 < shape[0] * shape[1] <= most and method in ("auto", "combinatorial")
+
+
 def suits_dense(shape: tuple[int, ...], method: str, is_warm: bool, is_assignment: bool) -> bool:
-    if not 0 < shape[0] * shape[1] <= (WARM_ENTRIES if is_warm else DENSE_ENTRIES):
-        return False
     is_large = min(shape) ** 2 > SQUARE_ENTRIES if is_assignment else sum(shape) > SIMPLEX_NODES
-    return not is_large and method in ("auto", "combinatorial")
+    return not is_large and _may_be_dense(shape, method, is_warm)
 
 
 def has_few_masses(shape: tuple[int, ...], mass: np.ndarray, method: str, is_warm: bool) -> bool:
     """The simplex leaves out empty nodes and the tail of a spread, so those cost it little."""
-    if not suits_dense((1, shape[0] * shape[1]), method, is_warm, is_assignment=True):
+    if not _may_be_dense(shape, method, is_warm):
         return False
     return bool(np.count_nonzero(mass > EPSILON / len(mass) * mass.max()) <= SIMPLEX_NODES / 2)

@@ -53,6 +53,7 @@ class Unlisted(NamedTuple):
     gap: float = 0.0  # beyond rounding
     whole_gap: float = 0.0
     gains: float = 0.0
+    mass: F64 = _NO_FLOATS  # the most that each node moves, if that is known
 
 
 class Totals(NamedTuple):
@@ -209,7 +210,9 @@ def _check_floats(
     weigh = partial(check_floats.weigh_reduced_costs, *amounts, problem.tail, problem.head, *terms)
 
     def wrong_arc(cost_error: F64, dust: float) -> tuple[int | None, float]:
-        hidden, gap, heaviest, worst, worst_arc = weigh(cost_error, dust, ceiling, reach)
+        hidden, gap, heaviest, worst, worst_arc = weigh(
+            cost_error, dust, ceiling, reach, others.mass
+        )
         is_inexact = exact_reduced is None
         if worst and not (is_inexact and worst <= RESOLUTION * cost.finest(flow != 0)):
             return worst_arc, gap

@@ -68,7 +68,10 @@ def check_flow(
         _check_cut(problem, flow, cut)  # which tests the bounds too
         totals = add_up_flows(problem, flow, 0.0 if data.cost.is_float or not is_whole else 0)
     else:
-        unlisted = unlisted or (Unlisted() if data.is_acyclic else None)
+        if data.is_transport:
+            unlisted = (unlisted or Unlisted())._replace(
+                mass=np.abs(problem.supply, dtype=np.float64)
+            )
         totals = check_arcs(problem, data.cost, flow, potential, team, unlisted)
         if cut is not None:
             _check_cut(problem, flow, cut)

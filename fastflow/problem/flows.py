@@ -37,7 +37,7 @@ class FlowData:
     partial: bool = False
     surplus: bool = False
     terminals: tuple[U32, U32] | None = None
-    is_acyclic: bool = False  # if that is known
+    is_transport: bool = False  # if it is known that every arc leads from a supply to a demand
     read_cost: NumericColumn | None = None  # if the costs are part of a larger column
     index: Any = None  # of the pandas columns that list the arcs
 

@@ -105,7 +105,7 @@ class TransportData:
             capacity=Numbers(np.zeros(len(edges), np.int64), np.ones(len(edges), np.bool_)),
             partial=self.partial,
             surplus=self.surplus,
-            is_acyclic=True,
+            is_transport=True,
         )
 
     def in_equal_units(self) -> tuple["TransportData", float] | None:

@@ -58,12 +58,14 @@ def weigh_reduced_costs(
     dust: float,
     ceiling: float,
     reach: float,
+    mass: F64,
 ) -> tuple[float, float, int, float, int]:
     """Weigh each reduced cost of the wrong sign by the flow that could move, at most `reach`.
 
     Returns the duality gap within rounding, the gap beyond it and the arc with most of that; then
     the largest error that its arc's own cost does not excuse, and that arc. Where no more than
-    `dust` could move, that counts in the gap alone. `cost_error` may be empty.
+    `dust` could move, that counts in the gap alone. No arc carries more than the `mass` of either
+    end. That and `cost_error` may be empty.
     """
     hidden, gap, heaviest, most, worst_arc, worst = 0.0, 0.0, 0, 0.0, 0, 0.0
     for arc in range(len(flow)):
@@ -81,9 +83,10 @@ def weigh_reduced_costs(
         if not movable or wrong <= 0:
             hidden += abs(reduced) * min(movable, abs(np.float64(flow[arc])))
             continue
-        gap += wrong * movable
-        if not wrong * movable <= most:
-            heaviest, most = arc, wrong * movable
+        lost = wrong * (min(movable, mass[tail[arc]], mass[head[arc]]) if len(mass) else movable)
+        gap += lost
+        if not lost <= most:
+            heaviest, most = arc, lost
         if movable > dust and not wrong <= max(worst, RESOLUTION * abs(cost[arc])):
             worst_arc, worst = arc, wrong
     return hidden, gap, heaviest, worst, worst_arc

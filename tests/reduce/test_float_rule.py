@@ -174,6 +174,7 @@ def test_answers_are_within_the_rule(kind, monkeypatch):
         ("transport", 3003224),  # float32 masses are short decimals by chance
         ("flow", 3001526),  # what a cut still owes is subnormal
         ("transport", 1001477),  # widened float32 masses are whole in some unit by chance
+        ("transport", 4006545),  # only a tiny mass could use a pair that is cheap by rounding
     ],
 )
 def test_rare_cases(kind, seed):

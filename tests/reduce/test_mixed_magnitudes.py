@@ -142,7 +142,11 @@ def agree_on_flow(problem, method):
         size = gross(cost, flow, best)
         assert abs(Fraction(got.cost) - dot(cost, flow)) <= size * Fraction(1e-14)
         # Rounding residue is dropped, so the cost may be far below the optimum, but not above.
-        assert dot(cost, flow) - dot(cost, best) <= size * (share + precision(problem.cost))
+        # The tail of a spread may go by any route, if the error bound says so.
+        dust = RESIDUE * max(map(abs, flow), default=0) * is_spread(arc[3] for arc in arcs)
+        excused = min(dust * sum(map(abs, cost)), Fraction(min(got.stats.error_bound, 1e308)))
+        allowed = size * (share + precision(problem.cost)) + excused
+        assert dot(cost, flow) - dot(cost, best) <= allowed
         through = sum(map(abs, flow)) + sum(map(abs, best))
         assert not partial or abs(Fraction(got.value) - value) <= (share + RESIDUE) * through
     _assert_spoilt_flows_are_rejected(problem, got, sent, partial)
@@ -272,3 +276,7 @@ def test_agrees_with_exact_fractions(kind, method):
             raise
     answers = sum(count for ending, count in seen.items() if not issubclass(ending, Exception))
     assert answers > seen.total() / 5 and seen[InputError] < seen.total() / 10
+
+
+def test_the_error_bound_covers_a_tail_that_takes_any_route():
+    assert agree_on_flow(mixed_magnitudes.max_flow(4006540), "auto").stats.error_bound > 0

@@ -14,7 +14,7 @@ from .driver import Step
 
 def without_idle_cycles(given: CostedFlow, data: FlowData, run: Run) -> Step | None:
     problem, cost = given.problem, given.cost.values
-    if problem.precision is not None or data.is_acyclic or np.count_nonzero(cost) == len(cost):
+    if problem.precision is not None or data.is_transport or np.count_nonzero(cost) == len(cost):
         return None
 
     def finish(optimum: Optimum) -> Optimum:

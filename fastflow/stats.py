@@ -46,6 +46,8 @@ class Stats(Record):
         Each row of a dispatch table that was tried, and why it gave up, or None if it finished.
     history : tuple of dict
         One record for each interior-point iteration.
+    work : int
+        About how many arcs and nodes the engines for graphs scanned, in all.
     pcg_steps, repair_paths, pivots : int
         Conjugate-gradient steps, Dijkstra augmenting paths and simplex pivots.
     repair_work : int
@@ -82,6 +84,7 @@ class Stats(Record):
     engines: tuple[str, ...] = ()
     attempts: tuple[tuple[str, str | None], ...] = ()
     history: tuple[dict[str, float], ...] = ()
+    work: int = 0
     pcg_steps: int = 0
     repair_paths: int = 0
     repair_work: int = 0

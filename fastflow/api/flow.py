@@ -229,15 +229,15 @@ def solve_flow(problem: FlowProblem | MaxFlowProblem, run: Run, warm_start: Any)
 
 
 def _without_costs(data: FlowData, run: Run) -> Optimum | None:
-    if optimum := plain_max_flow.by_search_trees(data, run):
-        try:
-            return proven_flow(data, optimum, run)
-        except VerificationError:
-            if data.amounts.are_decimals:
-                raise
-            run.breakdown(SPOILT)
-    optimum = plain_max_flow.by_pushing(data, run) if data.amounts.are_whole else None
-    return optimum and proven_flow(data, optimum, run)
+    for engine in (plain_max_flow.by_search_trees, plain_max_flow.by_pushing):
+        if optimum := engine(data, run):
+            try:
+                return proven_flow(data, optimum, run)
+            except VerificationError:
+                if data.amounts.are_decimals:
+                    raise
+                run.breakdown(SPOILT)
+    return None
 
 
 def solved_flow(data: FlowData, start: Solution | None, run: Run) -> Optimum:

@@ -12,6 +12,7 @@ from ..runtime.run import Run
 from ..support.lazy import cached_property
 from ..support.sampling import sample_of, spread_sample
 from ..support.sizes import CACHED_NODES, START_WORK, TINY_ARCS
+from .dense import suits_dense
 from .recognition import sides_of
 from .thin import ThinEngine, thin_engine
 
@@ -164,6 +165,17 @@ class FlowCase:
         return self.is_nearly_complete and self.is_transport and not self.fills_many_arcs
 
     @property
+    def fits_a_matrix(self) -> bool:
+        """Whether the dense simplex takes it, and hardly any capacity could bind."""
+        network, sample = self.network, spread_sample(self.network.arcs)
+        rows = int(np.count_nonzero(network.has_no_way_in))
+        most = np.minimum(
+            network.supply[network.tail[sample]], -network.supply[network.head[sample]]
+        )
+        is_small = suits_dense((rows, network.nodes - rows), self.run.method, False, False)
+        return is_small and bool((network.capacity[sample] >= most).all())
+
+    @property
     def suits_dijkstra(self) -> bool:
         """Not for large imbalances, which take many paths each.
 
@@ -189,7 +201,7 @@ class FlowCase:
             return True
         if self.is_crowded and self.network.has_tied_costs:
             return False
-        if self.expands:
+        if (self.network.hub >= 0 and not self.is_crowded) or self.expands:
             return True
         is_sparse = len(self._imbalances) <= MOST_PATHS and self.has_few_paths
         return is_sparse and self.probe.most_hops() <= LONGEST_PATH

@@ -15,6 +15,7 @@ from ..engines.flow.repair import Repair
 from ..engines.flow.taming import tame_potentials
 from ..engines.flow.working_set import finish_by_repair
 from ..engines.ipm.interior_point import interior_point
+from ..engines.simplex.as_matrix import solve_as_matrix
 from ..engines.simplex.primal import balance_on_free_arcs, network_simplex, suits_simplex
 from ..engines.simplex.shortlist import simplex_on_shortlist
 from ..graph.failures import RangeError
@@ -83,6 +84,12 @@ def _thin(case: FlowCase) -> bool:
     return case.thin_engine(case.network, case.solution, case.run, True)
 
 
+def _transport(case: FlowCase) -> bool:
+    case.release_probe()
+    given = case.network, case.solution, case.run
+    return (case.fits_a_matrix and solve_as_matrix(*given)) or simplex_on_shortlist(*given)
+
+
 def _probe(case: FlowCase) -> bool:
     return case.probe.finish(
         case.is_large_expander or case.has_long_tail or (case.is_small and case.suits_dual)
@@ -93,7 +100,7 @@ def _dual(case: FlowCase) -> bool:
     return case.probe.finish_by_pivots(case.dual_allowance)
 
 
-_scaling, _shortlist = _combinatorial(scale_costs), _combinatorial(simplex_on_shortlist)
+_scaling = _combinatorial(scale_costs)
 _ipm, _cmsv = partial(_interior, "ipm", interior_point), partial(_interior, "cmsv", solve_scaled)
 _simplex = _combinatorial(network_simplex)
 
@@ -104,8 +111,8 @@ FLOW_TABLE: tuple[Row[FlowCase], ...] = (
     Row("asked for ipm",   lambda c: c.run.method == "ipm",      _ipm,          "simplex"),
     Row("no costs",        lambda c: not c.network.max_abs_cost, _any_flow),
     Row("auction",         lambda c: c.is_large_assignment,      _auction,      NEXT),
-    Row("few columns",     lambda c: c.thin_engine is not None,  _thin),
-    Row("shortlist",       lambda c: c.suits_shortlist,          _shortlist,    "simplex"),
+    Row("few columns",     lambda c: c.thin_engine is not None,  _thin,         "dual simplex"),
+    Row("shortlist",       lambda c: c.suits_shortlist,          _transport,    "simplex"),
     Row("dijkstra probe",  lambda c: c.suits_dijkstra,           _probe,        NEXT),
     Row("dual simplex",    lambda c: c.suits_dual,               _dual,         NEXT),
     Row("cost scaling",    lambda c: c.suits_scaling,            _scaling,      "simplex"),

@@ -72,8 +72,7 @@ class PairCase:
 
     def solve_shortlist(self, network: Network, solution: Solution, is_first: bool) -> None:
         """For the pair simplex, on this problem or a sample of it."""
-        if by_columns := thin_engine(network):
-            by_columns(network, solution, self.run, False)
+        if (by_columns := thin_engine(network)) and by_columns(network, solution, self.run, False):
             return
         is_cold = is_first and self.run.method == "auto" and self.start is None
         if is_cold and network.nodes >= INTERIOR_NODES and self.problem.costs.box_tree:

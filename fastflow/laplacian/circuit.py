@@ -10,6 +10,7 @@ from ..kernels.laplacian.merging import Members
 from ..kernels.structures import forest
 from ..runtime.team import ALONE, Team, blocks
 from ..support.lazy import cached_property
+from .direct import TINY
 from .layout import layout_of
 from .merging import merge_arcs
 from .system import System
@@ -17,13 +18,23 @@ from .system import System
 # Ground each node by this share of its conductance, which is well above the rounding error of its
 # currents.
 LEAK = 1e-13
+HUB_SHARE = 0.5  # Grounding a node with fewer than n/2 arcs only adds a slow mode.
 
 
 class Circuit:
-    """The wiring of a directed multigraph, ready to take conductances many times."""
+    """The wiring of a directed multigraph, ready to take conductances many times.
 
-    def __init__(self, nodes: int, tail: U32, head: U32, team: Team = ALONE) -> None:
-        self._team = team
+    A `hub` becomes the ground, whose potential is 0 and whose right side must be. Its arcs then lie
+    on the diagonal, where they are never dropped as weak, and join no strips of a mesh.
+    """
+
+    def __init__(self, nodes: int, tail: U32, head: U32, team: Team = ALONE, hub: int = -1) -> None:
+        self._team, self.hub = team, hub
+        if hub >= 0:
+            self._spokes = np.flatnonzero((tail == hub) != (head == hub))
+            tail, head = tail.copy(), head.copy()
+            self._rims = (tail[self._spokes] ^ head[self._spokes] ^ np.uint32(hub)).astype(np.intp)
+            tail[self._spokes] = head[self._spokes] = self._rims  # loops carry no current
         self.edges, self._members = merge_arcs(nodes, tail, head, team)
         self._layout, self._weight = layout_of(self.edges), np.empty(len(self.edges.low))
 
@@ -58,7 +69,11 @@ class Circuit:
         is given comes on top.
         """
         nodes = len(self.edges.first) - 1
-        system = self.system(conductance, np.zeros(nodes) if ground is None else ground.copy())
+        ground = np.zeros(nodes) if ground is None else ground.copy()
+        if self.hub >= 0:
+            ground += np.bincount(self._rims, conductance.take(self._spokes), nodes)
+            ground[self.hub] = 1
+        system = self.system(conductance, ground)
         diagonal = system.diagonal
         system.over_nodes(lambda nodes: products.leak(LEAK, diagonal[nodes], system.ground[nodes]))
         return system
@@ -73,3 +88,10 @@ class Circuit:
     @cached_property
     def _leaders(self) -> np.ndarray:
         return np.flatnonzero(self.component == np.arange(len(self.component)))
+
+
+def circuit_of(nodes: int, tail: U32, head: U32, degree: U32, team: Team) -> Circuit:
+    """Grounded at its busiest node, if that joins a large share of a large graph's nodes."""
+    busiest = int(degree.argmax())
+    is_hub = nodes > TINY and degree[busiest] > max(HUB_SHARE * nodes, TINY * degree.mean())
+    return Circuit(nodes, tail, head, team, busiest if is_hub else -1)

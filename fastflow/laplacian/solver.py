@@ -74,6 +74,7 @@ class LaplacianSolver:
         problem = self._system, self._precondition, rhs, x, tolerance
         outcome = conjugate_gradients(*problem, most_steps, self._run, self._stack.is_jacobi)
         self._run.counts["pcg_steps"] += outcome.steps
+        self._run.counts["work"] += (outcome.steps + 1) * (len(self._system.weight) + len(x))
         if not math.isfinite(outcome.error):
             raise BreakdownError("conjugate gradients lost positive curvature")
         if self._stale:

@@ -1,14 +1,16 @@
 """A maximum flow with no costs needs none of the other reductions."""
 
+import math
+
 import numpy as np
 
-from ..engines.flow.acyclic import cancel_cycles_of
 from ..engines.flow.max_flow import route_most
 from ..engines.flow.two_trees import flow_by_trees
 from ..graph.network import Network
-from ..kernels.check.rule import EXACT_IN_FLOATS
-from ..kernels.compiler.types import FLOW_LIMIT
+from ..kernels.check.rule import EPSILON, EXACT_IN_FLOATS, TINY, measure_below
+from ..kernels.compiler.types import FLOW_LIMIT, I64, Mask
 from ..kernels.structures.arcs import largest_size
+from ..problem.columns.amounts import LARGEST_AMOUNT
 from ..problem.flows import FlowData
 from ..runtime.run import Run
 from ..support.extremes import span
@@ -18,6 +20,8 @@ from ..support.sums import exact_sum
 from .steps.costed import Optimum
 
 TERMINAL_SHARE = 0.05  # If 5% of the arcs touch a terminal, as in a picture, most paths are short.
+THIN_DEGREE = 3.5  # With fewer than 3.5 n arcs, those included, a graph is nearly a tree.
+LOOSE_BOUND = 64  # A unit from a bound of over 64 times the cut may be too coarse for the proof.
 
 
 def is_plain(data: FlowData, run: Run) -> bool:
@@ -27,7 +31,7 @@ def is_plain(data: FlowData, run: Run) -> bool:
 
 
 def by_search_trees(data: FlowData, run: Run) -> Optimum | None:
-    """Floats have no other engine of their own. For them, the proof may yet fail by rounding."""
+    """Floats try it on any graph. For them, the proof may yet fail by rounding."""
     assert data.terminals is not None
     amounts, places = data.amounts, data.amounts.capacity.places
     if places is not None and len(data.tail) > CACHED_ARCS and not _has_short_paths(data):
@@ -54,6 +58,8 @@ def by_search_trees(data: FlowData, run: Run) -> Optimum | None:
 
 def _has_short_paths(data: FlowData) -> bool:
     assert data.terminals is not None
+    if len(data.tail) < THIN_DEGREE * data.nodes.count:
+        return False
     ends = np.concatenate((sample_of(data.tail), sample_of(data.head)))
     is_terminal = np.zeros(data.nodes.count, np.bool_)
     is_terminal[data.terminals[0]] = is_terminal[data.terminals[1]] = True
@@ -61,30 +67,63 @@ def _has_short_paths(data: FlowData) -> bool:
 
 
 def by_pushing(data: FlowData, run: Run) -> Optimum | None:
-    """For integers. None if the amounts are huge or without end."""
+    """None if the amounts are huge or without end. For floats, the proof may yet fail."""
+    amounts = data.amounts
+    if not amounts.per_unit:
+        return _in_binary_units(data, run)
+    problem = data.in_integers
+    if not (found := _push(data, problem.capacity, problem.unlimited, run)):
+        return None
+    if not amounts.are_whole:
+        if largest_size(found.flow) >= EXACT_IN_FLOATS:
+            return None
+        found.flow = amounts.from_integers(found.flow, problem)
+    return found
+
+
+def _in_binary_units(data: FlowData, run: Run) -> Optimum | None:
+    """Round the capacities down to a fine unit of a bound on the cut, and then of the cut found."""
+    problem = data.in_floats
+    finite = problem.capacity[problem.capacity < np.inf]
+    bound = measure_below(finite, np.inf)[0]
+    while TINY / EPSILON < bound < LARGEST_AMOUNT:
+        assert data.terminals is not None
+        unit = bound * 8 * sum(map(len, data.terminals)) / FLOW_LIMIT
+        unit = math.ldexp(1.0, math.frexp(unit)[1])
+        plenty = int(2 * bound / unit)
+        units = (problem.capacity.clip(0, 2 * bound) / unit).astype(np.int64)
+        if not (found := _push(data, units, None, run, plenty)):
+            return None
+        assert found.cut is not None
+        leaving = problem.crossing(found.cut)[0]
+        value = float(problem.capacity[leaving].sum())
+        if not value or not value < bound / LOOSE_BOUND:
+            found.flow = np.where(leaving, problem.capacity, found.flow * unit)
+            return found
+        bound = value
+    return None
+
+
+def _push(
+    data: FlowData, capacity: I64, unlimited: Mask | None, run: Run, plenty: int = 0
+) -> Optimum | None:
+    """`plenty` is more than can flow, if that is known."""
     assert data.terminals is not None
-    problem, (sources, sinks) = data.in_integers, data.terminals
-    capacity, unlimited = problem.capacity, problem.unlimited
-    if unlimited is None:
-        plenty = largest_size(capacity) * problem.arcs + 1
-    else:
+    (sources, sinks), nodes = data.terminals, data.nodes.count
+    if unlimited is not None:
         plenty = exact_sum(capacity[~unlimited]) + 1
         capacity = np.minimum(capacity, min(plenty, FLOW_LIMIT))
+    plenty = plenty or largest_size(capacity) * len(capacity) + 1
     if plenty * (len(sources) + len(sinks)) >= FLOW_LIMIT:
         return None
-    supply = np.zeros(problem.nodes, np.int64)
+    supply = np.zeros(nodes, np.int64)
     supply[sources], supply[sinks] = plenty, -plenty
     network = Network(
-        tail=problem.tail,
-        head=problem.head,
-        cost=data.cost.values,
-        capacity=capacity,
-        supply=supply,
+        tail=data.tail, head=data.head, cost=data.cost.values, capacity=capacity, supply=supply
     )
     run.note("methods", "combinatorial")
     with run.attempt("no costs"):
         flow, inside, unsent = route_most(network, run)
     if plenty * len(sources) - unsent >= plenty:
         return None
-    cancel_cycles_of(problem.nodes, problem.tail, problem.head, flow, run)
-    return Optimum(flow, np.zeros(problem.nodes, np.int64), cut=inside)
+    return Optimum(flow, np.zeros(nodes, np.int64), cut=inside)

@@ -33,6 +33,7 @@ Value = TypeVar("Value")
 
 _DEFAULT_SETTINGS = Settings()
 _COUNTS = (
+    "work",
     "pcg_steps",
     "repair_paths",
     "repair_work",
@@ -252,10 +253,12 @@ class Run:
 
         A kernel whose unit of work is `pace` times cheaper than usual gets longer slices.
         """
-        end, status = int(counters[WORK]) + int(budget), PAUSED
+        start = int(counters[WORK])
+        end, status = start + int(budget), PAUSED
         while status == PAUSED and counters[WORK] < end:
             self.pause()
             status = resume(min(int(counters[WORK]) + SLICE * pace, end))
+        self.counts["work"] += (int(counters[WORK]) - start) // pace
         return status
 
     def absorb(self, stats: Stats) -> None:

@@ -60,10 +60,26 @@ def _cancel(flow: Amounts, search: Search, first: int, depth: int) -> int:
     return kept + 1
 
 
+@helper
+def _take_back(flow: Amounts, tail: U32, head: U32, stranded: Amounts, arc: int) -> None:
+    if stranded[head[arc]] > 0:
+        amount = min(flow[arc], stranded[head[arc]])
+        flow[arc] -= amount
+        stranded[head[arc]] -= amount
+        stranded[tail[arc]] += amount
+
+
 @amounts_kernel
 def cancel_all_cycles(
-    flow: Amounts, tail: U32, head: U32, search: Search, counters: I64, until: int
+    flow: Amounts,
+    tail: U32,
+    head: U32,
+    stranded: Amounts,
+    search: Search,
+    counters: I64,
+    until: int,
 ) -> int:
+    """`stranded` is empty unless this is a preflow, whose excesses go back the way they came."""
     current, place, path, following = search
     root, depth, work = counters[ROOT], counters[DEPTH], counters[WORK]
     if not work:
@@ -84,10 +100,14 @@ def cancel_all_cycles(
         end = head[arc] if flow[arc] > 0 else tail[arc]
         if not flow[arc] or place[end] == FINISHED or current[end] == NONE:
             current[node] = following[arc]
+            if len(stranded):  # the end will get no more back
+                _take_back(flow, tail, head, stranded, arc)
         elif not place[end]:
             path[depth], place[end], depth = end, depth + 1, depth + 1
         else:
             work += depth - np.int64(place[end])
             depth = _cancel(flow, search, np.int64(place[end]) - 1, depth)
     counters[ROOT], counters[DEPTH], counters[WORK] = root, depth, work
+    for arc in range(len(flow) if len(stranded) and root == len(place) else 0):  # those not listed
+        _take_back(flow, tail, head, stranded, arc)
     return PAUSED if root < len(place) else DONE

@@ -11,9 +11,18 @@ import numpy as np
 
 from ..compiler.jit import helper
 from ..compiler.types import DONE, I64, NONE, PAUSED, U32, WORK
-from ..structures.residual import Residual, prefetch_slots, residual_kernel, send, spread_hops
+from ..structures.residual import (
+    Residual,
+    pass_on,
+    prefetch_slots,
+    residual_kernel,
+    send,
+    spread_hops,
+    twin_of,
+)
 
 ROUNDS = 1  # an entry of `counters`
+BUSY_DEGREE = 256  # Relabelling a node with fewer arcs again and again costs little.
 
 
 class Labels(NamedTuple):
@@ -79,9 +88,53 @@ def _discharge(graph: Residual, excess: I64, labels: Labels, node: int) -> int:
 
 
 @helper
-def _label_exactly(graph: Residual, excess: I64, labels: Labels) -> int:
+def _is_fillable(graph: Residual, hops: U32, index: int, level: int, most: int) -> bool:
+    """An arc that would take all of a node's excess may be the one that brought it."""
+    return (hops[graph.slots[index].head] < level) & (graph.slots[index].room < most)
+
+
+@helper
+def _could_fill(graph: Residual, excess: I64, hops: U32, node: int, level: int) -> bool:
+    """Whether the node has more excess than its arcs to the nodes below this level can take."""
+    left = excess[node]
+    for index in range(np.int64(graph.first[node]), np.int64(graph.first[node + 1])):
+        if _is_fillable(graph, hops, index, level, excess[node]):
+            left = max(left - graph.slots[index].room, 0)
+    return left > 0
+
+
+@helper
+def _flood_from_hubs(graph: Residual, excess: I64, hops: U32) -> bool:
+    """A busy node, such as a source, fills at once the arcs that many relabels would fill.
+
+    Each relabel would scan them all. Returns whether any were filled, which spoils the labels.
+    """
+    has_flooded = False
+    for node in range(len(excess)):
+        begin, end = np.int64(graph.first[node]), np.int64(graph.first[node + 1])
+        if end - begin < BUSY_DEGREE or excess[node] < 0 or hops[node] == NONE:
+            continue
+        for index in range(begin, end):  # its excess may wait one arc behind it
+            giver = np.int64(graph.slots[index].head)
+            if excess[giver] > 0 and hops[node] < hops[giver] != NONE:
+                pass_on(graph.slots, excess, giver, twin_of(graph.slots, index), excess[giver])
+        own, rise, most = np.int64(hops[node]), 2, excess[node]
+        while rise < len(hops) and _could_fill(graph, excess, hops, node, own + 4 * rise):
+            rise *= 4
+        for index in range(begin, end if rise > 2 else begin):
+            if _is_fillable(graph, hops, index, own + rise, most):
+                has_flooded |= pass_on(graph.slots, excess, node, index, excess[node]) > 0
+    return has_flooded
+
+
+@helper
+def _label_exactly(graph: Residual, excess: I64, labels: Labels, may_flood: bool) -> int:
     """Returns the most hops of an active node, or -1."""
-    reached, highest = spread_hops(graph, excess, -1, labels.hops, labels.order), -1
+    highest = -1
+    for is_first in (may_flood, False):
+        reached = spread_hops(graph, excess, -1, labels.hops, labels.order)
+        if not (is_first and _flood_from_hubs(graph, excess, labels.hops)):
+            break
     for level in range(len(labels.active)):
         labels.active[level], labels.population[level] = NONE, 0
     for node in labels.order[:reached]:
@@ -95,10 +148,14 @@ def _label_exactly(graph: Residual, excess: I64, labels: Labels) -> int:
 
 @helper
 def _push_round(
-    graph: Residual, excess: I64, labels: Labels, in_waves: bool, most_work: int
+    graph: Residual, excess: I64, labels: Labels, rounds: int, most_work: int
 ) -> tuple[bool, int]:
-    """Returns whether no active node is left, and the work done."""
-    level, next_wave, work = _label_exactly(graph, excess, labels), -1, 0
+    """After so many `rounds`. Returns whether no active node is left, and the work done.
+
+    A flood may lower labels, so only rounds 0, 1, 2, 4, 8 and so on have one.
+    """
+    in_waves, may_flood = rounds % 2 == 1, rounds & (rounds - 1) == 0
+    level, next_wave, work = _label_exactly(graph, excess, labels, may_flood), -1, 0
     while level >= 0 and work < most_work:
         node = np.int64(labels.active[level])
         if node == NONE:
@@ -123,7 +180,7 @@ def push_to_deficits(
     """Alternate exact labels with pushing. DONE means that no excess can reach a deficit."""
     period = len(graph.slots) + 4 * len(excess)
     while counters[WORK] < until:
-        is_done, work = _push_round(graph, excess, labels, counters[ROUNDS] % 2 == 1, 2 * period)
+        is_done, work = _push_round(graph, excess, labels, counters[ROUNDS], 2 * period)
         counters[WORK] += period + work
         counters[ROUNDS] += 1
         if is_done:

@@ -113,23 +113,42 @@ def _wake_borders(graph: Graph, terminal: I8, trees: Trees, counters: I64) -> No
     counters[BACK] = count
 
 
+@helper
+def _link(graph: Graph, nodes: Nodes, arc: int) -> None:
+    start, end = nodes[graph.tail[arc]], nodes[graph.head[arc]]
+    graph.following[2 * arc], start.first = start.first, 2 * arc
+    graph.following[2 * arc + 1], end.first = end.first, 2 * arc + 1
+
+
+@kernel
+def join_parts(graph: Graph, terminal: I8, trees: Trees, middle: int, counters: I64) -> None:
+    """Link the arcs that `plant_trees` left out, and wake their ends."""
+    for arc in range(np.uint32(len(graph.tail))):
+        start, end = graph.tail[arc], graph.head[arc]
+        if not ((start < middle) == (end < middle)) | terminal[start] | terminal[end]:
+            _link(graph, trees.nodes, arc)
+            _wake(trees, start, counters)
+            _wake(trees, end, counters)
+
+
 @kernel
 def plant_trees(
-    graph: Graph, terminal: I8, trees: Trees, fed: F64, drained: F64, counters: I64
+    graph: Graph, terminal: I8, trees: Trees, fed: F64, drained: F64, middle: int, counters: I64
 ) -> bool:
     """`terminal` is 1 at sources and -1 at sinks. Returns False if two unlimited arcs join them.
 
-    Every path of one arc is used at once, which leaves few nodes to grow from.
+    Every path of one arc is used at once, which leaves few nodes to grow from. Arcs between
+    the nodes below `middle` and the others stay unlinked, so that each part can grow by itself.
     """
-    tail, head, capacity, flow, following = graph
+    tail, head, capacity, flow, _ = graph
     nodes, side = trees.nodes, trees.side
     for node in range(len(side)):
         nodes[node].first, fed[node], drained[node] = NONE, 0.0, 0.0
     for arc in range(np.uint32(len(tail))):
         start, end, flow[arc] = tail[arc], head[arc], 0.0
         if not terminal[start] | terminal[end]:
-            following[2 * arc], nodes[start].first = nodes[start].first, 2 * arc
-            following[2 * arc + 1], nodes[end].first = nodes[end].first, 2 * arc + 1
+            if (start < middle) == (end < middle):
+                _link(graph, nodes, arc)
         elif terminal[start] > 0:
             fed[end] += capacity[arc]
         elif terminal[end] < 0:

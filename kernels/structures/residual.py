@@ -106,6 +106,16 @@ def send(slots: Slots, index: int, amount: int) -> None:
 
 
 @helper
+def pass_on(slots: Slots, excess: I64, node: int, index: int, most: int) -> int:
+    """Send over one of a node's slots as much of its excess as fits, up to `most`."""
+    amount = max(min(excess[node], np.int64(slots[index].room), most), 0)
+    send(slots, index, amount)
+    excess[node] -= amount
+    excess[slots[index].head] += amount
+    return amount
+
+
+@helper
 def prefetch_slots(graph: Residual, node: int) -> None:
     """Start loading the first slots of a node that will soon be scanned."""
     begin = np.int64(graph.first[node])

@@ -11,6 +11,11 @@ from fastflow.engines.simplex import shortlist
 from ..instances import family, verified
 
 
+@pytest.fixture(autouse=True)
+def without_the_dense_simplex(monkeypatch):
+    monkeypatch.setattr("fastflow.dispatch.flow_traits.FlowCase.fits_a_matrix", False)
+
+
 def dense_problem(seed):
     """Parallel arcs, loops, closed arcs, ties and a few negative costs; every node has a supply."""
     rng, nodes, arcs = np.random.default_rng(seed), 150, 45_000

@@ -37,7 +37,9 @@ LONGEST_TAIL = 0.32  # Leave at most 0.32 sqrt(n) unmatched; each costs about sq
 FAR_PHASE = 12  # After this many passes, the first phase raises epsilon and starts a PriceTrend.
 COARSE_BIDDERS = 100_000  # With fewer bidders, CoarsePrices costs what it saves.
 PHASE_PASSES = 300  # A phase longer than max(300, sqrt(n)) passes is a price war, and is abandoned.
-FIRST_PHASE_SHARE = 0.2  # Test feasibility once the first phase has used this share of that limit.
+# Test feasibility once the first phase has used a tenth of that limit, and a doubling of its work
+# leaves 90% of the bidders that waited.
+FIRST_PHASE_SHARE, STILL_GAINING = 0.1, 0.9
 TRIAL_PASSES, FINISH_PASSES = 3, 12  # Repair's budget before the last phase, and after it.
 # Try repair once a phase changes at most this share of the pairs. The share is larger if bids stop
 # at ties, and larger again if phases are long.
@@ -178,7 +180,7 @@ class _AuctionState:
         if status == PAUSED and is_first and self._is_perfect:
             status = self._bid_far()
         if status == PAUSED and is_first and side.reserve:
-            status = self._bid(side, FIRST_PHASE_SHARE * self._patience)
+            status = self._bid_while_gaining(side)
             if status == PAUSED:
                 flow = self._assignment.flow(side.edges_of(side.survey()[1]))
                 make_feasible(self._assignment.network, flow, self._run)
@@ -189,11 +191,23 @@ class _AuctionState:
             raise NoFlowError
         return status == DONE
 
+    def _bid_while_gaining(self, side: AuctionSide) -> int:
+        """If no matching exists, the number who wait comes to a stand."""
+        status = self._bid(side, FIRST_PHASE_SHARE * self._patience)
+        before = side.size
+        while status == PAUSED and len(side.queue.waiting) < STILL_GAINING * before:
+            before = len(side.queue.waiting)
+            if self._passes > 2 * self._patience:
+                break
+            status = self._bid(side, self._passes)
+        return status
+
     def _bid(self, side: AuctionSide, passes: float, spare: int = 0) -> int:
         extra = 0 if self._bids_to_ties else self.epsilon
         terms = Terms(self.epsilon, extra, self.spread, side.reserve)
         status, work = side.queue.bid(terms, passes * self._assignment.edges, spare)
         self._work += work
+        self._run.counts["work"] += work
         return status
 
     def _bid_far(self) -> int:

@@ -13,16 +13,22 @@ import numpy as np
 
 from ...graph.failures import NoFlowError, RangeError
 from ...graph.network import Network, Solution
-from ...kernels.compiler.types import I64, NONE, OVERFLOW, STUCK
+from ...kernels.compiler.types import DONE, I64, NONE, OVERFLOW, PAUSED, STUCK, WORK
 from ...kernels.flow import few_columns
 from ...kernels.flow.few_columns import CROWDED, LIMIT, Columns, Thin
 from ...kernels.flow.simplex import Arcs
 from ...kernels.structures import adjacency
+from ...kernels.structures.arcs import sum_of_positives
 from ...kernels.structures.moves import no_moves
 from ...runtime.run import Run
+from ...support.sizes import START_WORK
 
 SAMPLE_STEP = 5  # A sample holds one row in five.
 FEWEST_ROWS = 100  # With fewer than 100 k rows, a sample would say little.
+# Give up if the paths promise more passes than pivots would take: dual ones from a cold start, or
+# primal ones, which move large subtrees, from a warm start.
+COLD_PASSES, WARM_PASSES = 30, 300
+SEARCH_WORK = 1 / 64  # A search takes about k^2 / 64 work.
 
 
 def columns_of(network: Network) -> I64:
@@ -38,7 +44,8 @@ def solve_by_columns(network: Network, solution: Solution, run: Run, is_cold: bo
     if is_cold and (sample := _sample(network)):
         start = Solution(np.zeros(sample.arcs, np.int64), solution.potential)
         with contextlib.suppress(NoFlowError):  # it balances only roughly
-            solve_by_columns(sample, start, run, is_cold)
+            if not solve_by_columns(sample, start, run, is_cold):
+                return False
     nodes, potential = columns_of(network), solution.potential
     potential[nodes] = (potential[nodes] - potential[nodes].max()).clip(-LIMIT // 2, 0)
     arcs = Arcs(network.tail, network.head, network.cost, network.capacity, solution.flow)
@@ -49,7 +56,7 @@ def solve_by_columns(network: Network, solution: Solution, run: Run, is_cold: bo
     scratch = np.empty((3, len(nodes)), np.int64)
     columns = Columns(potential[nodes], network.excess(solution.flow)[nodes], *scratch)
     try:
-        status = _balance(arcs, thin, columns, run)
+        status = _balance(arcs, thin, columns, COLD_PASSES if is_cold else WARM_PASSES, run)
     finally:
         potential[nodes] = columns.potential
         few_columns.place_rows(arcs, thin, network.supply, potential)
@@ -57,7 +64,7 @@ def solve_by_columns(network: Network, solution: Solution, run: Run, is_cold: bo
         raise NoFlowError
     if status == OVERFLOW:
         raise RangeError
-    return True
+    return status != PAUSED or run.give_up("the paths would take too long")
 
 
 def solve_by_rows(network: Network, solution: Solution, run: Run, is_cold: bool) -> bool:
@@ -103,22 +110,25 @@ def _thin(network: Network, nodes: I64) -> Thin:
     return Thin(first, out, column, 4 * len(nodes) * int(np.diff(first).max()))
 
 
-def _balance(arcs: Arcs, thin: Thin, columns: Columns, run: Run) -> int:
-    """Whenever spent moves fill the pool, the live ones are listed anew."""
+def _balance(arcs: Arcs, thin: Thin, columns: Columns, passes: int, run: Run) -> int:
+    """Until the rate promises no end within `passes`. Spent moves are cleared as the pool fills."""
     counters, count, status = few_columns.new_counters(), len(columns.excess), CROWDED
-    initial = max(int(columns.excess.clip(0).sum()), 1)
-
-    def resume(balance: partial[int], until: int) -> int:
-        left = int(columns.excess.clip(0).sum())
+    initial = left = sum_of_positives(columns.excess)
+    allowance = START_WORK + len(arcs.flow)
+    paths = left * np.count_nonzero(arcs.flow) / max(sum_of_positives(arcs.flow), 1)
+    if paths * count**2 * SEARCH_WORK > passes * allowance:
+        return PAUSED
+    while left and status in (CROWDED, PAUSED):
         run.report("imbalance", left, 1 - left / initial)
-        return balance(until)
-
-    while status == CROWDED and columns.excess.any():
-        used = arcs.tail[arcs.flow > 0]
-        live = int(np.diff(thin.first)[used].sum()) + len(arcs.flow)
-        moves = no_moves(count, min(2 * (live + thin.most_moves), NONE))
-        few_columns.list_moves(arcs, thin, moves, count)
+        if status == CROWDED:
+            used = arcs.tail[arcs.flow > 0]
+            live = int(np.diff(thin.first)[used].sum()) + len(arcs.flow)
+            moves = no_moves(count, min(2 * (live + thin.most_moves), NONE))
+            few_columns.list_moves(arcs, thin, moves, count)
         balance = partial(few_columns.balance_columns, arcs, thin, moves, columns, counters)
-        status = run.drive(partial(resume, balance), counters)
+        status = run.drive(balance, counters, allowance)
+        before, left = left, sum_of_positives(columns.excess)
+        if status == PAUSED and left > (before - left) * (passes - counters[WORK] / allowance):
+            break
     run.counts["repair_paths"] += int(counters[few_columns.PATHS])
-    return status
+    return status if left else DONE

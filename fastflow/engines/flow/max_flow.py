@@ -3,22 +3,27 @@
 The method is push-relabel (Goldberg and Tarjan, 1988), in O(n^2 m) at worst.
 """
 
+import math
+from functools import partial
+
 import numpy as np
 
 from ...graph.failures import NoFlowError
-from ...graph.network import Network
-from ...kernels.compiler.types import FLOW_LIMIT, I64, NONE, U32, Mask
-from ...kernels.flow import max_flow
+from ...graph.network import HUB_DEGREE, Network
+from ...kernels.compiler.types import FLOW_LIMIT, I64, NONE, PAUSED, U32, Mask
+from ...kernels.flow import max_flow, tree_sweep
 from ...kernels.structures import residual
 from ...kernels.structures.arcs import sum_of_positives
 from ...kernels.structures.residual import Residual
 from ...runtime.run import Run
 from ...support.sampling import sample_of
-from ...support.sizes import CACHED_ARCS
+from ...support.sizes import CACHED_ARCS, START_WORK
+from .acyclic import cancel_cycles_of
 from .residual import read_flow, residual_graph
 
 # Arcs of over 64 times the median capacity are used first, if they are under 30% of all arcs.
 WIDE, WIDE_SHARE = 64, 0.3
+THIN_DEPTH = 4  # A thin graph is over 4 sqrt(n) hops deep, which is twice a square grid's depth.
 
 
 def hops_from(graph: Residual, excess: I64, direction: int) -> U32:
@@ -60,19 +65,29 @@ def _few_wide_arcs(network: Network, excess: I64) -> I64 | None:
 def _push_and_relabel(graph: Residual, excess: I64, run: Run) -> None:
     run.enter("push_relabel")
     state = graph, excess, max_flow.empty_labels(len(excess)), max_flow.new_counters()
-    run.drive(lambda until: max_flow.push_to_deficits(*state, until), state[-1])
+    push = partial(max_flow.push_to_deficits, *state)
+    if run.drive(push, state[-1], START_WORK) == PAUSED:  # which is one round of a large graph
+        _sweep_if_thin(graph, excess, run)
+        run.drive(push, state[-1])
+
+
+def _sweep_if_thin(graph: Residual, excess: I64, run: Run) -> None:
+    nodes, tree = len(excess), tree_sweep.empty_tree(len(excess))
+    is_hub = np.diff(graph.first) > HUB_DEGREE * len(graph.slots) // nodes
+    if tree_sweep.span_breadth_first(graph, is_hub, tree) > THIN_DEPTH * math.sqrt(nodes):
+        run.note("engines", "tree_sweep")
+        tree_sweep.sweep_tree(graph, excess, is_hub, tree, nodes - int(is_hub.sum()))
 
 
 def route_most(network: Network, run: Run) -> tuple[I64, Mask, int]:
-    """A flow that balances all nodes without supply, the supply side of a cut, and what is left."""
+    """An acyclic flow from sources to sinks, the supply side of a cut, and what is left."""
     flow = np.full(network.arcs, 0, np.int64)  # pages of zeros would fault when read, and again
     excess = network.supply.copy()
     graph = _push(network, flow, excess, run)
     inside, unsent = hops_from(graph, excess, 1) != NONE, sum_of_positives(excess)
     stranded = np.where(inside, excess - network.supply, 0)  # negative for what a source has sent
-    if (stranded > 0).any():
-        _push_and_relabel(graph, stranded, run)
     read_flow(graph, flow, run)
+    cancel_cycles_of(network.nodes, network.tail, network.head, flow, run, stranded)
     return flow, inside, unsent
 
 

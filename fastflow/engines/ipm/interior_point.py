@@ -8,6 +8,7 @@ so its accuracy affects the time and never the answer.
 import numpy as np
 
 from ...graph.network import Network, Solution
+from ...kernels.compiler.types import I64
 from ...laplacian.solver import BreakdownError
 from ...runtime.run import OutOfTimeError, Run
 from ..flow.max_flow import make_feasible
@@ -27,7 +28,7 @@ def interior_point(network: Network, solution: Solution, run: Run) -> bool:
     run.enter("interior_point")
     with np.errstate(all="ignore"):
         path = LongStep(network, run)
-        hand_over, watch = HandOver(path, solution, run), _StallWatch(network, run)
+        hand_over, watch = HandOver(path, solution, run), _StallWatch(path, run)
         try:
             return _follow_path(path, hand_over, watch, run)
         except BreakdownError as error:
@@ -46,7 +47,7 @@ def _follow_path(path: LongStep, hand_over: HandOver, watch: "_StallWatch", run:
         record = path.iterate()
         run.history.append(record)
         run.report("gap", path.gap, hand_over.closeness)
-        watch.observe(record["step"], path.mu / path.first_mu)
+        watch.observe(record["step"])
         if hand_over.try_to_finish():
             return True
         if path.mu < SMALLEST_MU:
@@ -57,20 +58,28 @@ def _follow_path(path: LongStep, hand_over: HandOver, watch: "_StallWatch", run:
 
 
 class _StallWatch:
-    """Short steps or a growing mu are how infeasibility shows itself. A maximum flow settles it."""
+    """Short steps or a growing mu are how infeasibility shows itself. A maximum flow settles it.
 
-    def __init__(self, network: Network, run: Run) -> None:
-        self._network, self._run = network, run
+    If there is a flow after all, the start was too small for it, as on a long chain.
+    """
+
+    def __init__(self, path: LongStep, run: Run) -> None:
+        self._path, self._run = path, run
         self._short_steps, self._tested = 0, False
 
-    def observe(self, step: float, growth: float) -> None:
+    def observe(self, step: float) -> None:
+        growth = self._path.mu / self._path.first_mu
         self._short_steps = self._short_steps + 1 if step < SHORT_STEP else 0
         if self._short_steps >= STALLED_AFTER or growth > 1e9:
             raise BreakdownError("the steps stopped making progress")
-        if self._short_steps >= SUSPECT_AFTER or growth > SUSPECT_GROWTH:
-            self.test_feasibility()
+        is_suspect = self._short_steps >= SUSPECT_AFTER or growth > SUSPECT_GROWTH
+        if is_suspect and not self._tested and self._path.widen_to(self.test_feasibility()):
+            self._short_steps = 0
 
-    def test_feasibility(self) -> None:
+    def test_feasibility(self) -> I64:
+        """The first call gives a feasible flow."""
+        flow = np.zeros(self._path.network.arcs, np.int64)
         if not self._tested:
-            make_feasible(self._network, np.zeros(self._network.arcs, np.int64), self._run)
+            make_feasible(self._path.network, flow, self._run)
             self._tested = True
+        return flow

@@ -15,11 +15,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...graph.network import Network
-from ...kernels.compiler.types import F32, F64, U32
+from ...kernels.compiler.types import F32, F64, I64, U32
 from ...kernels.interior import long_step as sweeps
 from ...kernels.interior.long_step import Aim, Point
 from ...kernels.laplacian import products
-from ...laplacian.circuit import Circuit
+from ...laplacian.circuit import Circuit, circuit_of
 from ...laplacian.solver import BreakdownError, LaplacianSolver
 from ...runtime.run import Run
 from ...runtime.team import blocks
@@ -72,7 +72,13 @@ class LongStep:
 
     @cached_property
     def _circuit(self) -> Circuit:
-        return Circuit(self.network.nodes, self.network.tail, self.network.head, self._run.team)
+        return circuit_of(
+            self.network.nodes,
+            self.network.tail,
+            self.network.head,
+            self.network.degree,
+            self._run.team,
+        )
 
     @cached_property
     def _drop(self) -> F64:
@@ -156,6 +162,8 @@ class LongStep:
     def _solve(self, target: float, correction: float, change: F64) -> int:
         """Find the change in potentials that would meet the supplies, and each arc's drop."""
         imbalance = self._imbalance(target, correction)
+        if self._circuit.hub >= 0:
+            imbalance[self._circuit.hub] = 0
         outcome = self._solver.solve(imbalance, change, self._tolerance(correction))
         if outcome.error > 0.5:
             raise BreakdownError(f"conjugate gradients stalled at an error of {outcome.error:.2g}")
@@ -203,6 +211,14 @@ class LongStep:
         if restarts:
             self._start(wanted)
         return restarts
+
+    def widen_to(self, feasible: I64) -> bool:
+        """Start again, if this flow shows that the start was far too small."""
+        wanted = MARGIN * float(feasible.mean(dtype=np.float64))
+        if is_cramped := wanted > MARGIN * self._typical_flow:
+            self._restarts_left = 0
+            self._start(wanted)
+        return is_cramped
 
     def _congestion(self, target: float, correction: float) -> list[float]:
         """The primal and the dual 8-norm, as means over the arcs."""

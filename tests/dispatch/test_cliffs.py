@@ -1,0 +1,74 @@
+"""Counted work grows about as the input does, on structures that once made it grow far faster."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import fastflow
+from asv_benchmarks.structures import STRUCTURES
+
+
+def rows_of(result):
+    return [row for row, _ in result.stats.attempts]
+
+
+@pytest.mark.parametrize(
+    "name", ["fed_chain", "choked_chain", "fed_tree", "fed_strip", "tidal_chain", "long_pipe"]
+)
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_maximum_flow_on_a_thin_graph_takes_a_few_passes(name, seed):
+    for arcs in (25_000, 200_000):
+        assert 0 < fastflow.solve(STRUCTURES[name](arcs, seed)).stats.work < 150 * arcs
+
+
+@pytest.mark.parametrize("name", ["fed_chain", "fed_tree", "tidal_chain"])
+def test_so_does_finding_its_cut_when_there_are_costs(name):
+    problem = STRUCTURES[name](40_000, 3)
+    result = fastflow.solve(replace(problem, cost=1))
+    assert result.value == pytest.approx(fastflow.solve(problem).value, rel=1e-12)
+    assert result.stats.work < 3_000 * 40_000
+
+
+@pytest.mark.parametrize("name", STRUCTURES)
+def test_every_method_agrees(name):
+    problem = STRUCTURES[name](4_000, 5)
+    results = [fastflow.solve(problem, method=method) for method in ("auto", "ipm")]
+    assert results[0].cost == results[1].cost
+    assert results[0].value == pytest.approx(results[1].value, rel=1e-12)
+
+
+def test_a_tree_sweep_routes_supplies_that_lie_everywhere_on_a_chain():
+    assert "tree_sweep" in fastflow.solve(STRUCTURES["tidal_chain"](100_000, 1)).stats.engines
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_large_cut_grows_its_trees_in_two_parts(threads):
+    problem = STRUCTURES["volume"](200_000, 1)
+    result = fastflow.solve(problem, settings=fastflow.Settings(threads=threads))
+    assert "two_sided_trees" in result.stats.engines and rows_of(result) == ["search trees"]
+    pushed = fastflow.solve(problem, method="ipm")
+    assert result.value == pushed.value and np.array_equal(result.cut, pushed.cut)
+
+
+def test_the_interior_point_starts_again_at_the_scale_of_a_long_season():
+    stats = fastflow.solve(STRUCTURES["stock"](100_000, 1), method="ipm").stats
+    assert stats.attempts == (("asked for ipm", None),) and stats.iterations < 40
+
+
+def test_few_columns_give_way_to_pivots_where_their_paths_would_take_long():
+    result = fastflow.solve(STRUCTURES["stepped_penalties"](200_000, 1))
+    assert rows_of(result) == ["few columns", "dual simplex"]
+    assert result.stats.repair_paths == 0
+
+
+def test_a_listed_transport_goes_to_the_dense_simplex_unless_its_guess_fails():
+    problem = STRUCTURES["listed_transport"](60_000, 1)
+    result = fastflow.solve(problem)
+    assert result.stats.engines == ("dense_simplex",)
+    assert result.cost == fastflow.solve(problem, method="ipm").cost
+    capacity = np.full(len(problem.tail), 10**6)
+    capacity[result.flow.argmax()] = 1
+    capped = replace(problem, capacity=capacity)
+    assert "simplex" in fastflow.solve(capped).stats.engines
+    assert fastflow.solve(capped).cost == fastflow.solve(capped, method="ipm").cost > result.cost

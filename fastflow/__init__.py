@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from .io.reading import read
     from .io.writing import write
     from .problem.records import (
+        Convex,
         Distances,
         FlowProblem,
         MatchingProblem,
@@ -54,12 +55,14 @@ if TYPE_CHECKING:
         TransportBatch,
         TransportResult,
     )
+    from .routes import Routes
     from .settings import CmsvSettings, Settings
     from .stats import Progress, Stats
 
 __version__ = "0.1.0"
 __all__ = [
     "CmsvSettings",
+    "Convex",
     "Distances",
     "ElectricalResult",
     "FastflowError",
@@ -76,6 +79,7 @@ __all__ = [
     "PathProblem",
     "PathResult",
     "Progress",
+    "Routes",
     "Settings",
     "Stats",
     "TimeLimitError",

@@ -8,6 +8,7 @@ import numpy as np
 from .errors import InputError
 from .extras import require
 from .kernels import loading
+from .routes import Prices, Routes, routes_of
 from .stats import Stats
 from .support.lazy import cached_property
 from .support.record import Record
@@ -33,6 +34,13 @@ class FlowResult(Record):
         For a partial or maximum flow, the nodes on the supply side of a minimum cut.
     nodes : ndarray
         The nodes, in the order of `potential`.
+    shortage, spare : ndarray
+        Each node's unmet demand and unsent supply. They are 0 unless an option allows them.
+    through, exit_potential : ndarray or None
+        With ``throughput`` or ``node_cost``: what enters or starts at each node, and the potential
+        that counts for the arcs that leave it.
+    cut_nodes : ndarray or None
+        With ``throughput``, the nodes whose limits are part of the minimum cut.
     stats : Stats
     """
 
@@ -42,10 +50,38 @@ class FlowResult(Record):
     potential: np.ndarray
     cut: np.ndarray | None = None
     nodes: np.ndarray
+    shortage: Any = field(default=None, repr=False)
+    spare: Any = field(default=None, repr=False)
+    through: np.ndarray | None = field(default=None, repr=False)
+    exit_potential: np.ndarray | None = field(default=None, repr=False)
+    cut_nodes: np.ndarray | None = field(default=None, repr=False)
     stats: Stats = field(default_factory=Stats, repr=False)
     _tail: Any = field(default=None, repr=False)
     _head: Any = field(default=None, repr=False)
     _index: Any = field(default=None, repr=False)
+    _prices: Prices | None = field(default=None, repr=False)
+    _undirected: Any = field(default=None, repr=False)
+
+    @property
+    def cut_arcs(self) -> np.ndarray | None:
+        """The arcs that lead out of `cut`, all of which are full; None if there is no cut."""
+        if self.cut is None:
+            return None
+        is_inside, can_leave = np.zeros((2, len(self.nodes)), np.bool_)
+        is_inside[_positions(self.cut, self.nodes)] = True
+        can_leave[:] = is_inside
+        if self.cut_nodes is not None:
+            can_leave[_positions(self.cut_nodes, self.nodes)] = False
+        crosses = can_leave[self._tail] & ~is_inside[self._head]
+        if self._undirected is not None:
+            crosses |= self._undirected & can_leave[self._head] & ~is_inside[self._tail]
+        return np.flatnonzero(crosses)
+
+    def routes(self) -> Routes:
+        """The flow as paths from supplies to demands, and then any cycles."""
+        return routes_of(
+            self._tail, self._head, self.flow, self.nodes, self._prices, self._undirected
+        )
 
     def to_frame(self) -> Any:
         """A pandas DataFrame with each arc's ``tail``, ``head`` and ``flow``.
@@ -138,6 +174,9 @@ class TransportResult(Record):
         For a partial plan, rows that supply more than their neighbours demand, by all that is left.
     rows, cols : ndarray
         All rows and columns, in the order of the potentials.
+    shortage, spare : ndarray
+        Each column's unmet demand, and each row's unsent supply. They are 0 unless an option
+        allows them.
     stats : Stats
     """
 
@@ -151,6 +190,8 @@ class TransportResult(Record):
     cut: np.ndarray | None = None
     rows: np.ndarray
     cols: np.ndarray
+    shortage: Any = field(default=None, repr=False)
+    spare: Any = field(default=None, repr=False)
     stats: Stats = field(default_factory=Stats, repr=False)
     _index: Any = field(default=None, repr=False)
 

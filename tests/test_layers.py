@@ -19,7 +19,7 @@ LAYERS = [
     "engines",
     "laplacian",
     *("problem", "graph", "runtime"),
-    *("warm_start", "results", "extras", "stats", "support", "settings", "errors"),
+    *("warm_start", "results", "routes", "extras", "stats", "support", "settings", "errors"),
     "kernels",
 ]
 SOLVERS = {"reduce", "dispatch", "engines", "laplacian"}

@@ -14,7 +14,7 @@ from ..errors import (
     NegativeCycleError,
     UnboundedError,
 )
-from ..graph.failures import Cut
+from ..graph.failures import Cut, CycleError
 from ..kernels.check.rule import RESOLUTION
 from ..kernels.compiler.types import COST_LIMIT, I64, U32
 from ..problem.columns.arrays import Numbers
@@ -63,13 +63,15 @@ def infeasible_flow(data: FlowData, cut: Cut) -> InfeasibleError:
         message = (
             f"lower bounds force {abs(shortfall)} more {way} {who} than arcs and supplies allow"
         )
-    elif cut.nodes.all() and not data.surplus:
+    elif cut.nodes.all() and not data.surplus and cut.full is None:
         message = f"the supplies sum to {shortfall}, not 0{_if_rounded(data.supply, shortfall)}"
     elif shortfall > 0:
         message = f"{who} must send {shortfall} more than can leave"
     else:
         message = f"{who} must receive {-shortfall} more than can enter"
-    if not data.partial:
+    if cut.full is not None:
+        message += f", given the throughput of {data.nodes.describe(np.flatnonzero(cut.full))}"
+    if not (data.partial or data.terms or (data.options and data.options.shortage_cost)):
         message = _with_advice(data, message, shortfall)
     return InfeasibleError(
         f"infeasible: {message}", cut=data.nodes.names(members), shortfall=shortfall
@@ -139,7 +141,7 @@ def infeasible_matching(side: Nodes, members: I64, shortfall: int, hint: str) ->
 def negative_cycle(
     kind: type[NegativeCycleError], nodes: Nodes, arcs: I64, start: U32, end: U32, cost: np.ndarray
 ) -> NegativeCycleError:
-    """Each of the cycle's `arcs` is crossed from `start` to `end`, at `cost`."""
+    """Each of the cycle's `arcs` is crossed from `start` to `end`. `cost` has all that it pays."""
     check_cycle(start, end, cost)
     first, weight = int(start.argmin()), total_of(cost)
     arcs, start = np.roll(arcs, -first), np.roll(start, -first)
@@ -150,22 +152,22 @@ def negative_cycle(
     return kind(message, arcs=arcs, nodes=nodes.names(start), weight=weight)
 
 
-def unbounded_flow(data: FlowData, arcs: I64, signs: I64) -> NegativeCycleError:
+def _crossed(data: FlowData, arcs: I64, signs: I64) -> tuple[U32, U32]:
     tail, head = data.tail[arcs], data.head[arcs]
-    start, end = np.where(signs > 0, tail, head), np.where(signs > 0, head, tail)
-    cost = signs * data.cost.values[arcs]
-    return negative_cycle(UnboundedError, data.nodes, arcs, start, end, cost)
+    return np.where(signs > 0, tail, head), np.where(signs > 0, head, tail)
 
 
-def open_path(data: FlowData, arcs: I64) -> UnboundedError:
-    through = data.nodes.describe(np.append(data.tail[arcs], data.head[arcs[-1]]))
+def unbounded_flow(data: FlowData, cycle: CycleError) -> NegativeCycleError:
+    arcs, signs = cycle.arcs, cycle.signs
+    cost = signs * data.cost.values[arcs] if cycle.weights is None else cycle.weights
+    return negative_cycle(UnboundedError, data.nodes, arcs, *_crossed(data, arcs, signs), cost)
+
+
+def open_path(data: FlowData, arcs: I64, signs: I64) -> UnboundedError:
+    start, end = _crossed(data, arcs, signs)
     message = (
-        f"unbounded: unlimited arcs lead from a source to a sink, through nodes {through}; "
-        "give them a capacity"
+        "unbounded: unlimited arcs lead from a source to a sink, through nodes "
+        f"{data.nodes.describe(np.append(start, end[-1]))}; give them a capacity"
     )
-    return UnboundedError(
-        message,
-        arcs=arcs,
-        nodes=data.nodes.names(data.tail[arcs]),
-        weight=total_of(data.cost.values[arcs]),
-    )
+    weight = total_of(data.cost.values[arcs])
+    return UnboundedError(message, arcs=arcs, nodes=data.nodes.names(start), weight=weight)

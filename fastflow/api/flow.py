@@ -2,24 +2,20 @@
 
 from typing import Any
 
-from ..checker.flows import FlowClaim, check_flow, check_round
-from ..errors import CostRangeError, FloatRangeError, VerificationError
+from ..errors import CostRangeError
 from ..graph.failures import CutError, CycleError
 from ..graph.network import Solution
-from ..problem.flows import FlowData, flow_data
-from ..problem.records import FlowProblem, MaxFlowProblem
-from ..reduce import plain_max_flow
-from ..reduce.flows import optimal_flow
-from ..reduce.steps.costed import Optimum
+from ..problem.flows import flow_data
+from ..problem.records import Convex, FlowProblem, MaxFlowProblem
 from ..reduce.steps.most_flow import OpenPathError
 from ..results import FlowResult
 from ..runtime.run import ProgressOption, Run
 from ..settings import Settings
 from ..warm_start import State
 from . import explain
+from .flows.proved import solved_flow
+from .flows.result import flow_result
 from .resuming import as_state, resumable
-
-SPOILT = "rounding spoilt the proof of a flow in floats, so integers take over"
 
 
 def min_cost_flow(
@@ -33,6 +29,14 @@ def min_cost_flow(
     nodes: Any = None,
     partial: bool = False,
     surplus: bool = False,
+    undirected: Any = False,
+    throughput: Any = None,
+    node_cost: Any = None,
+    shortage_cost: Any = None,
+    quadratic: Any = None,
+    convex: Convex | None = None,
+    integer: bool = False,
+    gap: float | None = None,
     method: str = "auto",
     time_limit: float | None = None,
     progress: ProgressOption = False,
@@ -58,6 +62,23 @@ def min_cost_flow(
         Route as much of the supplies as possible, at the least cost for that amount.
     surplus : bool
         Meet every demand, and leave extra supply where it is.
+    undirected : bool or array_like of bool
+        These arcs carry flow either way, up to their capacity and at their cost. A negative flow
+        runs from head to tail.
+    throughput, node_cost : array_like, mapping or scalar, optional
+        The most that may enter or start at each node, and the cost of each such unit. A node that
+        is left out has no limit and no cost.
+    shortage_cost : array_like, mapping or scalar, optional
+        The cost of each unit of a demand that goes unmet. With ``inf``, or left out, it must be
+        met. Spare supply stays where it is.
+    quadratic : array_like or scalar, optional
+        An arc costs ``cost * f + quadratic * f**2``. Flows are then floats.
+    convex : Convex, optional
+        Any further convex cost.
+    integer : bool
+        Find the best whole flow.
+    gap : float, optional
+        The cost may be this share above the optimum. For convex costs the default is 1e-9.
     method, time_limit, progress, warm_start, settings
         See `solve`.
 
@@ -87,6 +108,14 @@ def min_cost_flow(
         nodes=nodes,
         partial=partial,
         surplus=surplus,
+        undirected=undirected,
+        throughput=throughput,
+        node_cost=node_cost,
+        shortage_cost=shortage_cost,
+        quadratic=quadratic,
+        convex=convex,
+        integer=integer,
+        gap=gap,
     )
     with Run(method, time_limit, progress, settings) as run:
         return solve_flow(problem, run, warm_start)
@@ -103,6 +132,9 @@ def min_cost_max_flow(
     sinks: Any = None,
     capacity: Any = None,
     nodes: Any = None,
+    undirected: Any = False,
+    throughput: Any = None,
+    node_cost: Any = None,
     method: str = "auto",
     time_limit: float | None = None,
     progress: ProgressOption = False,
@@ -113,7 +145,7 @@ def min_cost_max_flow(
 
     Parameters
     ----------
-    tail, head, cost, capacity, nodes
+    tail, head, cost, capacity, nodes, undirected, throughput, node_cost
         See `min_cost_flow`.
     source, sources
         One node, or several. Give one of the two.
@@ -139,8 +171,9 @@ def min_cost_max_flow(
     (2, 6)
     """
     ends = {"source": source, "sources": sources, "sink": sink, "sinks": sinks}
+    options = {"undirected": undirected, "throughput": throughput, "node_cost": node_cost}
     problem = MaxFlowProblem._of(
-        tail=tail, head=head, cost=cost, capacity=capacity, nodes=nodes, **ends
+        tail=tail, head=head, cost=cost, capacity=capacity, nodes=nodes, **ends, **options
     )
     with Run(method, time_limit, progress, settings) as run:
         return solve_flow(problem, run, warm_start)
@@ -156,6 +189,8 @@ def max_flow(
     sink: Any = None,
     sinks: Any = None,
     nodes: Any = None,
+    undirected: Any = False,
+    throughput: Any = None,
     method: str = "auto",
     time_limit: float | None = None,
     progress: ProgressOption = False,
@@ -166,7 +201,7 @@ def max_flow(
 
     Parameters
     ----------
-    tail, head, capacity, nodes
+    tail, head, capacity, nodes, undirected, throughput
         See `min_cost_flow`.
     source, sources, sink, sinks
         See `min_cost_max_flow`.
@@ -190,7 +225,8 @@ def max_flow(
     (4, array([0, 1]))
     """
     ends = {"source": source, "sources": sources, "sink": sink, "sinks": sinks}
-    problem = MaxFlowProblem._of(tail=tail, head=head, capacity=capacity, nodes=nodes, **ends)
+    options = {"nodes": nodes, "undirected": undirected, "throughput": throughput}
+    problem = MaxFlowProblem._of(tail=tail, head=head, capacity=capacity, **ends, **options)
     with Run(method, time_limit, progress, settings) as run:
         return solve_flow(problem, run, warm_start)
 
@@ -204,66 +240,13 @@ def solve_flow(problem: FlowProblem | MaxFlowProblem, run: Run, warm_start: Any)
     start = Solution(state.flow, state.potential) if state else None
     try:
         with resumable(run, *shape, state):
-            answer = _without_costs(data, run) if plain_max_flow.is_plain(data, run) else None
-            answer = answer or solved_flow(data, start, run)
+            answer = solved_flow(data, start, run)
     except CutError as error:
         raise explain.infeasible_flow(data, error.cut) from None
     except CycleError as cycle:
-        raise explain.unbounded_flow(data, cycle.arcs, cycle.signs) from None
+        raise explain.unbounded_flow(data, cycle) from None
     except OpenPathError as path:
-        raise explain.open_path(data, path.arcs) from None
+        raise explain.open_path(data, path.arcs, path.signs) from None
     except CostRangeError:
         raise explain.costs_out_of_range("cost", data.cost.values) from None
-    return FlowResult._of(
-        flow=answer.flow,
-        cost=answer.cost,
-        value=answer.value,
-        potential=answer.potential,
-        cut=None if answer.cut is None else data.nodes.names(answer.cut.nonzero()[0]),
-        nodes=data.nodes.names(),
-        stats=run.stats(error_bound=answer.error),
-        _tail=data.tail,
-        _head=data.head,
-        _index=data.index,
-    )
-
-
-def _without_costs(data: FlowData, run: Run) -> Optimum | None:
-    for engine in (plain_max_flow.by_search_trees, plain_max_flow.by_pushing):
-        if optimum := engine(data, run):
-            try:
-                return proven_flow(data, optimum, run)
-            except VerificationError:
-                if data.amounts.are_decimals:
-                    raise
-                run.breakdown(SPOILT)
-    return None
-
-
-def solved_flow(data: FlowData, start: Solution | None, run: Run) -> Optimum:
-    """With its proof. Floats go first, where rounds of integers would cost more."""
-    in_floats = not start and run.method in ("auto", "combinatorial") and run.executor is None
-    optimum = optimal_flow(data, start, run, check_round, in_floats)
-    try:
-        return proven_flow(data, optimum, run)
-    except (VerificationError, FloatRangeError):
-        if not optimum.is_rounded:
-            raise
-    run.breakdown(SPOILT)
-    return proven_flow(data, optimal_flow(data, start, run, check_round), run)
-
-
-def proven_flow(data: FlowData, optimum: Optimum, run: Run) -> Optimum:
-    """With its cost and value, from the checker unless they are known exactly."""
-    run.phase("check")
-    if data.cost.is_float:
-        explain.require_finite("costs", optimum.potential)
-    worth = check_flow(data, FlowClaim(optimum.flow, optimum.potential, optimum.cut), run.team)
-    if data.cost.is_float:
-        explain.require_finite("costs", worth.totals.cost)
-    optimum.cost = worth.totals.cost if optimum.exact_cost is None else float(optimum.exact_cost)
-    optimum.value = worth.value if optimum.value is None else optimum.value
-    if optimum.is_rounded or not data.amounts.are_decimals:
-        optimum.error = max(optimum.error, worth.totals.gap)
-    worth.confirm(optimum.cost, optimum.value)
-    return optimum
+    return flow_result(data, answer, run)

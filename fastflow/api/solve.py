@@ -1,5 +1,6 @@
 """Solve or verify a problem record of any kind."""
 
+from dataclasses import replace
 from typing import Any
 
 from ..checker.flows import verify_flow
@@ -9,6 +10,7 @@ from ..checker.transports import verify_transport
 from ..errors import VerificationError
 from ..problem.flows import flow_data
 from ..problem.matchings import matching_data, matrix_matching
+from ..problem.networks.convex import ConvexTerms
 from ..problem.paths import path_data
 from ..problem.records import (
     FlowProblem,
@@ -77,7 +79,8 @@ def verify(problem: Problem, result: Result) -> None:
     """Test that a result is an optimal answer to a problem, from its certificate alone.
 
     Integers and short decimals are tested exactly. For other floats, each node must balance to the
-    precision of its own amounts, and the duality gap must be within one part in 10^12.
+    precision of its own amounts, and the duality gap must be within one part in 10^12, or
+    within the problem's own ``gap``.
 
     Parameters
     ----------
@@ -91,7 +94,13 @@ def verify(problem: Problem, result: Result) -> None:
     """
     require_problem(problem)
     if isinstance(problem, FlowProblem | MaxFlowProblem) and isinstance(result, FlowResult):
-        verify_flow(flow_data(problem), result)
+        data, gap = flow_data(problem), getattr(problem, "gap", None)
+        try:
+            verify_flow(data, result)
+        except VerificationError:
+            if not gap or data.terms or data.partial:
+                raise
+            verify_flow(replace(data, terms=ConvexTerms.linear(len(data.tail), gap)), result)
     elif isinstance(problem, MatchingProblem) and isinstance(result, MatchingResult):
         with Run() as run:
             matrix = matrix_matching(problem)

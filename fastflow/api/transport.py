@@ -5,24 +5,29 @@ from typing import Any
 
 import numpy as np
 
+from ..checker.pairs import pairs_below
 from ..checker.transports import check_transport
-from ..dispatch.pairs import sketch_pairs
+from ..dispatch.pairs import sketch_near_optimum, sketch_pairs
+from ..engines.flow.rounding import cancel_cycles
 from ..errors import CostRangeError, InfeasibleError, InputError
 from ..graph.failures import CutError
 from ..graph.network import Solution
 from ..kernels.compiler.types import I64
+from ..problem.networks.convex import DEFAULT_GAP
 from ..problem.records import TransportProblem
 from ..problem.transports import UNIT_ERROR, TransportData, transport_data
+from ..reduce.quadratic_pairs import solve_on_growing_list
 from ..reduce.shortlists import CutOffError, Listed, solve_on_shortlists
 from ..reduce.steps.costed import Optimum
 from ..results import TransportResult
-from ..runtime.run import OutOfTimeError, ProgressOption, Run, Start
+from ..runtime.run import OutOfTimeError, ProgressOption, Run, Start, without_state
 from ..settings import Settings
 from ..support.sums import float_dot
 from ..warm_start import State
 from . import explain
 from .dense.single import dense_transport
-from .flow import solved_flow
+from .flows.proved import solved_flow
+from .flows.result import unmoved
 from .resuming import as_state, duals_in, resumable
 
 
@@ -35,6 +40,9 @@ def transport(
     partial: bool = False,
     rows: Any = None,
     cols: Any = None,
+    shortage_cost: Any = None,
+    quadratic: Any = None,
+    gap: float | None = None,
     method: str = "auto",
     time_limit: float | None = None,
     progress: ProgressOption = False,
@@ -56,6 +64,14 @@ def transport(
         Move as much as possible, at the least cost for that amount.
     rows, cols
         See `min_weight_matching`.
+    shortage_cost : array_like, mapping or scalar, optional
+        The cost of each unit of a column's demand that goes unmet. With ``inf``, or left out, it
+        must be met. Spare supply stays where it is.
+    quadratic : scalar or array_like, optional
+        A pair costs ``cost * amount + quadratic * amount**2``, which spreads the plan.
+    gap : float, optional
+        The cost may be this share above the optimum, which is much faster between large clouds.
+        With `quadratic` the default is 1e-9.
     method, time_limit, progress, warm_start, settings
         See `solve`.
 
@@ -82,17 +98,23 @@ def transport(
         partial=partial,
         rows=rows,
         cols=cols,
+        shortage_cost=shortage_cost,
+        quadratic=quadratic,
+        gap=gap,
     )
     with Run(method, time_limit, progress, settings) as run:
         return solve_transport(problem, run, warm_start)
 
 
 def solve_transport(problem: TransportProblem, run: Run, warm_start: Any) -> TransportResult:
-    data = transport_data(problem)
+    return _solved(transport_data(problem), warm_start, run)
+
+
+def _solved(data: TransportData, warm_start: Any, run: Run) -> TransportResult:
     if data.source is not None:
         if warm_start is not None:
             _state(warm_start, data)  # refuses one that does not fit
-        if result := dense_transport(data, warm_start is not None, run):
+        if not data.quadratic and (result := dense_transport(data, warm_start is not None, run)):
             return result
         data = data.checked(run)
     state, nodes = _state(warm_start, data), len(data.side)
@@ -100,6 +122,10 @@ def solve_transport(problem: TransportProblem, run: Run, warm_start: Any) -> Tra
         if data.source is None:
             edges, listed = _on_stored_edges(data, state, run)
             error = 0.0
+        elif data.quadratic:
+            edges, listed, error = _at_quadratic_costs(data, state, run)
+        elif data.gap and (near := _within_gap(data, run)):
+            data, (edges, listed, error) = replace(data, is_approximate=True), near
         else:
             edges, listed, error = _in_units(data, state, run) or _on_matrix(data, state, run)
         used = np.flatnonzero(listed.flow)
@@ -107,13 +133,19 @@ def solve_transport(problem: TransportProblem, run: Run, warm_start: Any) -> Tra
         cut = None if listed.inside is None else listed.inside[: data.rows.count]
         if data.source is not None:
             run.phase("check")
-            worth = check_transport(data, edges[used], listed.flow[used], listed.dual, cut, run)
+            claim = edges[used], listed.flow[used], listed.dual, cut
+            worth = check_transport(data, *claim, run, answer.of_nodes.shortage)
+            if data.is_approximate:
+                answer.error, answer.cost, answer.value = worth.totals.gap, None, None
             answer.cost = worth.totals.cost if answer.cost is None else answer.cost
             answer.value = worth.value if answer.value is None else answer.value
             worth.confirm(answer.cost, answer.value)
     row, col, amount, first_edge = _by_pair(data, edges[used], listed.flow[used])
     index = None if data.stored is None else data.stored.index
+    shortage, spare = unmoved(data, row, col, amount, answer.of_nodes.shortage)
     return TransportResult._of(
+        shortage=shortage,
+        spare=spare,
         row=data.rows.names(row),
         col=data.cols.names(col),
         amount=amount,
@@ -185,11 +217,52 @@ def _on_matrix(data: TransportData, state: State | None, run: Run) -> tuple[I64,
         raise
 
 
+def _within_gap(data: TransportData, run: Run) -> tuple[I64, Solved, float] | None:
+    sketch = sketch_near_optimum(data.as_pairs, data.gap or 0.0, data.mass_error, run)
+    if sketch is None:
+        return None
+    assert sketch.flow is not None and sketch.dual is not None and data.source is not None
+    cost, flow = data.source.reading(sketch.entries), sketch.flow
+    if not data.supply.is_float:
+        flows = data.as_flow(sketch.entries)
+        flow = cancel_cycles(len(data.side), flows.tail, flows.head, flow, cost.values, run)
+    answer = Optimum(flow, -data.side * sketch.dual)
+    return sketch.entries, Listed(answer, cost, flow, sketch.dual, None), 0.0
+
+
+def _at_quadratic_costs(
+    data: TransportData, state: State | None, run: Run
+) -> tuple[I64, Solved, float]:
+    """The linear plan settles whether there is any, and where the quadratic one lies."""
+    source, gap = data.source, data.gap or DEFAULT_GAP
+    assert source is not None
+    linear = replace(data, quadratic=None, gap=None, is_approximate=False)
+    with without_state():
+        plan = _solved(linear, state, run)
+        row, col = data.rows.find(plan.row, "row"), data.cols.find(plan.col, "col")
+        dual = np.append(plan.row_potential, plan.col_potential).astype(np.float64)
+        finer = replace(data, gap=gap / 2)
+        edges, answer = solve_on_growing_list(
+            source,
+            Solution(plan.amount.astype(np.float64), dual),
+            row.astype(np.int64) * data.cols.count + col,
+            data.quadratic_at,
+            lambda dual: pairs_below(source, dual, run),
+            lambda edges, start: _solve_on(finer, edges, start, run).answer,
+            gap,
+            run,
+        )
+    dual = -data.side * answer.potential + 0
+    return edges, Listed(answer, source.reading(edges), answer.flow, dual, None), 0.0
+
+
 def _by_pair(
     data: TransportData, edges: I64, amount: np.ndarray
 ) -> tuple[I64, I64, np.ndarray, I64]:
     """In order of row and then column, with parallel edges added to the first of them."""
     row, col = data.ends(edges)
+    if data.stored is None:  # they are in order, and none is parallel
+        return row, col, amount, edges
     entries, first, position = np.unique(
         row * data.cols.count + col, return_index=True, return_inverse=True
     )

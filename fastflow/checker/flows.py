@@ -5,12 +5,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..kernels.check.integers import first_loose_arc
-from ..kernels.check.rule import DRIFT, EPSILON, EXACT_IN_FLOATS, GAP
+from ..kernels.check.rule import DRIFT, EPSILON, EXACT_IN_FLOATS, GAP, NARROW_EPSILON, SUM_ERROR
 from ..kernels.compiler.types import F64, I64, INT_MAX, Mask
 from ..kernels.input.floats import round_to_integers
 from ..problem.bounded_flow import BoundedFlow
+from ..problem.columns.arrays import Numbers
 from ..problem.columns.reading import NumericColumn
+from ..problem.columns.scale import total_of
 from ..problem.flows import FlowData
+from ..problem.networks.expansion import Expansion, NodeAnswers
+from ..problem.networks.left_over import left_over, outflow_of
 from ..results import FlowResult
 from ..runtime.team import ALONE, Team
 from ..support.sums import exact_sum
@@ -25,6 +29,7 @@ from .claims import (
     require_none,
     require_total,
 )
+from .convex import check_real_flow, check_whole_flow
 
 
 class FlowClaim(NamedTuple):
@@ -33,6 +38,7 @@ class FlowClaim(NamedTuple):
     flow: np.ndarray
     potential: np.ndarray
     cut: Mask | None = None
+    of_nodes: NodeAnswers = NodeAnswers()
 
 
 class Worth(NamedTuple):
@@ -58,7 +64,55 @@ def check_flow(
     data: FlowData, claim: FlowClaim, team: Team = ALONE, unlisted: Unlisted | None = None
 ) -> Worth:
     """Test a claim against the caller's own numbers."""
-    flow, potential, cut = claim
+    if not data.options:
+        return check_plain_flow(data, claim, team, unlisted)
+    expansion = Expansion(data)
+    flow, potential = expansion.lifted(claim.flow, claim.potential, claim.of_nodes)
+    cut = None if claim.cut is None else expansion.lifted_cut(claim.cut, claim.of_nodes.full)
+    try:
+        worth = check_plain_flow(expansion.plain(), FlowClaim(flow, potential, cut), team, unlisted)
+    except FaultError as fault:
+        raise _in_own_terms(fault, expansion) from None
+    unmet = total_of(flow[expansion.reliefs])
+    slack = GAP * worth.value if flow.dtype == np.float64 else 0
+    return worth._replace(value=worth.value - unmet, value_slack=worth.value_slack + slack)
+
+
+def _in_own_terms(fault: FaultError, expansion: Expansion) -> FaultError:
+    index, nodes = fault.position, len(expansion.exit)
+    if fault.place == "node":
+        node = np.concatenate((np.arange(nodes), expansion.split, expansion.short[:1], [0]))[index]
+        return FaultError("node", int(node), fault.reason)
+    if index < expansion.reverses.stop:
+        arc = expansion.own_arcs(np.array([index]), np.ones(1, np.int64))[0][0]
+        return FaultError("arc", int(arc), fault.reason)
+    node = np.append(expansion.split, expansion.short)[index - expansion.passages.start]
+    what = "way through it" if index < expansion.passages.stop else "shortage"
+    return FaultError("node", int(node), f"taken as an arc, the {what} fails: {fault.reason}")
+
+
+def _check_convex(data: FlowData, claim: FlowClaim) -> Worth:
+    def check_linear(pieces: FlowData, flow: I64, potential: np.ndarray) -> Totals:
+        return check_plain_flow(pieces, FlowClaim(flow, potential)).totals
+
+    assert data.terms is not None
+    if data.terms.integer:
+        totals = check_whole_flow(data, claim.flow, claim.potential, check_linear)
+        return Worth(totals, -total_of(data.supply.values.clip(None, 0)))
+    flow, potential = (part.astype(np.float64, copy=False) for part in claim[:2])
+    value = 0.0 - total_of(data.in_floats.supply.clip(None, 0))
+    precision = data.in_floats.precision
+    slack = DRIFT * max(precision.largest if precision else 0, GAP) * value
+    return Worth(check_real_flow(data, flow, potential), value, slack)
+
+
+def check_plain_flow(
+    data: FlowData, claim: FlowClaim, team: Team = ALONE, unlisted: Unlisted | None = None
+) -> Worth:
+    """For a problem with no `options`."""
+    if data.terms:
+        return _check_convex(data, claim)
+    flow, potential, cut, _ = claim
     per_unit: float = 0  # unless a float flow is tested in whole units
     if flow.dtype == np.float64 and (whole := _in_units(data, flow)) is not None:
         flow, per_unit = whole, data.amounts.per_unit
@@ -175,12 +229,46 @@ def _check_cut(problem: BoundedFlow, flow: np.ndarray, cut: Mask) -> None:
 
 def verify_flow(data: FlowData, result: FlowResult) -> None:
     """Test a result as the caller sees it."""
-    all_integers = not (data.amounts.has_floats or data.cost.is_float)
-    whole_flow = all_integers or (data.amounts.are_whole and holds_integers(result.flow))
-    whole_potential = all_integers or (not data.cost.is_float and holds_integers(result.potential))
-    flow = claimed(result.flow, "flow", data.tail.shape, np.int64 if whole_flow else np.float64)
-    kind = np.int64 if whole_potential else np.float64
-    potential = claimed(result.potential, "potential", (data.nodes.count,), kind)
+    plain, nodes = Expansion(data).plain() if data.options else data, (data.nodes.count,)
+    amounts, is_real = plain.amounts, bool(data.terms and not data.terms.integer)
+    all_integers = not (amounts.has_floats or plain.cost.is_float or data.terms)
+    whole_flow = all_integers or (amounts.are_whole and holds_integers(result.flow))
+    whole_flow = not is_real and (whole_flow or bool(data.terms))
+    whole_potential = all_integers or (not plain.cost.is_float and holds_integers(result.potential))
+    amount, level = (np.int64 if whole else np.float64 for whole in (whole_flow, whole_potential))
+    flow = claimed(result.flow, "flow", data.tail.shape, amount)
+    potential = claimed(result.potential, "potential", nodes, level)
     cut = claimed_cut(data.nodes, result.cut) if data.partial or data.terminals else None
+
+    def of_nodes(name: str, kind: Any) -> np.ndarray | None:
+        values = getattr(result, name)
+        return None if values is None else claimed(values, name, nodes, kind)
+
+    answers = NodeAnswers(
+        of_nodes("through", amount),
+        of_nodes("exit_potential", level),
+        None if result.cut_nodes is None else claimed_cut(data.nodes, result.cut_nodes),
+        of_nodes("shortage", amount),
+    )
     with in_labels(data.tail, data.head, data.nodes):
-        check_flow(data, FlowClaim(flow, potential, cut)).confirm(result.cost, result.value)
+        check_flow(data, FlowClaim(flow, potential, cut, answers)).confirm(
+            result.cost, result.value
+        )
+        outflow = outflow_of(data.tail, data.head, flow, data.nodes.count)
+        require_left_over(data.supply, outflow, answers.shortage, of_nodes("spare", amount))
+
+
+def require_left_over(
+    supply: Numbers, outflow: np.ndarray, shortage: np.ndarray | None, spare: np.ndarray | None
+) -> None:
+    """Floats may differ by what the balances were allowed to."""
+    error = DRIFT * SUM_ERROR * NARROW_EPSILON
+    slack = 0 if outflow.dtype == np.int64 else error * np.abs(outflow).sum()
+    for name, given, true in zip(
+        ("shortage", "spare"), (shortage, spare), left_over(supply, outflow), strict=True
+    ):
+        if given is not None:
+            own_slack = slack and slack + error * np.abs(supply.values)
+            require_none(
+                np.abs(given - true) > own_slack, "node", f"its {name} is not what its flows leave"
+            )

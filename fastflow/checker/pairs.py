@@ -75,7 +75,14 @@ def doubtful_pairs(
         small = RESOLUTION * sizes.finest(sizes.values != 0)
         limits = _Limits(ceiling_for(gains), min(small, _least_gain(costs, used, wide) / 2))
     found, whole_gap, gap = _scan(costs, wide, amount.astype(np.float64), limits, run)
-    return _merged(used, found), Unlisted(gap, whole_gap, gains) if gains else Unlisted()
+    return merged(used, found), Unlisted(gap, whole_gap, gains) if gains else Unlisted()
+
+
+def pairs_below(costs: CostSource, dual: F64, run: Run) -> I64:
+    """The entries that cost less than their duals, in order."""
+    require(np.isfinite(dual).all(), "a potential is not finite")
+    found = _scan(costs, dual, np.zeros(len(dual)), _Limits(), run)[0]
+    return merged(found, found[:0])
 
 
 def _least_gain(costs: CostSource, used: I64, dual: F64) -> float:
@@ -93,10 +100,10 @@ def with_pairs_between(costs: CostSource, entries: I64, ends: Mask, run: Run) ->
     if not (ends[: costs.shape[0]].any() and ends[costs.shape[0] :].any()):
         return entries
     dual = np.where(ends, np.finfo(np.float64).max, -np.inf)
-    return _merged(entries, _scan(costs, dual, np.zeros(len(dual)), _Limits(), run)[0])
+    return merged(entries, _scan(costs, dual, np.zeros(len(dual)), _Limits(), run)[0])
 
 
-def _merged(one: I64, other: I64) -> I64:
+def merged(one: I64, other: I64) -> I64:
     entries = np.sort(np.concatenate((one, other)), kind="stable")
     return entries[np.diff(entries, prepend=-1) > 0]
 

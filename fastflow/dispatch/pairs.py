@@ -5,12 +5,14 @@ import numpy as np
 from ..engines.ipm.interior_point import interior_point
 from ..engines.matrix.assignment import PairAssignment, choosing_and_chosen
 from ..engines.matrix.cheapest import cheapest_pairs
-from ..engines.matrix.transport import for_interior_point, sketch_transport
+from ..engines.matrix.transport import THIN_SHAPE, for_interior_point, sketch_transport
+from ..engines.matrix.within_gap import sketch_within_gap
 from ..engines.simplex.primal import network_simplex
+from ..graph.box_tree import BEND
 from ..graph.network import Network, Solution
 from ..graph.pairs import PairProblem, Sketch
 from ..kernels.compiler.types import F64
-from ..runtime.run import Run
+from ..runtime.run import Run, without_state
 from ..support.lazy import cached_property
 from .table import Row, run_table
 from .thin import thin_engine
@@ -147,3 +149,22 @@ def sketch_pairs(problem: PairProblem, start: F64 | None, run: Run) -> Sketch:
         run.note("methods", "combinatorial")
     run_table(PAIR_TABLE, case, run)
     return case.sketch
+
+
+def sketch_near_optimum(problem: PairProblem, gap: float, error: float, run: Run) -> Sketch | None:
+    """For large clouds under a strictly convex metric, whose masses balance to this `error`.
+
+    Under the others, the best pairs all lie along a few rays, and no short list has a plan.
+    """
+    points = problem.costs.few_dimensional
+    if run.method not in ("auto", "ipm") or not (points and problem.is_plain):
+        return None
+    supply, demand = (float(side.sum()) for side in np.split(problem.amount, [problem.rows]))
+    if points[2] not in BEND or not abs(supply - demand) <= error * supply or not demand:
+        return None
+    if np.count_nonzero(problem.amount) < INTERIOR_NODES or max(
+        problem.costs.shape
+    ) > THIN_SHAPE * min(problem.costs.shape):
+        return None
+    with run.attempt("within gap"), without_state():
+        return sketch_within_gap(problem, gap, PairCase(problem, None, run).solve_shortlist, run)

@@ -1,6 +1,7 @@
 """What engines and reductions raise. `api` words each in the caller's terms."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -16,10 +17,13 @@ class RangeError(Exception):
 
 
 class CycleError(Exception):
-    """These arcs, in order, form a negative cycle. Those with the sign -1 are crossed backward."""
+    """These arcs, in order, form a negative cycle. Those with the sign -1 are crossed backward.
 
-    def __init__(self, arcs: I64, signs: I64 | None = None) -> None:
-        self.arcs = arcs
+    `weights` are what crossing them costs, if that is not just their signed costs.
+    """
+
+    def __init__(self, arcs: I64, signs: I64 | None = None, weights: Any = None) -> None:
+        self.arcs, self.weights = arcs, weights
         self.signs = np.ones(len(arcs), np.int64) if signs is None else signs
 
 
@@ -29,6 +33,7 @@ class Cut:
 
     nodes: Mask
     shortfall: float
+    full: Mask | None = None  # the nodes whose throughput is part of the cut
 
 
 class CutError(Exception):

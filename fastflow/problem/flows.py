@@ -1,12 +1,13 @@
 """Flow problems, checked and indexed."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
+from ..graph.convex_network import ConvexNetwork
 from ..kernels.compiler.types import FLOW_LIMIT, U32, Mask
 from ..runtime.team import ALONE, Team
 from ..support.extremes import span
@@ -18,6 +19,8 @@ from .columns.indexes import shared_index
 from .columns.nodes import Nodes, index_ends, keys_of
 from .columns.reading import NumericColumn
 from .columns.spelling import warn_of_stranded
+from .networks.convex import ConvexTerms, convex_terms
+from .networks.options import NetworkOptions, network_options
 from .records import FlowProblem, MaxFlowProblem
 
 LARGEST_SUPPLY = 1e150
@@ -40,20 +43,29 @@ class FlowData:
     is_transport: bool = False  # if it is known that every arc leads from a supply to a demand
     read_cost: NumericColumn | None = None  # if the costs are part of a larger column
     index: Any = None  # of the pandas columns that list the arcs
+    terms: ConvexTerms | None = None
+    options: NetworkOptions | None = None
+    origin: Any = None  # the `Expansion` that made this plain form of a problem with options
 
     @cached_property
     def cost(self) -> NumericColumn:
         """0 on the forbidden arcs, which `amounts` closes."""
         return self.read_cost or NumericColumn.of(self.given_cost)
 
-    @cached_property
-    def amounts(self) -> Amounts:
+    @property
+    def open_bounds(self) -> tuple[Numbers | None, Numbers]:
+        """The lower bounds, unless all are 0, and the capacities. Forbidden arcs are closed."""
         capacity, lower = self.capacity, self.lower
         if (forbidden := self.given_cost.infinite) is not None:
             capacity = _closed(capacity, forbidden)
             lower = None if lower is None else _closed(lower, forbidden)
         if lower is not None and lower.infinite is None and not lower.values.any():
             lower = None
+        return lower, capacity
+
+    @cached_property
+    def amounts(self) -> Amounts:
+        lower, capacity = self.open_bounds
         return Amounts(
             NumericColumn.of(self.supply),
             NumericColumn.of(capacity),
@@ -70,6 +82,20 @@ class FlowData:
     @cached_property
     def in_floats(self) -> BoundedFlow:
         return self.amounts.as_floats(self.tail, self.head)
+
+    @cached_property
+    def convex_network(self) -> ConvexNetwork:
+        assert self.terms is not None
+        return ConvexNetwork(
+            tail=self.tail,
+            head=self.head,
+            cost=self.cost.as_floats.values,
+            quadratic=self.terms.quadratic.as_floats.values,
+            lower=self.in_floats.floor,
+            capacity=self.in_floats.capacity,
+            supply=self.in_floats.supply,
+            curves=self.terms.curves,
+        )
 
 
 def _closed(bound: Numbers, forbidden: Mask) -> Numbers:
@@ -121,12 +147,11 @@ def _min_cost_data(problem: FlowProblem, team: Team) -> FlowData:
         problem.tail, problem.head, problem.supply, problem.nodes, team
     )
     require_one_way_to_leave_supply(problem)
-    if problem.partial or problem.surplus:
+    surplus = bool(problem.surplus) or problem.shortage_cost is not None
+    if problem.partial or surplus:
         warn_of_stranded(nodes, supply.values, tail, head)
     if not problem.partial:
-        require_movable(
-            np.minimum(supply.values, 0) if problem.surplus else supply.values, "supply"
-        )
+        require_movable(np.minimum(supply.values, 0) if surplus else supply.values, "supply")
     cost = cost_column(problem.cost, "cost", len(tail))
     capacity, lower = _capacity(problem.capacity, len(tail)), None
     if problem.lower is None:
@@ -137,7 +162,7 @@ def _min_cost_data(problem: FlowProblem, team: Team) -> FlowData:
         _require_unforced(cost, lower, capacity)
         require_movable(np.maximum(lower.values, 0), "lower")
         require_movable(np.minimum(capacity.values, 0), "capacity")
-    return FlowData(
+    data = FlowData(
         nodes=nodes,
         tail=tail,
         head=head,
@@ -146,9 +171,35 @@ def _min_cost_data(problem: FlowProblem, team: Team) -> FlowData:
         capacity=capacity,
         lower=lower,
         partial=bool(problem.partial),
-        surplus=bool(problem.surplus),
+        surplus=surplus,
         index=_arc_index(problem),
+        options=network_options(problem, nodes, len(tail)),
+        terms=convex_terms(problem, len(tail)),
     )
+    return _in_whole_units(data) if problem.integer else data
+
+
+def _in_whole_units(data: FlowData) -> FlowData:
+    """For `integer=True`. Bounds move inward to whole numbers."""
+    if (bad := data.supply.values % 1 != 0).any():
+        data.nodes.refuse("supply", data.supply.values, bad, "with integer=True it must be whole")
+    if data.terms:
+        require_within(data.supply.values, "supply", 2**52, "2^52 at convex costs")
+    capacity, lower, options = _whole(data.capacity, np.floor), data.lower, data.options
+    if lower is not None:
+        lower = _whole(lower, np.ceil)
+        _require_ordered(lower, capacity)
+    if options and options.throughput:
+        options = options._replace(throughput=_whole(options.throughput, np.floor))
+    supply = _whole(data.supply, np.rint)
+    return replace(data, supply=supply, capacity=capacity, lower=lower, options=options)
+
+
+def _whole(numbers: Numbers, rounding: Any) -> Numbers:
+    if not numbers.is_float:
+        return numbers
+    values = rounding(numbers.values.astype(np.float64)).clip(-FLOW_LIMIT - 1, FLOW_LIMIT + 1)
+    return Numbers(values.astype(np.int64), numbers.infinite)
 
 
 def _max_flow_data(problem: MaxFlowProblem, team: Team) -> FlowData:
@@ -169,6 +220,7 @@ def _max_flow_data(problem: MaxFlowProblem, team: Team) -> FlowData:
         supply=Numbers(np.zeros(nodes.count, np.int64)),
         capacity=capacity,
         terminals=(sources, sinks),
+        options=network_options(problem, nodes, len(tail)),
         index=_arc_index(problem),
     )
 

@@ -1,5 +1,6 @@
 """Problems as the caller states them. They are checked when they are solved."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -34,6 +35,26 @@ class Distances(Record):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Convex(Record):
+    """A convex cost for each arc, which is added to its linear and quadratic ones.
+
+    Each function takes an array of all the arcs' flows, which lie within their bounds, and gives
+    one number for each arc.
+
+    Attributes
+    ----------
+    value : callable
+        The cost of each arc's whole flow.
+    slope, curvature : callable
+        Its first and second derivatives. The second must not be negative.
+    """
+
+    value: Callable[[Any], Any]
+    slope: Callable[[Any], Any]
+    curvature: Callable[[Any], Any]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class FlowProblem(Record):
     """The arguments of `min_cost_flow`."""
 
@@ -46,6 +67,14 @@ class FlowProblem(Record):
     nodes: Any = None
     partial: bool = False
     surplus: bool = False
+    undirected: Any = False
+    throughput: Any = None
+    node_cost: Any = None
+    shortage_cost: Any = None
+    quadratic: Any = None
+    convex: Convex | None = None
+    integer: bool = False
+    gap: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -61,6 +90,9 @@ class MaxFlowProblem(Record):
     sinks: Any = None
     capacity: Any = None
     nodes: Any = None
+    undirected: Any = False
+    throughput: Any = None
+    node_cost: Any = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -91,6 +123,8 @@ class PathProblem(Record):
     sources: Any = None
     nodes: Any = None
     nearest: bool = False
+    undirected: Any = False
+    targets: Any = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -104,6 +138,9 @@ class TransportProblem(Record):
     partial: bool = False
     rows: Any = None
     cols: Any = None
+    shortage_cost: Any = None
+    quadratic: Any = None
+    gap: float | None = None
 
 
 Problem = FlowProblem | MaxFlowProblem | MatchingProblem | PathProblem | TransportProblem

@@ -6,21 +6,24 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import InputError
 from ..graph.pairs import PairProblem
-from ..kernels.check.rule import EPSILON
-from ..kernels.compiler.types import FLOW_LIMIT, I64
+from ..kernels.check.rule import EPSILON, SUM_ERROR
+from ..kernels.compiler.types import F64, FLOW_LIMIT, I64
 from ..runtime.run import Run
 from ..support.extremes import span
 from ..support.lazy import cached_property
 from ..support.sums import float_sum
-from .columns.arrays import Numbers
+from .columns.arrays import Numbers, as_array
 from .columns.nodes import Nodes
-from .columns.reading import NumericColumn
+from .columns.reading import NumericColumn, joined_numbers
 from .columns.spelling import warn_of_stranded
 from .costs.choice import cost_source, is_better_listed
 from .costs.edges import Entries, Side, matrix_sides, read_entries, require_no_invented
 from .costs.source import CostSource
 from .flows import FlowData, require_movable, require_one_way_to_leave_supply
+from .networks.convex import DEFAULT_GAP, ConvexTerms, checked_gap, quadratic_column
+from .networks.options import NetworkOptions, shortage_costs
 from .records import TransportProblem
 
 MOST_UNITS = 2**40  # in all: the engine for pairs takes so many as they are
@@ -38,6 +41,10 @@ class TransportData:
     stored: Entries | None
     surplus: bool
     partial: bool
+    shortage_cost: Numbers | None = None  # by node
+    quadratic: NumericColumn | None = None  # one for all edges, or one for each
+    gap: float | None = None
+    is_approximate: bool = False  # whether its listed problems are to be solved only to the gap
 
     def checked(self, run: Run) -> "TransportData":
         """For the general engines and the checker."""
@@ -49,9 +56,9 @@ class TransportData:
         entries = source.allowed_entries()
         row, col = (ends.astype(np.uint32) for ends in np.divmod(entries, self.cols.count))
         cost = source.reading(entries)
-        listed = replace(
-            self, source=None, stored=Entries(self.rows, self.cols, row, col, Numbers(cost.values))
-        )
+        stored = Entries(self.rows, self.cols, row, col, Numbers(cost.values))
+        quadratic = self.quadratic and self._quadratic_on(entries)
+        listed = replace(self, source=None, stored=stored, quadratic=quadratic)
         listed._stored_cost = cost
         return listed
 
@@ -61,7 +68,16 @@ class TransportData:
 
     @property
     def has_float_costs(self) -> bool:
+        if self.shortage_cost and self.shortage_cost.is_float:
+            return True
         return self.source.is_float if self.source else self.stored.weight.is_float  # type: ignore[union-attr]
+
+    @property
+    def mass_error(self) -> float:
+        """The share by which the totals may differ, if they are meant to balance."""
+        if not self.supply.is_float:
+            return 0.0
+        return NumericColumn.of(self.supply).amount_precision(SUM_ERROR)[1] or EPSILON
 
     @property
     def all_edges(self) -> I64:
@@ -89,12 +105,22 @@ class TransportData:
         found = np.append(entries[order], -1)[place] == wanted
         return np.where(found, np.append(edges[order], -1)[place], -1)
 
+    def _quadratic_on(self, edges: I64) -> NumericColumn:
+        given = self.quadratic or NumericColumn(np.zeros(1))
+        return given.with_values(given.values.take(edges, mode="clip"))
+
+    def quadratic_at(self, edges: I64) -> F64:
+        return self._quadratic_on(edges).as_floats.values
+
     def as_flow(self, edges: I64) -> FlowData:
         row, col = self.ends(edges)
         if self.source is not None:
             cost = self.source.reading(edges)
         else:
             cost = self._stored_cost.with_values(self._stored_cost.values[edges])
+        terms = None
+        if self.is_approximate:
+            terms = ConvexTerms(self._quadratic_on(edges), gap=self.gap or DEFAULT_GAP)
         return FlowData(
             nodes=Nodes(len(self.side)),
             tail=row.astype(np.uint32),
@@ -106,6 +132,8 @@ class TransportData:
             partial=self.partial,
             surplus=self.surplus,
             is_transport=True,
+            options=self.shortage_cost and NetworkOptions(shortage_cost=self.shortage_cost),
+            terms=terms,
         )
 
     def in_equal_units(self) -> tuple["TransportData", float] | None:
@@ -146,11 +174,15 @@ class TransportData:
                 float(side.clip(0, 1e200).sum()) for side in np.split(amount, [rows])
             )
             amount = amount.clip(0, 2 * min(supplied, demanded))
+        is_optional, penalty = self.surplus & (self.side > 0), np.zeros(len(amount))
+        if self.shortage_cost:
+            is_optional = is_optional | ~self.shortage_cost.infinite  # type: ignore[operator]
+            penalty += NumericColumn.of(self.shortage_cost).values
         return PairProblem(
             costs=self.source,
             amount=amount,
-            spare=amount * (self.surplus & (self.side > 0)),
-            penalty=np.zeros(len(amount)),
+            spare=amount * is_optional,
+            penalty=penalty,
             capacity=math.inf,
             partial=self.partial,
         )
@@ -168,24 +200,43 @@ def transport_data(problem: TransportProblem) -> TransportData:
         rows, cols = stored.rows, stored.cols
     else:
         rows, cols = matrix_sides(problem.cost, source.shape, "cost", sides)
-    supply = _masses(sides[0].amounts, "supply", rows, not (problem.partial or problem.surplus))
+    surplus = bool(problem.surplus) or problem.shortage_cost is not None
+    supply = _masses(sides[0].amounts, "supply", rows, not (problem.partial or surplus))
     demand = _masses(sides[1].amounts, "demand", cols, not problem.partial)
     if stored is not None:
         require_no_invented(rows, stored.row, False, sides[0].amounts is None)
         require_no_invented(cols, stored.col, False, sides[1].amounts is None)
-        if problem.surplus or problem.partial:
+        if surplus or problem.partial:
             warn_of_stranded(rows, supply.values, stored.row)
         if problem.partial:
             warn_of_stranded(cols, -demand.values, stored.col)
-    return TransportData(
+    data = TransportData(
         rows=rows,
         cols=cols,
-        supply=_one_column(supply, demand),
+        supply=joined_numbers((supply, demand._replace(values=0 - demand.values))),
         source=source,
         stored=stored,
-        surplus=bool(problem.surplus),
+        surplus=surplus,
         partial=bool(problem.partial),
     )
+    if problem.shortage_cost is problem.quadratic is problem.gap is None:
+        return data
+    if problem.quadratic is not None and problem.partial:
+        raise InputError("partial does not apply to quadratic costs; use shortage_cost instead")
+    if penalty := shortage_costs(problem, cols):
+        must_be_met = (
+            np.zeros(cols.count, np.bool_) if penalty.infinite is None else penalty.infinite
+        )
+        must_be_met = np.append(np.ones(rows.count, np.bool_), must_be_met)
+        data.shortage_cost = Numbers(
+            np.pad(penalty.values, (rows.count, 0)), must_be_met, penalty.rounded
+        )
+    data.quadratic, data.gap = (
+        _quadratic(problem.quadratic, source, stored),
+        checked_gap(problem.gap),
+    )
+    data.is_approximate = data.quadratic is not None
+    return data
 
 
 def _unless_empty(masses: Any) -> Any:
@@ -207,14 +258,21 @@ def _masses(value: Any, name: str, side: Nodes, must_move: bool) -> Numbers:
     return masses
 
 
-def _one_column(supply: Numbers, demand: Numbers) -> Numbers:
-    given, taken, rounded = supply.values, demand.values, supply.rounded or demand.rounded
-    if given.dtype != taken.dtype:
-        readings = [NumericColumn.of(side).as_floats for side in (supply, demand)]
-        are_decimals = all(reading.places is not None for reading in readings)
-        given, taken = (
-            reading.values if are_decimals else side.values.astype(np.float64)  # keeps its error
-            for side, reading in zip((supply, demand), readings, strict=True)
+def _quadratic(
+    given: Any, source: CostSource | None, stored: Entries | None
+) -> NumericColumn | None:
+    """One for all pairs, or one for each in the shape of the costs."""
+    if given is None:
+        return None
+    array = as_array(given, "quadratic")
+    if not array.ndim:
+        return quadratic_column(array, 1, "")
+    if source is None:
+        assert stored is not None
+        is_whole = array.shape == (stored.rows.count, stored.cols.count)
+        return quadratic_column(
+            array[stored.row, stored.col] if is_whole else given, len(stored.row), "edges"
         )
-        rounded = any(reading.rounded for reading in readings)
-    return Numbers(np.concatenate((given, 0 - taken)), None, rounded)
+    if array.shape != source.shape:
+        raise InputError(f"quadratic has shape {array.shape}, but the costs have {source.shape}")
+    return quadratic_column(array.ravel(), array.size, "pairs")

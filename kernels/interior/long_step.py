@@ -3,7 +3,8 @@
 An arc has flow f, room g, and multipliers z and w for its two bounds. Newton's method aims at
 f z = g w = target and z - w = reduced cost. Given the change `drop` in the reduced cost, it gives
 
-    df = conductance * (aim_z / f - aim_w / g - reduced - drop),  conductance = 1 / (z / f + w / g).
+    df = conductance * (aim_z / f - aim_w / g - reduced - drop),  conductance = 1 / resistance,
+where the resistance is z / f + w / g plus the curvature of the arc's cost.
 """
 
 from typing import NamedTuple
@@ -13,7 +14,6 @@ import numpy as np
 from ..compiler.jit import helper, vector_kernel
 from ..compiler.types import F32, F64, I64
 
-KEEP = 0.25  # no value falls below this share of itself in one step
 LEAST_PRODUCT, MOST_PRODUCT = 0.05, 100.0  # times mu; an arc left off centre would block all steps
 WORST_CONGESTION = 40.0  # one arc counts for no more, since it is clipped anyway
 
@@ -26,6 +26,7 @@ class Point(NamedTuple):
     floor_dual: F32  # z
     ceiling_dual: F32  # w
     reduced: F64
+    curvature: F32  # empty if all costs are linear
 
 
 class Aim(NamedTuple):
@@ -38,7 +39,7 @@ class Aim(NamedTuple):
 
 def empty_point(arcs: int) -> Point:
     narrow = np.empty(arcs, np.float32), np.empty(arcs, np.float32)
-    return Point(np.empty(arcs), np.empty(arcs), *narrow, np.empty(arcs))
+    return Point(np.empty(arcs), np.empty(arcs), *narrow, np.empty(arcs), narrow[0][:0])
 
 
 @helper
@@ -46,9 +47,11 @@ def _changes(point: Point, arc: int, aim_z: float, aim_w: float, drop: float) ->
     """The conductance, then df, dz and dw. Written with one division, which is most of the time."""
     z, w = np.float64(point.floor_dual[arc]), np.float64(point.ceiling_dual[arc])
     f, g, reduced = point.flow[arc], point.room[arc], point.reduced[arc] + drop
-    scale, pull = 1.0 / (z * g + w * f), aim_z * w + aim_w * z
+    bend = np.float64(point.curvature[arc]) if len(point.curvature) else 0.0
+    scale, pull = 1.0 / (z * g + (w + bend * g) * f), aim_z * w + aim_w * z
     df = scale * (aim_z * g - aim_w * f - reduced * f * g)
-    dz, dw = scale * (pull + reduced * z * g) - z, scale * (pull - reduced * w * f) - w
+    dz = scale * (pull + (reduced * z + aim_z * bend) * g) - z
+    dw = scale * (pull - (reduced * w - aim_w * bend) * f) - w
     return scale * f * g, df, dz, dw
 
 
@@ -99,10 +102,10 @@ def conductances(point: Point, conductance: F64) -> None:
 
 
 @vector_kernel
-def flows_without_drop(point: Point, aim: Aim, flow: F64) -> None:
+def flows_without_drop(point: Point, aim: Aim, now: F64, flow: F64) -> None:
     """The flow that each arc would move to if the potentials stood still."""
     for arc in range(len(flow)):
-        flow[arc] = point.flow[arc] + _newton(point, aim, arc, 0.0)[1]
+        flow[arc] = now[arc] + _newton(point, aim, arc, 0.0)[1]
 
 
 @vector_kernel
@@ -133,23 +136,27 @@ def congestion_sums(point: Point, aim: Aim, drop: F64) -> tuple[float, float]:
 
 @vector_kernel
 def take_step(
-    point: Point, aim: Aim, drop: F64, primal: float, dual: float, mu: float
+    point: Point, aim: Aim, drop: F64, primal: float, dual: float, mu: float, keep: float
 ) -> tuple[float, float]:
-    """Step, clipping each arc on its own. Returns the gap and the flow not yet at a bound."""
+    """Step, clipping each arc on its own. Returns the gap and the flow not yet at a bound.
+
+    No value falls below the share `keep` of itself. `drop` becomes the change in flow.
+    """
     gap = unsettled = 0.0
     for arc in range(len(drop)):
         _, df, dz, dw = _newton(point, aim, arc, drop[arc])
         f, g = point.flow[arc], point.room[arc]
         z, w = np.float64(point.floor_dual[arc]), np.float64(point.ceiling_dual[arc])
-        df = _clip(primal * df, (KEEP - 1) * f, (1 - KEEP) * g)
+        df = _clip(primal * df, (keep - 1) * f, (1 - keep) * g)
         f, g = f + df, g - df
-        z, w = _larger(z + dual * dz, KEEP * z), _larger(w + dual * dw, KEEP * w)
+        z, w = _larger(z + dual * dz, keep * z), _larger(w + dual * dw, keep * w)
         per_both = mu / (f * g)
         z = _clip(z, LEAST_PRODUCT * per_both * g, MOST_PRODUCT * per_both * g)
         w = _clip(w, LEAST_PRODUCT * per_both * f, MOST_PRODUCT * per_both * f)
         point.flow[arc], point.room[arc] = f, g
         point.floor_dual[arc], point.ceiling_dual[arc] = z, w
         point.reduced[arc] += dual * drop[arc]
+        drop[arc] = df
         gap += f * z + g * w
         unsettled += _clip(f, 0.0, g)
     return gap, unsettled

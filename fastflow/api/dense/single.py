@@ -1,20 +1,25 @@
 """A matching or a transport on a matrix by the dense engines, if they take it and prove it."""
 
+import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...dispatch.dense import has_few_masses, suits_dense
+from ...kernels.check.rule import EPSILON, EXACT_IN_FLOATS
 from ...kernels.compiler.types import F64
 from ...kernels.structures.plans import COST, ERROR, HEADER
 from ...problem.columns.nodes import Nodes
 from ...problem.columns.scale import total_of
 from ...problem.costs.dense import free_penalties, reads_alike_in_float64
+from ...problem.costs.matrix import MatrixCosts
 from ...problem.costs.source import CostSource
 from ...problem.matchings import MatrixMatching
 from ...problem.transports import TransportData
 from ...results import MatchingResult, TransportResult
 from ...runtime.run import Run
+from ..flows.result import unmoved
 from .plans import Plans, along_line, assigned, attempted, transported
 
 
@@ -75,6 +80,8 @@ def _with_degrees(given: MatrixMatching, is_warm: bool, run: Run) -> Plans | Non
 
 def dense_transport(data: TransportData, is_warm: bool, run: Run) -> TransportResult | None:
     assert data.source is not None
+    if data.shortage_cost:
+        return _with_a_reserve(data, is_warm, run)
     rows, mass, optional = data.rows.count, np.abs(data.supply.values), (data.surplus, False)
     if data.partial:
         optional = _larger_side(mass[:rows], mass[rows:])
@@ -86,10 +93,14 @@ def dense_transport(data: TransportData, is_warm: bool, run: Run) -> TransportRe
     row_dual, col_dual = _duals(plans, 1, data.source.is_float)
     cost, moved = plans.numbers.item(COST), mass[rows:] if optional[0] else mass[:rows]
     is_whole = mass.dtype == np.int64
+    amount = amount.astype(np.int64) if is_whole else amount
+    shortage, spare = unmoved(data, row, col, amount)
     return TransportResult._of(
+        shortage=shortage,
+        spare=spare,
         row=data.rows.names(row),
         col=data.cols.names(col),
-        amount=amount.astype(np.int64) if is_whole else amount,
+        amount=amount,
         cost=int(cost) if is_whole and not data.source.is_float else cost,
         value=total_of(moved),
         row_potential=row_dual,
@@ -98,6 +109,49 @@ def dense_transport(data: TransportData, is_warm: bool, run: Run) -> TransportRe
         rows=data.rows.names(),
         cols=data.cols.names(),
         stats=run.stats(plans.numbers.item(ERROR)),
+    )
+
+
+def _with_a_reserve(data: TransportData, is_warm: bool, run: Run) -> TransportResult | None:
+    """A last row that covers any shortage. It is never used up, so its dual is 0."""
+    source, penalty, rows = data.source, data.shortage_cost, data.rows.count
+    assert source is not None and penalty is not None and penalty.infinite is not None
+    if not suits_dense(source.shape, run.method, is_warm, is_assignment=False) or penalty.rounded:
+        return None
+    matrix, reserve = source.as_matrix(), penalty.values[rows:]
+    if penalty.infinite[rows:].any():
+        reserve = np.where(penalty.infinite[rows:], np.inf, reserve)
+    matrix = np.vstack((matrix, reserve))
+    if source.epsilon != EPSILON or (matrix.dtype.kind == "f") != data.has_float_costs:
+        return None
+    if penalty.is_float and penalty.values.dtype != np.float64:
+        return None
+    supply, needed = data.supply.values, -data.supply.values[rows:].sum(dtype=np.float64)
+    if not needed < EXACT_IN_FLOATS:
+        return None
+    extended = replace(
+        data,
+        rows=Nodes(rows + 1),
+        cols=Nodes(data.cols.count),
+        source=MatrixCosts(matrix, 1),
+        supply=data.supply._replace(values=np.insert(supply, rows, math.ceil(2 * needed))),
+        shortage_cost=None,
+    )
+    if not (found := dense_transport(extended, is_warm, run)) or found.row_potential[rows]:
+        return None
+    is_real, shortage = found.row < rows, np.zeros(data.cols.count, found.amount.dtype)
+    shortage[found.col[~is_real]] = found.amount[~is_real]
+    return replace(
+        found,
+        row=data.rows.names(found.row[is_real]),
+        col=data.cols.names(found.col[is_real]),
+        amount=found.amount[is_real],
+        value=total_of(found.amount[is_real]),
+        row_potential=found.row_potential[:rows],
+        rows=data.rows.names(),
+        cols=data.cols.names(),
+        shortage=shortage,
+        spare=found.spare[:rows],
     )
 
 

@@ -109,7 +109,7 @@ class HandOver:
         return self._attempt(network_simplex, rounded, SIMPLEX_PASSES)
 
     def _attempt(self, finish: Callable[..., bool], rounded: Solution, passes: int) -> bool:
-        self._path.release_workspace()  # an exact finish is the peak of memory
+        self._path.newton.release_workspace()  # an exact finish is the peak of memory
         if finish(self._network, rounded, self._run, passes * self._pass):
             self._solution.become(rounded)
             return True

@@ -63,6 +63,14 @@ def nominate(
     return by_columns(_by_rows, wanted)
 
 
+def nominate_both_ways(costs: PairCosts, dual: F64, wanted: int, run: Run) -> I64:
+    """The best pairs of each row and of each column. A column with few would get a wild dual."""
+    turned = costs.transposed
+    by_cols = nominate(turned, np.roll(dual, costs.shape[1]), wanted, run, below=np.inf)
+    by_cols = np.sort(transposed_entries(by_cols, turned.shape))
+    return union(nominate(costs, dual, wanted, run, below=np.inf), by_cols)
+
+
 def _by_search(
     costs: PairCosts, dual: F64, wanted: int, run: Run, listed: I64, below: float, share: float
 ) -> I64:

@@ -11,6 +11,7 @@ matrix, solved in the same way, and are then smoothed.
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -44,11 +45,14 @@ WILD_SHARE = 0.05
 Solver = Callable[[Network, Solution, bool], object]  # is also told if the list is the first
 
 
-class _Guess(NamedTuple):
+class Guess(NamedTuple):
     """Duals, and pairs that can carry all amounts, if any are known."""
 
     dual: F64
     entries: I64 = NONE_LISTED
+
+
+SampleSolver = Callable[[PairProblem, Guess], Sketch]
 
 
 def sketch_transport(problem: PairProblem, dual: F64 | None, solve: Solver, run: Run) -> Sketch:
@@ -56,9 +60,14 @@ def sketch_transport(problem: PairProblem, dual: F64 | None, solve: Solver, run:
     run.enter("pair_simplex")
     if dual is None:
         with without_state():  # a sample's duals do not fit the whole
-            guess = _guess(problem, problem.costs.nearby_orders(), solve, run)
+            solve_sample = partial(improve_by_pivots, solve=solve, run=run)
+            guess = first_guess(problem, problem.costs.nearby_orders(), solve_sample, run)
     else:
-        guess = _Guess(dual)
+        guess = Guess(dual)
+    return improve_by_pivots(problem, guess, solve, run)
+
+
+def improve_by_pivots(problem: PairProblem, guess: Guess, solve: Solver, run: Run) -> Sketch:
     return _Shortlist(problem, guess, run).improve(solve)
 
 
@@ -69,7 +78,9 @@ def for_interior_point(network: Network) -> Network:
     return replace(network, capacity=capacity, cost=cost)
 
 
-def _guess(problem: PairProblem, orders: tuple[I64, I64] | None, solve: Solver, run: Run) -> _Guess:
+def first_guess(
+    problem: PairProblem, orders: tuple[I64, I64] | None, solve: SampleSolver, run: Run
+) -> Guess:
     """In `orders` that put neighbours together, each sampled point stands for those near it."""
     if orders is None:
         guess, is_loose = _from_sample(problem, solve, run)
@@ -84,27 +95,27 @@ def _guess(problem: PairProblem, orders: tuple[I64, I64] | None, solve: Solver, 
         )
         guess, is_loose = _from_sample(reordered, solve, run)
         row, col = np.divmod(guess.entries, problem.cols)
-        guess = _Guess(guess.dual[nodes.argsort()], orders[0][row] * problem.cols + orders[1][col])
+        guess = Guess(guess.dual[nodes.argsort()], orders[0][row] * problem.cols + orders[1][col])
     return guess._replace(dual=_tightened(problem, guess.dual, run)) if is_loose else guess
 
 
-def _from_sample(problem: PairProblem, solve: Solver, run: Run) -> tuple[_Guess, bool]:
+def _from_sample(problem: PairProblem, solve: SampleSolver, run: Run) -> tuple[Guess, bool]:
     """Also tells whether only the rows have duals yet."""
     costs, rows = problem.costs, problem.rows
     every_row, every_col = (_every(spare) for spare in np.split(problem.spare, [rows]))
     if (coarse := _sample(problem, every_row, every_col)) is None:
-        return _Guess(highest_duals(costs, np.zeros(len(problem.amount)), True, run)), True
-    known = _Shortlist(coarse, _guess(coarse, None, solve, run), run).improve(solve)
+        return Guess(highest_duals(costs, np.zeros(len(problem.amount)), True, run)), True
+    known = solve(coarse, first_guess(coarse, None, solve, run))
     assert known.dual is not None and known.flow is not None
     entries = _refined(problem, coarse, known.entries[known.flow > 0])
     if coarse.rows == rows:
         dual = np.concatenate((known.dual[:rows], np.zeros(problem.cols)))
-        return _Guess(highest_duals(costs, dual, False, run), entries), False
+        return Guess(highest_duals(costs, dual, False, run), entries), False
     dual = np.concatenate((np.zeros(rows), known.dual[coarse.rows :]))
     dual = highest_duals(costs.sampled(slice(None), every_col), dual, True, run)
     if is_loose := coarse.cols < problem.cols:
         dual = np.concatenate((dual[:rows], np.zeros(problem.cols)))
-    return _Guess(dual, entries), is_loose
+    return Guess(dual, entries), is_loose
 
 
 def _tightened(problem: PairProblem, dual: F64, run: Run) -> F64:
@@ -153,7 +164,7 @@ def _sample(problem: PairProblem, every_row: slice, every_col: slice) -> PairPro
 class _Shortlist:
     """The network's arcs are the hub's, which stay, and then the listed pairs in order."""
 
-    def __init__(self, problem: PairProblem, guess: _Guess, run: Run) -> None:
+    def __init__(self, problem: PairProblem, guess: Guess, run: Run) -> None:
         self._problem, self._run, costs, dual = problem, run, problem.costs, guess.dual
         total = float(problem.amount.sum())
         is_whole = total < 2**AMOUNT_BITS and (problem.amount == np.floor(problem.amount)).all()

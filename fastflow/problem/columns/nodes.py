@@ -117,8 +117,13 @@ class Nodes:
     def _holds(self, names: np.ndarray, argument: str) -> bool:
         return bool((self.positions(names, argument).view(np.uint64) < self.count).all())
 
-    def values(self, value: Any, name: str, read: Any = column, **options: Any) -> Numbers:
-        """One number a node, from a scalar, a column in node order, or a mapping (0 if absent)."""
+    def values(
+        self, value: Any, name: str, read: Any = column, or_infinite: bool = False, **options: Any
+    ) -> Numbers:
+        """One number a node, from a scalar, a column in node order, or a mapping.
+
+        A node that a mapping leaves out has 0, `or_infinite`.
+        """
         keys = keys_of(value, name)
         if keys is None or self._goes_by_position(value, keys, name):
             if self.labels is not None and not self.listed and as_array(value, name).ndim:
@@ -134,6 +139,9 @@ class Nodes:
             refuse(where, keys, np.bincount(indices)[indices] > 1, "it appears twice")
         given = read(_Values(value) if is_mapping else value, name, len(keys), "keys", **options)
         values, infinite = (_scattered(part, indices, self.count) for part in given[:2])
+        if or_infinite and len(indices) < self.count:
+            is_absent = np.bincount(indices, minlength=self.count) == 0
+            infinite = is_absent if infinite is None else is_absent | infinite
         return Numbers(values, infinite, given.rounded)
 
     def _goes_by_position(self, value: Any, keys: np.ndarray, name: str) -> bool:

@@ -4,7 +4,7 @@ docs/limits.md states these rules for users. Solvers and the checker both take t
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -214,3 +214,20 @@ def _are_round(huge: F64, epsilon: float) -> bool:
     itemsize = {EPSILON: 8, NARROW_EPSILON: 4}.get(epsilon, 2)
     digits = decimals.SHORT_DIGITS[itemsize]
     return all(len(str(int(abs(value))).rstrip("0")) <= digits for value in np.unique(huge))
+
+
+def joined_numbers(parts: Sequence[Numbers]) -> Numbers:
+    """One column of amounts of several types, each of which keeps its own error."""
+    values, rounded = [part.values for part in parts], any(part.rounded for part in parts)
+    if len({part.dtype for part in values}) > 1:
+        readings = [NumericColumn.of(part).as_floats for part in parts]
+        are_decimals = all(reading.places is not None for reading in readings)
+        values = [
+            reading.values if are_decimals else given.astype(np.float64)
+            for given, reading in zip(values, readings, strict=True)
+        ]
+        rounded = any(reading.rounded for reading in readings)
+    if all(part.infinite is None for part in parts):
+        return Numbers(np.concatenate(values), None, rounded)
+    infinite = [np.zeros(len(own), np.bool_) if marks is None else marks for own, marks, _ in parts]
+    return Numbers(np.concatenate(values), np.concatenate(infinite), rounded)

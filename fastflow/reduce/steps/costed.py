@@ -9,6 +9,7 @@ import numpy as np
 from ...kernels.compiler.types import Mask
 from ...problem.bounded_flow import BoundedFlow
 from ...problem.columns.reading import NumericColumn
+from ...problem.networks.expansion import NO_ANSWERS, NodeAnswers
 from .twins import Twins
 
 
@@ -32,3 +33,4 @@ class Optimum:
     cut: Mask | None = None  # the supply side of a minimum cut, if supplies are optional
     value: Any = None  # the amount that moves; for integers, once it is checked
     cost: Any = None  # once it is checked
+    of_nodes: NodeAnswers = NO_ANSWERS

@@ -24,10 +24,10 @@ from .extension import Extension, more_than, sum_of
 
 
 class OpenPathError(Exception):
-    """These unlimited arcs, in order, lead from a source to a sink."""
+    """These unlimited arcs, in order, lead from a source to a sink. -1 marks backward ones."""
 
-    def __init__(self, arcs: I64) -> None:
-        self.arcs = arcs
+    def __init__(self, arcs: I64, signs: I64 | None = None) -> None:
+        self.arcs, self.signs = arcs, np.ones(len(arcs), np.int64) if signs is None else signs
 
 
 def route_partial(given: CostedFlow, run: Run) -> Step:

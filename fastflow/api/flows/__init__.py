@@ -1,0 +1,1 @@
+"""Solving and proving a flow problem that has been checked and indexed."""

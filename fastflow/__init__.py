@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from .api.matching import min_weight_b_matching, min_weight_matching
     from .api.paths import find_negative_cycle, shortest_paths
     from .api.round_flow import round_flow
+    from .api.sensitivity import Sensitivity, sensitivity
     from .api.solve import solve, verify
     from .api.transport import transport
     from .errors import (
@@ -80,6 +81,7 @@ __all__ = [
     "PathResult",
     "Progress",
     "Routes",
+    "Sensitivity",
     "Settings",
     "Stats",
     "TimeLimitError",
@@ -98,6 +100,7 @@ __all__ = [
     "min_weight_matching_batch",
     "read",
     "round_flow",
+    "sensitivity",
     "shortest_paths",
     "solve",
     "solve_many",
@@ -122,6 +125,7 @@ _HOMES = (
     "api.electrical",
     "api.round_flow",
     "api.solve",
+    "api.sensitivity",
     "api.dense.stacks",
     "io.many",
     "io.reading",

@@ -267,7 +267,7 @@ class PathResult(Record):
     parent_arc : ndarray
         The last arc of a shortest path to each node; -1 for the source and unreachable nodes.
     nodes : ndarray
-        The nodes, in the order of the arrays above.
+        The nodes or the ``targets``, in the order of the arrays above.
     sources : ndarray
         The source of each row, or with ``nearest`` all that were given.
     stats : Stats
@@ -280,6 +280,9 @@ class PathResult(Record):
     sources: np.ndarray
     stats: Stats = field(default_factory=Stats, repr=False)
     _tail: np.ndarray = field(repr=False)
+    _head: Any = field(default=None, repr=False)  # if some arcs are undirected
+    _has_trees: bool = field(default=True, repr=False)
+    _whole: "PathResult | None" = field(default=None, repr=False)  # the tree behind some targets
 
     def path_to(self, node: Any, source: Any = None) -> list[Any]:
         """The nodes of a shortest path, from the source to `node`.
@@ -296,6 +299,10 @@ class PathResult(Record):
         InputError
             If `node` is unknown or unreachable.
         """
+        if self._whole:
+            return self._whole.path_to(node, source)
+        if not self._has_trees:
+            raise InputError("a table of targets keeps no paths; solve for the one source")
         sources = [time_key(name) for name in self.sources]
         if self._is_nearest and source is not None:
             raise InputError("these paths start at the nearest source; leave out source=")
@@ -311,7 +318,7 @@ class PathResult(Record):
             start = "any source" if self._is_nearest else repr(self.sources.tolist()[row])
             raise InputError(f"node {node!r} is not reachable from {start}")
         while (arc := parent_arc[path[-1]]) >= 0:
-            path.append(self._tail[arc])
+            path.append(self._other_end(arc, path[-1]))
         return self.nodes[path[::-1]].tolist()
 
     def to_frame(self) -> Any:
@@ -327,17 +334,25 @@ class PathResult(Record):
             "distance": self.distance[self.reachable],
             "parent_arc": self.parent_arc[self.reachable],
         }
-        source = self.nodes[self._roots()[node]] if self._is_nearest else self.sources[row]
+        source, whole = self.sources[row], self._whole or self
+        if self._is_nearest:
+            among = _positions(self.nodes[node], whole.nodes) if self._whole else node
+            source = whole.nodes[whole._roots()[among]]
         return {"source": source, "node": self.nodes[node], **found}
 
     @property
     def _is_nearest(self) -> bool:
         return np.ndim(self.distance) == 1 and len(self.sources) != 1
 
+    def _other_end(self, arc: Any, node: Any) -> Any:
+        if self._head is None:
+            return self._tail[arc]
+        return self._tail[arc] ^ self._head[arc] ^ node
+
     def _roots(self) -> np.ndarray:
         """Where each node's path starts. Each step doubles how far up the pointers lead."""
         above, has_parent = np.arange(len(self.nodes)), self.parent_arc >= 0
-        above[has_parent] = self._tail[self.parent_arc[has_parent]]
+        above[has_parent] = self._other_end(self.parent_arc[has_parent], above[has_parent])
         for _ in range(len(above).bit_length()):
             above = above[above]
         return above

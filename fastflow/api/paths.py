@@ -2,15 +2,18 @@
 
 import math
 from contextlib import suppress
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from ..checker.claims import claimed
 from ..checker.paths import check_integer_tree, check_potentials, check_tree
 from ..errors import CostRangeError, InputError, NegativeCycleError, VerificationError
 from ..graph.failures import CycleError
 from ..kernels.compiler.types import I64, INT_MAX
+from ..problem.columns.arrays import plain
 from ..problem.paths import PathData, WeightedArcs, path_data, weighted_arcs
 from ..problem.records import PathProblem
 from ..reduce.paths import Trees, require_no_cycle, with_tolerance
@@ -35,6 +38,8 @@ def shortest_paths(
     sources: Any = None,
     nodes: Any = None,
     nearest: bool = False,
+    undirected: Any = False,
+    targets: Any = None,
     method: str = "auto",
     time_limit: float | None = None,
     progress: ProgressOption = False,
@@ -53,6 +58,10 @@ def shortest_paths(
         One node, or several that share one reweighting. Give one of the two.
     nearest : bool
         With `sources`, give one row: each node's distance from the nearest of them.
+    undirected : bool or array_like of bool
+        These arcs may be crossed either way. One of negative weight is then a negative cycle.
+    targets : array_like, optional
+        Give the distances to these nodes only. With `sources`, only that table is kept.
     method, time_limit, progress, warm_start, settings
         See `solve`.
 
@@ -79,6 +88,8 @@ def shortest_paths(
         sources=sources,
         nodes=nodes,
         nearest=nearest,
+        undirected=undirected,
+        targets=targets,
     )
     with Run(method, time_limit, progress, settings) as run:
         return solve_paths(problem, run, warm_start)
@@ -147,32 +158,44 @@ def _negative_cycle(data: WeightedArcs, arcs: I64) -> NegativeCycleError:
 
 def solve_paths(problem: PathProblem, run: Run, warm_start: Any) -> PathResult:
     data = path_data(problem)
-    arcs, nodes = len(data.tail), data.nodes.count
+    arcs, nodes = data.own_count, data.nodes.count
     state = _state(warm_start, arcs, nodes)
     try:
         with resumable(run, "path", arcs, nodes, state):
             grow = _from_nearest if data.nearest else _from_each
             distance, parent_arc, error = grow(data, state.potential if state else None, run)
     except CycleError as cycle:
-        raise _negative_cycle(data, cycle.arcs) from None
+        failure = _negative_cycle(data, cycle.arcs)
+        failure.arcs = data.own_arcs(failure.arcs)
+        raise failure from None
     except CostRangeError:
         raise explain.costs_out_of_range("weight", data.weight.values) from None
     rows = slice(None) if data.many else 0
-    return PathResult._of(
+    result = PathResult._of(
         distance=distance[rows],
         reachable=distance[rows] != (np.inf if data.weight.is_float else INT_MAX),
-        parent_arc=parent_arc[rows],
-        nodes=data.nodes.names(),
+        parent_arc=data.own_arcs(parent_arc[rows]),
+        nodes=data.nodes.names(data.targets if data.many else None),
         sources=data.nodes.names(data.sources),
         stats=run.stats(error_bound=error),
-        _tail=data.tail,
+        _tail=data.tail[:arcs],
+        _head=None if data.turned is None else data.given_head[:arcs],
+        _has_trees=not data.many or data.targets is None,
+    )
+    if data.targets is None or data.many:
+        return result
+    kept = ("distance", "reachable", "parent_arc", "nodes")
+    return replace(
+        result, **{name: getattr(result, name)[data.targets] for name in kept}, _whole=result
     )
 
 
 def _from_each(data: PathData, start: np.ndarray | None, run: Run) -> tuple[np.ndarray, I64, float]:
     """A checked row of distances and parent arcs for each source, and the error bound."""
     trees, count = Trees(data, start, run, check_integer_tree), len(data.sources)
-    shape, is_float = (count, data.nodes.count), data.weight.is_float
+    kept = data.targets if data.many and data.targets is not None else slice(None)
+    shape = count, data.nodes.count if isinstance(kept, slice) else len(kept)
+    is_float = data.weight.is_float
     distance = np.empty(shape, np.float64 if is_float else np.int64)
     parent_arc, error = np.empty(shape, np.int64), [0.0] * count
     is_small = len(data.tail) < CACHED_ARCS
@@ -190,7 +213,7 @@ def _from_each(data: PathData, start: np.ndarray | None, run: Run) -> tuple[np.n
         if is_float and np.count_nonzero(np.isinf(tree[0]) & (tree[1] >= 0)):
             explain.require_finite("weights", np.inf)
         check_tree(data, source, tree[0], tree[1], team)
-        distance[row], parent_arc[row], error[row] = tree
+        distance[row], parent_arc[row], error[row] = tree[0][kept], tree[1][kept], tree[2]
 
     done = 0
     while done < count:  # the first tree makes the reweighting that the threads then share
@@ -216,6 +239,8 @@ def _from_nearest(
 
 def _state(warm_start: Any, arcs: int, nodes: int) -> State | None:
     if isinstance(warm_start, PathResult):
+        if not (warm_start := warm_start._whole or warm_start)._has_trees:
+            return None
         known = np.atleast_2d(np.where(warm_start.reachable, warm_start.distance, 0))
         warm_start = State(
             kind="path",
@@ -223,3 +248,21 @@ def _state(warm_start: Any, arcs: int, nodes: int) -> State | None:
             potential=known[:1].sum(axis=0),
         )
     return as_state(warm_start, "path", arcs, nodes)
+
+
+def verify_table(problem: PathProblem, result: PathResult) -> None:
+    """Distances to `targets` carry no proof, so the trees are grown and proved again."""
+    with Run() as run:
+        proved = solve_paths(problem, run, None)
+    distance = claimed(result.distance, "distance", proved.distance.shape, proved.distance.dtype)
+    reachable = claimed(result.reachable, "reachable", proved.distance.shape, np.bool_)
+    is_wrong = distance != proved.distance
+    with np.errstate(invalid="ignore"):
+        is_wrong &= ~(np.abs(distance - proved.distance) <= 2 * proved.stats.error_bound) | (
+            not proved.stats.error_bound
+        )
+    if (is_wrong := np.atleast_2d(is_wrong | (reachable != proved.reachable))).any():
+        row, target = np.argwhere(is_wrong)[0]
+        true, given = (np.atleast_2d(table)[row, target] for table in (proved.distance, distance))
+        name = plain(proved.nodes[target])
+        raise VerificationError(f"the distance to {name!r} in row {row} is {true}, not {given}")

@@ -27,7 +27,7 @@ from ..runtime.run import ProgressOption, Run
 from ..settings import Settings
 from .flow import solve_flow
 from .matching import solve_matching
-from .paths import solve_paths
+from .paths import solve_paths, verify_table
 from .transport import solve_transport
 
 
@@ -109,7 +109,10 @@ def verify(problem: Problem, result: Result) -> None:
         with Run() as run:
             verify_transport(transport_data(problem).checked(run), result, run)
     elif isinstance(problem, PathProblem) and isinstance(result, PathResult):
-        verify_paths(path_data(problem), result)
+        if problem.targets is None:
+            verify_paths(path_data(problem), result)
+        else:
+            verify_table(problem, result)
     else:
         raise VerificationError(
             f"a {type(result).__name__} does not answer a {type(problem).__name__}"

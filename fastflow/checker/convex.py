@@ -33,7 +33,7 @@ def check_real_flow(data: FlowData, flow: F64, potential: F64) -> Totals:
     require_none(~np.isfinite(value), "arc", "its cost is not finite")
     cost, gross = float(value.sum()), float(np.abs(value).sum())
     del value
-    totals, reach, missed = _check_balance(data, flow, slope)
+    totals, reach, missed = _check_balance(data, flow)
 
     fall, rise = flow - network.lower, network.capacity - flow
     if data.is_transport:
@@ -59,15 +59,14 @@ def _require_bounds(network: ConvexNetwork, flow: np.ndarray) -> None:
     require_none(flow > network.capacity, "arc", "its flow is above its capacity")
 
 
-def _check_balance(data: FlowData, flow: F64, slope: F64) -> tuple[Totals, float, float]:
+def _check_balance(data: FlowData, flow: F64) -> tuple[Totals, float, float]:
     """Also gives how much flow has a reason to move, and by how much the nodes miss in all."""
     problem, network = data.in_floats, data.convex_network
     assert problem.precision is not None
     totals, supply = add_up_flows(problem, flow, 0.0), problem.supply
-    is_drawn = (np.sign(flow) * slope <= 0) & (
-        network.value(flow) < network.value(network.least_flow)
-    )
-    driven = np.abs(flow[is_drawn]).sum() + np.abs(network.least_flow).sum()
+    least = network.least_flow
+    is_drawn = np.sign(flow - least) * network.slope(flow / 2 + least / 2) < 0
+    driven = np.abs(flow[is_drawn]).sum() + np.abs(least).sum()
     reach = float(driven - supply.clip(None, 0).sum())
 
     low = np.minimum(supply, 0) if data.surplus else supply

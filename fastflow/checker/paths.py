@@ -118,10 +118,11 @@ def verify_paths(data: PathData, result: PathResult) -> None:
     reachable = claimed(result.reachable, "reachable", shape, np.bool_).reshape(rows)
     with in_labels(data.tail, data.given_head, data.nodes):
         for row in range(rows[0]):
+            tree = distance[row], data.one_way_arcs(parent_arc[row])
             if data.nearest:
-                reached = _check_forest(data, distance[row], parent_arc[row])
+                reached = _check_forest(data, *tree)
             else:
-                reached = check_tree(data, int(data.sources[row]), distance[row], parent_arc[row])
+                reached = check_tree(data, int(data.sources[row]), *tree)
             require_none(reached != reachable[row], "node", "reachable disagrees with its distance")
 
 

@@ -46,7 +46,9 @@ def by_interior_point(
         network = network.fed_from_a_hub(sources, network.supply[sources], supply)
     try:
         for found in offers(network, start, gap, run):
-            yield Solution(found.flow[:arcs], found.potential[:nodes])
+            yield Solution(
+                found.flow[:arcs], found.potential[:nodes] - found.potential[nodes:].sum()
+            )
     except OutOfTimeError as stop:
         if stop.state and stop.state.flow is not None:
             stop.state = Start(stop.state.potential[:nodes], stop.state.flow[:arcs])

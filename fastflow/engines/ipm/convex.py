@@ -48,10 +48,11 @@ def offers(
             return
         inner = replace(inner, supply=supply)
         path = _started(inner, start and Solution(start.flow[kept], start.potential), run)
+    fixed_cost = 0.0
+    if inner.arcs < network.arcs:
+        fixed_cost = float(network.value(whole(path.flow)).sum()) - path.cost
     try:
-        for found in _follow(
-            path, gap, float(network.value(flow).sum() - inner.value(flow[kept]).sum()), run
-        ):
+        for found in _follow(path, gap, fixed_cost, run):
             yield Solution(whole(found.flow), found.potential)
     except BreakdownError as error:
         run.give_up(str(error))

@@ -11,7 +11,7 @@ import numpy as np
 import numpy.ma  # NumPy would load it during a first solve, which a fork might interrupt
 
 from ...errors import InputError
-from ...kernels.compiler.types import INT_MAX, Mask
+from ...kernels.compiler.types import I64, INT_MAX, Mask
 from ...support.extremes import span
 from .indexes import is_default
 from .scale import widened
@@ -217,3 +217,23 @@ def counts(value: Any, name: str, size: int, unit: str, infinity: float | None =
     if span(values)[0]:
         refuse(name, values, values < 0, "it must not be negative", axes_of(value))
     return Numbers(values, infinite)
+
+
+def arc_numbers(value: Any, arcs: int) -> I64:
+    """The indices of one or some of so many arcs."""
+    array = np.atleast_1d(as_array(value, "arcs"))
+    if array.ndim > 1 or (array.dtype.kind not in "iu" and array.size):
+        hint = "; for a mask, pass numpy.flatnonzero of it" * (array.dtype.kind == "b")
+        raise InputError(
+            f"arcs holds {array.dtype} of shape {array.shape}, not a list of indices{hint}"
+        )
+    indices = array.astype(np.int64)
+    least, largest = span(indices)
+    if least or largest >= arcs > 0 or (indices.size and not arcs):
+        refuse(
+            "arcs",
+            array,
+            (indices < 0) | (indices >= arcs),
+            f"there are {arcs} arcs, numbered from 0",
+        )
+    return indices

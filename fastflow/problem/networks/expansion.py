@@ -15,6 +15,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...graph.convex_network import ExtendedCurves
+from ...kernels.check.rule import AMOUNT_ERROR
 from ...kernels.compiler.types import I64, INT_MAX, Mask
 from ..columns.arrays import Numbers, refuse
 from ..columns.nodes import Nodes
@@ -22,6 +23,7 @@ from ..columns.reading import NumericColumn, joined_numbers
 from ..columns.scale import total_of
 from ..flows import FlowData
 from ..limits import require_room
+from .left_over import left_over, outflow_of
 
 
 class NodeAnswers(NamedTuple):
@@ -63,6 +65,13 @@ def _is_infinite(numbers: Numbers) -> Mask:
     return np.zeros(len(numbers.values), np.bool_) if numbers.infinite is None else numbers.infinite
 
 
+def _near(sums: np.ndarray, limit: Numbers) -> np.ndarray:
+    """Sums of floats that miss a limit by their rounding are put at it."""
+    if sums.dtype == np.int64:
+        return sums
+    return np.where(np.abs(sums - limit.values) <= AMOUNT_ERROR * sums, limit.values, sums)
+
+
 @dataclass
 class Expansion:
     """The maps between the answers to a problem with options and those to its plain form."""
@@ -80,8 +89,8 @@ class Expansion:
             _zeros(nodes).values, np.ones(nodes, np.bool_)
         )
         node_cost = options.node_cost or _zeros(nodes)
-        if node_cost.infinite is not None:
-            self._throughput = _where(~node_cost.infinite, self._throughput)
+        self.is_forbidden = _is_infinite(node_cost)
+        self._throughput = _where(~self.is_forbidden, self._throughput)
         self.node_cost = NumericColumn.of(node_cost)
         is_split = ~_is_infinite(self._throughput) | (node_cost.values != 0)
         self.split, self.exit = np.flatnonzero(is_split), np.arange(nodes, dtype=np.uint32)
@@ -266,12 +275,10 @@ class Expansion:
         """The inverse of `own_flow` and `node_answers`. What is not given is worked out."""
         data, (through, exit_potential, _, shortage) = self.data, answers
         if through is None:
-            through = self.entering(flow) if len(self.split) else flow[:0]
+            through = _near(self.entering(flow), self._throughput) if len(self.split) else flow[:0]
         if shortage is None and len(self.short):
-            received = np.bincount(data.head, flow, data.nodes.count) - np.bincount(
-                data.tail, flow, data.nodes.count
-            )
-            shortage = (-data.supply.values - received).clip(0).astype(flow.dtype)
+            outflow = outflow_of(data.tail, data.head, flow, data.nodes.count)
+            shortage = left_over(data.supply, outflow)[0]
         if exit_potential is None:
             exit_potential = potential + self.node_cost.values
         forward = np.where(self._is_two_way, flow.clip(0), flow)

@@ -33,5 +33,5 @@ for day, result in zip(days, fastflow.solve_many(problems), strict=True):
     if isinstance(result, Exception):
         raise result
     lanes[day] = result.flow
-    print(f"{day}: {result.value} of {orders[day].sum()} units delivered for {result.cost:.2f}")
+    print(f"{day}: {result.value} delivered for {result.cost:.2f}, {result.shortage.sum()} short")
 print(lanes.groupby("origin")[days].sum())

@@ -1,7 +1,7 @@
 """Multi-object tracking: link noisy detections into tracks with one min-cost circulation.
 
-Each detection is an arc that pays a reward if a track uses it. Tracks start and end at a hub.
-Run it with a file name to save the picture.
+Each detection is a node that pays a reward to the one track that uses it.
+Tracks start and end at a hub. Run it with a file name to save the picture.
 """
 
 import sys
@@ -26,24 +26,24 @@ consecutive = frame[after] == frame[before] + 1
 before, after = before[consecutive], after[consecutive]
 
 count = len(place)
-enter, leave, hub = np.arange(count), count + np.arange(count), np.full(count, 2 * count)
+each, hub = np.arange(count), np.full(count, count)
 distance = np.linalg.norm(place[after] - place[before], axis=1)
 result = fastflow.min_cost_flow(
-    tail=np.r_[leave[before], enter, hub, leave],
-    head=np.r_[enter[after], leave, enter, hub],
-    cost=np.r_[distance, np.full(count, -6), np.full(2 * count, 15)],
-    capacity=1,
+    tail=np.r_[before, hub, each],
+    head=np.r_[after, each, hub],
+    cost=np.r_[distance, np.full(2 * count, 15)],
+    throughput=np.r_[np.ones(count), np.inf],
+    node_cost=np.r_[np.full(count, -6), 0],
 )
-linked = result.flow[: len(before)] == 1
-tracks = result.flow[-count:].sum()
-print(f"{tracks} tracks through {linked.sum() + tracks} of {count} detections")
+routes = result.routes()
+tracks = [routes.nodes(route)[1:-1] for route in range(len(routes))]
+print(f"{len(tracks)} tracks through {sum(map(len, tracks))} of {count} detections")
 
 if len(sys.argv) > 1:
     import matplotlib.pyplot as plt
 
     plt.scatter(*place.T, s=6, color="0.6")
-    plt.plot(
-        *np.stack((place[before[linked]], place[after[linked]])).transpose(2, 0, 1), color="tab:red"
-    )
+    for track in tracks:
+        plt.plot(*place[track].T)
     plt.title("Tracks among all detections")
     plt.savefig(sys.argv[1], dpi=80)

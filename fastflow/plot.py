@@ -8,9 +8,11 @@ import numpy as np
 from .errors import InputError
 from .extras import require
 from .io.target import extension_of, replacing
+from .problem.columns.indexes import index_of, is_default
+from .problem.flows import flow_data
 from .results import FlowResult, MatchingResult
 
-__all__ = ["convergence", "flow", "matching"]
+__all__ = ["bottlenecks", "convergence", "flow", "matching", "routes"]
 
 
 def _matplotlib(module: str) -> Any:
@@ -74,6 +76,103 @@ def flow(result: FlowResult, positions: Any, ax: Any = None) -> Any:
     return ax
 
 
+def bottlenecks(problem: Any, result: FlowResult, positions: Any, ax: Any = None) -> Any:
+    """Draw a network with its full arcs, its minimum cut, and the nodes that go short.
+
+    Parameters
+    ----------
+    problem : FlowProblem or MaxFlowProblem
+    result, positions, ax
+        See `flow`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    data, ax = flow_data(problem), _axes(ax)
+    points, amount = (
+        _points(positions, result.nodes, "positions"),
+        np.abs(result.flow).astype(float),
+    )
+    is_full = (amount >= data.in_floats.capacity) & (amount > 0)
+    is_cut = np.zeros(len(amount), np.bool_)
+    if (cut_arcs := result.cut_arcs) is not None:
+        is_cut[cut_arcs] = amount[cut_arcs] > 0
+    ends = np.stack((points[data.tail], points[data.head]), axis=1)
+    width = 0.4 + 3 * np.sqrt(amount / amount.max(initial=1e-300))
+    _strokes(ax, ends[amount == 0], 0.3, "0.85", "unused")
+    for marks, colour, label in (
+        ((amount > 0) & ~is_full, "tab:blue", "has room"),
+        (is_full & ~is_cut, "tab:orange", "full"),
+        (is_cut, "tab:red", "in the minimum cut"),
+    ):
+        _strokes(ax, ends[marks], width[marks] + (label == "in the minimum cut"), colour, label)
+    if result.through is not None and data.options and (limit := data.options.throughput):
+        is_limited = True if limit.infinite is None else ~limit.infinite
+        is_busy = is_limited & (result.through >= limit.values) & (result.through > 0)
+        _rings(ax, points[is_busy], 40, "tab:orange", "s", "full node")
+    for left, colour, label in (
+        (result.shortage, "tab:red", "short"),
+        (result.spare, "tab:green", "spare"),
+    ):
+        if left is not None and left.any():
+            largest = np.clip(6000 / np.count_nonzero(left), 30, 300)
+            _rings(
+                ax, points[left > 0], 6 + largest * left[left > 0] / left.max(), colour, "o", label
+            )
+    return _finished(ax)
+
+
+def routes(result: FlowResult, positions: Any, ax: Any = None, *, most: int = 8) -> Any:
+    """Draw the routes that carry the most, each in its own colour, over the rest of the flow.
+
+    Parameters
+    ----------
+    result, positions, ax
+        See `flow`.
+    most : int
+        How many routes get a colour.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    points, found, ax = _points(positions, result.nodes, "positions"), result.routes(), _axes(ax)
+    ends = np.stack((points[result._tail], points[result._head]), axis=1)
+    _strokes(ax, ends[result.flow == 0], 0.3, "0.88", "unused")
+    _strokes(ax, ends[result.flow != 0], 0.7, "0.55", "other routes")
+    largest = np.argsort(-found.amount, kind="stable")[:most]
+    for rank, route in enumerate(largest):  # the widest lie lowest, so that shared arcs show all
+        label = f"{found.source[route]} to {found.sink[route]}: {found.amount[route]:.6g}"
+        width = 1 + 4 * (1 - rank / len(largest))
+        _strokes(ax, ends[found.arcs(route)], width, f"C{rank}", label.replace("$", r"\$"))
+    return _finished(ax)
+
+
+def _strokes(ax: Any, segments: np.ndarray, width: Any, colour: str, label: str) -> None:
+    """Arcs of about one width make one broken line, which draws far faster than one for each."""
+    widths = np.broadcast_to(
+        np.round(2 * np.asarray(width)) / 2 if np.ndim(width) else width, len(segments)
+    )
+    for rank, own in enumerate(np.unique(widths)[::-1]):
+        line = np.pad(segments[widths == own], ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
+        style = {"color": colour, "linewidth": own, "solid_capstyle": "round"}
+        ax.plot(*line.reshape(-1, 2).T, label=None if rank else label, **style)
+
+
+def _rings(ax: Any, points: np.ndarray, size: Any, colour: str, marker: str, label: str) -> None:
+    if len(points):
+        style = {"facecolors": "none", "edgecolors": colour, "marker": marker}
+        ax.scatter(*points.T, s=size, label=label, zorder=3, **style)
+
+
+def _finished(ax: Any) -> Any:
+    ax.set_aspect("equal")
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
+    return ax
+
+
 def matching(result: MatchingResult, row_positions: Any, col_positions: Any, ax: Any = None) -> Any:
     """Draw the matched pairs, with rows red and columns blue.
 
@@ -97,6 +196,8 @@ def matching(result: MatchingResult, row_positions: Any, col_positions: Any, ax:
 
 
 def _points(positions: Any, names: np.ndarray, argument: str) -> np.ndarray:
+    if (index := index_of(positions)) is not None and not is_default(index):
+        positions = dict(zip(index, positions.to_numpy(), strict=True))
     if isinstance(positions, Mapping):
         if missing := [name for name in names.tolist() if name not in positions]:
             raise InputError(f"{argument} has no point for {missing[0]!r}")

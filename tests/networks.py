@@ -120,7 +120,7 @@ def program(problem):
 
 
 def optimum(problem):
-    """The most that can move, or 0 if that is not asked, and the least cost; or why there is none."""
+    """The most that can move, or 0 if that is not asked, and the least cost; or else why not."""
     (cost, moved, rows, low, high, *bounds), unmet = program(problem)
     most = linear_optimum(-moved, rows, low, high, *bounds)
     if isinstance(most, str):

@@ -21,6 +21,7 @@ SAYS = {
     "currency_arbitrage": ["no arbitrage\n", "GBP -> JPY", "gains 0.30%"],
     "data_frame_pipeline": ["Mon: ", "Wed: ", "depot C"],
     "earth_movers_distance": ["distance: 21.3433 pixels"],
+    "evacuation": ["cars reach a shelter", "widen first: "],
     "phase_unwrapping": ["100% of the pixels are right"],
     "reviewer_assignment": ["300 reviews, with loads from 4 to 8"],
     "tracking": ["6 tracks through"],
@@ -62,3 +63,33 @@ def test_a_matching_draws_its_pairs():
     result = fastflow.min_weight_matching([[5, 1]])
     lines = fastflow.plot.matching(result, [(0, 0)], [(1, 1), (2, 2)]).collections[0]
     assert np.array(lines.get_segments()).tolist() == [[[0, 0], [2, 2]]]
+
+
+def drawn(ax):
+    """The segments of each labelled line."""
+    lines = {line.get_label(): line.get_xydata().reshape(-1, 3, 2)[:, :2] for line in ax.lines}
+    return {label: segments.tolist() for label, segments in lines.items()}
+
+
+def test_bottlenecks_and_routes_are_told_apart():
+    arcs = {"tail": [0, 1, 2, 3], "head": [1, 2, 3, 0], "capacity": [5, 2, 2, 1]}
+    problem, places = (
+        fastflow.MaxFlowProblem(**arcs, source=0, sink=3),
+        [(0, 0), (1, 0), (2, 0), (3, 0)],
+    )
+    result = fastflow.solve(problem)
+    assert drawn(fastflow.plot.bottlenecks(problem, result, places)) == {
+        "unused": [[[3, 0], [0, 0]]],
+        "has room": [[[0, 0], [1, 0]]],
+        "in the minimum cut": [[[1, 0], [2, 0]]],
+        "full": [[[2, 0], [3, 0]]],
+    }
+    assert len(drawn(fastflow.plot.routes(result, places))["0 to 3: 2"]) == 3
+
+
+def test_bottlenecks_ring_who_is_short():
+    problem = fastflow.FlowProblem(tail=[0], head=[1], cost=1, supply=[1, -3], shortage_cost=5)
+    (rings,) = fastflow.plot.bottlenecks(
+        problem, fastflow.solve(problem), [(0, 0), (1, 2)]
+    ).collections
+    assert (rings.get_label(), rings.get_offsets().tolist()) == ("short", [[1, 2]])

@@ -87,7 +87,8 @@ def _farthest_gains(
     assert network.curves is not None
     drop = potential[network.tail] - potential[network.head]
     way = -np.sign(slope + drop)
-    room = np.where(way > 0, network.capacity - flow, flow - network.lower) * (way != 0)
+    room = np.where(way > 0, network.capacity - flow, flow - network.lower)
+    room[way == 0] = 0
     with np.errstate(all="ignore"):
         bend = 2 * network.quadratic + network.curves.curvature(flow)
         move = np.fmin(

@@ -52,6 +52,18 @@ def parser() -> argparse.ArgumentParser:
         help="save the used arcs, with the input's columns, flow and cost; - is standard output",
     )
     solve.add_argument(
+        "--routes",
+        action=_Once,
+        metavar="FILE",
+        help="save a flow as routes from supplies to demands",
+    )
+    solve.add_argument(
+        "--sensitivity",
+        action=_Once,
+        metavar="FILE",
+        help="save what more capacity or supply would save, and more demand would cost",
+    )
+    solve.add_argument(
         "--json", action="store_true", help="print the summary as JSON, one line a file"
     )
     solve.add_argument(

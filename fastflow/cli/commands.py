@@ -4,18 +4,20 @@ import argparse
 import json
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 from ..api.solve import solve
-from ..errors import FastflowError, InputError
-from ..io.answers.plans import require_plan_format, write_plan
+from ..errors import FastflowError, InputError, VerificationError
+from ..io.answers.plans import plan_columns, require_plan_format
+from ..io.answers.reports import rate_columns, require_report, route_columns, write_parts
 from ..io.answers.solution_writing import require_format, write_solution
-from ..io.answers.verdict import verify_saved
+from ..io.answers.verdict import saved_parts, verify_saved
 from ..io.notes import Notes
 from ..io.options import NAMES, ReadOptions
-from ..io.reading import read_problem
+from ..io.reading import read_parts
+from ..io.target import SHEETS, require_table_format
 from ..runtime.in_order import in_threads
 from ..runtime.warm_up import compile_all
 from ..settings import Settings
@@ -23,6 +25,7 @@ from . import summary
 from .arguments import parser
 
 Summary = dict[str, Any]
+_TABLES = ("output", "plan", "routes", "sensitivity")
 
 
 def run(argv: Sequence[str] | None) -> int:
@@ -34,9 +37,9 @@ def run(argv: Sequence[str] | None) -> int:
         return _report(summary.of_error(error), arguments)
 
 
-def _read(path: str, arguments: argparse.Namespace, notes: Notes) -> Any:
+def _read(path: str, arguments: argparse.Namespace, notes: Notes) -> dict[Any, tuple[Any, Notes]]:
     options = ReadOptions(**{name: getattr(arguments, name) for name in NAMES})
-    return read_problem(path, options, notes, as_numbered=True)
+    return read_parts(path, options, notes, as_numbered=True)
 
 
 def _solve(arguments: argparse.Namespace) -> int:
@@ -71,7 +74,7 @@ def _require_safe_outputs(arguments: argparse.Namespace) -> None:
     given = (*arguments.files, arguments.nodes, arguments.points)
     inputs = [path for path in given if path and os.path.exists(path)]
     outputs: dict[str, str] = {}
-    for flag in ("--output", "--plan", "--plot"):
+    for flag in (*(f"--{name}" for name in _TABLES), "--plot"):
         if (path := getattr(arguments, flag.lstrip("-"))) is None:
             continue
         if len(arguments.files) > 1:
@@ -82,6 +85,8 @@ def _require_safe_outputs(arguments: argparse.Namespace) -> None:
             raise InputError(f"{flag} {path} would overwrite the input")
         if not os.path.isdir(os.path.dirname(path) or "."):
             raise InputError(f"{flag} {path}: there is no such folder")
+    if arguments.plot and arguments.by:
+        raise InputError("--plot takes one problem at a time, so not with --by")
     if arguments.plot:
         from ..plot import require_picture_format
 
@@ -89,15 +94,43 @@ def _require_safe_outputs(arguments: argparse.Namespace) -> None:
 
 
 def _solve_file(arguments: argparse.Namespace, path: str, notes: Notes) -> Summary:
-    problem, alone = _read(path, arguments, notes), len(arguments.files) == 1
-    if arguments.output:
+    """With --by, every problem is solved, but files are written only if all have an answer."""
+    parts = _read(path, arguments, notes)
+    for problem, own in parts.values():
+        _require_formats(arguments, problem, own)
+    results, found = {}, []
+    for name, (problem, own) in parts.items():
+        try:
+            results[name] = _solved(problem, arguments)
+            facts = summary.of_result(problem, results[name], own)
+        except FastflowError as error:
+            if arguments.by is None:
+                raise
+            facts = summary.of_error(error)
+            facts["message"] = f"{arguments.by} {name}: {facts['message']}"
+        found.append(facts if arguments.by is None else {"group": name, **facts})
+    if all("message" not in facts for facts in found):
+        _write_files(arguments, parts, results)
+    return found[0] if arguments.by is None else {"groups": found}
+
+
+def _require_formats(arguments: argparse.Namespace, problem: Any, notes: Notes) -> None:
+    if arguments.output and arguments.by:
+        require_table_format(arguments.output, SHEETS, "with --by, a solution's file name")
+    elif arguments.output:
         require_format(arguments.output, problem, arguments.json)
     if arguments.plan:
         require_plan_format(arguments.plan, problem, notes)
-    threads = arguments.threads
+    for name in ("routes", "sensitivity"):
+        if path := getattr(arguments, name):
+            require_report(path, name, problem)
+
+
+def _solved(problem: Any, arguments: argparse.Namespace) -> Any:
+    threads, alone = arguments.threads, len(arguments.files) == 1
     if threads is None and arguments.jobs > 1 and not alone:
         threads = 1
-    result = solve(
+    return solve(
         problem,
         method=arguments.method,
         time_limit=arguments.time_limit,
@@ -106,26 +139,47 @@ def _solve_file(arguments: argparse.Namespace, path: str, notes: Notes) -> Summa
             laplacian=arguments.laplacian, rounding=arguments.rounding, threads=threads
         ),
     )
-    found = summary.of_result(problem, result, notes)
-    if arguments.output:
-        write_solution(arguments.output, problem, result, arguments.json)
-    if arguments.plan:
-        write_plan(arguments.plan, problem, result, notes)
+
+
+def _write_files(
+    arguments: argparse.Namespace, parts: dict[Any, tuple[Any, Notes]], results: dict[Any, Any]
+) -> None:
+    makers: dict[str, Callable[..., dict[str, Any]]] = {
+        "output": lambda problem, result, *_: result._columns(),
+        "plan": plan_columns,
+        "routes": lambda problem, result, *_: route_columns(result),
+        "sensitivity": lambda problem, result, *_: rate_columns(problem, result),
+    }
+    for option in _TABLES:
+        if not (path := getattr(arguments, option)):
+            continue
+        if option == "output" and arguments.by is None:
+            write_solution(path, parts[None][0], results[None], arguments.json)
+            continue
+        extension = require_table_format(path, SHEETS, f"the file name for --{option}")
+        tables = {
+            name: makers[option](problem, results[name], notes, extension)
+            for name, (problem, notes) in parts.items()
+        }
+        write_parts(path, extension, arguments.by, tables)
     if arguments.plot:
         from ..plot import save_convergence
 
-        save_convergence(result, arguments.plot)
-    return found
+        save_convergence(results[None], arguments.plot)
 
 
 def _report(found: Summary, arguments: argparse.Namespace) -> int:
     _complain(found)
-    is_taken = "-" in (getattr(arguments, "output", None), getattr(arguments, "plan", None))
+    if "groups" in found:
+        shared = {"file": found["file"]} if "file" in found else {}
+        return max(_report(shared | group, arguments) for group in found["groups"])
+    is_taken = any(getattr(arguments, option, None) == "-" for option in _TABLES)
     stream = sys.stderr if is_taken else sys.stdout
     if getattr(arguments, "json", False):
         print(json.dumps(found), file=stream, flush=True)
     elif "message" not in found:
-        print(summary.as_text(found) + "\n" * ("file" in found), file=stream, flush=True)
+        is_one_of_many = "file" in found or "group" in found
+        print(summary.as_text(found) + "\n" * is_one_of_many, file=stream, flush=True)
     return summary.EXIT_CODES[found["status"]]
 
 
@@ -148,8 +202,16 @@ def _verify(arguments: argparse.Namespace) -> int:
 
 
 def _verify_file(arguments: argparse.Namespace, path: str, notes: Notes) -> Summary:
-    problem = _read(path, arguments, notes)
-    return {"status": "optimal", "cost": verify_saved(arguments.solution, problem, notes)}
+    parts, by = _read(path, arguments, notes), arguments.by
+    if by is None:
+        return {"status": "optimal", "cost": verify_saved(arguments.solution, *parts[None])}
+    costs = []
+    for name, saved in saved_parts(arguments.solution, by, parts, notes).items():
+        try:
+            costs.append(verify_saved(saved, *parts[name]))
+        except VerificationError as error:
+            raise VerificationError(f"{by} {name}: {error}") from None
+    return {"status": "optimal", "cost": None if None in costs else sum(costs)}
 
 
 def _warm_up(_: argparse.Namespace) -> int:

@@ -17,6 +17,7 @@ def left_out(problem: Any, result: Any) -> dict[str, Any]:
     """A line for people, and lists for programs. Empty if nothing is left out."""
     if not isinstance(problem, MatchingProblem):
         may_leave = getattr(problem, "partial", False) or getattr(problem, "surplus", False)
+        may_leave = may_leave or getattr(problem, "shortage_cost", None) is not None
         return _short(problem, result, "delivered", ("unmet", "unsent")) if may_leave else {}
     if problem.partial and problem.row_degree is not None:
         return _unmatched(result) | _short(problem, result, "filled", ("unfilled", "unplaced"))

@@ -22,15 +22,17 @@ def _solve(
     require_terminals(graph, source, sink)
     arcs = GraphEdges(graph)
     room, nodes = np.maximum(arcs.attribute(capacity, math.inf), 0), len(arcs.nodes)
-    start, end = arcs.index[sink], arcs.index[source]
+    given: dict[str, Any] = {"source": arcs.index[sink], "sink": arcs.index[source], "nodes": nodes}
     try:
-        return arcs, max_flow(arcs.head, arcs.tail, room, source=start, sink=end, nodes=nodes)
+        return arcs, max_flow(arcs.head, arcs.tail, room, undirected=arcs.undirected, **given)
     except UnboundedError as error:
         raise nx.NetworkXUnbounded("Infinite capacity path, flow unbounded above.") from error
 
 
 def _netted(arcs: GraphEdges, flow: np.ndarray) -> np.ndarray:
     """Of two opposite arcs, only one carries flow."""
+    if arcs.undirected:
+        return flow
     pair, opposite = (
         a * len(arcs.nodes) + b for a, b in ((arcs.tail, arcs.head), (arcs.head, arcs.tail))
     )

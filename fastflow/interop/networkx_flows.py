@@ -126,13 +126,14 @@ def max_flow_min_cost(
         "source": arcs.index[s],
         "sink": arcs.index[t],
         "nodes": len(arcs.nodes),
+        "undirected": arcs.undirected,
     }
     try:
         return arcs.nested(
             flow.min_cost_max_flow(arcs.tail, arcs.head, cost, capacity=room, **ends).flow.tolist()
         )
     except UnboundedError as error:
-        if arcs.head[error.arcs[-1]] == arcs.tail[error.arcs[0]]:
+        if "cycle" in str(error):
             raise nx.NetworkXUnbounded("negative cycle with infinite capacity found") from error
         raise nx.NetworkXUnbounded("Infinite capacity path, flow unbounded above.") from error
 
@@ -145,8 +146,13 @@ def minimum_weight_full_matching(G: Any, top_nodes: Any = None, weight: Any = "w
     is_row[[arcs.index[node] for node in top if node in arcs.index]] = True
     if is_row.sum() < len(top):
         raise InputError("top_nodes holds nodes that are not in the graph")
-    across = is_row[arcs.tail] & ~is_row[arcs.head]
-    edges = arcs.tail[across], arcs.head[across], arcs.attribute(weight, 1)[across]
+    is_turned = is_row[arcs.head] & arcs.undirected
+    tail, head = (
+        np.where(is_turned, arcs.head, arcs.tail),
+        np.where(is_turned, arcs.tail, arcs.head),
+    )
+    across = is_row[tail] & ~is_row[head]
+    edges = tail[across], head[across], arcs.attribute(weight, 1)[across]
     try:
         result = matching.min_weight_matching(
             edges, rows=np.flatnonzero(is_row), cols=np.flatnonzero(~is_row)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from itertools import compress
 from numbers import Integral
 from typing import Any
 
@@ -11,10 +12,13 @@ from ..errors import InputError
 
 
 class GraphEdges:
-    """Every edge in adjacency order; an undirected one in both directions."""
+    """Every edge once, in adjacency order."""
 
     def __init__(self, graph: Any, parallel: bool = True) -> None:
-        """Without `parallel`, a multigraph gives one arc a pair, whose data is its dictionary."""
+        """Without `parallel`, it gives each direction of each pair, as a weight function sees it.
+
+        A multigraph's data is then the pair's dictionary.
+        """
         self.nodes = list(graph)
         self.index = {node: position for position, node in enumerate(self.nodes)}
         self.neighbours = [graph._adj[node] for node in self.nodes]
@@ -25,6 +29,11 @@ class GraphEdges:
             [self.index[node] for row in self.neighbours for node in row], np.int64
         )
         self.data = [data for row in self.neighbours for data in row.values()]
+        self.undirected = parallel and not graph.is_directed()
+        if self.undirected:
+            is_first = self.tail <= self.head
+            self.tail, self.head = self.tail[is_first], self.head[is_first]
+            self.data = list(compress(self.data, is_first.tolist()))
         self.has_keys = parallel and graph.is_multigraph()
         if self.has_keys:
             copies = np.array([len(keys) for keys in self.data], np.int64)
@@ -42,6 +51,17 @@ class GraphEdges:
     def nested(self, values: Iterable[Any]) -> dict[Any, Any]:
         """One value for each arc, in NetworkX's dictionary of dictionaries."""
         stream = iter(values)
+        if self.undirected:  # a negative flow runs from head to tail
+            flows = {
+                node: dict.fromkeys(row, 0)
+                for node, row in zip(self.nodes, self.neighbours, strict=True)
+            }
+            for tail, head, flow in zip(
+                self.tail.tolist(), self.head.tolist(), stream, strict=True
+            ):
+                start, end = (head, tail) if flow < 0 else (tail, head)
+                flows[self.nodes[start]][self.nodes[end]] = abs(flow)
+            return flows
         if self.has_keys:
             rows = (
                 {other: dict(zip(keys, stream, strict=False)) for other, keys in row.items()}

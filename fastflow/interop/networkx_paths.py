@@ -31,7 +31,8 @@ class _Tree:
         self._nodes, self._index = graph.nodes, graph.index
         self.distance, self.reachable, self.parent_arc = distance, reachable, parent_arc
         self._reached = np.flatnonzero(reachable)
-        self._parent = np.append(graph.tail, -1)[parent_arc].tolist()
+        other_end = np.append(graph.tail ^ graph.head, 0)[parent_arc] ^ np.arange(len(parent_arc))
+        self._parent = np.where(parent_arc < 0, -1, other_end).tolist()
 
     def lengths(self) -> dict[Any, Any]:
         reached = self._reached[np.argsort(self.parent_arc[self._reached] >= 0, kind="stable")]
@@ -72,7 +73,7 @@ class _Weighted:
 
     def __init__(self, graph: Any, weight: Any) -> None:
         arcs = GraphEdges(graph, parallel=not callable(weight))
-        self.nodes, self.index = arcs.nodes, arcs.index
+        self.nodes, self.index, self.undirected = arcs.nodes, arcs.index, arcs.undirected
         if callable(weight):
             ends = (
                 [self.nodes[end] for end in column.tolist()] for column in (arcs.tail, arcs.head)
@@ -93,7 +94,12 @@ class _Weighted:
     def trees(self, sources: Any) -> list[_Tree]:
         try:
             found = paths.shortest_paths(
-                self.tail, self.head, self.weight, sources=sources, nodes=len(self.nodes)
+                self.tail,
+                self.head,
+                self.weight,
+                sources=sources,
+                nodes=len(self.nodes),
+                undirected=self.undirected,
             )
         except NegativeCycleError as error:
             raise nx.NetworkXUnbounded("Negative cycle detected.") from error
@@ -176,20 +182,22 @@ def bellman_ford_predecessor_and_distance(
     graph = _Weighted(G, weight).refusing_negative_loops()
     tree = graph.tree(source)
     known, lengths = np.where(tree.reachable, tree.distance, 0), tree.lengths()
-    start, end = known[graph.tail], known[graph.head]
-    rounding = 0
-    if known.dtype.kind == "f":  # exact distances need not add up in floats
-        rounding = 4 * np.finfo(np.float64).eps * np.maximum(np.abs(start), np.abs(end))
-    tight = tree.reachable[graph.tail] & (np.abs(start + graph.weight - end) <= rounding)
-    tight[tree.parent_arc[tree.parent_arc >= 0]] = True
     before: dict[Any, dict[Any, None]] = {node: {} for node in lengths}
-    for tail, head in zip(graph.tail[tight].tolist(), graph.head[tight].tolist(), strict=True):
-        before[graph.nodes[head]][graph.nodes[tail]] = None
+    for tail, head in [(graph.tail, graph.head), (graph.head, graph.tail)][: 1 + graph.undirected]:
+        start, end, rounding = known[tail], known[head], 0
+        if known.dtype.kind == "f":  # exact distances need not add up in floats
+            rounding = 4 * np.finfo(np.float64).eps * np.maximum(np.abs(start), np.abs(end))
+        tight = tree.reachable[tail] & (np.abs(start + graph.weight - end) <= rounding)
+        tight |= tree.parent_arc[head] == np.arange(len(head))
+        for one, other in zip(tail[tight].tolist(), head[tight].tolist(), strict=True):
+            before[graph.nodes[other]][graph.nodes[one]] = None
     return {node: list(others) for node, others in before.items()}, lengths
 
 
 def negative_edge_cycle(G: Any, weight: Any = "weight", heuristic: bool = True) -> bool:
     graph = _Weighted(G, weight)
+    if graph.undirected:  # an edge and its way back are a cycle
+        return bool((graph.weight < 0).any())
     return paths.find_negative_cycle(graph.tail, graph.head, graph.weight) is not None
 
 

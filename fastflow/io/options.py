@@ -36,6 +36,18 @@ class ReadOptions:
     )
     partial: bool | None = _option("route or match as much as possible", action="store_true")
     surplus: bool | None = _option("meet every demand, and leave extra supply", action="store_true")
+    undirected: bool | None = _option("let every arc run both ways", action="store_true")
+    shortage_cost: Any = _option(
+        "the cost of a unit of unmet demand (a number, or its column in the node table)",
+        metavar="COST",
+    )
+    quadratic: Any = _option(
+        "the cost of a flow's square (a number, or its column)", metavar="COST"
+    )
+    integer: bool | None = _option("find the best whole flow", action="store_true")
+    gap: Any = _option(
+        "the share by which the cost may pass the optimum", type=float, metavar="SHARE"
+    )
     maximize: bool | None = _option("seek the heaviest matching", action="store_true")
     unmatched_cost: Any = _option("the penalty for leaving a row or column out", metavar="COST")
     row_degree: Any = _degree("the pairs of each row; with --row-min, the most")
@@ -56,6 +68,9 @@ class ReadOptions:
     node_id: str | None = _column("node names in the node table, or of a matrix's row names")
     supply: str | None = _column("supplies")
     demand: str | None = _column("demands, or their row in a matrix")
+    throughput: str | None = _column("the most that may enter each node; '' for none")
+    node_cost: str | None = _column("what a unit pays at each node; '' for none")
+    by: str | None = _column("days, regions or the like, each of which is a problem of its own")
     ignore: Any = _option(
         "a column, or a row of a matrix, that plays no part (repeatable)",
         action="append",
@@ -86,6 +101,8 @@ class ReadOptions:
             value, choices = getattr(self, option.name), option.metadata.get("choices")
             if choices and value is not None and value not in choices:
                 raise InputError(f"{option.name} is {value!r}; choose from {choices}")
+        if self.directed and self.undirected:
+            raise InputError("directed and undirected cannot be combined")
         if self.skip is not None and not (isinstance(self.skip, int) and self.skip >= 0):
             raise InputError(f"skip is {self.skip!r}; it must be a number of lines")
         if self.header is not None and not isinstance(self.header, bool):

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import fields, replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ from .notes import Notes
 from .options import DEGREES, TABLE_ONLY, ReadOptions, flag
 from .source import Source, load
 from .tables.edge_table import read_edge_table
+from .tables.groups import split_tables
 from .tables.labels import is_time, plain_spelling
 from .tables.loading import is_binary, read_table
 from .tables.matrix.reading import read_matrix
@@ -38,30 +40,35 @@ KINDS = {
     PathProblem: "paths",
 }
 _OF_POINTS = ("coordinates", "metric")
-_OF_NODES = ("node_id", "supply", "demand")
+_OF_NODES = ("node_id", "supply", "demand", "throughput", "node_cost")
+_NUMBERS_OR_COLUMNS = ("shortage_cost", "quadratic")
+_SWITCHES = ("partial", "surplus", "maximize", "undirected", "integer", "gap", "unmatched_cost")
 
 
-def read(path: Any, **options: Any) -> Problem:
-    """Read a problem from a DIMACS or Matrix Market file, an edge list, or a table.
+def read(path: Any, **options: Any) -> Any:
+    """Read a problem from a DIMACS or Matrix Market file, an edge list, a table or a frame.
 
     The format is known by its content, also under gzip, bzip2 or xz.
 
     Parameters
     ----------
-    path : str, path-like or open file
-        "-" is standard input.
+    path : str, path-like, open file or data frame
+        "-" is standard input. A pandas, Polars or Arrow frame is read as a table is.
     **options
         The options of ``fastflow solve`` as keywords: ``problem``, ``source``, ``sink``,
-        ``partial``, ``surplus``, ``maximize``, ``unmatched_cost``, ``row_degree``, ``col_degree``,
-        ``row_min``, ``col_min`` and ``encoding``; for tables also ``nodes``, ``points``,
-        ``coordinates``, ``metric``, ``sheet``, ``node_sheet``, ``tail``, ``head``, ``cost``,
-        ``capacity``, ``lower``, ``node_id``, ``supply``, ``demand``, ``ignore``, ``keep``,
-        ``layout``, ``directed``, ``header``, ``skip``, ``comment``, ``delimiter`` and ``decimal``.
+        ``partial``, ``surplus``, ``undirected``, ``shortage_cost``, ``quadratic``, ``integer``,
+        ``gap``, ``maximize``, ``unmatched_cost``, ``row_degree``, ``col_degree``, ``row_min``,
+        ``col_min`` and ``encoding``; for tables also ``nodes``, ``points``, ``coordinates``,
+        ``metric``, ``sheet``, ``node_sheet``, ``tail``, ``head``, ``cost``, ``capacity``,
+        ``lower``, ``node_id``, ``supply``, ``demand``, ``throughput``, ``node_cost``, ``by``,
+        ``ignore``, ``keep``, ``layout``, ``directed``, ``header``, ``skip``, ``comment``,
+        ``delimiter`` and ``decimal``.
 
     Returns
     -------
     FlowProblem, MaxFlowProblem, MatchingProblem, TransportProblem or PathProblem
         Node 1 of a DIMACS or Matrix Market file is index 0. A table's nodes are labels.
+        With ``by``, a dictionary holds one for each value of that column.
 
     Raises
     ------
@@ -73,28 +80,59 @@ def read(path: Any, **options: Any) -> Problem:
     InputWarning
         For a numeric column that goes unused, names that are nearly the same, and the like.
     """
-    notes = Notes()
-    problem = read_problem(path, ReadOptions.of(options), notes, as_numbered=False)
-    if notes.sinks:
+    notes, given = Notes(), ReadOptions.of(options)
+    parts = read_parts(path, given, notes, as_numbered=False)
+    if any(own.sinks for _, own in parts.values()):
         raise InputError("sink does not apply to a paths problem; call path_to on its result")
     for message in notes.warnings:
         warn(message)
-    return problem
+    problems = {name: problem for name, (problem, _) in parts.items()}
+    return problems[None] if given.by is None else problems
 
 
-def read_problem(path: Any, options: ReadOptions, notes: Notes, as_numbered: bool) -> Problem:
-    """With `as_numbered`, nodes that the file numbers from 1 keep those numbers as labels."""
-    source, capacity = load(path), _number(options.capacity)
+def read_parts(
+    path: Any, options: ReadOptions, notes: Notes, as_numbered: bool
+) -> dict[Any, tuple[Problem, Notes]]:
+    """Each group's problem and notes, which share their warnings. With no `by`, its name is None.
+
+    With `as_numbered`, nodes that the file numbers from 1 keep those numbers as labels.
+    """
+    source = load(path)
     if options.nodes is None and options.points is None and options.node_sheet is not None:
         options = replace(options, nodes=source)
-    is_for_all_edges = options.has_degrees and isinstance(capacity, int | float)
-    if is_for_all_edges:
-        options = replace(options, capacity=None)
+    if options.by is None:
+        return {None: (_read_problem(source, options, notes, as_numbered), notes)}
+    if not is_binary(source):
+        source = source.as_text(options.encoding)
+        if is_matrix_market(source) or is_dimacs(source):
+            raise source.error(f"{flag('by')} applies only to a list of arcs and its node table")
+    parts = {}
+    for name, (rows, own_options) in split_tables(source, options, notes).items():
+        own = Notes(facts=dict(notes.facts), warnings=notes.warnings)
+        parts[name] = _read_problem(rows, own_options, own, as_numbered), own
+    return parts
+
+
+def _read_problem(source: Source, options: ReadOptions, notes: Notes, as_numbered: bool) -> Problem:
+    """An option that is a number stands for all edges, and names no column."""
+    given = {name: _number(getattr(options, name)) for name in ("capacity", *_NUMBERS_OR_COLUMNS)}
+    numbers = {name: value for name, value in given.items() if isinstance(value, Real)}
+    if not options.has_degrees:
+        numbers.pop("capacity", None)
+    blanks: dict[str, Any] = {name: None if name == "capacity" else "" for name in numbers}
+    options = replace(options, **blanks)
     problem = _with_options(_as_stated(source, options, notes, as_numbered), options, source, notes)
     for option in ("ignore", "keep"):
         for name in set(getattr(options, option) or ()) - notes.heeded:
             raise source.error(f"{flag(option)}: there is no column or matrix row {name!r} for it")
-    return replace(problem, capacity=capacity) if is_for_all_edges else problem
+    for name in _NUMBERS_OR_COLUMNS:
+        if name in numbers and not hasattr(problem, name):
+            raise source.error(f"{flag(name)} does not apply to a {KINDS[type(problem)]} problem")
+        if getattr(options, name) and name not in notes.roles:
+            raise source.error(
+                f"{flag(name)} is {getattr(options, name)!r}; here it must be a number"
+            )
+    return replace(problem, **numbers)
 
 
 def _as_stated(source: Source, options: ReadOptions, notes: Notes, as_numbered: bool) -> Problem:
@@ -130,7 +168,7 @@ def _with_options(problem: Any, options: ReadOptions, source: Source, notes: Not
     if options.problem not in (None, kind):
         raise source.error(f"it holds a {kind} problem, not {options.problem}")
     changes: dict[str, Any] = {}
-    for name in ("partial", "surplus", "maximize", "unmatched_cost", *DEGREES, "source", "sink"):
+    for name in (*_SWITCHES, *DEGREES, "source", "sink"):
         value = getattr(options, name)
         is_terminal = name in ("source", "sink")
         if value is None or value is False:

@@ -15,6 +15,7 @@ from typing import IO, Any, NamedTuple
 
 from ..errors import InputError
 from ..problem.limits import require_memory
+from .formats.frames import as_parquet, is_frame
 from .options import flag
 
 _COMPRESSIONS = {rb"\x1f\x8b": gzip.open, rb"BZh\d1AY&SY": bz2.open, rb"\xfd7zXZ": lzma.open}
@@ -34,6 +35,7 @@ class Source(NamedTuple):
     name: str
     content: bytes
     is_text: bool = False
+    parsed: Any = None  # the `Table` that it stands for, if that is made already
 
     def error(self, message: str, line: int | None = None) -> InputError:
         return InputError(f"{self.name}{f', line {line}' if line else ''}: {message}")
@@ -73,14 +75,18 @@ class Source(NamedTuple):
             raise self.error(f"this is not {encoding}; {_NAME_IT}", line) from None
 
 
-def load(path: Any) -> Source:
-    """Read a path, "-" for standard input, or an open file."""
+def load(path: Any, frame_name: str = "the frame") -> Source:
+    """Read a path, "-" for standard input, an open file, or a data frame."""
     if isinstance(path, Source):
         return path
+    if is_frame(path):
+        return Source(frame_name, as_parquet(path, frame_name))
     if hasattr(path, "read"):
         name, content = str(getattr(path, "name", "the input")), path.read()
     elif not isinstance(path, str | os.PathLike):
-        raise InputError(f"path is {path!r}; it must be a file name or an open file")
+        raise InputError(
+            f"path is {path!r:.80}; it must be a file name, an open file or a data frame"
+        )
     elif path == "-":
         name = "standard input"
         content = _read_all(sys.stdin.buffer, partial(_require_parsable, name))

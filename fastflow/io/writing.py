@@ -12,6 +12,7 @@ from ..problem.columns.arrays import Numbers
 from ..problem.columns.nodes import Nodes
 from ..problem.flows import FlowData, flow_data
 from ..problem.matchings import MatchingData, matching_data
+from ..problem.networks.options import NetworkOptions
 from ..problem.paths import PathData, path_data
 from ..problem.records import (
     FlowProblem,
@@ -52,10 +53,12 @@ def write(path: Any, problem: Problem, *, nodes: Any = None) -> None:
     target = _Target(path, extension)
     if getattr(problem, "partial", False):
         target.cannot_hold("partial=True", "give it to read instead")
-    if getattr(problem, "surplus", False):
-        target.cannot_hold("surplus=True", "save it without, and set that again after reading")
-    if getattr(problem, "nearest", False):
-        target.cannot_hold("nearest=True", "save it without, and set that again after reading")
+    for name in ("surplus", "nearest", "integer"):
+        if getattr(problem, name, False):
+            target.cannot_hold(f"{name}=True", "save it without, and set that again after reading")
+    for name in ("targets", "convex", "gap"):
+        if getattr(problem, name, None) is not None:
+            target.cannot_hold(name, "save it without, and set that again after reading")
     if isinstance(problem, TransportProblem):
         target.cannot_hold("a transport problem", "no standard format does; pickle the record")
     if nodes is not None and not (isinstance(problem, FlowProblem) and extension in TABLES):
@@ -141,6 +144,9 @@ def _header(file: IO[bytes], kind: str, nodes: int, arcs: int) -> None:
 def _write_flow(target: _Target, data: FlowData) -> None:
     kind, ends = "max" if data.terminals else "min", (data.tail + 1, data.head + 1)
     target.require_dimacs(kind, data.nodes)
+    if data.options or data.terms:
+        what = "undirected arcs, limits or costs at nodes, or quadratic costs"
+        target.cannot_hold(what, "pickle the record" if data.terminals else "save it as two tables")
     if data.terminals and (data.cost.values.any() or data.given_cost.infinite is not None):
         target.cannot_hold("costs", "DIMACS maximum flows have none")
     with replacing(target.path) as file:
@@ -180,17 +186,24 @@ def _write_flow_tables(target: _Target, nodes: Any, data: FlowData) -> None:
     )
     if data.lower is not None:
         edges["lower"] = _table_column(data.lower, -np.inf)
+    if data.terms:
+        edges["quadratic"] = data.terms.quadratic.values
+    undirected, *of_nodes = data.options or NetworkOptions()
+    if undirected is not None:
+        edges["direction"] = np.where(undirected, 0, 1)
+    places = {"node": node_target.labels(data.nodes), "supply": data.supply.values}
+    for name, numbers in zip(NetworkOptions._fields[1:], of_nodes, strict=True):
+        if isinstance(numbers, Numbers):
+            places[name] = _table_column(numbers, np.inf)
     with replacing(target.path) as edge_file, replacing(nodes) as node_file:
         write_table(edge_file, target.extension, edges)
-        write_table(
-            node_file,
-            node_target.extension,
-            {"node": node_target.labels(data.nodes), "supply": data.supply.values},
-        )
+        write_table(node_file, node_target.extension, places)
 
 
 def _write_paths(target: _Target, data: PathData) -> None:
     target.require_dimacs("sp", data.nodes)
+    if data.turned is not None:
+        target.cannot_hold("undirected arcs", "save it without, and give undirected to read")
     if data.many:
         target.cannot_hold(
             "a list of sources", "save it with one source, and give the list to read"

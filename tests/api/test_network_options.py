@@ -3,7 +3,7 @@
 import os
 import pickle
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
@@ -199,8 +199,5 @@ def test_undirected_paths_and_targets(seed):
             table.path_to(0, 0)
     elif table.reachable[0]:
         path = table.path_to(nodes - 1)
-        steps = [
-            both[2][(both[0] == a) & (both[1] == b)].min()
-            for a, b in zip(path, path[1:], strict=False)
-        ]
+        steps = [both[2][(both[0] == a) & (both[1] == b)].min() for a, b in pairwise(path)]
         assert sum(steps) == best[-1]

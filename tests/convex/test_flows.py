@@ -1,4 +1,4 @@
-"""Flows at convex costs: real ones against Clarabel, and whole ones against an arc for each unit."""
+"""Convex costs: real flows against Clarabel, and whole ones against an arc for each unit."""
 
 import os
 import pickle
@@ -250,11 +250,11 @@ def test_verify_rejects_what_is_wrong(integer, form):
     result = outcome(problem)
     assert result.cost == pytest.approx(600)
     step = 1 if integer else 0.01
-    moved = result.flow + [step, -step]
+    moved = result.flow + np.array([step, -step])
     for changes in (
         {"flow": moved, "cost": moved**2 @ [1, 2]},
         {"flow": result.flow - [step, 0]},
-        {"potential": result.potential + [0, 5]},
+        {"potential": result.potential + np.array([0, 5])},
         {"potential": result.potential + 1e30},
         {"cost": result.cost - step},
     ):

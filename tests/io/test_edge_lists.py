@@ -9,7 +9,7 @@ import pytest
 import fastflow
 from fastflow.io.notes import Notes
 from fastflow.io.options import ReadOptions
-from fastflow.io.reading import read_problem
+from fastflow.io.reading import read_parts
 
 ARCS = [(1, 3, 6), (3, 2, -5), (1, 2, 4), (2, 4, 3)]
 PLAIN = "1 3 6\n3 2 -5\n1 2 4\n2 4 3\n"
@@ -81,18 +81,10 @@ def test_the_same_arcs(dialect):
         ("4 9\n" + PLAIN, "do not fit the 4 arcs", {"skip": 1}),
         ("0,1,2\n" + CSV, "pandas numbers its columns", {"skip": 1}),
         ("5,6,7\nfrom,to,cost\n" + CSV, "line 1: this line could be data", {"skip": 1}),
-        ("% sym posweighted\n" + PLAIN, "undirected", {"directed": True}),
-        ("# Undirected graph: roads.txt\n" + PLAIN, "undirected", {"directed": True}),
+        ("# Streets, two-way or not\n" + PLAIN, "may say .* undirected", {"directed": True}),
         ("% bip weighted\n" + PLAIN, "bipartite", {"directed": True}),
-        ("*Vertices 4\n*Edges\n" + PLAIN, "line 3: .*undirected", {"directed": True}),
-        ("u,v,cost,Type\n" + CSV.replace("\n", ",Undirected\n"), "undirected", {"directed": True}),
-        ("u,v,cost,oneway\n" + CSV.replace("\n", ",False\n"), "undirected", {"ignore": "oneway"}),
-        ("u,v,cost,direction\n" + CSV.replace("\n", ",-1\n"), "against", {"directed": True}),
-        (
-            "u,v,cost,reverse_cost\n" + CSV.replace("\n", ",-1\n"),
-            "reverse_cost",
-            {"ignore": "reverse_cost"},
-        ),
+        ("u,v,cost,direction\n" + CSV.replace("\n", ",2\n"), "which way", {"directed": True}),
+        ("u,v,cost,rev\n" + CSV.replace("\n", ",1\n"), "the way back", {"ignore": "rev"}),
         ("u,v,cost,active\n" + CSV.replace("\n", ",no\n"), "close the arc", {"ignore": "active"}),
         (
             "u,v,weight,toll cost\n" + CSV.replace("\n", ",1\n"),
@@ -164,7 +156,7 @@ def test_labels_that_look_like_something_else(text, options, expected):
 
 def test_the_notes_account_for_every_line_and_column():
     text = "Roads\n# new\nfrom,to,cost,note\n1,2,3,a\n#2,1,9,b\n2,3,4,c\nTotal,,7,\n"
-    read_problem(io.StringIO(text), ReadOptions(source=1), notes := Notes(), as_numbered=False)
+    read_parts(io.StringIO(text), ReadOptions(source=1), notes := Notes(), as_numbered=False)
     assert notes.facts["skipped"].replace(" of the input", "").split("; ") == [
         "line 2 (comments)",
         "line 1 (above the table)",

@@ -14,6 +14,7 @@ from ...problem.columns.spelling import nearest_spelling
 from ...problem.costs.source import CostSource
 from ...problem.flows import FlowData, flow_data
 from ...problem.matchings import MatrixMatching, matching_data, matrix_matching
+from ...problem.networks.options import NetworkOptions
 from ...problem.paths import path_data
 from ...problem.records import MatchingProblem, PathProblem, Problem, TransportProblem
 from ...problem.transports import transport_data
@@ -48,6 +49,9 @@ class ListedArcs:
     wants_most: bool = False  # whether moving more comes before costing less
     sign: int = 1
     penalty: Any = 0  # of each node, for each unit below its greatest degree
+    two_way: Any = False  # for each arc, whether a negative flow pays as a positive one does
+    quadratic: Any = 0
+    has_other_costs: bool = False  # at its nodes, or curved ones
 
     @property
     def first_end(self) -> int:
@@ -60,6 +64,12 @@ class ListedArcs:
     def name_of(self, node: int) -> Any:
         side = self.sides[-1] if node >= self.first_end else self.sides[0]
         return plain(side.names([node - self.first_end * (node >= self.first_end)])[0])
+
+    def unit_costs(self, arcs: Any, flow: np.ndarray) -> np.ndarray:
+        """What these flows are multiplied by to give their costs."""
+        is_backward = np.broadcast_to(self.two_way, self.cost.shape)[arcs] & (flow < 0)
+        cost = np.where(is_backward, -self.cost[arcs], self.cost[arcs])
+        return self.sign * (cost + self.quadratic[arcs] * flow if np.ndim(self.quadratic) else cost)
 
     def outflow(self, flow: np.ndarray) -> np.ndarray:
         total = np.zeros(len(self.low), flow.dtype)
@@ -137,6 +147,12 @@ def _of_flow(data: FlowData, sides: tuple[Nodes, ...], entry: I64) -> ListedArcs
         lower, capacity = np.where(forbidden, 0, lower), np.where(forbidden, 0, capacity)
     low = np.minimum(supply, 0) if data.partial or data.surplus else supply
     high = np.maximum(supply, 0) if data.partial else supply
+    options, two_way = data.options or NetworkOptions(), False
+    if options.undirected is not None:
+        two_way, lower = options.undirected, np.where(options.undirected, -capacity, lower)
+    if (penalty := options.shortage_cost) is not None:
+        must_be_met = False if penalty.infinite is None else penalty.infinite
+        high = np.where(must_be_met, supply, np.maximum(supply, 0))
     if data.terminals:
         low, high = np.zeros((2, len(supply)))
         high[data.terminals[0]], low[data.terminals[1]] = np.inf, -np.inf
@@ -151,6 +167,9 @@ def _of_flow(data: FlowData, sides: tuple[Nodes, ...], entry: I64) -> ListedArcs
         low=low,
         high=high,
         wants_most=data.partial or data.terminals is not None,
+        two_way=two_way,
+        quadratic=data.terms.quadratic.values if data.terms else 0,
+        has_other_costs=bool(data.terms or options.node_cost or options.shortage_cost),
     )
 
 
@@ -183,15 +202,18 @@ def _of_route(problem: PathProblem, sink: Any) -> ListedArcs:
     supply, forbidden = np.zeros(data.nodes.count, np.int64), data.given_weight.infinite
     supply[data.sources[0]] += 1
     supply[data.nodes.find_any("sink", sink, None)] -= 1
-    none = np.zeros(len(data.tail), np.int64)
+    own, two_way = slice(data.own_count), np.zeros(data.own_count, np.bool_)
+    two_way[data.turned if data.turned is not None else []] = True
+    capacity = np.ones(data.own_count, np.int64) if forbidden is None else 1 - forbidden[own]
     return ListedArcs(
         sides=(data.nodes,),
-        tail=data.tail,
-        head=data.given_head,
-        entry=np.arange(len(none)),
-        cost=data.weight.values,
-        lower=none,
-        capacity=none + (1 if forbidden is None else ~forbidden),
+        tail=data.tail[own],
+        head=data.given_head[own],
+        entry=np.arange(data.own_count),
+        cost=data.weight.values[own],
+        lower=-capacity * two_way,
+        capacity=capacity,
+        two_way=two_way,
         low=supply,
         high=supply,
     )
@@ -230,6 +252,12 @@ def placed(arcs: ListedArcs, listing: Listing, floor: np.ndarray | None = None) 
     )
     if costs_agree and np.array_equal(start, arcs.tail) and np.array_equal(end, arcs.head):
         return listing.amount
+    if (
+        len(arcs.sides) == 1
+        and (is_turned := _runs_against(arcs, start, end, listing.amount)).any()
+    ):
+        start, end = np.where(is_turned, end, start), np.where(is_turned, start, end)
+        listing = listing._replace(amount=np.where(is_turned, -listing.amount, listing.amount))
     listed_keys, keys = _keys(arcs, start, end, listing.unit_cost)
     left = dict.fromkeys(keys, 0)
     for key, amount in zip(listed_keys, listing.amount.tolist(), strict=True):
@@ -237,18 +265,27 @@ def placed(arcs: ListedArcs, listing: Listing, floor: np.ndarray | None = None) 
             ends = " to ".join(repr(arcs.name_of(node)) for node in key[:2])
             raise VerificationError(f"the solution joins {ends}, which no arc joins")
         left[key] += amount
-    flow = (arcs.lower if floor is None else floor).tolist()
+    flow = np.where(arcs.two_way, 0, arcs.lower if floor is None else floor).tolist()
+    backward_room = np.where(arcs.two_way, arcs.lower, 0).tolist()
     for key, amount in zip(keys, flow, strict=True):
         left[key] -= amount
     order, room = np.argsort(arcs.cost, kind="stable").tolist(), arcs.capacity.tolist()
     for arc in order:
-        taken = max(min(left[keys[arc]], room[arc] - flow[arc]), 0)
+        taken = max(min(left[keys[arc]], room[arc] - flow[arc]), backward_room[arc])
         flow[arc] += taken
         left[keys[arc]] -= taken
     for arc in order:  # what fits nowhere stays in, for the checker to find
         flow[arc] += left.pop(keys[arc], 0)
     is_whole = listing.amount.dtype.kind == "i" and all(amount % 1 == 0 for amount in flow)
     return np.array(flow, np.int64 if is_whole else np.float64)
+
+
+def _runs_against(arcs: ListedArcs, start: I64, end: I64, amount: np.ndarray) -> np.ndarray:
+    """A negative amount on a row may stand for the arc that runs the other way."""
+    count = len(arcs.low)
+    pairs = arcs.tail.astype(np.int64) * count + arcs.head
+    may_be_negative = np.isin(start * count + end, pairs[arcs.lower < 0])
+    return (amount < 0) & ~may_be_negative & np.isin(end * count + start, pairs)
 
 
 def _keys(

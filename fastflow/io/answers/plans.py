@@ -9,13 +9,12 @@ from ...extras import arrow
 from ...problem.columns.names import normal
 from ...problem.records import PathProblem, Problem
 from ...results import PathResult, Result
-from ..formats.table_writing import write_table
 from ..notes import Notes
 from ..tables.edge_table import ArcTable
 from ..tables.labels import without_apostrophes
 from ..tables.numbers import numbers_if_plain
 from ..tables.table import is_text
-from ..target import SHEETS, replacing, require_table_format
+from ..target import SHEETS, require_table_format
 from .listed_arcs import ListedArcs, flow_of, listed_arcs, listing_of
 from .routes import require_one_route, routes
 
@@ -37,25 +36,25 @@ def added_name(name: str, notes: Notes) -> str:
     return name
 
 
-def write_plan(path: Any, problem: Problem, result: Result, notes: Notes) -> None:
-    extension = require_plan_format(path, problem, notes)
+def plan_columns(problem: Problem, result: Result, notes: Notes, extension: str) -> dict[str, Any]:
+    """A flow is negative if it runs from its row's head to its tail."""
     arcs = listed_arcs(problem, listing_of(result), *notes.sinks)
     if isinstance(result, PathResult):
-        used = next(routes(result, notes.sinks)).arcs
-        amount = np.ones(len(used), np.int64)
+        route = next(routes(result, notes.sinks))
+        used = route.arcs
+        amount = np.where(arcs.ends(used)[0] == np.array(route.nodes[:-1], object), 1, -1)
     else:
         flow = flow_of(arcs, result)
         used = np.flatnonzero(flow)
         amount = flow[used]
-    unit_cost = arcs.sign * arcs.cost[used]
+    products = _products(arcs.unit_costs(used, amount), amount)
     if notes.arcs:
-        columns = _own_columns(notes.arcs, arcs.entry[used], extension)
+        row, is_turned = (part[arcs.entry[used]] for part in notes.arcs.arcs[:2])
+        columns = _own_columns(notes.arcs, row, extension)
+        amount = np.where(is_turned, -amount, amount)
     else:
-        columns = _plain_columns(notes, arcs, used, unit_cost)
-    columns[added_name("flow", notes)] = amount
-    columns[added_name("flow cost", notes)] = _products(unit_cost, amount)
-    with replacing(path) as file:
-        write_table(file, extension, columns)
+        columns = _plain_columns(notes, arcs, used, arcs.sign * arcs.cost[used])
+    return columns | {added_name("flow", notes): amount, added_name("flow cost", notes): products}
 
 
 def _own_names(arcs: ArcTable) -> dict[int, str]:

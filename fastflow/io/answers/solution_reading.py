@@ -25,6 +25,7 @@ from ..tables.table import Table
 from ..tables.totals import without_totals
 from .listed_arcs import Listing, indices_of
 from .plans import added_name
+from .solution_writing import OPTIONAL_FIELDS
 
 _RESULTS = {
     MatchingProblem: MatchingResult,
@@ -63,10 +64,13 @@ def _from_json(source: Source, problem: Problem) -> Result:
     try:
         saved = json.loads(source.content)
         values = {field.name: saved[field.name] for field in fields(kind) if field.repr}
+        values |= {
+            name: saved[name] for name in OPTIONAL_FIELDS if name in saved and hasattr(kind, name)
+        }
         for name, value in values.items():
             if name in ("cost", "value"):
                 values[name] = value + 0
-            elif name in ("row", "col", "cut") and value is not None:
+            elif name in ("row", "col", "cut", "cut_nodes") and value is not None:
                 values[name] = label_column(value, name)
             elif name == "distance":
                 distance = np.array(value, dtype=object)

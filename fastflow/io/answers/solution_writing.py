@@ -12,6 +12,7 @@ from ...results import PathResult, Result
 from ..formats.table_writing import write_table
 from ..target import SHEETS, replacing, require_table_format, write_lines
 
+OPTIONAL_FIELDS = ("shortage", "spare", "through", "exit_potential", "cut_nodes")
 FORMATS = (".json", *SHEETS, ".sol", ".dimacs")
 
 
@@ -53,6 +54,8 @@ def write_solution(path: Any, problem: Problem, result: Result, as_json: bool = 
 def _plain(result: Result) -> dict[str, Any]:
     """The public fields. JSON has no infinity, so an unreachable node's distance is null."""
     values = {field.name: getattr(result, field.name) for field in fields(result) if field.repr}
+    known = {name: getattr(result, name, None) for name in OPTIONAL_FIELDS}
+    values |= {name: value for name, value in known.items() if value is not None}
     if isinstance(result, PathResult):
         values["distance"] = np.where(
             result.reachable, result.distance.astype(object), np.array(None)

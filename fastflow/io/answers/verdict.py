@@ -4,6 +4,7 @@ JSON and tables of distances carry their own proof. Other files hold only flows 
 potentials of any optimum prove every optimum, so a fresh solve supplies them.
 """
 
+from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -13,9 +14,15 @@ import numpy as np
 from ...api.solve import solve, verify
 from ...errors import InfeasibleError, NegativeCycleError, VerificationError
 from ...kernels.check.rule import AMOUNT_ERROR, RESOLUTION
+from ...problem.columns.names import normal
 from ...problem.records import PathProblem, Problem
 from ...results import FlowResult, MatchingResult, PathResult, Result
 from ..notes import Notes
+from ..options import ReadOptions
+from ..source import Source, load
+from ..tables.groups import as_source, parts_of
+from ..tables.labels import plain_spelling
+from ..tables.loading import read_table
 from .listed_arcs import ListedArcs, Listing, flow_of, listed_arcs, listing_of, placed
 from .routes import require_one_route, routes
 from .solution_reading import read_solution
@@ -83,13 +90,13 @@ def _optimum(problem: Problem) -> Any:
 
 def _with_flow(optimum: Any, arcs: ListedArcs, flow: np.ndarray) -> Any:
     if isinstance(optimum, FlowResult):
-        return replace(optimum, flow=flow)
+        return replace(optimum, flow=flow, through=None, shortage=None, spare=None)
     used = np.flatnonzero(flow)
     row, col = arcs.ends(used)
     if isinstance(optimum, MatchingResult):
         pairs = {"edge": arcs.entry[used], "count": flow[used], "value": flow.sum()}
         return replace(optimum, row=row, col=col, **pairs)
-    return replace(optimum, row=row, col=col, amount=flow[used])
+    return replace(optimum, row=row, col=col, amount=flow[used], shortage=None, spare=None)
 
 
 def _require_as_good(arcs: ListedArcs, flow: np.ndarray, best_cost: Any, best_value: Any) -> None:
@@ -103,6 +110,8 @@ def _require_as_good(arcs: ListedArcs, flow: np.ndarray, best_cost: Any, best_va
     value = outflow[arcs.high > 0].sum()
     if arcs.wants_most and value < best_value - slack:
         raise VerificationError(f"feasible, but moves {shown(value)}; the most is {best_value}")
+    if arcs.has_other_costs:
+        return
     cost, size = _cost(arcs, flow, outflow)
     is_exact = "f" not in (flow.dtype.kind, arcs.cost.dtype.kind)
     if abs(cost - Fraction(best_cost)) > (0 if is_exact else RESOLUTION * size):
@@ -144,7 +153,7 @@ def _require_balance(arcs: ListedArcs, outflow: np.ndarray, slack: float) -> Non
 
 def _cost(arcs: ListedArcs, flow: np.ndarray, outflow: np.ndarray) -> tuple[Fraction, Fraction]:
     """The exact total, and that of its terms' sizes."""
-    parts = [(arcs.cost, flow)]
+    parts = [(arcs.sign * arcs.unit_costs(slice(None), flow), flow)]
     if np.any(arcs.penalty):
         parts.append((arcs.penalty, np.maximum(arcs.high, -arcs.low) - np.abs(outflow)))
     terms = [
@@ -159,3 +168,19 @@ def _cost(arcs: ListedArcs, flow: np.ndarray, outflow: np.ndarray) -> tuple[Frac
 
 def shown(number: Any) -> str:
     return f"{number + 0.0:.12g}" if isinstance(number, float) else str(number)
+
+
+def saved_parts(path: Any, by: str, names: Iterable[Any], notes: Notes) -> dict[Any, Source]:
+    """A table of several problems' answers, split by the column that names them."""
+    table = read_table(
+        load(path), ReadOptions(comment=""), {normal(by), "flow"}, Notes(warnings=notes.warnings)
+    )
+    if (parts := parts_of(table, by)) is None:
+        raise table.error(f"there is no column {by!r} to say which problem each row answers")
+    empty = None, table.with_rows(table.lines[:0])
+    found = {name: as_source(parts.pop(plain_spelling(str(name)), empty)[1]) for name in names}
+    for name, _ in parts.values():
+        raise VerificationError(
+            f"the solution has rows whose {by!r} is {name!r}, but the problem has none"
+        )
+    return found

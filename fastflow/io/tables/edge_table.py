@@ -11,57 +11,110 @@ from ...problem.columns.labels import number_labels
 from ...problem.columns.names import normal
 from ...problem.records import FlowProblem, MatchingProblem, MaxFlowProblem, PathProblem, Problem
 from ..options import ReadOptions, flag
+from .directions import (
+    BOTH_WAYS,
+    Arcs,
+    as_arcs,
+    direction_column,
+    require_listed_once,
+    require_two_sides,
+    reverse_columns,
+    says_undirected,
+    ways_of,
+)
 from .label_warnings import warn_of_near_twins
 from .labels import Labels, shared_labels
 from .node_table import read_nodes
 from .numbers import NumberReader
 from .roles import EDGE_ROLES, Columns
-from .statements import require_one_group, require_one_way, require_open
+from .statements import require_one_group, require_open
 from .table import Table
 from .totals import without_totals
 
 
 class ArcTable(NamedTuple):
-    """A row for each arc."""
+    """A table whose rows give the arcs."""
 
     table: Table
     roles: dict[str, int]  # the column of each
-    values: dict[str, Any]  # the numbers that were read for each
+    values: dict[str, Any]  # the numbers that were read for each, by row
+    arcs: Arcs
 
 
 def read_edge_table(table: Table, options: ReadOptions) -> Problem:
     table = _named_as_in_konect(table)
-    edges = Columns(table, options, EDGE_ROLES)
+    edges = Columns(table, options, (*EDGE_ROLES, "quadratic"))
     ends = [edges.required("tail"), edges.required("head")]
     kind = options.problem or _kind(table, ends[0], options)
     if kind == "transport":
         raise table.source.error(
             f"an edge table is no transport matrix; as a flow, it takes {flag('nodes')}"
         )
-    if options.nodes is not None and kind != "flow":
+    if options.nodes is not None and kind not in ("flow", "max-flow"):
         raise table.source.error(f"a node table belongs to a flow problem, not to {kind}")
-    if not options.directed:
-        require_one_way(edges, kind)
-    roles = _number_columns(edges, kind, options)
+    roles, direction, said_in = _way_columns(edges, kind, options)
+    if kind == "flow" and (quadratic := edges.optional("quadratic")) is not None:
+        roles["quadratic"] = quadratic
+    roles = _number_columns(edges, kind, options) | roles
     require_open(edges)
     table = without_totals(table, ends, roles.values(), options.decimal)
     require_one_group(edges, table)
-    values = _arc_values(table, roles, options)
-    table.notes.arcs = ArcTable(table, edges.used, values.copy())
-    if "cost" not in values and kind != "max-flow":
-        values["cost"] = np.ones(table.rows, np.int64)
+
+    by_row = _arc_values(table, roles, options)
+    ones = {} if kind == "max-flow" else {"cost": np.ones(table.rows, np.int64)}
+    ways = ways_of(table, direction) if direction is not None else None
+    if ways is None and said_in:
+        ways = np.full(table.rows, BOTH_WAYS, np.int8)
+    arcs = as_arcs(table, ways, ones | by_row)
+    table.notes.arcs = ArcTable(table, edges.used, by_row, arcs)
     if kind == "matching":
-        return _matching(table, ends, values)
-    if kind == "flow" and options.nodes is not None:
-        return FlowProblem(**read_nodes(table, ends, options), **values)
-    labels = shared_labels((table, ends[0]), (table, ends[1]))
-    (tail, head), nodes = map(labels.of, labels.keys), _distinct(table, labels)
-    arcs: dict[str, Any] = {"tail": tail, "head": head, "nodes": nodes}
+        return _matching(table, ends, arcs.values)
+    given = _graph(table, ends, arcs, kind, options)
+    if said_in and direction is None:
+        table.notes.add_fact("undirected", f"as line {said_in} says")
+        if "capacity" in given:
+            numbers = number_labels({"tail": given["tail"], "head": given["head"]})[1]
+            require_listed_once(table, *numbers, said_in)
     if kind == "paths":
-        return PathProblem(weight=values["cost"], **arcs)
-    if kind == "flow":
-        return FlowProblem(**arcs, **values)
-    return _max_flow(table, arcs, values)
+        return PathProblem(weight=given.pop("cost"), **given)
+    return FlowProblem(**given) if kind == "flow" else _max_flow(table, given)
+
+
+def _way_columns(
+    edges: Columns, kind: str, options: ReadOptions
+) -> tuple[dict[str, int], int | None, int | None]:
+    """The columns of reverses, that of directions, and the line that calls all edges undirected."""
+    if options.directed:
+        return {}, None, None
+    require_two_sides(edges.table, kind)
+    if kind == "matching":
+        return {}, None, None
+    reverses = reverse_columns(edges, options)
+    if kind == "paths" and "reverse_capacity" in reverses:
+        del (
+            edges.used["reverse_capacity"],
+            edges.table.notes.roles["reverse_capacity"],
+            reverses["reverse_capacity"],
+        )
+    if options.undirected:
+        return reverses, None, None
+    return reverses, direction_column(edges), None if reverses else says_undirected(edges.table)
+
+
+def _graph(
+    table: Table, ends: list[int], arcs: Arcs, kind: str, options: ReadOptions
+) -> dict[str, Any]:
+    """The fields of the problem."""
+    if options.nodes is not None:
+        given = read_nodes(table, ends, options, has_supplies=kind == "flow")
+    else:
+        labels = shared_labels((table, ends[0]), (table, ends[1]))
+        tail, head = map(labels.of, labels.keys)
+        given = {"tail": tail, "head": head, "nodes": _distinct(table, labels)}
+    if len(arcs.row) != table.rows or arcs.is_turned.any():
+        tail, head, is_turned = given["tail"][arcs.row], given["head"][arcs.row], arcs.is_turned
+        given |= {"tail": np.where(is_turned, head, tail), "head": np.where(is_turned, tail, head)}
+    return given | arcs.values
 
 
 def _named_as_in_konect(table: Table) -> Table:
@@ -73,7 +126,7 @@ def _named_as_in_konect(table: Table) -> Table:
 
 
 def _kind(table: Table, tail: int, options: ReadOptions) -> str:
-    if options.nodes is not None:
+    if options.nodes is not None and options.sink is None:
         return "flow"
     if options.kind_by_terminals:
         return options.kind_by_terminals
@@ -119,9 +172,14 @@ def _arc_values(table: Table, columns: dict[str, int], options: ReadOptions) -> 
         "cost": {"infinity": -math.inf if options.maximize else math.inf},
         "capacity": {"empty": math.inf, "infinity": math.inf},
         "lower": {"empty": 0, "infinity": -math.inf},
+        "quadratic": {"empty": 0},
+        "reverse_cost": {"empty": -1, "infinity": math.inf},
+        "reverse_capacity": {"empty": math.inf, "infinity": math.inf},
     }
     values = {role: read(column, **rules[role]) for role, column in columns.items()}
-    if "capacity" in values:
+    if "quadratic" in values:
+        table.reject(values["quadratic"] < 0, columns["quadratic"], "it must not be negative")
+    if "capacity" in values and "reverse_capacity" not in values:
         below = values["capacity"] < values.get("lower", 0)
         table.reject(
             below, columns["capacity"], "it is below the lower bound (leave it empty for no limit)"
@@ -141,14 +199,14 @@ def _matching(table: Table, ends: list[int], values: dict[str, Any]) -> Matching
     )
 
 
-def _max_flow(table: Table, arcs: dict[str, Any], values: dict[str, Any]) -> MaxFlowProblem:
+def _max_flow(table: Table, values: dict[str, Any]) -> MaxFlowProblem:
     if np.any(values.pop("lower", 0)):
         raise table.source.error(
             f"a maximum flow takes no lower bounds; ignore them by giving '' to {flag('lower')}"
         )
     if "capacity" not in values:
         table.warn("this is a maximum flow with no capacities; for a route, add --problem paths")
-    return MaxFlowProblem(**arcs, **{"cost": 0, **values})
+    return MaxFlowProblem(**{"cost": 0, **values})
 
 
 def _distinct(table: Table, labels: Labels) -> np.ndarray:

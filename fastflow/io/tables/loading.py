@@ -1,6 +1,7 @@
 """A table from a file of any format that holds one."""
 
 from collections.abc import Collection
+from dataclasses import replace
 
 from ..formats.graph_lists import graph_list
 from ..formats.parquet import is_parquet, parquet_table
@@ -13,7 +14,7 @@ from .table import Table
 
 
 def is_binary(source: Source) -> bool:
-    return is_parquet(source) or is_workbook(source)
+    return source.parsed is not None or is_parquet(source) or is_workbook(source)
 
 
 def read_table(
@@ -27,6 +28,8 @@ def read_table(
 
     The second table holds the nodes, or the other points.
     """
+    if source.parsed is not None:
+        return replace(source.parsed, notes=notes)
     sheet_option = "node_sheet" if is_second else "sheet"
     if is_second:
         options = options.for_the_second_table()

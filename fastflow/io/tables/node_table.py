@@ -1,5 +1,6 @@
 """A table of nodes with their supplies and demands."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -13,19 +14,27 @@ from .label_warnings import warn_of_near_twins, warn_of_stranded
 from .labels import shared_labels
 from .loading import read_table
 from .numbers import NumberReader
-from .roles import NODE_ROLES, Columns, wanted_names
+from .roles import NODE_OPTIONS, NODE_ROLES, Columns, wanted_names
 from .table import Table, matches
 from .totals import TOTAL, holds_sums
 
 
-def read_nodes(edges: Table, ends: list[int], options: ReadOptions) -> dict[str, Any]:
-    """The ends of the arcs, all the nodes and their supplies, as fields of a flow problem."""
+def read_nodes(
+    edges: Table, ends: list[int], options: ReadOptions, has_supplies: bool
+) -> dict[str, Any]:
+    """The ends of the arcs, all the nodes and their numbers, as fields of a flow problem."""
     wanted = wanted_names(options, NODE_ROLES)
-    table = read_table(load(options.nodes), options, wanted, edges.notes, is_second=True)
-    columns = Columns(table, options, NODE_ROLES)
+    table = read_table(
+        load(options.nodes, "the frame of nodes"), options, wanted, edges.notes, is_second=True
+    )
+    columns = Columns(table, options, (*NODE_ROLES, *NODE_OPTIONS))
     name = _name_column(columns, not edges.is_numeric(ends[0]))
-    amounts = _amount_columns(columns, options)
-    columns.name_the_unused(("supply", "demand"))
+    found = {role: columns.optional(role) for role in NODE_OPTIONS[: 3 if has_supplies else 2]}
+    extras = {role: column for role, column in found.items() if column is not None}
+    amounts = _amount_columns(columns, options) if has_supplies else {}
+    if not (amounts or extras):
+        raise columns.question("throughput")
+    columns.name_the_unused(("supply", "demand") if has_supplies else NODE_OPTIONS[:2])
     table = without_total(table, name, list(amounts.values()), options.decimal, edges, ends)
     named = shared_labels((edges, ends[0]), (edges, ends[1]), (table, name))
     tail, head, listed = named.keys
@@ -34,13 +43,38 @@ def read_nodes(edges: Table, ends: list[int], options: ReadOptions) -> dict[str,
     labels = named.of(keys)
     is_repeat = numbers[: len(listed)] != np.arange(len(listed))
     table.reject(is_repeat, name, "this node is listed twice")
-    given = _supplies(table, amounts, options)
+    fields = {"tail": named.of(tail), "head": named.of(head), "nodes": labels}
+    read = NumberReader(table, [*amounts.values(), *extras.values()], options.decimal)
+    for role, column in extras.items():
+        absent = 0 if role == "node_cost" else math.inf
+        given = read(column, empty=absent, infinity=math.inf)
+        table.reject((given < 0) & (role == "throughput"), column, "it must not be negative")
+        fields[role] = _padded(given, len(labels), absent)
+    if not has_supplies:
+        return fields
+    given = _supplies(table, amounts, read, options)
     supply = np.concatenate((given, np.zeros(len(labels) - len(listed), given.dtype)))
     if (options.surplus or options.partial) and supply.any() and supply.min() >= 0:
         table.warn("no node has a demand, so nothing needs to move")
     warn_of_near_twins(edges, labels)
     warn_of_stranded(table, labels, supply, numbers[len(listed) :])
-    return {"tail": named.of(tail), "head": named.of(head), "supply": supply, "nodes": labels}
+    return fields | {"supply": supply}
+
+
+def _padded(given: np.ndarray, count: int, absent: float) -> np.ndarray:
+    """Integers stay integers beside inf, so that the answer's cost is one."""
+    column = np.append(given, np.full(count - len(given), absent, None if absent else given.dtype))
+    finite = column[column != math.inf]
+    if (
+        column.dtype.kind != "f"
+        or len(finite) == count
+        or (finite % 1).any()
+        or (np.abs(finite) > 2**53).any()
+    ):
+        return column
+    return np.array(
+        [number if number == math.inf else int(number) for number in column.tolist()], object
+    )
 
 
 def _name_column(columns: Columns, has_text_ends: bool) -> int:
@@ -93,8 +127,9 @@ def without_total(
     return table.skipping(np.array([last]), "totals")
 
 
-def _supplies(table: Table, columns: dict[str, int], options: ReadOptions) -> np.ndarray:
-    read = NumberReader(table, list(columns.values()), options.decimal)
+def _supplies(
+    table: Table, columns: dict[str, int], read: NumberReader, options: ReadOptions
+) -> np.ndarray:
     amounts = {
         role: as_numbers(read.amounts(column), role).values for role, column in columns.items()
     }

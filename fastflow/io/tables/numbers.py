@@ -31,7 +31,8 @@ class NumberReader:
         """`mark_from` is the whole, if `table` is a part of it. `advice` is for other text."""
         self._advice = advice
         self._table, self._columns, self._given = table, columns, decimal or table.decimal
-        self._whole, self._currencies = mark_from or table, set[str]()
+        self._whole, self._currencies = mark_from or table.whole or table, set[str]()
+        self._is_part = mark_from is not None
 
     def __call__(
         self, column: int, empty: float | None = None, infinity: float | None = None
@@ -154,7 +155,7 @@ class NumberReader:
     @property
     def _text_columns(self) -> list[int]:
         whole = self._whole
-        columns = self._columns if whole is self._table else range(1, len(whole.names))
+        columns = range(1, len(whole.names)) if self._is_part else self._columns
         return list(filter(whole.is_text, columns))
 
     def _warn_if_perhaps_grouped(self, text: Any, column: int) -> None:

@@ -46,7 +46,9 @@ def read_points(
     wanted = wanted_names(options, NODE_ROLES) | _HEADER_NAMES | set(map(normal, chosen))
     tables = (
         read_table(source, options, wanted, notes),
-        read_table(load(options.points), options, wanted, notes, is_second=True),
+        read_table(
+            load(options.points, "the second frame"), options, wanted, notes, is_second=True
+        ),
     )
     sides = [Columns(table, options, NODE_ROLES) for table in tables]
     for columns, role in zip(sides, ("supply", "demand"), strict=True):

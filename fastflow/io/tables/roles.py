@@ -17,8 +17,14 @@ from .table import Table
 
 EDGE_ROLES = ("tail", "head", "cost", "capacity", "lower")
 NODE_ROLES = ("node_id", "supply", "demand")
+NODE_OPTIONS = ("throughput", "node_cost", "shortage_cost")
 _BOUNDS = ("capacity", "lower")
-_IN_WORDS = {"lower": "lower bound", "node_id": "node id"}
+_IN_WORDS = {
+    "lower": "lower bound",
+    "node_id": "node id",
+    "node_cost": "node cost",
+    "shortage_cost": "shortage cost",
+}
 _POSITIONS = {"tail": 0, "head": 1, "node_id": 0}  # in a table with no header
 
 

@@ -1,9 +1,7 @@
-"""What a list says of its arcs beside their numbers: two-way, closed, or of several days.
+"""What a list says of its arcs beside their numbers and ways: closed, or of several days.
 
 fastflow would solve another problem than the one stated, so each of these is refused.
 """
-
-import re
 
 import numpy as np
 
@@ -13,53 +11,16 @@ from ..options import flag
 from .roles import Columns
 from .table import Table, matches
 
-_TWO_WAY = r"un-?directed|two[- _]?way|2[- ]?way|bi-?directional|both[- _](ways|directions)|mutual"
-_YES, _NO = r"1(\.0)?|true|t|yes|y", r"0(\.0)?|false|f|no|n"
-# By a column's name: the values in it that say a row is not one arc from its tail to its head.
-_NOT_ONE_WAY = {
-    r"one ?way|directed": rf"{_NO}|-1(\.0)?|2|b|both|tf|reversed?",
-    r"two ?way|bi ?directional|bidir|undirected|both ways|symmetric": _YES,
-    r"direction|dir": r"0(\.0)?|-1(\.0)?|2|b|both|tf|ba|reversed?|backwards?|<-+>?|↔",
-}
+YES, NO = r"1(\.0)?|true|t|yes|y", r"0(\.0)?|false|f|no|n"
 _CLOSED = {
-    r"^(is )?(closed|disabled|blocked|forbidden|deleted)$": _YES,
-    r"^(is )?(open|active|enabled|allowed|available|in service)$": _NO,
+    r"^(is )?(closed|disabled|blocked|forbidden|deleted)$": YES,
+    r"^(is )?(open|active|enabled|allowed|available|in service)$": NO,
     r"^(status|state)$": r"closed|disabled|blocked|inactive|out of service|0",
 }
 _GROUPS = (
     r"days?|weekday|dates?|weeks?|months?|quarter|years?|period|hour|shift|season|frame|scenario"
     r"|case|instance|run|version|region|product|commodity|sku|item"
 )
-
-
-def require_one_way(columns: Columns, kind: str) -> None:
-    """A matching's edges have no direction, but its two ends must come from separate sides."""
-    table = columns.table
-    for line, text in table.preamble:
-        konect = re.match(r"\s*%\s*(sym|bip)\b", text)
-        if konect and konect[1] == "bip" and kind != "matching":
-            raise table.source.error(
-                "it says that the graph is bipartite, with each side numbered on its own; give "
-                f"{flag('problem', 'matching')}, or {flag('directed')} if the ids are shared",
-                line,
-            )
-        says_so = kind != "matching" and re.search(rf"(?i)(?<!not )\b({_TWO_WAY})\b", text)
-        if says_so or (konect and konect[1] == "sym"):
-            raise table.source.error(f"{text.strip()[:60]!r} {_two_way('says')}", line)
-    for column in columns.free if kind != "matching" else ():
-        name = table.names[column]
-        if says(name, r"rev|reverse|backward") and table.is_numeric(column):
-            raise table.error(f"the column {name!r} {_two_way('means')}")
-        values = [words for pattern, words in _NOT_ONE_WAY.items() if says(name, pattern)]
-        if values or table.is_text(column):
-            _reject(table, column, "|".join([_TWO_WAY, *values]), f"that {_two_way('says')}")
-
-
-def _two_way(verb: str) -> str:
-    return (
-        f"{verb} that edges are undirected, or run against their rows, but fastflow's arcs run one "
-        f"way only; list each open direction as a row of its own, and give {flag('directed')}"
-    )
 
 
 def require_open(columns: Columns) -> None:
@@ -91,8 +52,8 @@ def require_one_group(columns: Columns, table: Table) -> None:
             tail, head = (table.columns[end][row].as_py() for end in ends)
             raise table.error(
                 f"{tail!r} to {head!r} is listed for more than one {name!r}, so the table seems to "
-                f"hold several problems; save each on its own, or give {flag('ignore', name)} to "
-                "take all rows as one network"
+                f"hold several problems; give {flag('by', name)} to solve each on its own, or "
+                f"{flag('ignore', name)} to take all rows as one network"
             )
 
 

@@ -40,6 +40,7 @@ class Table:
     preamble: Sequence[tuple[int, str]] = ()  # the titles and comments above, with their lines
     marks: list[dict[int, Mark]] = field(default_factory=list)  # by column, and then by line
     stored_types: dict[str, Any] = field(default_factory=dict)  # Parquet's, by name
+    whole: "Table | None" = None  # if it is one group's rows; all share a decimal mark
 
     @property
     def rows(self) -> int:

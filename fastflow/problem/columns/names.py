@@ -21,6 +21,10 @@ USUAL_NAMES = {
     "node_id": {"node", "nodeid", "id", "name", "label", "vertex"},
     "supply": {"supply", "supplies"},
     "demand": {"demand", "demands"},
+    "quadratic": {"quadratic", "quadraticcost"},
+    "throughput": {"throughput", "maxthroughput", "nodecapacity"},
+    "node_cost": {"nodecost", "cost", "unitcost", "handlingcost"},
+    "shortage_cost": {"shortagecost", "shortagepenalty", "unmetcost", "unmetdemandcost"},
 }
 INDEX_NAMES = ("", "unnamed0", "index", "indexlevel0")  # what pandas calls its index
 

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from .api.electrical import electrical_flow
     from .api.flow import max_flow, min_cost_flow, min_cost_max_flow
     from .api.matching import min_weight_b_matching, min_weight_matching
+    from .api.model import FlowModel
     from .api.paths import find_negative_cycle, shortest_paths
     from .api.round_flow import round_flow
     from .api.sensitivity import Sensitivity, sensitivity
@@ -55,6 +56,7 @@ if TYPE_CHECKING:
         PathResult,
         TransportBatch,
         TransportResult,
+        Update,
     )
     from .routes import Routes
     from .settings import CmsvSettings, Settings
@@ -67,6 +69,7 @@ __all__ = [
     "Distances",
     "ElectricalResult",
     "FastflowError",
+    "FlowModel",
     "FlowProblem",
     "FlowResult",
     "InfeasibleError",
@@ -89,6 +92,7 @@ __all__ = [
     "TransportProblem",
     "TransportResult",
     "UnboundedError",
+    "Update",
     "VerificationError",
     "electrical_flow",
     "find_negative_cycle",
@@ -126,6 +130,7 @@ _HOMES = (
     "api.round_flow",
     "api.solve",
     "api.sensitivity",
+    "api.model",
     "api.dense.stacks",
     "io.many",
     "io.reading",

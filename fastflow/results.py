@@ -100,6 +100,26 @@ class FlowResult(Record):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Update(Record):
+    """What a solve of a `FlowModel` changed. It is proved, as a `FlowResult` is.
+
+    Attributes
+    ----------
+    cost, value : int or float
+        Of the whole flow.
+    arcs, flow : ndarray
+        The arcs whose flow is not that of the last answer, in order, and their new flows.
+    stats : Stats
+    """
+
+    cost: Any
+    value: Any
+    arcs: np.ndarray
+    flow: np.ndarray
+    stats: Stats = field(default_factory=Stats, repr=False)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class MatchingResult(Record):
     """An optimal matching and its proof.
 

@@ -12,6 +12,7 @@ from ..flow.dual_simplex import IMBALANCE, LIMIT, PIVOTS, Ball, Workspace, pivot
 from ..matrix.cells import view_at
 from ..structures.free_trees import RANKS, Branches, Trees
 from ..structures.heap import Heap
+from ..structures.log import Log
 from ..structures.residual import FloatSlots, Residual, link_arc
 
 MOST_ALLOWANCES = 12  # Give up after this many allowances of work, however good the rate.
@@ -36,9 +37,10 @@ def _lay_out(
     excess, lowest_rank = scratch[_COUNTERS:][:nodes], scratch[_COUNTERS - 1 :]
     ball = Ball(by_node, by_node[nodes:], floats, scratch[_COUNTERS + nodes :])
     heap, far = Heap(floats[nodes:], by_end), Heap(floats[nodes + ends :], by_end[ends:])
+    no_log = Log(stalls[:0], by_node)
     return (
         Residual(by_node[2 * nodes :][: nodes + 1], slots, by_end[4 * ends :]),
-        Trees(branches, excess, links[:ring], links[ring:][:ring], lowest_rank),
+        Trees(branches, excess, links[:ring], links[ring:][:ring], lowest_rank, no_log, no_log),
         Workspace(ball, by_end[2 * ends :], heap, far, by_end[3 * ends :], stalls),
     )
 

@@ -19,12 +19,14 @@ from ..compiler.types import DONE, I64, INT_MAX, NONE, OVERFLOW, PAUSED, STUCK, 
 from ..structures.free_trees import (
     Branches,
     Trees,
+    grow_free_trees,
     join_parent,
     pass_to_root,
     rank_root,
     take_most_urgent,
 )
 from ..structures.heap import Heap, empty_heap, pop, push
+from ..structures.log import note
 from ..structures.residual import (
     Residual,
     Slots,
@@ -194,6 +196,7 @@ def _grow(
             is_filled = room < NARROW_SHARE * left and radius > 0
         if is_filled:
             send(slots, index, direction * room)
+            note(trees.moved, index)
             excess[tail_of(slots, index)] -= direction * room
             excess[other] += direction * room
             space.flooded[flooded] = other
@@ -265,11 +268,23 @@ def plant_trees(first: U32, trees: Trees) -> None:
 
 @residual_kernel
 def pivot_to_balance(
-    graph: Residual, potential: I64, trees: Trees, space: Workspace, counters: I64, until: int
+    graph: Residual,
+    potential: I64,
+    trees: Trees,
+    space: Workspace,
+    is_warm: bool,
+    counters: I64,
+    until: int,
 ) -> int:
-    """After STUCK or OVERFLOW, the potentials are spoiled."""
+    """A warm start's free arcs are its first trees.
+
+    After STUCK or OVERFLOW, the potentials are spoiled.
+    """
     if not counters[WORK]:
         plant_trees(graph.first, trees)
+        if is_warm and not grow_free_trees(graph, potential, trees, space.ball.node, LIMIT):
+            return OVERFLOW
+        counters[WORK] = 1
     return pivot_until(graph, potential, trees, space, counters, until)
 
 
@@ -290,6 +305,8 @@ def pivot_until(
         _uproot(trees.branches, potential, space.ball, inside)
         if not _shift_potentials(potential, space.ball, inside, direction * radius):
             return OVERFLOW
+        for node in space.ball.node[: inside if radius else 0]:
+            note(trees.shifted, np.int64(node))
         counters[WORK] += 2 * _rehang(graph.slots, trees, space.ball, inside, exit_slot)
         for position in range(flooded):
             node = np.int64(space.flooded[position])

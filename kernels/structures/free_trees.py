@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from ..compiler.jit import helper, subroutine
 from ..compiler.types import I64, NONE, U32
-from .residual import Slots, is_open, room_along, send
+from .log import NO_LOG, Log, note
+from .residual import Residual, Slots, is_open, room_along, send, twin_of
 
 # `slot` leads to the parent. `size` counts the subtree's nodes and slots: the work of scanning it.
 BRANCH = np.dtype([("size", "i8"), ("parent", "u4"), ("slot", "u4")], align=True)
@@ -30,11 +31,21 @@ class Trees(NamedTuple):
     following: U32
     preceding: U32
     lowest_rank: I64  # one entry: all rings before it are empty
+    moved: Log  # the slots whose flow has changed, for whoever wants to know
+    shifted: Log  # the nodes whose potential has
 
 
 def empty_trees(excess: I64) -> Trees:
     following, preceding = np.empty((2, len(excess) + RANKS), np.uint32)
-    return Trees(np.empty(len(excess), BRANCH), excess, following, preceding, np.zeros(1, np.int64))
+    return Trees(
+        np.empty(len(excess), BRANCH),
+        excess,
+        following,
+        preceding,
+        np.zeros(1, np.int64),
+        NO_LOG,
+        NO_LOG,
+    )
 
 
 @helper
@@ -87,6 +98,7 @@ def _pass_up(slots: Slots, trees: Trees, node: int) -> None:
         least, most = -room_along(slots, branch.slot, -1), room_along(slots, branch.slot, 1)
         amount = min(max(excess[node], least), most)
         send(slots, branch.slot, amount)
+        note(trees.moved, np.int64(branch.slot))
         excess[node] -= amount
         excess[branch.parent] += amount
 
@@ -121,3 +133,39 @@ def pass_to_root(slots: Slots, trees: Trees, node: int, growth: int) -> int:
     trees.branches[node].size += growth
     rank_root(trees, node)
     return steps
+
+
+@helper
+def grow_free_trees(graph: Residual, potential: I64, trees: Trees, order: U32, limit: int) -> bool:
+    """Span the free arcs breadth first, from the busiest node on, and make the trees' arcs tight.
+
+    There are as many nodes as potentials. False if one would pass `limit`.
+    """
+    (first, slots, _), branches, busiest, count = graph, trees.branches, 0, 0
+    for node in range(len(potential)):
+        branches[node].size, branches[node].parent = 0, NONE
+        if first[node + 1] - first[node] > first[busiest + 1] - first[busiest]:
+            busiest = node
+    for turn in range(len(potential) + (len(potential) > 0)):
+        root, scanned = turn - 1 if turn else busiest, count
+        if not branches[root].size:
+            branches[root].size, order[count], count = 1, root, count + 1
+        while scanned < count:
+            node, scanned = np.int64(order[scanned]), scanned + 1
+            branches[node].size += np.int64(first[node + 1]) - np.int64(first[node])
+            for index in range(np.int64(first[node]), np.int64(first[node + 1])):
+                other = np.int64(slots[index].head)
+                if _is_free(slots, index) and not branches[other].size:
+                    branch, potential[other] = branches[other], potential[node] + slots[index].cost
+                    branch.size, branch.parent, branch.slot = 1, node, twin_of(slots, index)
+                    order[count], count = other, count + 1
+                    note(trees.shifted, other)
+                    if abs(potential[other]) > limit:
+                        return False
+    for node in order[:count][::-1]:
+        parent = branches[node].parent
+        if parent == NONE:
+            rank_root(trees, np.int64(node))
+        else:
+            branches[parent].size += join_parent(slots, trees, np.int64(node))
+    return True

@@ -106,6 +106,15 @@ def send(slots: Slots, index: int, amount: int) -> None:
 
 
 @helper
+def set_arc(slots: Slots, back: int, cost: int, room: int, twins_room: int) -> None:
+    """Of the arc with this backward slot."""
+    index = twin_of(slots, back)
+    slot, twin = slots[index], slots[back]
+    slot.cost, slot.room, slot.link = cost, room, _link(back, twins_room)
+    twin.cost, twin.room, twin.link = -cost, twins_room, _link(index, room)
+
+
+@helper
 def pass_on(slots: Slots, excess: I64, node: int, index: int, most: int) -> int:
     """Send over one of a node's slots as much of its excess as fits, up to `most`."""
     amount = max(min(excess[node], np.int64(slots[index].room), most), 0)

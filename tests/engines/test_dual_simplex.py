@@ -64,7 +64,7 @@ def test_the_trees_hold_after_every_pivot(seed):
     repair = Repair(network, solution, Run())
     trees = free_trees.empty_trees(repair.excess)
     space, counters = dual_simplex.empty_workspace(30, 150), dual_simplex.new_counters()
-    state = repair.graph, solution.potential, trees, space, counters
+    state = repair.graph, solution.potential, trees, space, False, counters
     while dual_simplex.pivot_to_balance(*state, counters[WORK] + 1) != DONE:
         children = trees.branches[trees.branches["parent"] != NONE]
         below = np.bincount(children["parent"], children["size"], 30)

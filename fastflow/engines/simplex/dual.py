@@ -25,7 +25,7 @@ from ..flow.residual import read_flow
 
 SMALL_PASSES = 100  # In a small graph, check the rate after this many passes over the arcs.
 _NO_BOUNDS = np.zeros(0, np.int64)
-_FAILURES = {
+FAILURES = {
     STUCK: "some supply can reach no demand",
     OVERFLOW: "potentials or amounts left the range",
     PAUSED: "imbalances fall too slowly",
@@ -46,13 +46,19 @@ def pivot_in_floats(
     status, count = pivots.pivot_from_cold(*given, START_WORK + SMALL_PASSES * arcs, *state)
     run.counts["pivots"] += count
     if status != DONE:
-        run.give_up(_FAILURES[status])
+        run.give_up(FAILURES[status])
         return None
     return flow, potential
 
 
 def pivot_dually(
-    network: Network, solution: Solution, graph: Residual, excess: I64, run: Run, allowance: float
+    network: Network,
+    solution: Solution,
+    graph: Residual,
+    excess: I64,
+    run: Run,
+    allowance: float,
+    is_warm: bool = False,
 ) -> bool:
     """From a pinned `solution`, with its graph and excess. Unless it succeeds, all are spoiled.
 
@@ -70,7 +76,7 @@ def pivot_dually(
         run.report("imbalance", imbalance, 1 - imbalance / initial)
         if imbalance > LIMIT:
             return OVERFLOW
-        state = graph, solution.potential, trees, space, counters
+        state = graph, solution.potential, trees, space, is_warm, counters
         return dual_simplex.pivot_to_balance(*state, until)
 
     try:
@@ -83,6 +89,6 @@ def pivot_dually(
     if status == STUCK:
         raise NoFlowError
     if status != DONE:
-        return run.give_up(_FAILURES[status])
+        return run.give_up(FAILURES[status])
     read_flow(graph, solution.flow, run)
     return True

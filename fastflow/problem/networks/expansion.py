@@ -269,13 +269,16 @@ class Expansion:
         np.add.at(ways[1], np.where(flow > 0, data.head, data.tail), np.abs(flow))
         return ways.max(axis=0)
 
+    def through(self, flow: np.ndarray) -> np.ndarray:
+        return _near(self.entering(flow), self._throughput)
+
     def lifted(
         self, flow: np.ndarray, potential: np.ndarray, answers: NodeAnswers
     ) -> tuple[np.ndarray, np.ndarray]:
         """The inverse of `own_flow` and `node_answers`. What is not given is worked out."""
         data, (through, exit_potential, _, shortage) = self.data, answers
         if through is None:
-            through = _near(self.entering(flow), self._throughput) if len(self.split) else flow[:0]
+            through = self.through(flow) if len(self.split) else flow[:0]
         if shortage is None and len(self.short):
             outflow = outflow_of(data.tail, data.head, flow, data.nodes.count)
             shortage = left_over(data.supply, outflow)[0]

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from ..checker.flows import verify_flow
 from ..engines.simplex.live import NoRoomError
-from ..errors import InputError
+from ..errors import InputError, VerificationError
 from ..graph.failures import RangeError
 from ..kernels.compiler.types import I64
 from ..problem.columns.growing import Growing
@@ -26,6 +27,7 @@ from .flows.live import LiveSolver
 from .flows.result import flow_result
 
 FORMAT = 1  # of a pickled model
+MANY_EDITS, FEW_EDITS = 0.2, 2000  # Past this share of the arcs and this count, all are swept.
 LEAST_PASSES = 20  # Resuming may take the work of the last cold solve, or this many passes.
 
 
@@ -104,14 +106,16 @@ class FlowModel:
         except InputError:
             self._live, self._answer = known
             raise
-        self._edits += len(places) + 1
-        if self._edits > 4 * self._columns.arcs + START_WORK:
-            self._edited = [], []
-            return places
-        if kind is not None and known[0]:
+        if kind is not None and not self._is_swept:
+            self._edits += len(places)
             self._edited[kind].append(places.copy())
         self._live = known[0]
         return places
+
+    @property
+    def _is_swept(self) -> bool:
+        """Whether so much has been edited that passes over all arcs are the quicker way."""
+        return self._edits > MANY_EDITS * self._columns.arcs + FEW_EDITS
 
     def problem(self) -> FlowProblem | MaxFlowProblem:
         """The problem as it now stands, in copies. A removed arc has a capacity of 0."""
@@ -129,31 +133,33 @@ class FlowModel:
         The options and the errors are those of `solve`.
         """
         with Run("auto", time_limit, progress, settings) as run:
-            live, edited = self._live, self._edited
+            live, edited, is_swept, is_far = self._live, self._edited, self._is_swept, False
             self._live, self._answer, self._edited, self._edits = None, None, ([], []), 0
-            if self._solved_arcs < self._columns.arcs:
-                self._flow.extend(
-                    self._solved_arcs, np.zeros(self._columns.arcs - self._solved_arcs, np.int64)
-                )
+            if added := self._columns.arcs - self._solved_arcs:
+                self._flow.extend(self._solved_arcs, np.zeros(added, np.int64))
                 self._solved_arcs = self._columns.arcs
-            is_far = False
-            if live:
+            if live and not is_swept:
                 with suppress(RangeError, NoRoomError, OutOfTimeError), run.attempt("live"):
                     if changes := live.resume(*edited, self._budget, run):
-                        self._answer = stats = run.stats(live.error)
+                        stats = run.stats(live.error)
                         update = self._update(*changes, live.cost, live.value, stats)
-                        self._live = live
+                        self._live, self._answer = live, stats
                         return update
                     is_far = True
+            if live:
+                self._potential = live.last_potential()
             del live
-            return self._solve_whole(run, is_far)
+            return self._solve_whole(run, is_far, is_swept)
 
     @property
     def _budget(self) -> int:
         return max(self._cold_work, LEAST_PASSES * self._columns.arcs) + START_WORK
 
-    def _solve_whole(self, run: Run, is_cold: bool) -> Update:
-        """As any problem is, which also words its errors. Then the network is laid out anew."""
+    def _solve_whole(self, run: Run, is_cold: bool, is_swept: bool) -> Update:
+        """As any problem is, which also words its errors. Then the network is laid out anew.
+
+        That is put off after a sweep of edits, which another is likely to follow.
+        """
         problem, start, arcs = self.problem(), None, self._columns.arcs
         if self._potential is not None and not is_cold:
             potential = np.pad(self._potential, (0, self._columns.nodes - len(self._potential)))
@@ -161,9 +167,10 @@ class FlowModel:
         result = solve_flow(problem, run, start)
         self._cold_work = self._cold_work if start else run.counts["work"]
         flow, live = result.flow, None
-        if self._failures & (self._failures - 1) == 0:  # ever more seldom, if it keeps failing
-            live, flow = self._laid_out(problem, result, run) or (None, flow)
-        self._failures = 0 if live else self._failures + 1
+        if not is_swept:
+            if self._failures & (self._failures - 1) == 0:  # ever more seldom, while it fails
+                live, flow = self._laid_out(problem, result, run) or (None, flow)
+            self._failures = 0 if live else self._failures + 1
         answer = live or result
         stats = run.stats(live.error if live else result.stats.error_bound)
         if flow.dtype != self._flow.values.dtype:
@@ -198,14 +205,22 @@ class FlowModel:
         if isinstance(self._answer, FlowResult):
             return copy.deepcopy(self._answer)
         assert self._live is not None and self._answer is not None
-        data, flow = flow_data(self.problem()), self._flow.values[: self._columns.arcs].copy()
-        return replace(flow_result(data, self._live.optimum(data, flow), Run()), stats=self._answer)
+        problem, flow = self.problem(), self._flow.values[: self._columns.arcs].copy()
+        data = flow_data(problem)
+        result = flow_result(data, self._live.optimum(data, flow), Run())
+        try:
+            verify_flow(data, result)
+        except VerificationError:  # the potentials prove the rounded costs, and need more digits
+            finer = solve_flow(problem, Run(), result)
+            result = replace(result, potential=finer.potential, exit_potential=finer.exit_potential)
+            verify_flow(data, result)
+        return replace(result, stats=self._answer)
 
     def __getstate__(self) -> dict[str, Any]:
         """Plain records and arrays. The first solve after loading passes over all arcs."""
         columns, potential = self._columns, self._potential
-        if self._live and self._answer:
-            potential = self.result().potential
+        if self._live:
+            potential = self._live.last_potential()
         return {
             "format": FORMAT,
             "problem": self.problem(),

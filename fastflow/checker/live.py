@@ -6,6 +6,7 @@ from ..errors import VerificationError
 from ..graph.failures import RangeError
 from ..kernels.check import live
 from ..kernels.check.live import LIMB_BITS, LIMBS, SMALL, Proved
+from ..kernels.compiler.jit import Bound
 from ..kernels.compiler.types import NONE, U32
 from ..kernels.live.network import LiveNetwork
 
@@ -15,7 +16,6 @@ class LiveProof:
 
     def __init__(self, network: LiveNetwork) -> None:
         arcs, nodes = len(network.tail), len(network.supply)
-        self._network = network
         self.proved = Proved(
             *np.zeros((2, arcs), np.int64),
             *np.zeros((3, nodes), np.int64),
@@ -26,10 +26,11 @@ class LiveProof:
             shifted=np.empty(nodes + 1, np.uint32),
             changed=np.empty(arcs + 1, np.uint32),
         )
+        self._prove = Bound(live.prove_changes, network, self.proved)
 
     def prove(self, most_cost: int, most_flow: int) -> U32:
         """The arcs whose flow changed. Numbers that stand for larger ones must play no part."""
-        count = live.prove_changes(self._network, self.proved, most_cost, most_flow)
+        count = self._prove(most_cost, most_flow)
         if count == live.OUT_OF_RANGE:
             raise RangeError
         if count == live.WRONG:

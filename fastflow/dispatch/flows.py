@@ -13,22 +13,17 @@ from ..engines.flow.locality import breadth_first
 from ..engines.flow.max_flow import make_feasible
 from ..engines.flow.repair import Repair
 from ..engines.flow.taming import tame_potentials
-from ..engines.flow.working_set import finish_by_repair
 from ..engines.ipm.interior_point import interior_point
 from ..engines.simplex.as_matrix import solve_as_matrix
-from ..engines.simplex.primal import balance_on_free_arcs, network_simplex, suits_simplex
+from ..engines.simplex.primal import network_simplex
 from ..engines.simplex.shortlist import simplex_on_shortlist
 from ..graph.failures import RangeError
 from ..graph.network import Network, Solution
 from ..runtime.run import Run
-from ..support.sizes import START_WORK
 from .components import solve_components
 from .flow_traits import FlowCase
 from .table import NEXT, Row, run_table
-from .thin import thin_engine
-
-WARM_PASSES = 60  # A warm start gets this many passes over the arcs, as a cold solve costs as much.
-SIMPLEX_DISCOUNT = 4  # A unit of the simplex's work takes a quarter of the time of one of repair's.
+from .warm import resume
 
 Engine = Callable[[Network, Solution, Run], bool]
 
@@ -131,7 +126,7 @@ def solve_network(
         return
     cold = solution.potential.copy()
     try:
-        if not (warm and _resume(network, solution, warm, run)):
+        if not (warm and resume(network, solution, warm, run)):
             if warm:
                 solution.become(Solution(np.zeros(network.arcs, np.int64), cold.copy()))
             if run.method in ("auto", "combinatorial"):
@@ -144,22 +139,3 @@ def solve_network(
         solution.become(Solution(np.zeros(network.arcs, np.int64), cold))
         with run.attempt("cold dijkstra"):
             Repair(network, solution, run).advance()
-
-
-def _resume(network: Network, solution: Solution, warm: Solution, run: Run) -> bool:
-    """Finish from a warm start, unless that takes as much work as starting anew."""
-    solution.become(warm)
-    run.note_warm_start()
-    budget = WARM_PASSES * network.arcs + START_WORK
-    with run.attempt("warm start"):
-        try:
-            if by_columns := thin_engine(network):
-                is_optimal = by_columns(network, solution, run, False)
-            elif suits_simplex(network, solution.flow):
-                balance_on_free_arcs(network, solution.flow)
-                is_optimal = network_simplex(network, solution, run, SIMPLEX_DISCOUNT * budget)
-            else:
-                is_optimal = finish_by_repair(network, solution, run, budget)
-        except RangeError:
-            return run.give_up("potentials left the range")
-        return is_optimal or run.give_up("it is too far from the optimum")

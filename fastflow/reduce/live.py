@@ -11,6 +11,7 @@ from ..engines.paths.dijkstra import reachable_from
 from ..engines.simplex.live import NoRoomError
 from ..graph.digraph import Digraph
 from ..graph.failures import RangeError
+from ..kernels.compiler.jit import Bound
 from ..kernels.compiler.types import I64, NONE, U32, Mask
 from ..kernels.flow.dual_simplex import LIMIT
 from ..kernels.live import network as writing
@@ -63,6 +64,8 @@ class LiveFlow:
         self._entry, self._exit, self._passage, self._feeder, self._relief = np.full(
             (5, nodes), NONE, np.uint32
         )
+        self._arc_writer = Bound(writing.write_arcs, self.network)
+        self._supply_writer = Bound(writing.write_supplies, self.network)
         self._grow()
         self.write_supplies(np.arange(columns.nodes))
         self.closing = self._close_the_circle()
@@ -89,8 +92,8 @@ class LiveFlow:
             as_column(columns.lower.values),
             as_column(columns.capacity.values),
         )
-        if not writing.write_arcs(
-            self.network, arcs, *maps, columns.is_undirected.values, *numbers, *self.units[:2]
+        if not self._arc_writer(
+            arcs, *maps, columns.is_undirected.values, *numbers, *self.units[:2]
         ):
             raise RangeError
 
@@ -102,9 +105,7 @@ class LiveFlow:
             self._feeder[fed] = self._append(ORIGIN, self._entry[fed])
             self._add_reliefs(nodes[(supply[nodes] < 0) & (self._relief[nodes] == NONE)])
         maps = self._entry, self._exit, self._feeder, self._relief
-        if not writing.write_supplies(
-            self.network, nodes, *maps, as_column(supply), self.units.amounts
-        ):
+        if not self._supply_writer(nodes, *maps, as_column(supply), self.units.amounts):
             raise RangeError
 
     def _add_reliefs(self, nodes: I64) -> None:
@@ -293,6 +294,9 @@ class LiveFlow:
         for bound in (lower, capacity):
             own = np.where((net != 0) & (np.abs(net - bound * unit.scale) < 1), bound, own)
         return own
+
+    def own_potential(self, potential: I64) -> I64:
+        return potential[self._entry[: self._nodes]] - potential[ORIGIN]
 
     def at_nodes(self, flow: I64, potential: I64) -> tuple[I64, Mask | None, NodeAnswers]:
         """The potentials, the cut and the rest, in units. `through` is left to be worked out."""

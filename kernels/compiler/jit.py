@@ -107,7 +107,27 @@ def _lazy(function: Function, fastmath: set[str] | bool, second: bool = False) -
         return (compiled[0] if compiled else load())(*arguments)
 
     loaders.append(load)
+    vars(call)["load"] = load
     return cast(Function, call)
+
+
+class Bound:
+    """A `kernel` with its first arguments, for many short calls.
+
+    To find the types of nested tuples takes longer than such a call, so only the first call's are
+    checked. Later arguments must be of the same types.
+    """
+
+    def __init__(self, function: Any, *first: Any) -> None:
+        self._function, self._first, self._entry = function, first, None
+
+    def __call__(self, *rest: Any) -> Any:
+        if self._entry:
+            return self._entry(*self._first, *rest)
+        result = self._function(*self._first, *rest)
+        if COMPILES:
+            self._entry = next(iter(self._function.load().overloads.values())).entry_point
+        return result
 
 
 def kernel(function: Function) -> Function:

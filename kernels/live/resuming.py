@@ -21,9 +21,6 @@ from .network import ARCS, NODES, LiveNetwork
 STEP, HAS_BEGUN = range(IMBALANCE + 1, IMBALANCE + 3)  # entries of `counters`
 CROWDED = 5  # a status: the graph has no room for the new arcs
 GROWTH = 16  # of the step, for arcs that are still held
-MANY_EDITS = (
-    0.2  # With so large a share of the arcs edited, potentials follow the trees' new costs.
-)
 
 
 class Basis(NamedTuple):
@@ -73,11 +70,6 @@ def _fit(net: LiveNetwork, basis: Basis, arc: int, step: int, counters: I64) -> 
 def _begin(net: LiveNetwork, basis: Basis, space: Workspace, counters: I64) -> int:
     graph, layout, potential, supply, trees, _ = basis
     is_new = not layout.sizes[NODES]
-    are_many = (
-        is_new
-        or len(noted(net.arc_log)) - net.sizes[ARCS] + layout.sizes[ARCS]
-        > MANY_EDITS * net.sizes[ARCS] + GROWTH
-    )
     if not take_in(net, graph, layout, potential, trees):
         return CROWDED
     for node in noted(net.node_log):
@@ -89,10 +81,9 @@ def _begin(net: LiveNetwork, basis: Basis, space: Workspace, counters: I64) -> i
             if counters[IMBALANCE] > LIMIT:
                 return OVERFLOW
             counters[WORK] += pass_to_root(graph.slots, trees, place, 0)
-    if are_many:
+    if is_new:
         for arc in range(net.sizes[ARCS]):
             _fit(net, basis, arc, np.int64(0), counters)
-            note(net.arc_log, arc)
             if counters[IMBALANCE] > LIMIT:
                 return OVERFLOW
         if not grow_free_trees(

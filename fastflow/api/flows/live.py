@@ -90,6 +90,11 @@ class LiveSolver:
             error += AMOUNT_ERROR * gross
         return float(error + EPSILON * gross) / costs.scale / amounts.scale
 
+    def last_potential(self) -> np.ndarray:
+        """Even after a failure, it serves as a start."""
+        potential = self._flow.own_potential(self._proof.proved.potential)
+        return potential if self._kinds[1] == np.int64 else potential / self._units.costs.scale
+
     def optimum(self, data: FlowData, flow: np.ndarray) -> Optimum:
         """The last that was proved, whose `flow` the caller has kept up."""
         proved, (costs, amounts, *_) = self._proof.proved, self._units

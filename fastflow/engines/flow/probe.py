@@ -68,10 +68,12 @@ class Probe:
         self._solution.become(self._attempt)
         return True
 
-    def finish_by_pivots(self, allowance: float) -> bool:
+    def finish_by_pivots(self, allowance: float, is_warm: bool = False) -> bool:
         """By the dual simplex, from wherever repair has got to."""
         state = self._attempt, self._repair.graph, self._repair.excess
-        if not pivot_dually(self._network, *state, self._run, allowance):
+        if self._repair.initial and not pivot_dually(
+            self._network, *state, self._run, allowance, is_warm
+        ):
             return False
         self._solution.become(self._attempt)
         return True

@@ -4,10 +4,9 @@ An edit leaves imbalances at a few nodes. A pivot searches the smaller side of o
 flow along free trees, so the work follows what has to move and not the size of the network.
 """
 
-from functools import partial
-
 import numpy as np
 
+from ...kernels.compiler.jit import Bound
 from ...kernels.compiler.types import DONE, PAUSED
 from ...kernels.flow.dual_simplex import PIVOTS, empty_workspace
 from ...kernels.live import resuming
@@ -54,7 +53,7 @@ class LiveSimplex:
             empty_log(arcs),
         )
         self._counters = np.zeros(HAS_BEGUN + 1, np.int64)
-        self._resume = partial(
+        self._resume = Bound(
             resuming.resume, network, basis, empty_workspace(places, slots // 2 + 1), self._counters
         )
 

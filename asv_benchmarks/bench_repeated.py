@@ -1,4 +1,4 @@
-"""Calls in a loop: small problems, stacks, start-up, and re-solves from a warm start."""
+"""Calls in a loop: small problems, stacks, start-up, and re-solves from a warm start or a model."""
 
 from dataclasses import replace
 from functools import partial
@@ -112,3 +112,27 @@ class Resolve:
 
     def time_solve(self, *_):
         fastflow.solve(self.problem, warm_start=self.start)
+
+
+class Model:
+    """Twenty edits of a million arcs, each followed by a solve."""
+
+    params = (["unit_grid", "tracking", "capacitated_random"], ["cost", "new arc"])
+    param_names = ("family", "edit")
+    number, repeat, rounds, warmup_time, timeout = 1, 3, 1, 0, 600
+
+    def setup(self, family, edit):
+        compile_all()
+        self.instance = make(family, 1_000_000)
+        self.model = fastflow.FlowModel(as_problem(self.instance))
+        self.arcs = np.random.default_rng(0).choice(self.model.solve().arcs, 20)
+
+    def time_edits(self, family, edit):
+        tail, head, cost = self.instance[:3]
+        step = int(np.abs(cost).mean())
+        for arc in self.arcs:
+            if edit == "cost":
+                self.model.set_arcs(arc, cost=cost[arc] + step)
+            else:
+                self.model.add_arcs(tail[arc], head[arc], cost[arc] - 1, capacity=1)
+            self.model.solve()

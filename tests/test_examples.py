@@ -20,10 +20,13 @@ SAYS = {
     "colour_transfer": ["1600 pixels recoloured"],
     "currency_arbitrage": ["no arbitrage\n", "GBP -> JPY", "gains 0.30%"],
     "data_frame_pipeline": ["Mon: ", "Wed: ", "depot C"],
+    "denoising": ["the error falls from 0.20"],
     "earth_movers_distance": ["distance: 21.3433 pixels"],
     "evacuation": ["cars reach a shelter", "widen first: "],
+    "online_scheduling": ["job 59 ", "verified"],
     "phase_unwrapping": ["100% of the pixels are right"],
     "reviewer_assignment": ["300 reviews, with loads from 4 to 8"],
+    "traffic": ["selfish drivers lose "],
     "tracking": ["6 tracks through"],
 }
 

@@ -222,7 +222,8 @@ def _within_gap(data: TransportData, run: Run) -> tuple[I64, Solved, float] | No
     if sketch is None:
         return None
     assert sketch.flow is not None and sketch.dual is not None and data.source is not None
-    cost, flow = data.source.reading(sketch.entries), sketch.flow
+    cost = data.source.reading(sketch.entries)
+    flow: np.ndarray = sketch.flow
     if not data.supply.is_float:
         flows = data.as_flow(sketch.entries)
         flow = cancel_cycles(len(data.side), flows.tail, flows.head, flow, cost.values, run)

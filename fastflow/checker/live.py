@@ -17,8 +17,11 @@ class LiveProof:
     def __init__(self, network: LiveNetwork) -> None:
         arcs, nodes = len(network.tail), len(network.supply)
         self.proved = Proved(
-            *np.zeros((2, arcs), np.int64),
-            *np.zeros((3, nodes), np.int64),
+            flow=np.zeros(arcs, np.int64),
+            cost=np.zeros(arcs, np.int64),
+            potential=np.zeros(nodes, np.int64),
+            supply=np.zeros(nodes, np.int64),
+            excess=np.zeros(nodes, np.int64),
             first=np.full(nodes, NONE, np.uint32),
             following=np.empty(2 * arcs, np.uint32),
             totals=np.zeros(SMALL + LIMBS, np.int64),

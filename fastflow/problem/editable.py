@@ -91,8 +91,8 @@ class EditableFlow:
                 sources=names[self.terminals[0]], sinks=names[self.terminals[1]], **fields
             )
         lower = self.lower.given(arcs) if self.lower.values[:arcs].any() else None
-        ways = {"partial": self.partial, "surplus": self.surplus, "integer": self._integer}
-        return FlowProblem(supply=self.supply.given(nodes), lower=lower, **ways, **fields)
+        fields |= {"partial": self.partial, "surplus": self.surplus, "integer": self._integer}
+        return FlowProblem(supply=self.supply.given(nodes), lower=lower, **fields)
 
     def set_arcs(self, arcs: Any, cost: Any, capacity: Any, lower: Any) -> I64:
         arcs = self._existing(arcs)
@@ -104,16 +104,13 @@ class EditableFlow:
             or self.at_nodes
             or (cost is not None and is_infinite(cost).any())
         ):
-            now = (
+            now = [
                 own.values[arcs] if new is None else new
                 for own, new in self._beside(cost, capacity, lower)
-            )
+            ]
+            ends = self.tail.values[arcs], self.head.values[arcs]
             self._require_sound(
-                arcs,
-                *now,
-                self.is_undirected.values[arcs],
-                self.tail.values[arcs],
-                self.head.values[arcs],
+                arcs, now[0], now[1], now[2], self.is_undirected.values[arcs], *ends
             )
         for own, new in self._beside(cost, capacity, lower):
             if new is not None:
@@ -130,7 +127,8 @@ class EditableFlow:
         self, tail: Any, head: Any, cost: Any, capacity: Any, lower: Any, undirected: Any
     ) -> I64:
         ends = {name: _as_labels(value, name) for name, value in (("tail", tail), ("head", head))}
-        count = max(map(len, ends.values())) if all(map(len, ends.values())) else 0
+        given = (tail, head, cost, capacity, lower, undirected)
+        count = next((len(value) for value in given if _is_column(value)), 1)
         if any(
             len(labels) != count and _is_column(value)
             for labels, value in zip(ends.values(), (tail, head), strict=True)
@@ -235,7 +233,7 @@ class EditableFlow:
                 ((cost < 0) & is_undirected, "an undirected arc's cost must not be negative")
             )
         if tolls := self.at_nodes.get("node_cost"):
-            new = self.for_new.get("node_cost", 0)
+            new: Any = self.for_new.get("node_cost", 0)
             at_ends = (
                 np.where(ends < self.nodes, tolls.values.take(ends, mode="clip"), float(new))
                 for ends in (tail, head)

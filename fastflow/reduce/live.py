@@ -15,8 +15,7 @@ from ..kernels.compiler.jit import Bound
 from ..kernels.compiler.types import I64, NONE, U32, Mask
 from ..kernels.flow.dual_simplex import LIMIT
 from ..kernels.live import network as writing
-from ..kernels.live.network import ARCS, NODES, ORIGIN, OUTLET, WIDE, LiveNetwork
-from ..kernels.structures.log import empty_log
+from ..kernels.live.network import ARCS, NODES, ORIGIN, OUTLET, WIDE, empty_network
 from ..problem.columns.growing import as_floats, is_infinite
 from ..problem.editable import EditableFlow
 from ..problem.flows import FlowData
@@ -39,26 +38,13 @@ class LiveFlow:
         self._columns, self._arcs, self._nodes = columns, 0, 0
         self.wants_most = bool(columns.partial or columns.terminals)
         plain = Expansion(data).plain() if data.options else data
-        is_open = ~columns.is_removed.values[: columns.arcs]
-        arcs = (
-            len(plain.tail)
-            - columns.arcs
-            + np.count_nonzero(is_open)
-            + 2 * np.count_nonzero(columns.supply.values) * (self.wants_most or columns.surplus)
+        removed = int(np.count_nonzero(columns.is_removed.values[: columns.arcs]))
+        optional = int(np.count_nonzero(columns.supply.values)) * (
+            self.wants_most or columns.surplus
         )
-        arcs, nodes = (int(ROOM * count) + SPARE for count in (arcs, plain.nodes.count))
-        self.units = units_for(plain, start, nodes)
-        self.network = LiveNetwork(
-            *np.zeros((2, arcs), np.uint32),
-            *np.zeros((3, arcs), np.int64),
-            worth=np.zeros(arcs, np.int8),
-            flow=np.zeros(arcs, np.int64),
-            supply=np.zeros(nodes, np.int64),
-            potential=np.zeros(nodes, np.int64),
-            arc_log=empty_log(arcs),
-            node_log=empty_log(nodes),
-            sizes=np.array([0, OUTLET + 1]),
-        )
+        arcs = int(ROOM * (len(plain.tail) - removed + 2 * optional)) + SPARE
+        nodes = int(ROOM * plain.nodes.count) + SPARE
+        self.units, self.network = units_for(plain, start, nodes), empty_network(nodes, arcs)
         self.owner = np.full(arcs, -1)  # the caller's arc for each
         self._forward, self._reverse = np.full((2, columns.arcs + arcs), NONE, np.uint32)
         self._entry, self._exit, self._passage, self._feeder, self._relief = np.full(

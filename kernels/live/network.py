@@ -9,7 +9,7 @@ import numpy as np
 
 from ..compiler.jit import helper, kernel
 from ..compiler.types import I8, I64, INT_MAX, NONE, U32, Mask
-from ..structures.log import Log, note
+from ..structures.log import Log, empty_log, note
 
 ORIGIN, OUTLET = range(2)  # nodes: the one balances all supplies, and the other ends optional flow
 ARCS, NODES = range(2)  # entries of `sizes`
@@ -32,6 +32,16 @@ class LiveNetwork(NamedTuple):
     arc_log: Log
     node_log: Log
     sizes: I64
+
+
+def empty_network(nodes: int, arcs: int) -> LiveNetwork:
+    """With room for so many."""
+    tail, head = np.zeros((2, arcs), np.uint32)
+    cost, lower, capacity, flow = np.zeros((4, arcs), np.int64)
+    supply, potential = np.zeros((2, nodes), np.int64)
+    by_arc = tail, head, cost, lower, capacity, np.zeros(arcs, np.int8), flow
+    logs = empty_log(arcs), empty_log(nodes)
+    return LiveNetwork(*by_arc, supply, potential, *logs, np.array([0, OUTLET + 1]))
 
 
 class Unit(NamedTuple):

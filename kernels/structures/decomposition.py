@@ -133,8 +133,9 @@ def decompose(nodes: int, start: U32, end: U32, flow: Amounts) -> tuple[I64, U32
 
     `flow` is used up.
     """
-    by_node = np.full(nodes, NONE, np.uint32), *np.zeros((3, nodes), np.uint32)
-    walk = Walk(start, end, np.empty(len(flow), np.uint32), *by_node, np.zeros(nodes))
+    following, current = np.empty(len(flow), np.uint32), np.full(nodes, NONE, np.uint32)
+    place, path, degree = np.zeros((3, nodes), np.uint32)
+    walk = Walk(start, end, following, current, place, path, degree, np.zeros(nodes))
     count_ends(start, end, walk.degree)
     supply, most = np.zeros(nodes, flow.dtype), np.count_nonzero(flow) + nodes
     _prepare(flow, supply, walk, DRIFT * AMOUNT_ERROR * (flow.dtype.kind == "f"))

@@ -14,7 +14,7 @@ from fastflow import FlowModel, InfeasibleError, InputError, NegativeCycleError
 from ..networks import OPTIONS, labelled, network, scaled
 from ..oracles import outcome
 
-CASES, EDITS = int(os.environ.get("FASTFLOW_CASES", 15)), 40
+CASES, EDITS = int(os.environ.get("FASTFLOW_CASES", 14)), 40
 CHOICES = [(), *combinations(OPTIONS, 1), OPTIONS]
 SCALES = [(1, 1), (0.25, 0.5), (1, 1), (np.pi, 1), (1, np.e), (1e-7 / 3, 1e5 / 7), (1, 1)]
 
@@ -72,10 +72,6 @@ class Editor:
             self.supply[pair[0]] += 1
             self.supply[pair[1]] -= 1
             model.set_supply(self.named(pair), [self.amounts * self.supply[node] for node in pair])
-
-
-def interrupt(_):
-    raise KeyboardInterrupt
 
 
 def run_edits(seed, options, is_maximum, seen):

@@ -81,7 +81,7 @@ class LiveSolver:
             if error > MARGIN * GAP * gross and gross:
                 raise RangeError
         if not amounts.is_exact:
-            closing, unrouted = self._flow.closing, 2 * proof.total(SMALL)
+            closing, unrouted = self._flow.closing, 2.0 * proof.total(SMALL)
             if closing is not None and not reward and (missed := abs(int(network.supply[ORIGIN]))):
                 own = AMOUNT_ERROR * abs(int(network.supply[network.head[closing]]))
                 unrouted += max(missed - own, 0) - 2 * (missed < SMALL_AMOUNT)
@@ -92,25 +92,22 @@ class LiveSolver:
 
     def last_potential(self) -> np.ndarray:
         """Even after a failure, it serves as a start."""
-        potential = self._flow.own_potential(self._proof.proved.potential)
+        return self._as_costs(self._flow.own_potential(self._proof.proved.potential))
+
+    def _as_costs(self, potential: I64) -> np.ndarray:
         return potential if self._kinds[1] == np.int64 else potential / self._units.costs.scale
 
     def optimum(self, data: FlowData, flow: np.ndarray) -> Optimum:
         """The last that was proved, whose `flow` the caller has kept up."""
-        proved, (costs, amounts, *_) = self._proof.proved, self._units
+        proved, amounts = self._proof.proved, self._units.amounts
         potential, cut, answers = self._flow.at_nodes(proved.flow, proved.potential)
         if answers.shortage is not None and self._kinds[0] != np.int64:
             demand, shortage = -data.in_floats.supply, answers.shortage / amounts.scale
             is_whole = (shortage > 0) & (np.abs(shortage - demand) * amounts.scale < 1)
             answers = answers._replace(shortage=np.where(is_whole, demand, shortage))
-        if self._kinds[1] != np.int64:
-            potential = potential / costs.scale
+        potential = self._as_costs(potential)
         if answers.exit_potential is not None:
-            exits = (
-                answers.exit_potential
-                if self._kinds[1] == np.int64
-                else answers.exit_potential / costs.scale
-            )
+            exits = self._as_costs(answers.exit_potential)
             answers = answers._replace(exit_potential=exits, through=Expansion(data).through(flow))
         return Optimum(
             flow, potential, self.error, cut=cut, value=self.value, cost=self.cost, of_nodes=answers

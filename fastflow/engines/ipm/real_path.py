@@ -55,12 +55,13 @@ class RealPath:
 
     def _advance(self, change: F64) -> None:
         network, point = self.network, self.point
-        given = network.tail, network.head, network.cost, network.quadratic
-        columns = *given, network.lower, network.capacity
 
         def advance(arcs: slice) -> tuple[float, float]:
+            ends = network.tail[arcs], network.head[arcs]
+            costs = network.cost[arcs], network.quadratic[arcs]
+            bounds = network.lower[arcs], network.capacity[arcs]
             own = change[arcs], self.flow[arcs], point.reduced[arcs]
-            return real_step.advance(*(column[arcs] for column in columns), self.potential, *own)
+            return real_step.advance(*ends, *costs, *bounds, self.potential, *own)
 
         sums = self._run.team.map(advance, blocks(network.arcs))
         self.cost, self.gross = map(sum, zip(*sums, strict=True))

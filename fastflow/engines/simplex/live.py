@@ -34,8 +34,11 @@ class LiveSimplex:
             np.zeros(places + 1, np.uint32), np.empty(slots, SLOT), np.empty(arcs + 1, np.uint32)
         )
         layout = Layout(
-            *np.zeros((3, nodes), np.uint32),
-            *np.empty((2, places), np.uint32),
+            place=np.zeros(nodes, np.uint32),
+            open_place=np.zeros(nodes, np.uint32),
+            coming=np.zeros(nodes, np.uint32),
+            node_at=np.zeros(places, np.uint32),
+            free=np.zeros(places, np.uint32),
             arc_at=np.empty(slots, np.uint32),
             base=np.empty(arcs, np.int64),
             sizes=np.zeros(PLACES + 1, np.int64),

@@ -147,7 +147,8 @@ def _of_flow(data: FlowData, sides: tuple[Nodes, ...], entry: I64) -> ListedArcs
         lower, capacity = np.where(forbidden, 0, lower), np.where(forbidden, 0, capacity)
     low = np.minimum(supply, 0) if data.partial or data.surplus else supply
     high = np.maximum(supply, 0) if data.partial else supply
-    options, two_way = data.options or NetworkOptions(), False
+    options = data.options or NetworkOptions()
+    two_way: Any = False
     if options.undirected is not None:
         two_way, lower = options.undirected, np.where(options.undirected, -capacity, lower)
     if (penalty := options.shortage_cost) is not None:

@@ -73,8 +73,8 @@ def read_edge_table(table: Table, options: ReadOptions) -> Problem:
     if said_in and direction is None:
         table.notes.add_fact("undirected", f"as line {said_in} says")
         if "capacity" in given:
-            numbers = number_labels({"tail": given["tail"], "head": given["head"]})[1]
-            require_listed_once(table, *numbers, said_in)
+            tail, head = number_labels({"tail": given["tail"], "head": given["head"]})[1]
+            require_listed_once(table, tail, head, said_in)
     if kind == "paths":
         return PathProblem(weight=given.pop("cost"), **given)
     return FlowProblem(**given) if kind == "flow" else _max_flow(table, given)

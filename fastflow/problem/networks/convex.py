@@ -35,7 +35,7 @@ class ConvexTerms:
 def checked_gap(gap: Any) -> float | None:
     if gap is not None and not (isinstance(gap, Real) and 0 < float(gap) < 1):
         raise InputError(f"gap is {gap!r}; it must be a share above 0 and below 1, such as 1e-6")
-    return gap and float(gap)
+    return None if gap is None else float(gap)
 
 
 def quadratic_column(given: Any, size: int, unit: str) -> NumericColumn:

@@ -105,10 +105,10 @@ class Expansion:
             )
         self.turned = np.flatnonzero(self._is_two_way)
         self.has_reserve = options.shortage_cost is not None
-        may_go_short = options.shortage_cost and ~_is_infinite(options.shortage_cost)
-        self.short = np.flatnonzero(
-            may_go_short & (data.supply.values < 0) if self.has_reserve else []
-        )
+        self.short = np.zeros(0, np.int64)
+        if options.shortage_cost is not None:
+            may_go_short = ~_is_infinite(options.shortage_cost)
+            self.short = np.flatnonzero(may_go_short & (data.supply.values < 0))
         sizes = arcs, len(self.turned), len(self.split), len(self.short)
         self.own, self.reverses, self.passages, self.reliefs = (
             slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))

@@ -22,7 +22,7 @@ class Pieces(NamedTuple):
     arc: I64
     flow: np.ndarray
 
-    def summed(self, flow: np.ndarray, arcs: int) -> F64:
+    def summed(self, flow: np.ndarray, arcs: int) -> np.ndarray:
         return np.bincount(self.arc, flow, arcs)
 
 

@@ -15,7 +15,7 @@ from ...kernels.live.network import ORIGIN
 from ...problem.editable import EditableFlow
 from ...problem.flows import FlowData
 from ...problem.networks.expansion import Expansion
-from ...reduce.live import LiveFlow
+from ...reduce.live.network import LiveFlow
 from ...reduce.steps.costed import Optimum
 from ...results import FlowResult
 from ...runtime.run import Run

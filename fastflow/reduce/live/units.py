@@ -10,16 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..graph.failures import RangeError
-from ..kernels.check.live import SMALL_AMOUNT
-from ..kernels.check.rule import EXACT_IN_FLOATS, SEPARATE_BITS
-from ..kernels.compiler.types import I64
-from ..kernels.flow.dual_simplex import LIMIT
-from ..kernels.live.network import Column, Unit, convert
-from ..problem.columns.reading import NumericColumn
-from ..problem.columns.scale import bits_for
-from ..problem.flows import FlowData
-from ..results import FlowResult
+from ...graph.failures import RangeError
+from ...kernels.check.live import SMALL_AMOUNT
+from ...kernels.check.rule import EXACT_IN_FLOATS, SEPARATE_BITS
+from ...kernels.compiler.types import I64
+from ...kernels.flow.dual_simplex import LIMIT
+from ...kernels.live.network import Column, Unit, convert
+from ...problem.columns.reading import NumericColumn
+from ...problem.columns.scale import bits_for
+from ...problem.flows import FlowData
+from ...results import FlowResult
 
 FLOAT_BITS = 52  # The largest amount gets so many, which leaves the dual simplex 6 to spare.
 COST_HEADROOM = 16  # Beside the reward for moving more, costs may grow by this factor.

@@ -7,22 +7,22 @@ or a cost has an entry and an exit, and a two-way arc has a reverse.
 
 import numpy as np
 
-from ..engines.paths.dijkstra import reachable_from
-from ..engines.simplex.live import NoRoomError
-from ..graph.digraph import Digraph
-from ..graph.failures import RangeError
-from ..kernels.compiler.jit import Bound
-from ..kernels.compiler.types import I64, NONE, U32, Mask
-from ..kernels.flow.dual_simplex import LIMIT
-from ..kernels.live import network as writing
-from ..kernels.live.network import ARCS, NODES, ORIGIN, OUTLET, WIDE, empty_network
-from ..problem.columns.growing import as_floats, is_infinite
-from ..problem.editable import EditableFlow
-from ..problem.flows import FlowData
-from ..problem.networks.expansion import Expansion, NodeAnswers
-from ..problem.networks.left_over import outflow_of
-from ..results import FlowResult
-from .live_units import as_column, in_units, units_for
+from ...engines.paths.dijkstra import reachable_from
+from ...engines.simplex.live import NoRoomError
+from ...graph.digraph import Digraph
+from ...graph.failures import RangeError
+from ...kernels.compiler.jit import Bound
+from ...kernels.compiler.types import I64, NONE, U32, Mask
+from ...kernels.flow.dual_simplex import LIMIT
+from ...kernels.live import network as writing
+from ...kernels.live.network import ARCS, NODES, ORIGIN, OUTLET, WIDE, empty_network
+from ...problem.columns.growing import as_floats, is_infinite
+from ...problem.editable import EditableFlow
+from ...problem.flows import FlowData
+from ...problem.networks.expansion import Expansion, NodeAnswers
+from ...problem.networks.left_over import outflow_of
+from ...results import FlowResult
+from .units import as_column, in_units, units_for
 
 ROOM = 1.5  # Arrays hold 1.5 times what is there at first, and a little more.
 SPARE = 256

@@ -1,0 +1,1 @@
+"""An editable flow as a network in integers that follows its edits."""

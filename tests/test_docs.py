@@ -15,6 +15,7 @@ from fastflow.cli.main import main
 from fastflow.dispatch.flows import FLOW_TABLE
 from fastflow.dispatch.pairs import PAIR_TABLE
 from fastflow.dispatch.paths import PATH_TABLE
+from fastflow.dispatch.warm import WARM_TABLE
 
 matplotlib.use("agg")
 ROOT = Path(__file__).parents[1]
@@ -78,7 +79,8 @@ def test_the_steps_of_the_algorithm_name_real_functions():
 
 def test_the_architecture_names_every_row_of_the_tables():
     assert all(
-        row.name in TEXT["architecture.md"] for row in (*FLOW_TABLE, *PATH_TABLE, *PAIR_TABLE)
+        row.name in TEXT["architecture.md"]
+        for row in (*FLOW_TABLE, *PATH_TABLE, *PAIR_TABLE, *WARM_TABLE)
     )
 
 

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..problem.columns.names import normal
+
 MOST_NAMED = 5
 
 
@@ -16,6 +18,7 @@ class Notes:
     arcs: Any = None  # the `ArcTable` of a list of arcs, from which a plan takes its columns
     side_names: tuple[str, str] = ("row", "col")  # what a plan calls the two ends of a pair
     sinks: list[Any] = field(default_factory=list)  # where the routes of shortest paths end
+    by: str | None = None  # the column by which the problem's rows were chosen
 
     def warn(self, source: Any, message: str) -> None:
         if (line := f"{source.name}: {message}") not in self.warnings:
@@ -30,7 +33,7 @@ class Notes:
             self.add_fact("skipped", f"{word} {some(lines)} of {source.name} ({reason})")
 
     def leave_unused(self, source: Any, names: Sequence[str]) -> None:
-        if names:
+        if names := [name for name in names if not self.by or normal(name) != normal(self.by)]:
             self.add_fact("unused", f"{', '.join(map(repr, names))} of {source.name}")
 
 

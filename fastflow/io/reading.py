@@ -108,7 +108,7 @@ def read_parts(
             raise source.error(f"{flag('by')} applies only to a list of arcs and its node table")
     parts = {}
     for name, (rows, own_options) in split_tables(source, options, notes).items():
-        own = Notes(facts=dict(notes.facts), warnings=notes.warnings)
+        own = Notes(facts=dict(notes.facts), warnings=notes.warnings, by=str(options.by))
         parts[name] = _read_problem(rows, own_options, own, as_numbered), own
     return parts
 

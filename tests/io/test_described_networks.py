@@ -38,6 +38,7 @@ MIXED = [(1, 2, 5), (2, 1, 5), (2, 3, 6), (3, 4, 7)]
     "text",
     [
         with_column("direction", 0, 1, -1),
+        with_column("direction", 0, 1, "\N{MINUS SIGN}1"),
         with_column("Dir", "B", "FT", "TF"),
         with_column("direction", "<->", "->", "<-"),
         with_column("oneway", "no", "yes", -1),
@@ -173,3 +174,9 @@ def test_groups_must_be_clear(days, by, message):
     lanes = pd.DataFrame({"day": [1, 2], "from": "a", "to": "b", "cost": 1})
     with pytest.raises(InputError, match=message):
         fastflow.read(lanes, nodes=pd.DataFrame({"day": days, "name": "a", "supply": 0}), by=by)
+
+
+def test_groups_name_the_table_that_is_empty(tmp_path):
+    (tmp_path / "days.csv").write_text("day,name,supply\n")
+    with pytest.raises(InputError, match=r"days\.csv.*no rows"):
+        fastflow.read(io.StringIO("from,to,cost\na,b,1\n"), nodes=tmp_path / "days.csv", by="day")

@@ -24,10 +24,10 @@ _ONE_WAY = r"directed|one[- _]?way|1[- ]?way"
 _NOTHING = r"[^\s\S]"
 # By a column's name: its words for backward, both ways and forward, and those of no sure meaning.
 _WORDS = {
-    r"one ?way|directed": (r"-1(\.0)?|tf|reversed?", rf"{NO}|b|both", rf"{YES}|ft", "2"),
+    r"one ?way|directed": (r"[-−]1(\.0)?|tf|reversed?", rf"{NO}|b|both", rf"{YES}|ft", "2"),
     r"two ?way|bi ?directional|bidir|undirected|both ways|symmetric": (None, YES, NO, None),
     r"direction|dir": (
-        r"-1(\.0)?|tf|ba|reversed?|backwards?|<-+",
+        r"[-−]1(\.0)?|tf|ba|reversed?|backwards?|<-+",
         r"0(\.0)?|b|both|<-+>|↔",
         r"1(\.0)?|ft|ab|forwards?|-+>",
         "2",
@@ -151,8 +151,7 @@ def as_arcs(table: Table, ways: I8 | None, values: dict[str, Any]) -> Arcs:
     if ways is not None or np.any(values.pop("lower", 0)) or not back.keys() <= values.keys():
         raise table.error(
             "reverse_cost goes with a cost and reverse_capacity with a capacity, and neither with "
-            "a "
-            f"direction or a lower bound; give {flag('ignore')} for what is not meant"
+            f"a direction or a lower bound; give {flag('ignore')} for what is not meant"
         )
     both = {role: np.append(column, back.get(role, column)) for role, column in values.items()}
     kept = np.flatnonzero(np.all([both[role] >= 0 for role in back], axis=0))
@@ -166,7 +165,6 @@ def require_listed_once(table: Table, tail: I64, head: I64, line: int) -> None:
     if len(np.intersect1d((tail * count + head)[tail != head], head * count + tail)):
         raise table.source.error(
             "it says that edges are undirected, but lists some both ways, which would double "
-            "their "
-            f"capacities; {_CHOICE}",
+            f"their capacities; {_CHOICE}",
             line,
         )

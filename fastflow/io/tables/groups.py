@@ -39,8 +39,9 @@ def split_tables(
             f"{flag('by')}: there is no column {by!r}; it has "
             f"{', '.join(map(repr, tables[0].names))}"
         )
-    if not any(parts):
-        raise tables[0].error("it has no rows")
+    for table, part in zip(tables, parts, strict=True):
+        if part == {}:
+            raise table.error("it has no rows")
     names = {key: name for part in parts[::-1] for key, (name, _) in (part or {}).items()}
     order = dict.fromkeys(key for part in parts for key in part or ())
     own = replace(options, by=None, ignore=[*(options.ignore or ()), by], layout="list")

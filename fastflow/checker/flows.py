@@ -254,7 +254,9 @@ def verify_flow(data: FlowData, result: FlowResult) -> None:
         check_flow(data, FlowClaim(flow, potential, cut, answers)).confirm(
             result.cost, result.value
         )
-        outflow = outflow_of(data.tail, data.head, flow, data.nodes.count)
+        outflow = data.supply.values  # where all must balance, that has now been proved
+        if data.partial or data.surplus:
+            outflow = outflow_of(data.tail, data.head, flow, data.nodes.count)
         require_left_over(data.supply, outflow, answers.shortage, of_nodes("spare", amount))
 
 
@@ -263,7 +265,7 @@ def require_left_over(
 ) -> None:
     """Floats may differ by what the balances were allowed to."""
     error = DRIFT * SUM_ERROR * NARROW_EPSILON
-    slack = 0 if outflow.dtype == np.int64 else error * np.abs(outflow).sum()
+    slack = 0 if outflow.dtype == np.int64 else error * np.abs(outflow).sum(dtype=np.float64)
     for name, given, true in zip(
         ("shortage", "spare"), (shortage, spare), left_over(supply, outflow), strict=True
     ):

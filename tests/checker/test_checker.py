@@ -127,7 +127,7 @@ def test_the_checker_uses_only_its_own_kernels():
                 assert node.module.startswith(
                     (
                         "kernels.check",
-                        "kernels.compiler.types",
+                        "kernels.compiler",
                         "kernels.input",
                         "kernels.structures.plans",
                     )

@@ -77,7 +77,8 @@ def test_each_day_is_a_problem_and_all_share_one_plan(run):
 
 def test_the_column_may_be_among_the_arcs(run):
     assert "--by 'Day'" in run("solve daily.csv --nodes places.csv")[2]
-    assert run("solve daily.csv --nodes places.csv --by day --plan p.parquet")[0] == 0
+    code, out, _ = run("solve daily.csv --nodes places.csv --by day --plan p.parquet")
+    assert code == 0 and "'Day' of" not in out
     assert pd.read_parquet("p.parquet").values.tolist() == [
         [1, "a", "c", 2, 5, 10],
         [2, "a", "c", 2.5, 5, 12.5],

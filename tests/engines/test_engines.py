@@ -10,7 +10,7 @@ import fastflow
 from asv_benchmarks.families import grid_arcs
 from asv_benchmarks.problems import ALL, optimum
 from fastflow import Settings
-from fastflow.engines.ipm import hand_over, long_step
+from fastflow.engines.ipm import hand_over, long_step, newton
 from fastflow.engines.simplex.primal import network_simplex
 from fastflow.graph.network import Solution
 from fastflow.laplacian import multigrid
@@ -129,7 +129,7 @@ def test_an_iterate_of_nans_costs_only_time(monkeypatch):
     problem = family("terrain_transport", 5000)
     expected = fastflow.solve(problem).cost
     monkeypatch.setattr(
-        long_step.products, "potential_drops", lambda *arguments: arguments[-1].fill(np.nan)
+        newton.products, "potential_drops", lambda *arguments: arguments[-1].fill(np.nan)
     )
     result = verified(problem, method="ipm")
     assert result.cost == expected

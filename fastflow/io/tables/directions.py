@@ -21,13 +21,14 @@ BACKWARD, BOTH_WAYS, FORWARD = -1, 0, 1
 REVERSES = {"reversecost": "reverse_cost", "reversecapacity": "reverse_capacity"}  # pgRouting's
 _TWO_WAY = r"un-?directed|two[- _]?way|2[- ]?way|bi-?directional|both[- _](ways|directions)|mutual"
 _ONE_WAY = r"directed|one[- _]?way|1[- ]?way"
+_MINUS_ONE = "[-\N{MINUS SIGN}]1(\\.0)?"
 _NOTHING = r"[^\s\S]"
 # By a column's name: its words for backward, both ways and forward, and those of no sure meaning.
 _WORDS = {
-    r"one ?way|directed": (r"[-−]1(\.0)?|tf|reversed?", rf"{NO}|b|both", rf"{YES}|ft", "2"),
+    r"one ?way|directed": (rf"{_MINUS_ONE}|tf|reversed?", rf"{NO}|b|both", rf"{YES}|ft", "2"),
     r"two ?way|bi ?directional|bidir|undirected|both ways|symmetric": (None, YES, NO, None),
     r"direction|dir": (
-        r"[-−]1(\.0)?|tf|ba|reversed?|backwards?|<-+",
+        rf"{_MINUS_ONE}|tf|ba|reversed?|backwards?|<-+",
         r"0(\.0)?|b|both|<-+>|↔",
         r"1(\.0)?|ft|ab|forwards?|-+>",
         "2",

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...kernels.check.floats import add_up_flows
 from ...kernels.check.rule import AMOUNT_ERROR, DRIFT, EXACT_IN_FLOATS
 from ..columns.arrays import Numbers
 from ..columns.reading import NumericColumn
@@ -28,7 +29,9 @@ def left_over(supply: Numbers, outflow: np.ndarray) -> tuple[np.ndarray, np.ndar
 
 def outflow_of(tail: np.ndarray, head: np.ndarray, flow: np.ndarray, nodes: int) -> np.ndarray:
     if flow.dtype != np.int64:
-        return np.bincount(tail, flow, nodes) - np.bincount(head, flow, nodes) + 0.0
+        net, lost, through = np.zeros((3, nodes))  # a plain sum loses a supply in a circulation
+        add_up_flows(tail.astype(np.uint32), head.astype(np.uint32), flow, net, lost, through)
+        return net
     used, outflow = np.flatnonzero(flow), np.zeros(nodes, np.int64)
     np.add.at(outflow, tail[used], flow[used])
     np.subtract.at(outflow, head[used], flow[used])

@@ -222,7 +222,7 @@ def _check_floats(
     if wrong is not None:
         may_cycle = drawn and exact_reduced is None  # and be negative within its rounding
         cost_error = 2 * cost.cycle_error if may_cycle else _NO_FLOATS
-        wrong, gap = wrong_arc(cost_error, _dust(problem, flow, outflow))
+        wrong, gap = wrong_arc(cost_error, dust_of(problem, flow, outflow))
     if wrong is not None:
         require(others.gap <= gap, "other pairs would lower the cost")
         with np.errstate(over="ignore"):
@@ -232,7 +232,7 @@ def _check_floats(
     return Totals(total, outflow, through, driven, gross, gap, ceiling)
 
 
-def _dust(problem: BoundedFlow, flow: np.ndarray, outflow: np.ndarray) -> float:
+def dust_of(problem: BoundedFlow, flow: np.ndarray, outflow: np.ndarray) -> float:
     """So much may go by any route, since the amounts' own errors leave it in doubt."""
     if (precision := problem.precision) is None:
         return 0.0

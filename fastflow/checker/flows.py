@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..errors import VerificationError
 from ..kernels.check.integers import first_loose_arc
 from ..kernels.check.rule import DRIFT, EPSILON, EXACT_IN_FLOATS, GAP, NARROW_EPSILON, SUM_ERROR
 from ..kernels.compiler.types import F64, I64, INT_MAX, Mask
@@ -18,7 +19,7 @@ from ..problem.networks.left_over import left_over, outflow_of
 from ..results import FlowResult
 from ..runtime.team import ALONE, Team
 from ..support.sums import exact_sum
-from .arcs import Totals, Unlisted, add_up_flows, check_arcs, require_served_in_order
+from .arcs import Totals, Unlisted, add_up_flows, check_arcs, dust_of, require_served_in_order
 from .balance import unbalanced_node
 from .claims import (
     FaultError,
@@ -140,7 +141,13 @@ def check_plain_flow(
     if node is not None:
         raise FaultError("node", node, _how_unbalanced(data, supply[node], outflow[node], cut))
     if low is not high and np.count_nonzero(potential):
-        _require_cheapest_served(data, problem, totals, potential, residue)
+        try:
+            _require_cheapest_served(data, problem, totals, potential, residue)
+        except VerificationError:  # as on arcs, dust counts in the gap alone
+            spread = potential.max().item() - potential.min().item()
+            harmless = GAP * totals.gross / problem.nodes / spread
+            dust = min(dust_of(problem, flow, outflow), harmless)
+            _require_cheapest_served(data, problem, totals, potential, residue + dust)
     sent = (
         outflow.take(data.terminals[0])
         if data.terminals

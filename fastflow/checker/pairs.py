@@ -16,6 +16,7 @@ from ..kernels.check.rule import (
     EXACT_IN_FLOATS,
     POTENTIAL_ERROR,
     RESOLUTION,
+    TINY,
     ceiling_for,
     measure_below,
 )
@@ -91,7 +92,7 @@ def _least_gain(costs: CostSource, used: I64, dual: F64) -> float:
     one, other, cost = dual[row], dual[costs.shape[0] + col], costs.at(used)
     with np.errstate(over="ignore", invalid="ignore"):
         gain = one - (cost - other) - 2 * EPSILON * np.abs(cost)
-        gain -= POTENTIAL_ERROR * np.maximum(np.abs(one), np.abs(other))
+        gain -= POTENTIAL_ERROR * np.maximum(np.abs(one), np.abs(other)) + TINY
     return float(gain[gain > 0].min(initial=np.inf))
 
 

@@ -83,7 +83,9 @@ def weigh_reduced_costs(
         if not movable or wrong <= 0:
             hidden += abs(reduced) * min(movable, abs(np.float64(flow[arc])))
             continue
-        lost = wrong * (min(movable, mass[tail[arc]], mass[head[arc]]) if len(mass) else movable)
+        if len(mass):
+            movable = min(movable, mass[tail[arc]], mass[head[arc]])
+        lost = wrong * movable
         gap += lost
         if not lost <= most:
             heaviest, most = arc, lost

@@ -175,8 +175,13 @@ def test_answers_are_within_the_rule(kind, monkeypatch):
         ("flow", 3001526),  # what a cut still owes is subnormal
         ("transport", 1001477),  # widened float32 masses are whole in some unit by chance
         ("transport", 4006545),  # only a tiny mass could use a pair that is cheap by rounding
+        ("transport", 7001560),  # that mass is dust
+        ("flow", 7002071),  # a source's whole supply is dust
+        ("matching", 7003943),  # a full pair's gain is subnormal
     ],
 )
-def test_rare_cases(kind, seed):
+def test_rare_cases(kind, seed, monkeypatch):
+    if seed == 7003943:
+        monkeypatch.setattr(choice, "FEWEST_ENTRIES", 1)
     method = "ipm" if seed == 1001477 else "auto"
     assert not isinstance(KINDS[kind](getattr(spread_numbers, kind)(seed), method), Exception)

@@ -83,12 +83,13 @@ def weigh_reduced_costs(
         if not movable or wrong <= 0:
             hidden += abs(reduced) * min(movable, abs(np.float64(flow[arc])))
             continue
-        if len(mass):
-            movable = min(movable, mass[tail[arc]], mass[head[arc]])
-        lost = wrong * movable
+        carried = min(movable, mass[tail[arc]], mass[head[arc]]) if len(mass) else movable
+        lost = wrong * carried
         gap += lost
         if not lost <= most:
             heaviest, most = arc, lost
+        if carried <= dust and abs(reduced) <= rounding_at(cost[arc], start, end, np.inf):
+            continue  # nothing ties a speck's potential to the costs in use
         if movable > dust and not wrong <= max(worst, RESOLUTION * abs(cost[arc])):
             worst_arc, worst = arc, wrong
     return hidden, gap, heaviest, worst, worst_arc

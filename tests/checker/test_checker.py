@@ -129,6 +129,7 @@ def test_the_checker_uses_only_its_own_kernels():
                         "kernels.check",
                         "kernels.compiler",
                         "kernels.input",
+                        "kernels.live.network",
                         "kernels.structures.plans",
                     )
                 )

@@ -1,5 +1,6 @@
 """Which engine finishes a flow from a warm start. If it runs out of budget, the solve is cold."""
 
+from ..engines.flow.locality import has_far_arcs
 from ..engines.flow.working_set import finish_by_repair
 from ..engines.simplex.primal import balance_on_free_arcs, network_simplex, suits_simplex
 from ..graph.failures import RangeError
@@ -30,7 +31,7 @@ def _by_repair(case: FlowCase) -> bool:
 def _spans_a_mesh(case: FlowCase) -> bool:
     """There a cut through the free tree often leaves two large parts, which slows dual pivots."""
     spans = not case.is_small and suits_simplex(case.network, case.solution.flow)
-    return spans and not case.expands
+    return spans and not (has_far_arcs(case.network) and case.expands)
 
 
 def _by_simplex(case: FlowCase) -> bool:

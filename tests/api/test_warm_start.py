@@ -18,17 +18,22 @@ from ..oracles import METHODS, outcome
 
 
 @pytest.mark.parametrize(
-    ("name", "changed"),
-    [("unit_grid", "cost"), ("terrain_transport", "cost"), ("terrain_transport", "supply")],
+    ("name", "changed", "row"),
+    [
+        ("unit_grid", "cost", "warm repair"),
+        ("terrain_transport", "cost", "warm simplex"),
+        ("terrain_transport", "supply", "warm simplex"),
+        ("capacitated_random", "cost", "warm dual simplex"),
+    ],
 )
-def test_a_small_change_needs_little_work(name, changed):
+def test_a_small_change_needs_little_work(name, changed, row):
     problem = family(name, 100_000)
     values = nudged(getattr(problem, changed), np.random.default_rng(0))
     values[0] -= values.sum() * (changed == "supply")
     later = replace(problem, **{changed: values})
     warm = verified(later, warm_start=fastflow.solve(problem))
     assert warm.cost == fastflow.solve(later).cost
-    assert warm.stats.iterations == 0
+    assert warm.stats.attempts[-1] == (row, None)
     assert warm.stats.repair_paths + warm.stats.pivots < len(problem.supply) / 25
 
 

@@ -15,9 +15,12 @@ FAR = 1 / 16  # An arc is long if the numbers of its ends differ by more than n/
 
 
 def is_scattered(network: Network) -> bool:
+    """Whether the nodes' order makes sweeps miss the cache."""
+    return network.nodes >= CACHED_NODES and has_far_arcs(network)
+
+
+def has_far_arcs(network: Network) -> bool:
     """Whether many arcs join nodes whose numbers lie far apart."""
-    if network.nodes < CACHED_NODES:
-        return False
     sample = spread_sample(network.arcs)
     spans = np.abs(network.tail[sample].astype(np.int64) - network.head[sample])
     return bool(np.quantile(spans, 0.7) > FAR * network.nodes)

@@ -211,7 +211,7 @@ class FlowModel:
         try:
             verify_flow(data, result)
         except VerificationError:  # the potentials prove the rounded costs, and need more digits
-            finer = solve_flow(problem, Run(), result)
+            finer = solve_flow(problem, Run(), None)
             result = replace(result, potential=finer.potential, exit_potential=finer.exit_potential)
             verify_flow(data, result)
         return replace(result, stats=self._answer)

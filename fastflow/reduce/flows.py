@@ -45,7 +45,8 @@ def optimal_flow(
         lift_wide_capacities,
         partial(without_rounds, run=run, is_warm=start is not None),
     ]
-    twins, solve = Twins.none(len(data.tail)), partial(solve_in_rounds, run=run, check=check)
+    twins, has_twins = Twins.none(len(data.tail)), bool(data.origin and data.origin.has_twins)
+    solve = partial(solve_in_rounds, run=run, check=check, has_twins=has_twins)
     if data.amounts.per_unit:
         try:
             return run_steps(

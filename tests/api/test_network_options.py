@@ -201,3 +201,15 @@ def test_undirected_paths_and_targets(seed):
         path = table.path_to(nodes - 1)
         steps = [both[2][(both[0] == a) & (both[1] == b)].min() for a, b in pairwise(path)]
         assert sum(steps) == best[-1]
+
+
+def test_rounding_makes_no_gain_of_going_back_and_forth():
+    result = fastflow.min_cost_flow(
+        [3, 2, 2],
+        [2, 1, 0],
+        np.array([-1, -1, 5]) * (1e5 / 7),
+        capacity=[1 / 3, np.inf, 1],
+        lower=[-2 / 3, 0, 0],
+        throughput={2: 4 / 3, 3: 1 / 3},
+    )
+    assert (result.cost, result.flow.tolist()) == (0, [0, 0, 0])

@@ -116,6 +116,13 @@ def test_a_flow_follows_its_edits(options):
     assert seen["resumed"] > seen["whole"] and seen["no optimum"] and seen["refused"]
 
 
+@pytest.mark.parametrize(("seed", "options"), [(110, ("node_cost",)), (151, OPTIONS)])
+def test_cycles_that_cost_nothing_but_for_rounding(seed, options):
+    seen = Counter()
+    run_edits(seed, options, False, seen)
+    assert seen["resumed"]
+
+
 @pytest.mark.parametrize("options", [*CHOICES[:3], OPTIONS[:3]], ids="+".join)
 def test_so_does_a_maximum_flow(options):
     seen = Counter()

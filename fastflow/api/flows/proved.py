@@ -19,6 +19,7 @@ from ...runtime.run import Run
 from .. import explain
 
 SPOILT = "rounding spoilt the proof of a flow in floats, so integers take over"
+SPOILT_START = "rounding in the potentials of warm_start spoilt the proof, so the solve starts cold"
 GUESS_GAP = 1e-7  # A real flow this near its optimum leaves whole pieces little to do.
 
 
@@ -50,10 +51,10 @@ def _at_linear_costs(data: FlowData, start: Solution | None, run: Run) -> Optimu
     try:
         return _proved(data, optimum, run)
     except (VerificationError, FloatRangeError):
-        if not optimum.is_rounded:
+        if not (optimum.is_rounded or (start and data.cost.places is None)):
             raise
-    run.breakdown(SPOILT)
-    return _proved(data, optimal_flow(data, start, run, check_round), run)
+    run.breakdown(SPOILT_START if start else SPOILT)
+    return _proved(data, optimal_flow(data, None, run, check_round), run)
 
 
 def _at_convex_costs(data: FlowData, start: Solution | None, run: Run) -> Optimum:

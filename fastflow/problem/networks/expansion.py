@@ -226,6 +226,13 @@ class Expansion:
             supply[-1] = min(math.ceil(2 * needed) or 1, most)
         return given._replace(values=supply)
 
+    @property
+    def has_twins(self) -> bool:
+        """Whether an arc that may run backward got a reverse, which is at minus its cost."""
+        assert self.data.options is not None
+        undirected = self.data.options.undirected
+        return len(self.turned) > (0 if undirected is None else np.count_nonzero(undirected))
+
     def tidy(self, flow: np.ndarray, potential: np.ndarray) -> None:
         """In place: no arc is used both ways, and the reserve's potential is 0."""
         both = np.minimum(flow[self.turned], flow[self.reverses])

@@ -63,9 +63,14 @@ def without_rounds(given: CostedFlow, run: Run, is_warm: bool) -> Step | None:
     )
 
 
-def solve_in_rounds(given: CostedFlow, start: Solution | None, run: Run, check: Check) -> Optimum:
-    """`check` sees every round that involves floats; the caller must check the final answer."""
-    return _Rounds(given, start, run, check).solve()
+def solve_in_rounds(
+    given: CostedFlow, start: Solution | None, run: Run, check: Check, has_twins: bool = False
+) -> Optimum:
+    """`check` sees every round that involves floats; the caller must check the final answer.
+
+    `has_twins` says that there are opposite arcs of opposite costs, besides the listed twins.
+    """
+    return _Rounds(given, start, run, check, has_twins).solve()
 
 
 def _anchored(problem: BoundedFlow, potential: I64) -> I64:
@@ -130,12 +135,14 @@ class _Answer:
 
 
 class _Rounds:
-    def __init__(self, given: CostedFlow, start: Solution | None, run: Run, check: Check) -> None:
+    def __init__(
+        self, given: CostedFlow, start: Solution | None, run: Run, check: Check, has_twins: bool
+    ) -> None:
         problem, cost, twins = given
         self._given, self._start, self._run, self._check = given, start, run, check
         self._amounts = problem.precision and AmountRounds(problem, cost.values, run, check)
         # Rounding down would make a negative cycle of each pair of twins.
-        upward = bool(len(twins.forward))
+        upward = has_twins or bool(len(twins.forward))
         self._costs = CostRounds(cost, problem.tail, problem.head, problem.nodes, upward)
 
     def solve(self) -> Optimum:

@@ -22,7 +22,7 @@ from ...problem.flows import FlowData
 from ...results import FlowResult
 
 FLOAT_BITS = 52  # The largest amount gets so many, which leaves the dual simplex 6 to spare.
-COST_HEADROOM = 16  # Beside the reward for moving more, costs may grow by this factor.
+COST_HEADROOM = 16  # Costs may grow by this factor before they need new units.
 
 
 class Units(NamedTuple):
@@ -52,7 +52,7 @@ def units_for(plain: FlowData, answer: FlowResult, most_nodes: int) -> Units:
     elif wants_most:  # the reward would take the digits of the potentials
         raise RangeError
     else:
-        typical = np.median(np.abs(cost.values[cost.values != 0])) * 2**10
+        typical = np.median(np.abs(cost.values[cost.values != 0])) * COST_HEADROOM
         used = np.abs(cost.values[: len(answer.flow)][answer.flow != 0]).max(initial=-cost.span[0])
         costs = _binary(max(np.ptp(answer.potential), typical, used) / 8, 0, LIMIT)
     if wants_most:

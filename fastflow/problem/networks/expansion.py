@@ -231,7 +231,7 @@ class Expansion:
         """Whether an arc that may run backward got a reverse, which is at minus its cost."""
         assert self.data.options is not None
         undirected = self.data.options.undirected
-        return len(self.turned) > (0 if undirected is None else np.count_nonzero(undirected))
+        return len(self.turned) > (0 if undirected is None else int(undirected.sum()))
 
     def tidy(self, flow: np.ndarray, potential: np.ndarray) -> None:
         """In place: no arc is used both ways, and the reserve's potential is 0."""

@@ -53,7 +53,7 @@ def test_routes_and_rates(run):
     code, out, _ = run("solve roads.csv --nodes limits.csv --routes r.csv --sensitivity s.csv")
     assert code == 0 and "delivered: 2 of 5; unmet: c 3; unsent: a 7" in out
     assert pd.read_csv("r.csv").values.tolist() == [[0, "a", "c", 2, 4, "a -> b -> c"]]
-    rates = pd.read_csv("s.csv").set_index(["kind", "node"]).rate
+    rates = pd.read_csv("s.csv").set_index(["kind", "node"]).rate.to_dict()
     assert (rates["throughput", "b"], rates["demand", "c"], rates["supply", "c"]) == (3, 7, 7)
     assert run("solve roads.csv --source a --routes r.csv")[0] == 2
     assert "would overwrite" in run("solve roads.csv --nodes limits.csv --routes limits.csv")[2]

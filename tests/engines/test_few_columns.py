@@ -78,3 +78,11 @@ def test_the_pool_of_moves_is_renewed(monkeypatch):
     result = verified(fastflow.MatchingProblem(weights=edges, row_degree=1, col_degree=50))
     assert result.cost == np.arange(1000) @ (19 - np.arange(1000) // 50)
     assert len(made) > 1
+
+
+def test_huge_amounts_do_not_overflow_the_estimate_of_paths():
+    rng = np.random.default_rng(0)
+    cost, supply, demand = rng.random((10_000, 50)), rng.random(10_000), rng.random(50)
+    masses = {"supply": supply / supply.sum(), "demand": demand / demand.sum()}
+    result = verified(fastflow.TransportProblem(cost=cost, **masses))
+    assert "few_columns" in result.stats.engines

@@ -11,6 +11,7 @@ from ...graph.failures import RangeError
 from ...kernels.check.live import COST, GROSS, MOVED, SMALL, SMALL_AMOUNT, VOLUME
 from ...kernels.check.rule import AMOUNT_ERROR, EPSILON, GAP, MARGIN, RESIDUE
 from ...kernels.compiler.types import I64
+from ...kernels.flow.dual_simplex import LIMIT
 from ...kernels.live.network import ORIGIN
 from ...problem.editable import EditableFlow
 from ...problem.flows import FlowData
@@ -19,6 +20,9 @@ from ...reduce.live.network import LiveFlow
 from ...reduce.steps.costed import Optimum
 from ...results import FlowResult
 from ...runtime.run import Run
+
+# A bound within so many typical flows is reached in one step. Rounded amounts lack the bits for it.
+EXACT_STEP = 32
 
 
 class LiveSolver:
@@ -31,7 +35,8 @@ class LiveSolver:
         self._kinds = start.flow.dtype, start.potential.dtype
         self._has_whole_cost = isinstance(start.cost, int)
         used = np.abs(start.flow[start.flow != 0])
-        self._step = int(2 * self._units.amounts.scale * np.median(used)) + 1 if len(used) else 1
+        typical = int(self._units.amounts.scale * np.median(used)) + 1 if len(used) else 1
+        self._step = min((EXACT_STEP if self._units.amounts.is_exact else 2) * typical, LIMIT)
 
     def resume(
         self, arcs: list[I64], nodes: list[I64], budget: int, run: Run

@@ -115,7 +115,7 @@ def _balance(arcs: Arcs, thin: Thin, columns: Columns, passes: int, run: Run) ->
     counters, count, status = few_columns.new_counters(), len(columns.excess), CROWDED
     initial = left = sum_of_positives(columns.excess)
     allowance = START_WORK + len(arcs.flow)
-    paths = left * np.count_nonzero(arcs.flow) / max(sum_of_positives(arcs.flow), 1)
+    paths = float(left) * np.count_nonzero(arcs.flow) / max(sum_of_positives(arcs.flow), 1)
     if paths * count**2 * SEARCH_WORK > passes * allowance:
         return PAUSED
     while left and status in (CROWDED, PAUSED):

@@ -81,8 +81,9 @@ def test_the_pool_of_moves_is_renewed(monkeypatch):
 
 
 def test_huge_amounts_do_not_overflow_the_estimate_of_paths():
-    rng = np.random.default_rng(0)
-    cost, supply, demand = rng.random((10_000, 50)), rng.random(10_000), rng.random(50)
+    rng = np.random.default_rng(1)
+    cost = cdist(rng.normal(size=(10_000, 2)), rng.normal(0.3, 1.2, (50, 2)), "sqeuclidean")
+    supply, demand = rng.gamma(2, size=10_000), rng.gamma(2, size=50)
     masses = {"supply": supply / supply.sum(), "demand": demand / demand.sum()}
     result = verified(fastflow.TransportProblem(cost=cost, **masses))
     assert "few_columns" in result.stats.engines

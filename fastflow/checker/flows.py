@@ -68,10 +68,20 @@ def check_flow(
     if not data.options:
         return check_plain_flow(data, claim, team, unlisted)
     expansion = Expansion(data)
+    return _check_lifted(expansion, expansion.plain(), claim, team, unlisted)
+
+
+def _check_lifted(
+    expansion: Expansion,
+    plain: FlowData,
+    claim: FlowClaim,
+    team: Team = ALONE,
+    unlisted: Unlisted | None = None,
+) -> Worth:
     flow, potential = expansion.lifted(claim.flow, claim.potential, claim.of_nodes)
     cut = None if claim.cut is None else expansion.lifted_cut(claim.cut, claim.of_nodes.full)
     try:
-        worth = check_plain_flow(expansion.plain(), FlowClaim(flow, potential, cut), team, unlisted)
+        worth = check_plain_flow(plain, FlowClaim(flow, potential, cut), team, unlisted)
     except FaultError as fault:
         raise _in_own_terms(fault, expansion) from None
     unmet = total_of(flow[expansion.reliefs])
@@ -236,7 +246,8 @@ def _check_cut(problem: BoundedFlow, flow: np.ndarray, cut: Mask) -> None:
 
 def verify_flow(data: FlowData, result: FlowResult) -> None:
     """Test a result as the caller sees it."""
-    plain, nodes = Expansion(data).plain() if data.options else data, (data.nodes.count,)
+    expansion = Expansion(data) if data.options else None
+    plain, nodes = expansion.plain() if expansion else data, (data.nodes.count,)
     amounts, is_real = plain.amounts, bool(data.terms and not data.terms.integer)
     all_integers = not (amounts.has_floats or plain.cost.is_float or data.terms)
     whole_flow = all_integers or (amounts.are_whole and holds_integers(result.flow))
@@ -258,9 +269,11 @@ def verify_flow(data: FlowData, result: FlowResult) -> None:
         of_nodes("shortage", amount),
     )
     with in_labels(data.tail, data.head, data.nodes):
-        check_flow(data, FlowClaim(flow, potential, cut, answers)).confirm(
-            result.cost, result.value
+        claim = FlowClaim(flow, potential, cut, answers)
+        worth = (
+            _check_lifted(expansion, plain, claim) if expansion else check_plain_flow(data, claim)
         )
+        worth.confirm(result.cost, result.value)
         outflow = data.supply.values  # where all must balance, that has now been proved
         if data.partial or data.surplus:
             outflow = outflow_of(data.tail, data.head, flow, data.nodes.count)

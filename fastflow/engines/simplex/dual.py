@@ -58,7 +58,7 @@ def pivot_dually(
     excess: I64,
     run: Run,
     allowance: float,
-    is_warm: bool = False,
+    is_warm: bool,
 ) -> bool:
     """From a pinned `solution`, with its graph and excess. Unless it succeeds, all are spoiled.
 

@@ -213,3 +213,18 @@ def test_rounding_makes_no_gain_of_going_back_and_forth():
         throughput={2: 4 / 3, 3: 1 / 3},
     )
     assert (result.cost, result.flow.tolist()) == (0, [0, 0, 0])
+
+
+def test_solve_many_keeps_the_options_and_their_fields():
+    problems = [network(seed) for seed in range(12)]
+    solved = 0
+    for problem, got in zip(problems, fastflow.solve_many(problems), strict=True):
+        alone = outcome(problem)
+        assert type(got) is type(alone)
+        if not isinstance(alone, Exception):
+            fastflow.verify(problem, got)
+            assert got.cost == alone.cost
+            for name in ("shortage", "spare", "through", "exit_potential"):
+                assert (getattr(got, name) == getattr(alone, name)).all()
+            solved += 1
+    assert solved > 3

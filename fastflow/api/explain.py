@@ -15,7 +15,7 @@ from ..errors import (
     UnboundedError,
 )
 from ..graph.failures import Cut, CycleError
-from ..kernels.check.rule import RESOLUTION
+from ..kernels.check.rule import RESOLUTION, ROUNDED_SHARE
 from ..kernels.compiler.types import COST_LIMIT, I64, U32
 from ..problem.columns.arrays import Numbers
 from ..problem.columns.nodes import Nodes
@@ -25,8 +25,6 @@ from ..problem.flows import FlowData
 from ..problem.transports import TransportData
 from ..support.extremes import span
 from ..support.sampling import SAMPLE_SIZE
-
-ROUNDED_SHARE = 0.02  # Masses that miss their balance by more than 2% were not merely rounded.
 
 
 def costs_out_of_range(

@@ -17,7 +17,7 @@ from ..warm_start import State
 from .dense.single import dense_matching
 from .listed_matching import by_paths, solve_listed
 from .matrix_matching import solve_on_matrix
-from .resuming import as_state, duals_in, resumable
+from .resuming import as_state, duals_in, potentials_of, resumable
 
 
 def min_weight_matching(
@@ -184,12 +184,7 @@ def _state(warm_start: Any, given: MatchingData | MatrixMatching) -> State | Non
 
 def _state_of(result: MatchingResult, data: MatchingData | MatrixMatching) -> State:
     """The edges may have changed, so only those still stored at the same place are kept."""
-    shape = len(result.row_potential), len(result.col_potential)
-    if shape != (data.rows.count, data.cols.count):
-        raise InputError(
-            f"warm_start has shape {shape}, but the problem has {data.rows.count, data.cols.count}"
-        )
-    potential = data.sign * np.concatenate((-result.row_potential, result.col_potential))
+    potential = data.sign * potentials_of(result, data.rows.count, data.cols.count)
     if isinstance(data, MatrixMatching):
         return State(kind="matching", flow=np.zeros(0), potential=potential)
     flow = np.zeros(len(data.tail), np.int64)

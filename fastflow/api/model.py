@@ -20,7 +20,7 @@ from ..results import FlowResult, Update
 from ..runtime.run import OutOfTimeError, ProgressOption, Run
 from ..settings import Settings
 from ..stats import Stats
-from ..support.sizes import START_WORK
+from ..support.sizes import START_WORK, TRIAL_PASSES
 from ..warm_start import State
 from .flow import solve_flow
 from .flows.live import LiveSolver
@@ -28,7 +28,6 @@ from .flows.result import flow_result
 
 FORMAT = 1  # of a pickled model
 MANY_EDITS, FEW_EDITS = 0.2, 2000  # Past this share of the arcs and this count, all are swept.
-LEAST_PASSES = 20  # Resuming may take the work of the last cold solve, or this many passes.
 
 
 class FlowModel:
@@ -153,7 +152,8 @@ class FlowModel:
 
     @property
     def _budget(self) -> int:
-        return max(self._cold_work, LEAST_PASSES * self._columns.arcs) + START_WORK
+        """Resuming may take the work of the last cold solve."""
+        return max(self._cold_work, TRIAL_PASSES * self._columns.arcs) + START_WORK
 
     def _solve_whole(self, run: Run, is_cold: bool, is_swept: bool) -> Update:
         """As any problem is, which also words its errors. Then the network is laid out anew.

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..errors import InputError, TimeLimitError
 from ..kernels.compiler.types import F64, I64
+from ..results import MatchingResult, TransportResult
 from ..runtime.run import OutOfTimeError, Run, Start
 from ..warm_start import State
 
@@ -58,3 +59,11 @@ class resumable:
             "pass this error's state as warm_start to go on"
         )
         raise TimeLimitError(message, state=start) from None
+
+
+def potentials_of(result: MatchingResult | TransportResult, rows: int, cols: int) -> np.ndarray:
+    """Its duals as the potentials of a flow, for a problem that must have its shape."""
+    shape = len(result.row_potential), len(result.col_potential)
+    if shape != (rows, cols):
+        raise InputError(f"warm_start has shape {shape}, but the problem has {rows, cols}")
+    return np.concatenate((-result.row_potential, result.col_potential))

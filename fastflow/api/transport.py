@@ -9,26 +9,25 @@ from ..checker.pairs import pairs_below
 from ..checker.transports import check_transport
 from ..dispatch.pairs import sketch_near_optimum, sketch_pairs
 from ..engines.flow.rounding import cancel_cycles
-from ..errors import CostRangeError, InfeasibleError, InputError
+from ..errors import CostRangeError
 from ..graph.failures import CutError
 from ..graph.network import Solution
 from ..kernels.compiler.types import I64
 from ..problem.networks.convex import DEFAULT_GAP
 from ..problem.records import TransportProblem
-from ..problem.transports import UNIT_ERROR, TransportData, transport_data
+from ..problem.transports import TransportData, transport_data
 from ..reduce.quadratic_pairs import solve_on_growing_list
 from ..reduce.shortlists import CutOffError, Listed, solve_on_shortlists
 from ..reduce.steps.costed import Optimum
 from ..results import TransportResult
 from ..runtime.run import OutOfTimeError, ProgressOption, Run, Start, without_state
 from ..settings import Settings
-from ..support.sums import float_dot
 from ..warm_start import State
 from . import explain
 from .dense.single import dense_transport
 from .flows.proved import solved_flow
 from .flows.result import unmoved
-from .resuming import as_state, duals_in, resumable
+from .resuming import as_state, duals_in, potentials_of, resumable
 
 
 def transport(
@@ -127,7 +126,7 @@ def _solved(data: TransportData, warm_start: Any, run: Run) -> TransportResult:
         elif data.gap and (near := _within_gap(data, run)):
             data, (edges, listed, error) = replace(data, is_approximate=True), near
         else:
-            edges, listed, error = _in_units(data, state, run) or _on_matrix(data, state, run)
+            edges, listed, error = _on_matrix(data, state, run)
         used = np.flatnonzero(listed.flow)
         answer = listed.answer
         cut = None if listed.inside is None else listed.inside[: data.rows.count]
@@ -185,24 +184,6 @@ def _on_stored_edges(data: TransportData, state: State | None, run: Run) -> tupl
         return edges, _solve_on(data, edges, start, run)
     except CutOffError as cut_off:
         raise cut_off.take_error() from None
-
-
-def _in_units(
-    data: TransportData, state: State | None, run: Run
-) -> tuple[I64, Solved, float] | None:
-    """An infeasible problem is left to be explained in the caller's own masses."""
-    if (counted := data.in_equal_units()) is None:
-        return None
-    whole, unit = counted
-    try:
-        edges, listed, error = _on_matrix(whole, state, run)
-    except InfeasibleError:
-        return None
-    answer, flow = listed.answer, listed.flow * unit
-    mass = np.abs(data.supply.values)
-    error = unit * (error + answer.error) + float_dot(UNIT_ERROR * np.abs(listed.dual), mass)
-    answer = replace(answer, flow=flow, cost=None, value=None, error=0.0)
-    return edges, listed._replace(answer=answer, flow=flow), error
 
 
 def _on_matrix(data: TransportData, state: State | None, run: Run) -> tuple[I64, Solved, float]:
@@ -279,16 +260,11 @@ def _state(warm_start: Any, data: TransportData) -> State | None:
 
 
 def _state_of(result: TransportResult, data: TransportData) -> State:
-    shape = len(result.row_potential), len(result.col_potential)
-    if shape != (data.rows.count, data.cols.count):
-        raise InputError(
-            f"warm_start has shape {shape}, but the problem has {data.rows.count, data.cols.count}"
-        )
+    potential = potentials_of(result, data.rows.count, data.cols.count)
     edges = data.all_edges
     flow = np.zeros(len(edges), np.asarray(result.amount).dtype)
     if data.source is None:
         plan = result.to_sparse().tocoo()
         used = data.edges_between(plan.row.astype(np.int64), plan.col.astype(np.int64))
         flow[np.searchsorted(edges, used[used >= 0])] = plan.data[used >= 0]
-    potential = np.concatenate((-result.row_potential, result.col_potential))
     return State(kind="transport", flow=flow, potential=potential)

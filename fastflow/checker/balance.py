@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..kernels import loading
+from ..graph.digraph import strong_components
 from ..kernels.check import floats as check_floats
 from ..kernels.check.rule import DRIFT
 from ..kernels.compiler.types import F64
@@ -37,7 +37,7 @@ def _without_circulation(problem: BoundedFlow, cost: np.ndarray, flow: F64, outf
     size, used = np.abs(flow) * (problem.tail != problem.head), np.flatnonzero(flow)
     tail, head, amount = problem.tail[used], problem.head[used], flow[used]
     start, end = np.where(amount > 0, tail, head), np.where(amount > 0, head, tail)
-    count, component = _strong_components(problem.nodes, start, end)
+    count, component = strong_components(problem.nodes, start, end)
     is_inner = component[start] == component[end]
 
     def in_each(arcs: np.ndarray) -> np.ndarray:
@@ -51,12 +51,3 @@ def _without_circulation(problem: BoundedFlow, cost: np.ndarray, flow: F64, outf
     most = entering + forced + np.minimum(gaining, blocked)
     size[used] = np.where(is_inner, np.minimum(size[used], most[component[end]]), size[used])
     return size
-
-
-def _strong_components(nodes: int, start: np.ndarray, end: np.ndarray) -> tuple[int, np.ndarray]:
-    with loading:
-        from scipy.sparse import coo_array, csgraph
-
-    ends = start.astype(np.int32), end.astype(np.int32)
-    graph = coo_array((np.ones(len(start)), ends), shape=(nodes, nodes))
-    return csgraph.connected_components(graph, connection="strong")

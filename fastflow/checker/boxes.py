@@ -10,6 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..kernels.check.rule import GAP
 from ..kernels.compiler.types import (
     CITYBLOCK,
     EARTH_DIAMETER,
@@ -21,7 +22,6 @@ from ..kernels.compiler.types import (
     SQUARED,
 )
 
-MARGIN = 1e-12  # of the sizes of the terms: far more than their rounding
 SMALLEST_BOX = 24  # columns; a box of rows has four times as many, as each takes a call
 
 
@@ -59,7 +59,7 @@ def open_blocks(x: F64, y: F64, metric: int, dual: F64) -> Iterator[tuple[I64, I
             fall = np.abs(tangent + rows.slope[box]) @ rows.reach[box]
             fall += np.einsum("ba,ba->b", np.abs(tangent - cols.slope), cols.reach)
             least_slack = cost - rows.height[box] - cols.height - fall
-            is_clear = least_slack > MARGIN * (cost + fall + rows.size[box] + cols.size)
+            is_clear = least_slack > GAP * (cost + fall + rows.size[box] + cols.size)
         if not is_clear.all():
             yield members, cols.members[~is_clear].ravel()
 

@@ -7,7 +7,7 @@ from ..graph.failures import RangeError
 from ..kernels.check import live
 from ..kernels.check.live import LIMB_BITS, LIMBS, SMALL, Proved
 from ..kernels.compiler.jit import Bound
-from ..kernels.compiler.types import NONE, U32
+from ..kernels.compiler.types import NONE, OVERFLOW, U32
 from ..kernels.live.network import LiveNetwork
 
 
@@ -34,9 +34,9 @@ class LiveProof:
     def prove(self, most_cost: int, most_flow: int) -> U32:
         """The arcs whose flow changed. Numbers that stand for larger ones must play no part."""
         count = self._prove(most_cost, most_flow)
-        if count == live.OUT_OF_RANGE:
+        if count == -OVERFLOW:
             raise RangeError
-        if count == live.WRONG:
+        if count < 0:
             raise VerificationError("a changed flow or potential is not optimal")
         return self.proved.changed[:count]
 

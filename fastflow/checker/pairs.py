@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..graph.pairs import transposed_entries, union
 from ..kernels.check import pairs as check_pairs
 from ..kernels.check.rule import (
     EPSILON,
@@ -21,15 +22,13 @@ from ..kernels.check.rule import (
     measure_below,
 )
 from ..kernels.compiler.types import F64, I64, Mask
+from ..problem.columns.amounts import LARGEST_AMOUNT
 from ..problem.columns.reading import NumericColumn
 from ..problem.costs.source import CostSource
 from ..runtime.run import Run
 from .arcs import Unlisted, on_grid
 from .boxes import open_blocks
 from .claims import require, require_none
-
-LARGEST_BOXED = 1e250  # a dual: sums of many more stay finite
-
 
 _Found = tuple[I64, float, float]  # entries, and the two gaps of `list_doubtful`
 
@@ -76,14 +75,14 @@ def doubtful_pairs(
         small = RESOLUTION * sizes.finest(sizes.values != 0)
         limits = _Limits(ceiling_for(gains), min(small, _least_gain(costs, used, wide) / 2))
     found, whole_gap, gap = _scan(costs, wide, amount.astype(np.float64), limits, run)
-    return merged(used, found), Unlisted(gap, whole_gap, gains) if gains else Unlisted()
+    return union(used, found), Unlisted(gap, whole_gap, gains) if gains else Unlisted()
 
 
 def pairs_below(costs: CostSource, dual: F64, run: Run) -> I64:
     """The entries that cost less than their duals, in order."""
     require(np.isfinite(dual).all(), "a potential is not finite")
     found = _scan(costs, dual, np.zeros(len(dual)), _Limits(), run)[0]
-    return merged(found, found[:0])
+    return union(found)
 
 
 def _least_gain(costs: CostSource, used: I64, dual: F64) -> float:
@@ -101,23 +100,18 @@ def with_pairs_between(costs: CostSource, entries: I64, ends: Mask, run: Run) ->
     if not (ends[: costs.shape[0]].any() and ends[costs.shape[0] :].any()):
         return entries
     dual = np.where(ends, np.finfo(np.float64).max, -np.inf)
-    return merged(entries, _scan(costs, dual, np.zeros(len(dual)), _Limits(), run)[0])
-
-
-def merged(one: I64, other: I64) -> I64:
-    entries = np.sort(np.concatenate((one, other)), kind="stable")
-    return entries[np.diff(entries, prepend=-1) > 0]
+    return union(entries, _scan(costs, dual, np.zeros(len(dual)), _Limits(), run)[0])
 
 
 def _scan(costs: CostSource, dual: F64, amount: F64, limits: _Limits, run: Run) -> _Found:
     (rows, cols), along = costs.shape, costs.along_memory
-    if costs.few_dimensional and np.abs(dual).max() < LARGEST_BOXED:
+    if costs.few_dimensional and np.abs(dual).max() < LARGEST_AMOUNT:
         return _together(_scan_open_blocks(costs, dual, amount, limits, run))
     own, other = slice(rows), slice(rows, None)
     own, other = (own, other) if along is costs else (other, own)
     scan = partial(_scan_rows, (dual[own].copy(), dual[other].copy(), amount[own].copy()), limits)
     found, whole_gap, gap = _together(run.over_pairs(scan, along))
-    return found if along is costs else found % rows * cols + found // rows, whole_gap, gap
+    return found if along is costs else transposed_entries(found, (cols, rows)), whole_gap, gap
 
 
 def _together(parts: Iterable[_Found]) -> _Found:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import VerificationError
+from ..graph.pairs import union
 from ..kernels.compiler.types import I64, Mask
 from ..problem.columns.reading import NumericColumn
 from ..problem.networks.expansion import NodeAnswers
@@ -22,7 +23,7 @@ from .claims import (
     require_none,
 )
 from .flows import FlowClaim, Worth, check_flow, require_left_over
-from .pairs import doubtful_pairs, merged, pairs_below, require_allowed, with_pairs_between
+from .pairs import doubtful_pairs, pairs_below, require_allowed, with_pairs_between
 
 
 def check_transport(
@@ -41,7 +42,7 @@ def check_transport(
         row, col = data.ends(used)
         inside[rows + col[cut[row]]] = True
     if data.source is not None and data.is_approximate:
-        edges = merged(used, pairs_below(data.source, dual.astype(np.float64), run))
+        edges = union(used, pairs_below(data.source, dual.astype(np.float64), run))
     elif data.source is not None:
         most = np.minimum(np.abs(data.supply.values), amount.sum(dtype=np.float64))
         paid = data.source.reading(used)

@@ -7,9 +7,9 @@ import numpy as np
 from ..io.answers.listed_arcs import ListedArcs, flow_of, listed_arcs, listing_of
 from ..io.answers.verdict import shown
 from ..kernels.check.rule import RESOLUTION
+from ..problem.columns.spelling import MOST_NAMED
 from ..problem.records import MatchingProblem
 
-MOST_NAMED = 8
 LISTS = ("unmet", "unsent", "unfilled", "unplaced", "unmatched_rows", "unmatched_cols")
 
 

@@ -10,12 +10,10 @@ from ..graph.failures import NoFlowError
 from ..graph.network import Network, Solution
 from ..kernels.compiler.types import I64
 from ..kernels.structures import forest
-from ..runtime.executors import awaited, submit, worker_count
+from ..runtime.executors import PIECES_PER_WORKER, awaited, submit, worker_count
 from ..runtime.run import Run
 from ..settings import Settings
 from ..stats import Stats
-
-PIECES_PER_WORKER = 4  # so that one slow piece leaves the other workers something to do
 
 Solver = Callable[[Network, Solution, Run, Solution | None], None]
 

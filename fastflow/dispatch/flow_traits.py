@@ -4,32 +4,32 @@ import numpy as np
 
 from ..engines.flow.locality import is_scattered
 from ..engines.flow.probe import Probe, imbalances_of
-from ..engines.simplex.dual import SMALL_PASSES
 from ..graph.assignment import Assignment
-from ..graph.network import Network, Solution
+from ..graph.network import NARROW, Network, Solution
 from ..kernels.compiler.types import I64
 from ..runtime.run import Run
 from ..support.lazy import cached_property
 from ..support.sampling import sample_of, spread_sample
-from ..support.sizes import CACHED_NODES, START_WORK, TINY_ARCS
+from ..support.sizes import (
+    CACHED_NODES,
+    DENSE_NODES,
+    SIMPLEX_NODES,
+    SMALL_PASSES,
+    SOLVE_PASSES,
+    START_WORK,
+    TINY_ARCS,
+)
 from .dense import suits_dense
 from .recognition import sides_of
-from .thin import ThinEngine, thin_engine
+from .thin import FULL_ARCS, ThinEngine, thin_engine
 
 SMALL_ARCS = 80_000  # Up to this m, while the nodes stay in the cache, combinatorial engines win.
-SIMPLEX_NODES = 6_000  # Up to this n, the primal simplex beats the interior point.
-DENSE_NODES = 4_000  # Up to this n, a dense graph's shortlist is small enough for the simplex.
-SMALL_AMOUNT = 16  # With amounts of at most 16 units, paths and pushes seldom split.
 CROWDED_SHARE = 0.25  # With over n/4 nodes unbalanced, Dijkstra has too many paths to find.
 DENSE_DEGREE = 40  # With over 40 n arcs, an optimum uses only a sliver of them.
-SHORTLIST_ARCS = 40_000  # With fewer arcs, choosing a shortlist costs more than it saves.
-FULL_ARCS = 4  # If over 4 n arcs will fill, cost scaling wins, as each costs many pivots.
 MOST_PATHS = 300  # Searches for more paths than this would outlast any other engine.
 UNIT_CAPACITY = 2  # Arcs of capacity 1 or 2 are seldom at neither bound, so free trees stay small.
 EXPANDING_HOPS = 12  # An expander reaches n/3 nodes in 12 hops; a mesh in 3-D needs more.
 LONGEST_PATH = 200  # Even a few paths of more hops than this make large free trees.
-# Check the dual simplex's rate after this many passes, which is a fifth of the next engine's cost.
-DUAL_PASSES = 55
 DIRECT_SHARE = 0.9  # In a transport, at least 90% of the arcs lead from a supply to a demand.
 
 
@@ -87,7 +87,7 @@ class FlowCase:
 
     @property
     def has_small_capacities(self) -> bool:
-        return self._upper_quartile_capacity <= SMALL_AMOUNT
+        return self._upper_quartile_capacity <= 2 * NARROW
 
     @property
     def has_unit_capacities(self) -> bool:
@@ -113,7 +113,7 @@ class FlowCase:
 
     @property
     def is_dense(self) -> bool:
-        many = max(DENSE_DEGREE * self.network.nodes, SHORTLIST_ARCS)
+        many = max(DENSE_DEGREE * self.network.nodes, SMALL_ARCS // 2)
         return self.is_crowded and self.network.arcs >= many
 
     @property
@@ -185,7 +185,7 @@ class FlowCase:
             return False
         if not self.is_crowded:
             return self.has_small_capacities or self.has_few_paths
-        if self.is_nearly_complete or self._imbalances.mean(dtype=np.float64) > SMALL_AMOUNT:
+        if self.is_nearly_complete or self._imbalances.mean(dtype=np.float64) > 2 * NARROW:
             return False
         return self.network.hub >= 0 or not self.is_large_expander
 
@@ -208,7 +208,7 @@ class FlowCase:
 
     @property
     def dual_allowance(self) -> float:
-        passes = SMALL_PASSES if self.is_small else DUAL_PASSES
+        passes = SMALL_PASSES if self.is_small else SOLVE_PASSES
         return START_WORK + passes * self.network.arcs
 
     @property

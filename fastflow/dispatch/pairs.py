@@ -5,22 +5,22 @@ import numpy as np
 from ..engines.ipm.interior_point import interior_point
 from ..engines.matrix.assignment import PairAssignment, choosing_and_chosen
 from ..engines.matrix.cheapest import cheapest_pairs
-from ..engines.matrix.transport import THIN_SHAPE, for_interior_point, sketch_transport
+from ..engines.matrix.transport import for_interior_point, sketch_transport
 from ..engines.matrix.within_gap import sketch_within_gap
 from ..engines.simplex.primal import network_simplex
 from ..graph.box_tree import BEND
 from ..graph.network import Network, Solution
 from ..graph.pairs import PairProblem, Sketch
+from ..kernels.check.rule import ROUNDED_SHARE
 from ..kernels.compiler.types import F64
 from ..runtime.run import Run, without_state
 from ..support.lazy import cached_property
+from ..support.sizes import CACHED_NODES, THIN_SHAPE
 from .table import Row, run_table
 from .thin import thin_engine
 
 NEARLY_SQUARE = 1.25  # columns a row: beyond this, the padding's bids cost more than they save
 FULL_SHARE = 0.15  # If over 15% of the pairs will fill, a shortlist would hold most of them.
-INTERIOR_NODES = 20_000  # from here on, pivots on a geometric shortlist move too large subtrees
-ROUGH_BALANCE = 1e-2  # masses further apart than this are surely infeasible, in any type
 
 
 class PairCase:
@@ -70,14 +70,14 @@ class PairCase:
         problem = self.problem
         most = [side.sum() for side in np.split(problem.amount, [problem.rows])]
         least = [side.sum() for side in np.split(problem.amount - problem.spare, [problem.rows])]
-        return min(most) > 0 and (problem.partial or max(least) <= min(most) * (1 + ROUGH_BALANCE))
+        return min(most) > 0 and (problem.partial or max(least) <= min(most) * (1 + ROUNDED_SHARE))
 
     def solve_shortlist(self, network: Network, solution: Solution, is_first: bool) -> None:
         """For the pair simplex, on this problem or a sample of it."""
         if (by_columns := thin_engine(network)) and by_columns(network, solution, self.run, False):
             return
         is_cold = is_first and self.run.method == "auto" and self.start is None
-        if is_cold and network.nodes >= INTERIOR_NODES and self.problem.costs.box_tree:
+        if is_cold and network.nodes >= CACHED_NODES and self.problem.costs.box_tree:
             self.run.note("methods", "ipm")
             interior_point(for_interior_point(network), solution, self.run)
         network_simplex(network, solution, self.run)
@@ -162,7 +162,7 @@ def sketch_near_optimum(problem: PairProblem, gap: float, error: float, run: Run
     supply, demand = (float(side.sum()) for side in np.split(problem.amount, [problem.rows]))
     if points[2] not in BEND or not abs(supply - demand) <= error * supply or not demand:
         return None
-    if np.count_nonzero(problem.amount) < INTERIOR_NODES or max(
+    if np.count_nonzero(problem.amount) < CACHED_NODES or max(
         problem.costs.shape
     ) > THIN_SHAPE * min(problem.costs.shape):
         return None

@@ -16,11 +16,9 @@ from ..kernels.compiler.types import I64, U32
 from ..runtime.run import Run
 from ..support.extremes import span
 from ..support.lazy import cached_property
-from ..support.sizes import CACHED_ARCS
+from ..support.sizes import CACHED_ARCS, QUICK_PASSES
 from .split_nodes import potentials_by_matching
 from .table import Row, run_table
-
-QUICK_PASSES = 8  # Ordinary graphs settle within 8 passes, and depth-first sweeps cost as much.
 
 Found = TypeVar("Found")
 Tree = tuple[I64, I64]  # distances, with INT_MAX if unreached, and parent arcs
@@ -141,7 +139,7 @@ PATH_TABLE: tuple[Row[PathCase], ...] = (
     Row("acyclic tree",      lambda c: c.looks_acyclic,             partial(_one_tree, tree_by_order)),
     Row("bellman-ford",      lambda c: c.is_large_with_one_source,  partial(_one_tree, tree_by_sweeps)),
     Row("labels alone",      lambda c: c.method == "combinatorial", partial(_labels, None)),
-    Row("quick labels",      lambda c: c.is_auto,                   partial(_labels, QUICK_PASSES)),
+    Row("quick labels",      lambda c: c.is_auto,                   partial(_labels, 2 * QUICK_PASSES)),
     Row("topological order", lambda c: c.is_auto,                   _in_order),
     Row("depth first",       lambda c: c.is_auto,                   _depth_first),
     Row("matching",          lambda c: True,                        _by_matching),

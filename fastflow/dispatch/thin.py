@@ -6,19 +6,15 @@ import numpy as np
 
 from ..engines.flow.few_columns import columns_of, reversed_network, solve_by_columns, solve_by_rows
 from ..graph.network import Network, Solution
-from ..kernels.compiler.types import U32
-from ..kernels.flow.few_columns import LIMIT
+from ..kernels.compiler.types import TIGHT_LIMIT, U32
 from ..runtime.run import Run
 from ..support.sampling import LARGE_SAMPLE_SIZE, spread_sample
+from ..support.sizes import THIN_SHAPE
 
 MOST_COLUMNS = 600  # a path takes up to their square in steps
-ROWS_A_COLUMN = 25  # With under 25 rows for each column, the simplex's subtrees are small.
 FEWEST_NODES = 500  # With fewer nodes, any engine is done at once.
-# Nine rows in ten may fill at most 4 arcs, since each filled arc starts a move to every other
-# column.
-MOST_PARTNERS = 4
-# A row may have at most this many arcs, since its moves are renewed one by one.
-MOST_DEGREE = 4 * MOST_COLUMNS
+# A node that fills over 4 arcs costs the simplex many pivots, and starts many moves here.
+FULL_ARCS = 4
 
 ThinEngine = Callable[[Network, Solution, Run, bool], bool]  # is told if the start is cold
 
@@ -26,7 +22,7 @@ ThinEngine = Callable[[Network, Solution, Run, bool], bool]  # is told if the st
 def thin_engine(network: Network) -> ThinEngine | None:
     if network.nodes < FEWEST_NODES or not network.arcs:
         return None
-    most = min(MOST_COLUMNS, network.nodes // ROWS_A_COLUMN)
+    most = min(MOST_COLUMNS, network.nodes // THIN_SHAPE)
     if _seem_few(network.head, most) and _has_few_columns(network, most):
         return solve_by_columns
     if _seem_few(network.tail, most) and _has_few_columns(reversed_network(network), most):
@@ -39,8 +35,12 @@ def _seem_few(ends: U32, most: int) -> bool:
 
 
 def _has_few_columns(network: Network, most: int) -> bool:
+    """A row's moves are renewed one by one, so its arcs must be few too."""
     sample = spread_sample(network.arcs, LARGE_SAMPLE_SIZE)
     partners = network.supply[network.tail[sample]] / network.capacity[sample].clip(1)
-    if np.quantile(partners, 0.9) > MOST_PARTNERS or network.max_abs_cost > LIMIT:
+    if np.quantile(partners, 0.9) > FULL_ARCS or network.max_abs_cost > TIGHT_LIMIT:
         return False
-    return len(columns_of(network)) <= most and np.bincount(network.tail).max() <= MOST_DEGREE
+    return (
+        len(columns_of(network)) <= most
+        and np.bincount(network.tail).max() <= FULL_ARCS * MOST_COLUMNS
+    )

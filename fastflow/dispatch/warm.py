@@ -6,17 +6,13 @@ from ..engines.simplex.primal import balance_on_free_arcs, network_simplex, suit
 from ..graph.failures import RangeError
 from ..graph.network import Network, Solution
 from ..runtime.run import Run
-from ..support.sizes import START_WORK
+from ..support.sizes import PIVOT_PASSES, SOLVE_PASSES, START_WORK, TRIAL_PASSES
 from .flow_traits import FlowCase
 from .table import Row
 
-WARM_PASSES = 60  # A warm start gets this many passes over the arcs, as a cold solve costs as much.
-SIMPLEX_DISCOUNT = 4  # A unit of the simplex's work takes a quarter of the time of one of repair's.
-DUAL_INSTALMENTS = 4  # The dual simplex must show progress after each such part of the budget.
 
-
-def _budget(case: FlowCase) -> int:
-    return WARM_PASSES * case.network.arcs + START_WORK
+def _budget(case: FlowCase, passes: int = SOLVE_PASSES) -> int:
+    return passes * case.network.arcs + START_WORK
 
 
 def _by_columns(case: FlowCase) -> bool:
@@ -37,11 +33,11 @@ def _spans_a_mesh(case: FlowCase) -> bool:
 def _by_simplex(case: FlowCase) -> bool:
     case.release_probe()
     balance_on_free_arcs(case.network, case.solution.flow)
-    return network_simplex(case.network, case.solution, case.run, SIMPLEX_DISCOUNT * _budget(case))
+    return network_simplex(case.network, case.solution, case.run, _budget(case, PIVOT_PASSES))
 
 
 def _by_dual(case: FlowCase) -> bool:
-    return case.probe.finish_by_pivots(_budget(case) / DUAL_INSTALMENTS, is_warm=True)
+    return case.probe.finish_by_pivots(_budget(case, TRIAL_PASSES), is_warm=True)
 
 
 # fmt: off

@@ -9,6 +9,8 @@ from collections.abc import Callable
 
 from ..runtime.run import Run
 
+# A row lists 12 pairs beyond those that its amount needs, and adds 4 in each round.
+FIRST_PAIRS, MORE_PAIRS = 12, 4
 LARGEST_SHARE = 0.4  # A list with over 40% of the arcs saves less than choosing it costs.
 # A round may add twice as many arcs after 4 rounds, and again after 8, since many rounds mean long
 # paths, as on a line.

@@ -7,11 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..kernels.compiler.types import COST_LIMIT, I64
+from ..kernels.compiler.types import COST_LIMIT, I64, TIGHT_LIMIT
 from .network import Network, Solution
 from .sides import Sides
-
-DEAREST = 2**58  # a weight less two penalties must stay within COST_LIMIT
 
 
 @dataclass(kw_only=True)
@@ -21,7 +19,7 @@ class Assignment(Sides):
     @classmethod
     def of(cls, network: Network, sides: Sides) -> "Assignment | None":
         """None if an edge is closed, or too dear for the auction."""
-        if not sides.edges or not network.capacity.all() or network.max_abs_cost >= DEAREST:
+        if not sides.edges or not network.capacity.all() or network.max_abs_cost >= TIGHT_LIMIT:
             return None
         return cls(network=network, **vars(sides))
 

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from ..kernels.check.rule import POTENTIAL_ERROR
 from ..kernels.compiler.lanes import WIDTH, in_lanes, padded
 from ..kernels.compiler.types import F64, HALF_SQUARED, I64, SQUARED
-from ..kernels.matrix.nearest import ROUNDING, Boxes, Planes
+from ..kernels.matrix.nearest import Boxes, Planes
 
 # Regularize by this share of a box's scatter, so that points on a surface give no slope across it.
 RIDGE = 1e-6
@@ -51,7 +52,7 @@ class _Level:
         self.centre = (low + high) / 2
         self.reach = np.maximum(high - self.centre, self.centre - low)
         self._offset = points - self._spread(self.centre)
-        self._bend = bend * (1 - ROUNDING) * (self._offset**2).sum(axis=0)
+        self._bend = bend * (1 - 2 * POTENTIAL_ERROR) * (self._offset**2).sum(axis=0)
         centred = self._offset - self._spread(self._sum(self._offset) / self._count)
         scatter = self._sum(centred[:, None] * centred).T
         ridge = RIDGE * np.einsum("nii->n", scatter) + 1e-250

@@ -8,8 +8,7 @@ import numpy as np
 
 from ..kernels.compiler.types import F64, I64, U32
 from ..kernels.laplacian.products import add_outflow
-from ..kernels.structures.arcs import count_ends
-from ..support.lazy import cached_property
+from .arcs import ArcList
 
 
 class Curves(Protocol):
@@ -83,7 +82,7 @@ class ExtendedCurves:
 
 
 @dataclass(kw_only=True)
-class ConvexNetwork:
+class ConvexNetwork(ArcList):
     """Bounds may be infinite."""
 
     tail: U32
@@ -94,20 +93,6 @@ class ConvexNetwork:
     capacity: F64
     supply: F64
     curves: Curves | None = None
-
-    @property
-    def nodes(self) -> int:
-        return len(self.supply)
-
-    @property
-    def arcs(self) -> int:
-        return len(self.tail)
-
-    @cached_property
-    def degree(self) -> U32:
-        degree = np.zeros(self.nodes, np.uint32)
-        count_ends(self.tail, self.head, degree)
-        return degree
 
     @property
     def least_flow(self) -> F64:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..kernels import loading
 from ..kernels.compiler.types import I64, INT_MAX, NONE, U32
 from ..kernels.structures import adjacency
 from ..kernels.structures.adjacency import Adjacency
@@ -62,3 +63,13 @@ class Digraph:
         reached = distance != INT_MAX
         if (reached[self.tail] & ~reached[self.head]).any():
             raise RangeError
+
+
+def strong_components(nodes: int, tail: U32, head: U32) -> tuple[int, np.ndarray]:
+    """Their number, and that of each node."""
+    with loading:
+        from scipy.sparse import coo_array, csgraph
+
+    ends = tail.view(np.int32), head.view(np.int32)
+    graph = coo_array((np.ones(len(tail)), ends), (nodes, nodes))  # parallel arcs must merge
+    return csgraph.connected_components(graph, connection="strong")

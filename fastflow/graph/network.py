@@ -14,6 +14,7 @@ from ..kernels.structures import arcs
 from ..runtime.team import ALONE, Team, halves
 from ..support.extremes import span
 from ..support.lazy import cached_property
+from .arcs import ArcList
 from .failures import RangeError
 from .sides import Sides
 
@@ -25,7 +26,7 @@ HUB_DEGREE = 32  # A hub has 32 times the mean degree, so scanning it would domi
 
 
 @dataclass(kw_only=True)
-class Network:
+class Network(ArcList):
     """Supplies sum to zero. Costs are within COST_LIMIT; capacities are within FLOW_LIMIT."""
 
     tail: U32
@@ -35,14 +36,6 @@ class Network:
     supply: I64
     sides: Sides | None = None  # if it stands for a matching
     unlimited: Mask | None = None  # the arcs whose capacity stands for none, if those are known
-
-    @property
-    def nodes(self) -> int:
-        return len(self.supply)
-
-    @property
-    def arcs(self) -> int:
-        return len(self.tail)
 
     @property
     def max_abs_cost(self) -> int:
@@ -60,12 +53,6 @@ class Network:
     @property
     def has_negative_costs(self) -> bool:
         return self._cost_span[0] < 0
-
-    @cached_property
-    def degree(self) -> U32:
-        degree = np.zeros(self.nodes, np.uint32)
-        arcs.count_ends(self.tail, self.head, degree)
-        return degree
 
     @cached_property
     def has_no_way_in(self) -> Mask:

@@ -94,3 +94,15 @@ class Sketch:
     flow: F64 | None
     dual: F64 | None
     is_complete: bool = False
+
+
+def union(*parts: I64) -> I64:
+    """Of entries, in order. NumPy's own hashes, and is several times slower."""
+    entries = np.sort(np.concatenate(parts), kind="stable")  # merges runs that are in order
+    return entries[np.diff(entries, prepend=-1) > 0]
+
+
+def transposed_entries(entries: I64, shape: tuple[int, int]) -> I64:
+    """The same pairs, as entries of the transpose of a matrix of this shape."""
+    row, col = np.divmod(entries, shape[1])
+    return col * shape[0] + row

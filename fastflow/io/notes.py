@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..problem.columns.names import normal
-
-MOST_NAMED = 5
+from ..problem.columns.spelling import MOST_NAMED
 
 
 @dataclass

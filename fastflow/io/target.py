@@ -14,11 +14,11 @@ import numpy as np
 
 from ..errors import InputError
 from ..extras import arrow
+from ..kernels.compiler.types import CACHED_ITEMS
 from .formats.xlsx import openpyxl
 
 TABLES = (".csv", ".tsv", ".parquet")
 SHEETS = (*TABLES, ".xlsx")
-_CHUNK = 2**16  # rows
 _DESCRIPTORS = "/proc/self/fd"
 
 
@@ -94,8 +94,8 @@ def _unnamed_file(folder: Path) -> int | None:
 
 def write_lines(file: IO[bytes], letter: str, *columns: np.ndarray) -> None:
     """One line for each row. Floats get the shortest digits that read back the same."""
-    for start in range(0, len(columns[0]), _CHUNK):
-        parts = [column[start : start + _CHUNK] for column in columns]
+    for start in range(0, len(columns[0]), CACHED_ITEMS):
+        parts = [column[start : start + CACHED_ITEMS] for column in columns]
         words = [
             part.astype(str).tolist() if part.dtype.kind == "f" else map(str, part.tolist())
             for part in parts

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..kernels.compiler.types import F64, U32
+from ..kernels.compiler.types import CACHED_ITEMS, F64, U32
 from ..kernels.laplacian import aggregation, merging
 from .circuit import Circuit
 from .layout import Strip
@@ -12,7 +12,6 @@ from .merging import merge_arcs
 from .system import Preconditioner, System, Wires, reciprocal
 
 OVERCORRECTION = 1.3  # piecewise constant interpolation overstates the energy of smooth errors
-BATCH = 120_000  # edges, which stay in the cache
 
 
 class Aggregation:
@@ -55,10 +54,12 @@ def _between_groups(system: System, group: U32, groups: int) -> System:
     """In a mesh most edges become parallel to one nearby, so each batch first merges its own."""
 
     def merged(start: int) -> Wires:
-        return _without_parallels(*_crossing(system.wires(slice(start, start + BATCH)), group))
+        return _without_parallels(
+            *_crossing(system.wires(slice(start, start + 2 * CACHED_ITEMS)), group)
+        )
 
     if system.layout.is_mesh:
-        parts = system.team.map(merged, range(0, len(system.weight), BATCH))
+        parts = system.team.map(merged, range(0, len(system.weight), 2 * CACHED_ITEMS))
         one, other, weight = map(np.concatenate, zip(*parts, strict=True))
         del parts
     else:

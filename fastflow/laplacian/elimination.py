@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.compiler.types import F64, NONE, U32, Mask
+from ..kernels.compiler.types import F64, NONE, U32, Mask, new_counters
 from ..kernels.laplacian import elimination
 from ..kernels.laplacian.elimination import EDGES, ENTRIES, RANDOM, Factor, Nodes, Star, Wiring
 from ..kernels.structures import forest
@@ -21,7 +21,6 @@ from .system import Preconditioner, System
 # Once 8% of the nodes are left, they are so scattered that numbering them anew pays.
 REST_SHARE = 0.08
 LEAST_PROGRESS = 0.08  # Stop after a round that eliminates under 8% of the remaining nodes.
-FEW_NODES = 3_000  # so few stay in the cache however scattered
 
 
 def surely_needed(system: System, gap: int) -> float:
@@ -135,7 +134,7 @@ def _eliminate(
     system: System, needed: Mask, dense_degree: float, run: Run, strip: Strip
 ) -> tuple[_Factored, _Left]:
     """Eliminate in rounds until the rest is small or dense."""
-    counters, start = elimination.new_counters(), strip.nodes.start
+    counters, start = new_counters(), strip.nodes.start
     alive = np.flatnonzero(system.layout.is_inner[strip.nodes]).astype(np.uint32)
     edges = counters[EDGES] = int(np.count_nonzero(needed[strip.edges]))
     counters[RANDOM] = run.settings.seed % 2**32
@@ -144,7 +143,7 @@ def _eliminate(
     most = elimination.MOST_NEIGHBOURS
     star = Star(np.empty(most, np.uint32), np.empty(most), np.empty(most))
     factor, order = _empty_factor(0), np.empty_like(alive)
-    enough = max(REST_SHARE * len(alive), TINY / 2) if len(alive) > FEW_NODES else TINY / 2
+    enough = max(REST_SHARE * len(alive), TINY / 2)
     while len(alive):
         run.pause()
         counters[EDGES] = elimination.link_edges(wiring, nodes, alive, counters[EDGES])

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.compiler.types import I64, U32, Mask
+from ..kernels.compiler.types import CACHED_ITEMS, I64, U32, Mask
 from ..kernels.laplacian.products import Edges
 from ..support.sizes import WIDEST_SEAM
 
 SMALLEST_SPLIT = 50_000  # edges
-STRIP_NODES = 60_000  # so many stay in a core's cache; with fewer, seams cost more than that saves
+STRIP_NODES = CACHED_ITEMS  # With fewer, seams cost more than the cache saves.
 
 
 class Strip(NamedTuple):

@@ -9,11 +9,11 @@ from ..kernels import loading
 from ..kernels.compiler.types import F64
 from ..kernels.laplacian import multigrid
 from ..kernels.laplacian.multigrid import Csr
+from .circuit import LEAK
+from .direct import TINY
 from .system import System, reciprocal
 
 DENSE_DEGREE = 14  # above this mean degree, Ruge-Stuben's coarse levels fill in
-COARSEST = 40
-DIAGONAL_MARGIN = 1e-13  # a ground below the diagonal's rounding error would leave it singular
 
 
 class _Level(NamedTuple):
@@ -36,7 +36,7 @@ class Multigrid:
         self._levels = [_level(level.A, level.P) for level in levels[:-1]]
         coarsest = levels[-1].A
         self._inverse = np.zeros((0, 0))
-        if coarsest.shape[0] <= 4 * COARSEST:
+        if coarsest.shape[0] <= 2 * TINY:
             self._inverse = _pseudo_inverse(coarsest.toarray())
         else:  # coarsening stalled on a nearly diagonal matrix, which smoothing solves
             self._levels.append(_level(coarsest, coarsest[:, :0]))
@@ -62,7 +62,7 @@ def _assemble(system: System) -> Any:
     first, _, high = system.edges
     shape = (len(system.ground),) * 2
     upper = sparse.csr_matrix((-system.weight, high.view(np.int32), first.view(np.int32)), shape)
-    diagonal = sparse.diags(system.diagonal * (1 + DIAGONAL_MARGIN) + 1e-300, format="csr")
+    diagonal = sparse.diags(system.diagonal * (1 + LEAK) + 1e-300, format="csr")
     matrix = upper + diagonal + upper.T
     matrix.sort_indices()
     return matrix
@@ -73,7 +73,7 @@ def _hierarchy(matrix: Any) -> tuple[str, list[Any]]:
     with loading:
         import pyamg
 
-    options: dict[str, Any] = {"max_coarse": COARSEST, "max_levels": 30}
+    options: dict[str, Any] = {"max_coarse": TINY // 2, "max_levels": 30}
     options |= {"presmoother": None, "postsmoother": None}
     if matrix.nnz > (DENSE_DEGREE + 1) * matrix.shape[0]:
         return "pairwise", pyamg.pairwise_solver(matrix, **options).levels
@@ -99,4 +99,4 @@ def _pseudo_inverse(matrix: F64) -> F64:
     scale = np.sqrt(reciprocal(matrix.diagonal()))
     values, vectors = np.linalg.eigh(np.nan_to_num(matrix * scale * scale[:, None]))
     vectors *= scale[:, None]
-    return np.einsum("ik,jk->ij", vectors / np.maximum(values, DIAGONAL_MARGIN), vectors)
+    return np.einsum("ik,jk->ij", vectors / np.maximum(values, LEAK), vectors)

@@ -11,7 +11,6 @@ from ..runtime.run import Run
 from .system import Preconditioner, System
 
 RATE_STEPS = 4  # The rate is measured over this many steps, since single steps are erratic.
-HOPE = 1.5  # Forecasts allow 1.5 times the steps left, as the rate tends to improve.
 
 
 class Outcome(NamedTuple):
@@ -74,4 +73,4 @@ def _is_hopeless(errors: list[float], tolerance: float, steps_left: int) -> bool
     if len(errors) <= RATE_STEPS or errors[-1] <= tolerance:
         return False
     fall = errors[-1] / max(errors[-1 - RATE_STEPS], errors[-1])
-    return errors[-1] * fall ** (HOPE * steps_left / RATE_STEPS) > tolerance
+    return errors[-1] * fall ** (steps_left / RATE_STEPS) > tolerance

@@ -11,9 +11,9 @@ from .pcg import Outcome, conjugate_gradients
 from .stack import Stack
 from .system import Preconditioner, System
 
-JACOBI_STEPS = 20  # Jacobi gets 20 steps for each 1.5 digits of accuracy.
-PATIENT_STEPS = 30  # A stack gets 30 steps for as many digits; one that needs more is too coarse.
-REBUILD_STEPS = 20  # about what a set-up costs
+# A set-up costs about 20 steps, so a preconditioner gets as many for each 1.5 digits of accuracy.
+SET_UP_STEPS = 20
+ROUGH_TOLERANCE = 0.03  # for a solve whose error a later one corrects
 
 
 class BreakdownError(Exception):
@@ -39,7 +39,7 @@ class LaplacianSolver:
         self._stale = (
             self._reuse
             and not cheap
-            and self._wasted_steps <= REBUILD_STEPS
+            and self._wasted_steps <= SET_UP_STEPS
             and bool(self._precondition)
         )
         if not self._stale:
@@ -54,7 +54,7 @@ class LaplacianSolver:
         steps, digits = 0, max(1.0, -math.log10(tolerance) / 1.5)
         while True:
             last_resort = self._stack.is_exhausted and not self._stale
-            patience = digits * (JACOBI_STEPS if self._stack.is_jacobi else PATIENT_STEPS)
+            patience = digits * SET_UP_STEPS
             allowed = most_steps - steps if last_resort else min(int(patience), most_steps - steps)
             outcome = self._attempt(rhs, x, tolerance, allowed)
             steps += outcome.steps

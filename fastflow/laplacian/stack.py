@@ -43,20 +43,12 @@ class Stack:
         self._rung += 1
 
     def build(self, system: System) -> Preconditioner:
+        """Shrink the system level by level until a core is left. Each level serves the last."""
         if self._whole_graph:
             return self._multigrid(system)
-        if not self.is_jacobi or len(system.ground) <= TINY:
-            return self._levels(system)
-        self._run.note("preconditioners", "jacobi")
-        return partial(_jacobi, system, reciprocal(system.diagonal))
-
-    def _core_nodes(self, system: System) -> float:
-        if self._is_tight and system.layout.is_mesh:
-            return max(MESH_CORE * len(system.ground), CORE_NODES)
-        return CORE_NODES if self._is_tight or len(system.weight) >= LARGE_EDGES else 0
-
-    def _levels(self, system: System) -> Preconditioner:
-        """Shrink the system level by level until a core is left. Each level serves the last."""
+        if self.is_jacobi and len(system.ground) > TINY:
+            self._run.note("preconditioners", "jacobi")
+            return partial(_jacobi, system, reciprocal(system.diagonal))
         first_edges, core_nodes = len(system.weight), max(self._core_nodes(system), TINY)
         levels: list[Aggregation | Elimination] = []
         rest: System | None = system
@@ -69,6 +61,11 @@ class Stack:
             level.solve_rest, precondition = precondition, level
         assert precondition is not None
         return precondition
+
+    def _core_nodes(self, system: System) -> float:
+        if self._is_tight and system.layout.is_mesh:
+            return max(MESH_CORE * len(system.ground), CORE_NODES)
+        return CORE_NODES if self._is_tight or len(system.weight) >= LARGE_EDGES else 0
 
     def _core(self, system: System) -> Preconditioner:
         if len(system.ground) > TINY:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..graph.arcs import ArcList
 from ..graph.sides import Sides
 from ..kernels.check.rule import AMOUNT_ERROR, EPSILON, RESIDUE
 from ..kernels.compiler.types import F64, I64, U32, Mask
@@ -30,7 +31,7 @@ class Precision(NamedTuple):
 
 
 @dataclass(kw_only=True)
-class BoundedFlow:
+class BoundedFlow(ArcList):
     """The amounts are all int64, or all float64 with a `precision`. No `lower` means zero.
 
     An arc marked `unlimited` has capacity INT_MAX, or inf. The costs, if any, are one round's.
@@ -47,14 +48,6 @@ class BoundedFlow:
     added_nodes: int = 0  # a reduction added the last so many; their supplies are mere sums
     added_arcs: int = 0
     cost: I64 = None  # type: ignore[assignment]
-
-    @property
-    def nodes(self) -> int:
-        return len(self.supply)
-
-    @property
-    def arcs(self) -> int:
-        return len(self.tail)
 
     @property
     def floor(self) -> np.ndarray:

@@ -13,7 +13,6 @@ from ..kernels.compiler.types import F64, FLOW_LIMIT, I64
 from ..runtime.run import Run
 from ..support.extremes import span
 from ..support.lazy import cached_property
-from ..support.sums import float_sum
 from .columns.arrays import Numbers, as_array
 from .columns.nodes import Nodes
 from .columns.reading import NumericColumn, joined_numbers
@@ -25,9 +24,6 @@ from .flows import FlowData, require_movable, require_one_way_to_leave_supply
 from .networks.convex import DEFAULT_GAP, ConvexTerms, checked_gap, quadratic_column
 from .networks.options import NetworkOptions, shortage_costs
 from .records import TransportProblem
-
-MOST_UNITS = 2**40  # in all: the engine for pairs takes so many as they are
-UNIT_ERROR = 4 * EPSILON  # of a mass: less than the error that it is read with
 
 
 @dataclass(kw_only=True)
@@ -135,30 +131,6 @@ class TransportData:
             options=self.shortage_cost and NetworkOptions(shortage_cost=self.shortage_cost),
             terms=terms,
         )
-
-    def in_equal_units(self) -> tuple["TransportData", float] | None:
-        """If float masses are counts over their sums: the same in integers, and the unit.
-
-        Many groups of such masses balance exactly. As floats, each would leave a residue to route.
-        """
-        mass = np.abs(self.supply.values)
-        if self.surplus or self.partial or mass.dtype != np.float64:
-            return None
-        sides = np.split(mass, [self.rows.count])
-        if not all(1e-100 < side.max(initial=0) < 1e100 for side in sides):
-            return None
-        with np.errstate(over="ignore"):
-            counts = [np.rint(side / side[side > 0].min()).clip(0, MOST_UNITS) for side in sides]
-        totals = [int(count.sum()) for count in counts]
-        if (units := math.lcm(*totals)) >= MOST_UNITS / 2:
-            return None
-        whole = np.concatenate(
-            [count * (units // n) for count, n in zip(counts, totals, strict=True)]
-        )
-        unit = float_sum(mass) / (2 * units)
-        if (np.abs(whole * unit - mass) > UNIT_ERROR * mass).any():
-            return None
-        return replace(self, supply=Numbers(self.side * whole.astype(np.int64))), unit
 
     @cached_property
     def _stored_cost(self) -> NumericColumn:

@@ -20,7 +20,6 @@ from ..support.sizes import TINY_ARCS
 from ..support.sums import exact_sum
 from .presolve import STEPS, as_guess
 from .steps.driver import Reduction, Step, run_steps
-from .tight_cuts import without_tight_cuts
 
 
 def solve_bounded(problem: BoundedFlow, run: Run, warm: Solution | None = None) -> Solution:
@@ -34,8 +33,7 @@ def reductions_for(problem: BoundedFlow, run: Run, is_warm: bool) -> list[Reduct
     reductions: list[Reduction] = [_shift_lower_bounds]
     if problem.arcs >= TINY_ARCS and not (is_warm or problem.sides or run.method == "cmsv"):
         run.phase("presolve")
-        steps = (*STEPS, partial(without_tight_cuts, run=run))
-        reductions += [partial(as_guess, step, run=run) for step in steps]
+        reductions += [partial(as_guess, step, run=run) for step in STEPS]
     return reductions
 
 

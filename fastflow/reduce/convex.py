@@ -17,15 +17,15 @@ from ..graph.network import Solution
 from ..kernels.check.rule import EPSILON
 from ..kernels.compiler.types import F64
 from ..problem.columns.arrays import Numbers
+from ..problem.costs.points import FARTHEST
 from ..problem.flows import FlowData
 from ..problem.networks.pieces import pieces_round
 from ..runtime.run import OutOfTimeError, Run, Start, without_state
+from ..support.sizes import MOST_ROUNDS
 from .steps.costed import Optimum
 
 ENDS = 1, 2, 16  # Pieces end so many steps from the flow, and a last one reaches far beyond.
 SHRINK = 8  # The step is this many times shorter after a round in which the flow has settled.
-MOST_ROUNDS = 300  # Steps span at most the 100 orders of magnitude that flows may.
-FARTHEST = 1e100
 
 LinearSolver = Callable[[FlowData, Solution | None], Optimum]
 

@@ -12,7 +12,7 @@ from ..dispatch.flow_traits import SMALL_ARCS
 from ..errors import TooMuchFlowError
 from ..graph.failures import CycleError, NoFlowError, RangeError
 from ..graph.network import Network, Solution
-from ..kernels.compiler.types import COST_LIMIT, FLOW_LIMIT, I64, Mask
+from ..kernels.compiler.types import COST_LIMIT, FLOW_LIMIT, I64, LONG_PATH, Mask
 from ..kernels.flow import peeling
 from ..kernels.flow.peeling import Ends, Tally
 from ..kernels.flow.simplex import Arcs
@@ -22,11 +22,11 @@ from ..runtime.run import Run
 from ..support.sampling import sample_of
 from .steps.driver import Reduction, Step, WrongGuessError
 
-STAND_IN_FACTOR = 1_000  # A stand-in costs over 1,000 times the 98th percentile of the costs.
 STAND_IN_SHARE = 0.01  # If over 1% of the arcs are stand-ins, some are probably needed.
 FEW_PATHS = 4  # Dijkstra routes sqrt(4 m) units in about the time that peeling takes.
-PEELED_SHARE = 0.04  # Peel only if 4% of the arcs go at once; fewer do not repay the copying.
-SMALL_PEELED_SHARE = 0.2  # Small networks need 20%, as such arcs hardly slow their engines.
+# Peel only if this share of the arcs goes at once, to repay the copying. Small networks need more,
+# as such arcs hardly slow their engines.
+PEELED_SHARE, SMALL_PEELED_SHARE = 0.04, 0.2
 UNSETTLED = CycleError, RangeError, TooMuchFlowError
 
 
@@ -54,7 +54,7 @@ def as_guess(reduction: Reduction, network: Network, run: Run) -> Step | None:
 def without_stand_ins(network: Network) -> Step | None:
     """Leave out the few arcs that cost far more than the others, unless they prove to be needed."""
     sizes = np.sort(np.abs(sample_of(network.cost)))
-    ceiling = STAND_IN_FACTOR * int(sizes[int(len(sizes) * (1 - 2 * STAND_IN_SHARE))])
+    ceiling = LONG_PATH // 2 * int(sizes[int(len(sizes) * (1 - 2 * STAND_IN_SHARE))])
     if not 0 < ceiling < network.max_abs_cost:
         return None
     kept = np.flatnonzero(network.cost <= ceiling)
@@ -107,25 +107,7 @@ def _common_factor(values: I64) -> int:
     return 1 if np.gcd.reduce(sample_of(values)) == 1 else int(np.gcd.reduce(values[values != 0]))
 
 
-def without_dead_ends(network: Network) -> Step | None:
-    """Closed arcs and nodes with no supply or way out, if most arcs go. Peeling is slower."""
-    is_dead = network.has_no_way_out & (network.supply == 0)
-    if (is_dead[sample_of(network.head)] | (sample_of(network.capacity) == 0)).mean() < 0.5:
-        return None
-    kept = np.flatnonzero(~is_dead.take(network.head) & (network.capacity > 0))
-
-    def restore(solution: Solution) -> Solution:
-        flow, potential = np.zeros(network.arcs, np.int64), np.zeros(network.nodes, np.int64)
-        flow[kept], potential[~is_dead] = solution.flow, solution.potential
-        peeling.lower_dead_ends(network.tail, network.head, network.cost, is_dead, potential)
-        if largest_size(potential) > COST_LIMIT:
-            raise RangeError
-        return Solution(flow, potential)
-
-    return Step(part_of(network, kept, ~is_dead), restore=restore)
-
-
-def part_of(network: Network, arcs: I64, stays: Mask) -> Network:
+def _part_of(network: Network, arcs: I64, stays: Mask) -> Network:
     number = (stays.cumsum() - 1).astype(np.uint32)
     part = network.on_arcs(arcs, network.supply[stays])
     return replace(part, tail=number.take(part.tail), head=number.take(part.head))
@@ -159,7 +141,7 @@ def without_forced_arcs(network: Network) -> Step | None:
             raise RangeError
         return Solution(arcs.flow, potential)
 
-    return Step(part_of(peeled, kept, stays), restore=restore)
+    return Step(_part_of(peeled, kept, stays), restore=restore)
 
 
 def _takes_few_paths(network: Network, supplied: int) -> bool:
@@ -216,7 +198,6 @@ def with_rows_first(network: Network) -> Step | None:
 
 STEPS = (
     without_stand_ins,
-    without_dead_ends,
     without_forced_arcs,
     without_common_factors,
     with_rows_first,

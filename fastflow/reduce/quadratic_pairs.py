@@ -9,17 +9,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..engines.matrix.nominating import nominate, reduced_costs, union
-from ..engines.shortlists import solve_and_extend
+from ..engines.matrix.nominating import nominate, reduced_costs
+from ..engines.shortlists import MORE_PAIRS, solve_and_extend
 from ..graph.network import Solution
-from ..graph.pairs import PairCosts
+from ..graph.pairs import PairCosts, union
 from ..kernels.compiler.types import F64, I64
 from ..problem.limits import require_room
 from ..runtime.run import Run
-from .shortlists import MORE_PAIRS
+from ..support.sizes import MOST_TRIES
 from .steps.costed import Optimum
 
-RAISINGS = 8  # Each may raise or lower a dual's lift by a factor of three.
 MARGIN = 1.3  # List the pairs that a lift of 1.3 times the estimate would use.
 
 
@@ -61,7 +60,7 @@ def solve_on_growing_list(
         if lost <= gap / 4 * abs(answer.cost):
             return 0
         if len(near) > len(listed):  # a few wild duals attract many pairs
-            near = nominate(costs, dual, growth * MORE_PAIRS, run, listed)
+            near = nominate(costs, dual, growth * 2 * MORE_PAIRS, run, listed)
         entries = union(listed, near)
         start = Solution(np.zeros(len(entries)), answer.potential)
         start.flow[entries.searchsorted(listed)] = answer.flow
@@ -87,12 +86,12 @@ def _lift(
 ) -> F64:
     """About how far above the linear duals the quadratic ones lie. A lone pair needs the most."""
     bend = float(quadratic(used).mean()) if len(used) else 0.0
-    near = reduced_costs(costs, nominate(costs, dual, MORE_PAIRS, run, below=np.inf), dual)
+    near = reduced_costs(costs, nominate(costs, dual, 2 * MORE_PAIRS, run, below=np.inf), dual)
     lift = most = bend * mass
     if not lift.any():
         return lift
     lift = np.minimum(most, np.median(near.clip(0)) or np.inf)
-    for _ in range(RAISINGS):
+    for _ in range(MOST_TRIES):
         run.pause()
         entries = below(dual + lift)
         carried = _by_node(costs, entries, -reduced_costs(costs, entries, dual + lift) / (2 * bend))

@@ -7,18 +7,18 @@ the sources have not sent, and the outlet, which takes what the demands have not
 
 import numpy as np
 
-from ..engines.matrix.nominating import nominate, reduced_costs, union
+from ..engines.matrix.nominating import nominate, reduced_costs
 from ..engines.paths.dijkstra import shortest_tree
 from ..engines.paths.pairs import distances_between
+from ..engines.shortlists import MORE_PAIRS
 from ..graph.digraph import Digraph
-from ..graph.pairs import PairCosts
+from ..graph.pairs import PairCosts, union
 from ..kernels.check.rule import AMOUNT_ERROR, DRIFT, POTENTIAL_ERROR, RESIDUE
 from ..kernels.compiler.types import F64, I64, U32, Mask
 from ..problem.flows import FlowData
 from ..problem.networks.left_over import left_over, outflow_of
 from ..runtime.run import Run
 from ..support.lazy import cached_property
-from .shortlists import MORE_PAIRS
 
 
 class Residual:
@@ -104,7 +104,7 @@ class Residual:
         tail, head, length = map(np.concatenate, zip(*self._arcs, strict=True))
         return Digraph(self.nodes + 2, tail, head, (length.clip(0) + 0.0).view(np.int64), True)
 
-    def _search(self, root: int | None, way: int) -> F64:
+    def lengths(self, root: int | None, way: int = 1) -> F64:
         """Reduced lengths from the root, or to it if `way` is -1; with none, from any node."""
         graph = self.graph
         tail, head, weight = *(graph.tail, graph.head)[::way], graph.weight
@@ -120,9 +120,6 @@ class Residual:
             Digraph(nodes, tail, head, weight, True), root, np.zeros(nodes, np.int64), self._run
         )[0]
         return np.fmin(bits.view(np.float64), np.inf)[: graph.nodes]
-
-    def lengths(self, root: int | None, way: int = 1) -> F64:
-        return self._search(root, way)
 
     def costs(self, root: int, way: int = 1) -> F64:
         """What a unit pays from the root to each node, or back to it; inf if there is no way."""
@@ -158,9 +155,9 @@ class MatrixResidual(Residual):
         old_dual = -side * self.potential[: len(side)] / scale
         small = 0.25 / scale if self.per_unit else POTENTIAL_ERROR * np.abs(old_dual).max()
         while True:
-            lengths = self._search(root, way)
+            lengths = super().lengths(root, way)
             dual = (old_dual - way * side * lengths[: len(side)] / scale).clip(None, 1e200)
-            lacking = nominate(costs, dual, MORE_PAIRS, self._run, self._entries, -small)
+            lacking = nominate(costs, dual, 2 * MORE_PAIRS, self._run, self._entries, -small)
             if not len(lacking):
                 return lengths
             self._add(lacking, reduced_costs(costs, lacking, old_dual) * scale)

@@ -9,19 +9,16 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..engines.matrix.nominating import allowed, nominate, union
-from ..engines.shortlists import LARGEST_SHARE, solve_and_extend
+from ..engines.matrix.nominating import allowed, nominate
+from ..engines.shortlists import LARGEST_SHARE, MORE_PAIRS, solve_and_extend
 from ..errors import InfeasibleError
 from ..graph.network import Solution
-from ..graph.pairs import PairProblem, Sketch
+from ..graph.pairs import PairProblem, Sketch, union
 from ..kernels.check.rule import EXACT_IN_FLOATS, GAP, MARGIN, POTENTIAL_ERROR, RESOLUTION
 from ..kernels.compiler.types import F64, I64, Mask
 from ..problem.columns.reading import NumericColumn
 from ..runtime.run import OutOfTimeError, Run, Start
 
-MORE_PAIRS = 8  # Each round adds up to this many pairs for each row.
-# A cut also gets 4 random pairs for each node, since its cheapest ones often share a few ends.
-SCATTERED_PAIRS = 4
 VAST_PAIRS = 5e7  # too many to list, at 90 bytes each
 
 Answer = TypeVar("Answer")
@@ -82,7 +79,7 @@ class _ExactShortlist(Generic[Answer]):
         self.entries, self.error = sketch.entries, 0.0
         self.side = np.repeat([1, -1], problem.costs.shape)
         if sketch.is_complete and sketch.dual is not None:  # it lists only the pairs that it uses
-            near = nominate(problem.costs, sketch.dual, MORE_PAIRS, run, below=np.inf)
+            near = nominate(problem.costs, sketch.dual, 2 * MORE_PAIRS, run, below=np.inf)
             self.entries = union(self.entries, near)
 
     def solve(self) -> bool:
@@ -99,7 +96,7 @@ class _ExactShortlist(Generic[Answer]):
         return True
 
     def extend(self, growth: int) -> int:
-        problem, outcome, wanted = self._problem, self.outcome, growth * MORE_PAIRS
+        problem, outcome, wanted = self._problem, self.outcome, growth * 2 * MORE_PAIRS
         if isinstance(outcome, Listed):
             lacking, self.error = _lacking(problem, self.entries, outcome, wanted, self._run)
         elif not len(lacking := _across(problem, outcome.inside, self.entries, wanted, self._run)):
@@ -112,7 +109,10 @@ class _ExactShortlist(Generic[Answer]):
 
 
 def _across(problem: PairProblem, inside: Mask, entries: I64, wanted: int, run: Run) -> I64:
-    """Pairs not yet listed, from the rows inside to the columns outside."""
+    """Pairs not yet listed, from the rows inside to the columns outside.
+
+    Some are drawn at random, since the cheapest often share a few ends.
+    """
     run.phase("shortlist")
     ends = np.concatenate((inside[: problem.rows], ~inside[problem.rows :]))
     row, col = (np.flatnonzero(side) for side in np.split(ends, [problem.rows]))
@@ -121,7 +121,7 @@ def _across(problem: PairProblem, inside: Mask, entries: I64, wanted: int, run: 
     cheap = nominate(problem.costs, np.where(ends, 0.0, -np.inf), wanted, run, entries, np.inf)
     if not len(cheap):
         return cheap
-    rng, count = np.random.default_rng(len(entries)), SCATTERED_PAIRS * (len(row) + len(col))
+    rng, count = np.random.default_rng(len(entries)), MORE_PAIRS * (len(row) + len(col))
     scattered = rng.choice(row, count) * problem.cols + rng.choice(col, count)
     return union(cheap, allowed(problem.costs, scattered))
 

@@ -10,9 +10,7 @@ from collections.abc import Callable
 from itertools import pairwise
 from typing import Any, NamedTuple, TypeVar
 
-from .executors import awaited, submit, worker_count
-
-BLOCKS_PER_WORKER = 2  # so that a slow or lost worker holds up little
+from .executors import PIECES_PER_WORKER, awaited, submit, worker_count
 
 Value = TypeVar("Value")
 
@@ -41,7 +39,7 @@ class Cluster:
     ) -> list[Value]:
         """Call `job(costs, begin, end)` on blocks of the rows."""
         names = tuple(map(self._name_on_workers, costs.parts))
-        count = min(BLOCKS_PER_WORKER * worker_count(self._client), rows)
+        count = min(PIECES_PER_WORKER * worker_count(self._client), rows)
         blocks = pairwise(rows * block // count for block in range(count + 1))
         futures = [submit(self._client, _run_block, job, costs.build, names, *b) for b in blocks]
         try:

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from ..errors import InputError
 from ..support.machine import usable_cores
 
+PIECES_PER_WORKER = 3  # so that a slow or lost worker leaves the others something to do
 POLL_SECONDS = 0.2  # between looks at the clock
 
 

@@ -15,18 +15,17 @@ import numpy as np
 
 from ..errors import InputError
 from ..kernels.compiler.jit import compile_listeners
-from ..kernels.compiler.types import I64, PAUSED, WORK
+from ..kernels.compiler.types import BEYOND, I64, PAUSED, WORK
 from ..settings import METHODS, Settings
 from ..stats import Progress, Stats
 from ..support.lazy import cached_property
 from .cluster import Cluster
 from .executors import is_dask, require_executor
-from .team import Team
+from .team import SMALLEST_SPLIT, Team
 from .terminal import Bar, announce_compiling, logger
 
 SLICE = 4_000_000  # Kernels do this much work, well under a second, between looks at the clock.
-UNLIMITED = 2**62
-SMALLEST_SHARED_SCAN = 1_500_000  # A scan of fewer entries ends before a thread has woken.
+UNLIMITED = BEYOND  # as a budget
 LARGEST_SCAN = 50_000_000  # At most this many entries are scanned between looks at the clock.
 
 Value = TypeVar("Value")
@@ -220,7 +219,7 @@ class Run:
     ) -> list[Value]:
         """Call `task(begin, end)` on blocks of a matrix's rows: on both cores, if it is large."""
         rows, cols = shape
-        if rows * cols < SMALLEST_SHARED_SCAN:
+        if rows * cols < 10 * SMALLEST_SPLIT:
             return [task(0, rows)]
         count = 2 * math.ceil(rows * cols / (2 * LARGEST_SCAN))
         blocks = list(pairwise(rows * block // count for block in range(count + 1)))
@@ -233,7 +232,7 @@ class Run:
 
     def shares(self, costs: Any) -> bool:
         """Whether scans of this source of costs go to a cluster."""
-        is_large = math.prod(costs.shape) >= SMALLEST_SHARED_SCAN
+        is_large = math.prod(costs.shape) >= 10 * SMALLEST_SPLIT
         return bool(self.cluster and is_large and costs.portable)
 
     def over_pairs(

@@ -3,6 +3,7 @@
 import numpy as np
 
 SAMPLE_SIZE = 1_000  # This is enough for a median or a share.
+FEWEST_SAMPLED = 100  # A smaller sample of a problem says little about its duals.
 LARGE_SAMPLE_SIZE = 4_096  # Means and tails of skewed values need more.
 
 

@@ -5,13 +5,20 @@ Every sum is kept in 32-bit digits, which 2^29 terms cannot overflow.
 
 import numpy as np
 
-from ..compiler.jit import amounts_kernel, helper, kernel, prefetch, prefetch_ahead
+from ..compiler.jit import (
+    NODES_AHEAD,
+    SWEEP_AHEAD,
+    amounts_kernel,
+    helper,
+    kernel,
+    prefetch,
+    prefetch_ahead,
+)
 from ..compiler.types import I64, INT_MAX, NONE, U32, Amounts, Mask
 
 SOUND, BELOW_LOWER, ABOVE_CAPACITY, SHOULD_FALL, SHOULD_RISE = range(5)
 LEAVES_REACHED, SHORTCUT, BAD_PARENT, PARENT_CYCLE = range(5, 9)
-LOW = 2**32 - 1
-AHEAD = 24  # arcs to prefetch
+LOW = NONE  # the mask of a digit
 
 
 def new_digits() -> I64:
@@ -123,8 +130,8 @@ def find_parents(
     The arcs given are those from number `start` on.
     """
     for position, arc in enumerate(tight):
-        if position + AHEAD < len(tight):
-            prefetch(parent_arc, head[tight[position + AHEAD]])
+        if position + SWEEP_AHEAD < len(tight):
+            prefetch(parent_arc, head[tight[position + SWEEP_AHEAD]])
         if parent_arc[head[arc]] == start + arc:
             parent[head[arc]] = tail[arc]
 
@@ -151,8 +158,8 @@ def first_off_tree(
         leaves[back] = node
         back += children[node] == 0
     while front < back:  # breadth first, so that cache misses overlap
-        prefetch(parent, leaves[min(front + AHEAD, back - 1)])
-        prefetch(children, parent[leaves[min(front + AHEAD // 2, back - 1)]])
+        prefetch(parent, leaves[min(front + 2 * NODES_AHEAD, back - 1)])
+        prefetch(children, parent[leaves[min(front + NODES_AHEAD, back - 1)]])
         above = parent[leaves[front]]
         front += 1
         if above != NONE:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiler.jit import helper, kernel
-from ..compiler.types import I64, NONE, U32
+from ..compiler.types import I64, NONE, OVERFLOW, STUCK, U32
 from ..live.network import ARCS, NODES, LiveNetwork
 from ..structures.log import clear, noted
 
@@ -18,7 +18,6 @@ LIMBS, LIMB_BITS = 4, 31  # A total is exact in four limbs of 31 bits, of which 
 # amounts that are small.
 COST, GROSS, VOLUME, MOVED, SMALL = range(0, 5 * LIMBS, LIMBS)
 SMALL_AMOUNT = 2**41  # Below so many units, rounding to one is more than an amount's own error.
-OUT_OF_RANGE, WRONG = -1, -2
 
 
 class Proved(NamedTuple):
@@ -74,14 +73,14 @@ def _has_right_sign(net: LiveNetwork, proved: Proved, arc: int) -> bool:
 
 @kernel
 def prove_changes(net: LiveNetwork, proved: Proved, most_cost: int, most_flow: int) -> int:
-    """Returns how many flows changed; or else OUT_OF_RANGE or WRONG, and `proved` is spoiled."""
+    """Returns how many flows changed; or else -OVERFLOW, or -STUCK if wrong, and is spoiled."""
     for arc in range(proved.linked[0], net.sizes[ARCS]):
         for end, node in ((2 * arc, net.tail[arc]), (2 * arc + 1, net.head[arc])):
             proved.following[end], proved.first[node] = proved.first[node], end
     proved.linked[0], shifted, changed = net.sizes[ARCS], 0, 0
     for node in noted(net.node_log):
         if max(abs(net.potential[node]), abs(net.supply[node])) >= 2**61:
-            return OUT_OF_RANGE
+            return -OVERFLOW
         if net.supply[node] != proved.supply[node]:
             proved.excess[node] += net.supply[node] - proved.supply[node]
             if node:  # the origin's is a mere sum
@@ -93,7 +92,7 @@ def prove_changes(net: LiveNetwork, proved: Proved, most_cost: int, most_flow: i
     for arc in noted(net.arc_log):
         flow, before, worth = net.flow[arc], proved.flow[arc], np.int64(net.worth[arc])
         if abs(flow) >= most_flow or (flow and worth <= 0 and abs(net.cost[arc]) >= most_cost):
-            return OUT_OF_RANGE
+            return -OVERFLOW
         _count_arc(proved.totals, np.int64(-1), proved.cost[arc], before, worth)
         _count_arc(proved.totals, np.int64(1), net.cost[arc], flow, worth)
         proved.excess[net.tail[arc]] -= flow - before
@@ -119,4 +118,4 @@ def prove_changes(net: LiveNetwork, proved: Proved, most_cost: int, most_flow: i
             end = proved.following[end]
     clear(net.arc_log)
     clear(net.node_log)
-    return changed if is_right else WRONG
+    return changed if is_right else -STUCK

@@ -9,36 +9,39 @@ tolerances that are not an arc's or a node's own go by its *bulk*: what lies bel
 """
 
 import math
+import sys
 
 import numpy as np
 
 from ..compiler.jit import helper, kernel, subroutine, vector_kernel
 from ..compiler.types import INT_MAX, Mask, ReadOnlyF64
 
-EPSILON = 2.0**-52
+EPSILON = sys.float_info.epsilon
 TINY = 2.0**-1068  # Below this, subnormal numbers have too few digits to be judged.
 
 GAP = 1e-12  # The duality gap is at most this share of the sum of |cost| times |flow|.
 # No reduced cost has the wrong sign by more than this share of its arc's cost, or of the largest
 # cost in use within the bulk.
 RESOLUTION = 1e-9
-POTENTIAL_ERROR = (
-    8 * EPSILON
-)  # Beyond both, a reduced cost may be off by this share of a potential.
+# Beyond both, a reduced cost may be off by this share of a potential.
+POTENTIAL_ERROR = 8 * EPSILON
 
-NARROW_EPSILON = 2.0**-23  # of float32
+NARROW_EPSILON = float(np.finfo(np.float32).eps)
 SUM_ERROR = 8  # Masses are off by this many epsilons, as they are divided by their rounded sum.
 AMOUNT_ERROR = 1e-13  # An inexact amount is off by this share at least, after a long calculation.
 DRIFT = 3  # A node's balance may be off by this many times the errors of its amounts.
 RESIDUE = 16 * EPSILON  # Beyond that, this share of the bulk that moves may stay unrouted in all.
 
+ROUNDED_SHARE = 0.02  # Masses that miss their balance by more than 2% were not merely rounded.
+DEAR = 4  # Residue is not sent over an arc that costs 4 times the mean of a unit.
 MARGIN = 0.5
 EXACT_IN_FLOATS = 2**50  # Floats hold so many units, and sums of a few, to a fraction of a unit.
 
 SEPARATE_BITS = 20  # Two sizes are separate if no number lies in so many binary orders between.
 FEW_SIZES = 6  # A column with more sizes is a sample of a continuous spread.
+FRACTION_BITS = np.finfo(np.float64).nmant  # A float holds integers of so many bits exactly.
 EXPONENTS = 2048
-INFINITE = (EXPONENTS - 1) << 52  # the bits of inf
+INFINITE = int(np.float64(np.inf).view(np.int64))  # its bits
 
 
 @helper

@@ -18,7 +18,7 @@ from numba.misc.appdirs import AppDirs
 
 from .machine_code import MachineCode, toolchain
 
-DIGEST_BYTES = 32
+DIGEST_BYTES = hashlib.sha256().digest_size
 SUFFIX = ".nbi"  # as for Numba's own index files, so what clears or keeps those does these too
 
 

@@ -21,7 +21,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 COMPILES = not numba.config.DISABLE_JIT  # if not, narrow numbers would not widen by themselves
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
-SWEEP_AHEAD = 48  # steps of a plain sweep, which together outlast one miss
+# How far ahead to prefetch, so that the steps between outlast one cache miss: in a sweep over arcs,
+# and in a loop whose steps each visit a node.
+SWEEP_AHEAD, NODES_AHEAD = 48, 8
 _VECTOR_MATH = {"reassoc", "contract", "arcp", "nsz"}
 
 loaders: list[Callable[[], Any]] = []  # one for each kernel defined so far

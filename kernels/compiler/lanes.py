@@ -15,6 +15,7 @@ from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 WIDTH = 32
+ENTRIES_A_STEP = 64  # Scanning so many entries in lanes takes as long as one step of a search.
 Lanes = Any
 
 _DOUBLE, _FLAG = ir.DoubleType(), ir.IntType(32)

@@ -8,10 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiler.jit import helper, kernel
-from ..compiler.types import DONE, F64, I64, NONE, PAUSED, STUCK, U32, WORK
-from ..structures.heap import Heap, pop, push
-
-NEXT_ROW = WORK + 1  # an entry of `counters`
+from ..compiler.types import CURSOR, DONE, F64, I64, NONE, PAUSED, STUCK, U32, WORK
+from ..structures.heap import POP_WORK, Heap, pop, push
 
 
 class Edges(NamedTuple):
@@ -31,10 +29,6 @@ class State(NamedTuple):
     reached_by: U32
     touched: U32
     heap: Heap
-
-
-def new_counters() -> I64:
-    return np.zeros(NEXT_ROW + 1, np.int64)
 
 
 @helper
@@ -74,7 +68,7 @@ def _place(edges: Edges, state: State, start: int, noise: float) -> int:
                     end, horizon = np.int64(col), offer
                 else:
                     size = push(heap, size, np.float64(offer + 0.0).view(np.int64), col)
-        work += 8 + np.int64(edges.first[row + 1]) - np.int64(edges.first[row])
+        work += POP_WORK + np.int64(edges.first[row + 1]) - np.int64(edges.first[row])
         while size and np.int64(heap.key[1]).view(np.float64) != distance[heap.node[1]]:
             size = pop(heap, size)
         if not size or distance[heap.node[1]] >= horizon:
@@ -106,19 +100,19 @@ def match_rows(edges: Edges, state: State, share: float, counters: I64, until: i
     Ties cost at most this `share` of the optimum in all. Unless it is 0, no cost is negative.
     """
     rows, bound = len(edges.first) - 1, 0.0  # which the optimum is no less than
-    if not counters[NEXT_ROW]:
+    if not counters[CURSOR]:
         _begin(edges, state)
         for col in range(rows, len(state.dual)):
             bound += state.dual[col] if edges.penalty[col] == np.inf else 0.0
-    while counters[NEXT_ROW] < rows:
+    while counters[CURSOR] < rows:
         if counters[WORK] >= until:
             return PAUSED
-        work = _place(edges, state, counters[NEXT_ROW], share * bound / len(edges.col))
-        bound += state.dual[counters[NEXT_ROW]]
+        work = _place(edges, state, counters[CURSOR], share * bound / len(edges.col))
+        bound += state.dual[counters[CURSOR]]
         if work < 0:
             return STUCK
         counters[WORK] += work
-        counters[NEXT_ROW] += 1
+        counters[CURSOR] += 1
     for row in range(rows):  # anew, without the searches' drift
         edge = state.edge[row]
         state.dual[row] = (

@@ -7,11 +7,8 @@ import numpy as np
 
 from ..check.rule import AMOUNT_ERROR, EPSILON, RESIDUE, two_sum
 from ..compiler.jit import expanded, helper
-from ..compiler.types import F64, I64, ReadOnlyF64
+from ..compiler.types import COST_LIMIT, F64, I64, ROOMY_BITS, ReadOnlyF64
 from ..structures.plans import Plan
-
-TOTAL_UNITS = 2.0**61  # on each side
-MOST_COUNTED = 2**40  # Masses count as multiples of their smallest if no more units are needed.
 
 
 class Terms(NamedTuple):
@@ -42,9 +39,9 @@ def _count(mass: F64, units: I64) -> int:
     for node in range(len(mass)):
         smallest = min(smallest, mass[node]) if mass[node] else smallest
     for node in range(len(mass)):
-        units[node] = np.int64(min(np.rint(mass[node] / smallest), MOST_COUNTED))
+        units[node] = np.int64(min(np.rint(mass[node] / smallest), 2**ROOMY_BITS))
         total += units[node]
-    return total if total < math.sqrt(MOST_COUNTED) else 0
+    return total if total < math.sqrt(2**ROOMY_BITS) else 0
 
 
 @expanded
@@ -92,7 +89,7 @@ def count_units(terms: Terms, units: I64) -> tuple[float, int]:
             if unit:
                 return unit, 0
             row_factor, col_factor = total / supplied, total / demanded
-        unit = math.ldexp(1 / TOTAL_UNITS, math.frexp(total)[1])
+        unit = math.ldexp(1 / COST_LIMIT, math.frexp(total)[1])
         tail = RESIDUE * most / (16 * len(mass))
     spare, largest = 0, 0
     for node in range(len(mass)):

@@ -7,8 +7,20 @@ loses no digits, and integers stay exact.
 import numpy as np
 
 from ..compiler.jit import expanded, helper, kernel
-from ..compiler.types import DONE, F64, I64, OVERFLOW, PAUSED, U32, WORK, ReadOnlyF64
-from ..flow.dual_simplex import IMBALANCE, LIMIT, PIVOTS, Ball, Workspace, pivot_until, plant_trees
+from ..compiler.types import (
+    COUNTERS,
+    DONE,
+    F64,
+    I64,
+    OVERFLOW,
+    PAUSED,
+    PIVOTS,
+    TIGHT_LIMIT,
+    U32,
+    WORK,
+    ReadOnlyF64,
+)
+from ..flow.dual_simplex import IMBALANCE, Ball, Workspace, pivot_until, plant_trees
 from ..matrix.cells import view_at
 from ..structures.free_trees import RANKS, Branches, Trees
 from ..structures.heap import Heap
@@ -16,11 +28,10 @@ from ..structures.log import Log
 from ..structures.residual import FloatSlots, Residual, link_arc
 
 MOST_ALLOWANCES = 12  # Give up after this many allowances of work, however good the rate.
-_COUNTERS = IMBALANCE + 2  # and the lowest rank
 
 
 def scratch_for(nodes: int, arcs: int) -> int:
-    return _COUNTERS + 3 * nodes + 4 * (arcs + 1) + (6 * nodes + 9 * (arcs + 1)) // 2 + RANKS + 2
+    return COUNTERS + 3 * nodes + 4 * (arcs + 1) + (6 * nodes + 9 * (arcs + 1)) // 2 + RANKS + 2
 
 
 @expanded
@@ -28,14 +39,14 @@ def _lay_out(
     scratch: I64, slots: FloatSlots, branches: Branches
 ) -> tuple[Residual, Trees, Workspace]:
     nodes, ends = len(branches), len(slots) + 2
-    address, wide = np.int64(scratch.ctypes.data), _COUNTERS + 3 * nodes + 2 * ends
-    floats = view_at(address, wide, np.float64)[_COUNTERS + 2 * nodes :]
+    address, wide = np.int64(scratch.ctypes.data), COUNTERS + 3 * nodes + 2 * ends
+    floats = view_at(address, wide, np.float64)[COUNTERS + 2 * nodes :]
     by_end = view_at(address + 8 * wide, 2 * (len(scratch) - wide), np.uint32)
     by_node, ring = by_end[4 * ends + ends // 2 :], nodes + RANKS
     links = by_node[3 * nodes + 1 :]
     stalls = view_at(np.int64(links[2 * ring :].ctypes.data), nodes, np.uint8)
-    excess, lowest_rank = scratch[_COUNTERS:][:nodes], scratch[_COUNTERS - 1 :]
-    ball = Ball(by_node, by_node[nodes:], floats, scratch[_COUNTERS + nodes :])
+    excess, lowest_rank = scratch[COUNTERS:][:nodes], scratch[IMBALANCE + 1 :]
+    ball = Ball(by_node, by_node[nodes:], floats, scratch[COUNTERS + nodes :])
     heap, far = Heap(floats[nodes:], by_end), Heap(floats[nodes + ends :], by_end[ends:])
     no_log = Log(stalls[:0], by_node)
     return (
@@ -68,13 +79,13 @@ def pivot_from_cold(
     flow: I64,
     potential: F64,
 ) -> tuple[int, int]:
-    """Returns a status, and the pivots. `lower` may be empty, and costs are far below LIMIT.
+    """Returns a status, and the pivots. `lower` may be empty, and costs are far below TIGHT_LIMIT.
 
     It goes on after k allowances of work if at most one kth of the imbalance is left.
     """
     graph, trees, space = _lay_out(scratch, slots, branches)
     first, free, excess, moved = graph.first, space.ball.node, trees.excess, 0.0
-    for counter in range(_COUNTERS):
+    for counter in range(COUNTERS):
         scratch[counter] = 0
     for node in range(len(supply)):
         free[node], excess[node], potential[node], space.stalls[node] = 0, supply[node], 0.0, 0
@@ -88,15 +99,15 @@ def pivot_from_cold(
     for arc in range(len(tail)):
         least = lower[arc] if len(lower) else 0
         start = capacity[arc] if cost[arc] < 0 else least
-        room = 0 if cost[arc] < 0 else min(capacity[arc], 8 * LIMIT) - least
+        room = 0 if cost[arc] < 0 else min(capacity[arc], 8 * TIGHT_LIMIT) - least
         link_arc(graph, arc, tail[arc], head[arc], cost[arc], room, start - least, free, 1)
         if start or least:
             moved += abs(float(start)) + abs(float(least))
-            if moved > LIMIT:
+            if moved > TIGHT_LIMIT:
                 break
             excess[tail[arc]] -= start
             excess[head[arc]] += start
-    if moved > LIMIT:
+    if moved > TIGHT_LIMIT:
         return OVERFLOW, 0
     plant_trees(first, trees)
     initial = left = _imbalance(excess)

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..check.rule import EPSILON, GAP
+from ..check.rule import DEAR, EPSILON, GAP
 from ..compiler.jit import expanded, helper, kernel
 from ..compiler.lanes import WIDTH, first_at_most, least, lesser, load, load_any, splat, store
-from ..compiler.types import F64, I64, INT_MAX, NONE, ReadOnlyF64
+from ..compiler.types import BEYOND, F64, I64, INT_MAX, NONE, ReadOnlyF64
 from ..flow.simplex import Basis, attach, exchange
 from ..matrix.cells import view_at
 from ..structures.plans import (
@@ -29,9 +29,8 @@ from ..structures.plans import (
 from .masses import Terms, count_units, top_up_small
 
 NOISE = 32 * EPSILON  # of a dual: a pair must gain more than this to enter
-OPEN = 2**62  # the room on a pair; all the masses are less
+OPEN = BEYOND  # the room on a pair; all the masses are less
 PRICED_ROWS = 8  # A pivot takes the best pair of so many rows, whose scan costs about as much.
-DEAR = 4  # Residue must not go over a pair that costs 4 times the mean.
 
 
 def scratch_for(rows: int, cols: int) -> int:

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiler.jit import amounts_kernel, helper
-from ..compiler.types import DONE, I64, NONE, PAUSED, U32, WORK, Amounts
+from ..compiler.types import CURSOR, DONE, I64, NONE, OWN, PAUSED, U32, WORK, Amounts
 
-ROOT, DEPTH = range(WORK + 1, WORK + 3)  # entries of `counters`
+DEPTH = OWN  # an entry of `counters`
 FINISHED = NONE  # as a `place`
 
 
@@ -20,10 +20,6 @@ class Search(NamedTuple):
     place: U32  # 0 if it is unseen, or 1 plus its place on the path
     path: U32
     following: U32  # the next arc that starts at the same node
-
-
-def new_counters() -> I64:
-    return np.zeros(DEPTH + 1, np.int64)
 
 
 def new_search(nodes: int, arcs: int) -> Search:
@@ -81,7 +77,7 @@ def cancel_all_cycles(
 ) -> int:
     """`stranded` is empty unless this is a preflow, whose excesses go back the way they came."""
     current, place, path, following = search
-    root, depth, work = counters[ROOT], counters[DEPTH], counters[WORK]
+    root, depth, work = counters[CURSOR], counters[DEPTH], counters[WORK]
     if not work:
         _list_arcs(tail, head, flow, search)
     while root < len(place) and work < until:
@@ -107,7 +103,7 @@ def cancel_all_cycles(
         else:
             work += depth - np.int64(place[end])
             depth = _cancel(flow, search, np.int64(place[end]) - 1, depth)
-    counters[ROOT], counters[DEPTH], counters[WORK] = root, depth, work
+    counters[CURSOR], counters[DEPTH], counters[WORK] = root, depth, work
     for arc in range(len(flow) if len(stranded) and root == len(place) else 0):  # those not listed
         _take_back(flow, tail, head, stranded, arc)
     return PAUSED if root < len(place) else DONE

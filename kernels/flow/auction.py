@@ -9,14 +9,26 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiler.jit import helper, kernel, prefetch
-from ..compiler.types import COST_LIMIT, DONE, F64, I64, INT_MAX, NONE, OVERFLOW, PAUSED, STUCK, U32
+from ..compiler.jit import NODES_AHEAD, helper, kernel, prefetch
+from ..compiler.types import (
+    BEYOND,
+    CACHED_ITEMS,
+    COST_LIMIT,
+    DONE,
+    F64,
+    I64,
+    INT_MAX,
+    NONE,
+    OVERFLOW,
+    PAUSED,
+    STUCK,
+    U32,
+)
 from ..structures.adjacency import Adjacency
 
-AHEAD, CACHED_GOODS = 8, 2**16  # bidders to prefetch; with more goods, their prices too
 NEAR_SLOTS = 64  # on each side of a bidder's own
-# A weight plus a price is less than BEYOND in size, so with MIDDLE_BITS added it is a normal float.
-MIDDLE_BITS, BEYOND = 2**62, 2**62 - 2**53
+# A weight plus a price is less than this in size, so with BEYOND added its bits are a normal float.
+LARGEST_OFFER = 2**62 - 2**53
 NOBODY = 0  # the span of no bidder that has an arc
 GOOD = np.dtype([("price", "i8"), ("owner", "i8")], align=True)
 Goods = Annotated[NDArray[np.void], GOOD]
@@ -70,7 +82,7 @@ def survey_bidders(graph: Adjacency, goods: Goods, cheapest: I64, choice: U32) -
         span = _span(first, bidder)
         best, held, held_weight = INT_MAX, np.uint32(NONE), INT_MAX
         for slot in range(first[bidder], first[bidder + 1]):
-            prefetch(goods, head[min(slot + 4 * AHEAD, last)])
+            prefetch(goods, head[min(slot + 4 * NODES_AHEAD, last)])
             good = goods[head[slot]]
             best = min(best, weight[slot] + good.price)
             offer = weight[slot] if good.owner == span else INT_MAX
@@ -86,7 +98,7 @@ def average_over_choices(head: U32, goods: Goods, values: F64, means: F64) -> No
     `goods` and `means` may be cut to a range.
     """
     for good in range(len(goods)):
-        coming = goods[min(good + AHEAD, len(goods) - 1)].owner
+        coming = goods[min(good + NODES_AHEAD, len(goods) - 1)].owner
         prefetch(head, coming >> 32)
         prefetch(head, (coming & 0xFFFFFFFF) - 1)
         span, total = goods[good].owner, 0.0
@@ -129,12 +141,12 @@ def release_unhappy(
 @helper
 def _as_float(value: int) -> float:
     """Positive floats are in the order of their bits, and have a minimum in one instruction."""
-    return np.int64(value + MIDDLE_BITS).view(np.float64)
+    return np.int64(value + BEYOND).view(np.float64)
 
 
 @helper
 def _as_value(key: float) -> int:
-    return np.float64(key).view(np.int64) - MIDDLE_BITS
+    return np.float64(key).view(np.int64) - BEYOND
 
 
 @helper
@@ -180,14 +192,16 @@ def bid(
             waiting[np.uint32(left)] = span
             left += 1
             continue
-        if back - front >= AHEAD:
-            _prefetch_arcs(graph, ring[np.uint32((front + AHEAD - 1) & mask)])
-            if len(goods) > CACHED_GOODS:
+        if back - front >= NODES_AHEAD:
+            _prefetch_arcs(graph, ring[np.uint32((front + NODES_AHEAD - 1) & mask)])
+            if len(goods) > CACHED_ITEMS:
                 soon = ring[np.uint32((front + 2) & mask)]
                 for slot in range(np.uint32(soon >> 32), np.uint32(soon)):
                     prefetch(goods, head[slot])
         begin, end = np.uint32(span >> 32), np.uint32(span)
-        chosen, best, second = _best_two(graph, goods, begin, end, min(reserve - epsilon, BEYOND))
+        chosen, best, second = _best_two(
+            graph, goods, begin, end, min(reserve - epsilon, LARGEST_OFFER)
+        )
         work += np.int64(end) - np.int64(begin) + 4
         if chosen == NONE:
             if reserve == INT_MAX:
@@ -201,7 +215,7 @@ def bid(
         if loser != NOBODY:
             ring[np.uint32(back & mask)] = loser
             back += 1
-            if back - front <= AHEAD:  # too few to hide a miss behind the bids of the others
+            if back - front <= NODES_AHEAD:  # too few to hide a miss behind the bids of the others
                 _prefetch_arcs(graph, loser)
                 _prefetch_neighbours(graph, loser)
     for position in range(front, back):

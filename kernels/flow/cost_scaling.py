@@ -10,12 +10,15 @@ import numpy as np
 
 from ..compiler.jit import helper
 from ..compiler.types import (
+    BACK,
     COST_LIMIT,
     DONE,
+    FRONT,
     I64,
     INT_MAX,
     NONE,
     OVERFLOW,
+    OWN,
     PAUSED,
     STUCK,
     U32,
@@ -24,7 +27,7 @@ from ..compiler.types import (
 )
 from ..structures.residual import Residual, is_open, prefetch_slots, residual_kernel, send
 
-FRONT, BACK, RELABELS = 1, 2, 3  # entries of `counters`
+RELABELS = OWN  # an entry of `counters`
 PATH_LENGTH = 4
 
 
@@ -37,10 +40,6 @@ class Workspace(NamedTuple):
     entry_node: U32
     entry_next: U32
     queued: Mask
-
-
-def new_counters() -> I64:
-    return np.zeros(RELABELS + 1, np.int64)
 
 
 def empty_workspace(nodes: int, arcs: int) -> Workspace:

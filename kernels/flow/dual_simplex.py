@@ -15,7 +15,23 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..compiler.jit import helper
-from ..compiler.types import DONE, I64, INT_MAX, NONE, OVERFLOW, PAUSED, STUCK, U8, U32, WORK
+from ..compiler.types import (
+    BEYOND,
+    COST_LIMIT,
+    DONE,
+    I64,
+    INT_MAX,
+    NONE,
+    OVERFLOW,
+    OWN,
+    PAUSED,
+    PIVOTS,
+    STUCK,
+    TIGHT_LIMIT,
+    U8,
+    U32,
+    WORK,
+)
 from ..structures.free_trees import (
     Branches,
     Trees,
@@ -25,7 +41,7 @@ from ..structures.free_trees import (
     rank_root,
     take_most_urgent,
 )
-from ..structures.heap import Heap, empty_heap, pop, push
+from ..structures.heap import POP_WORK, Heap, empty_heap, pop, push
 from ..structures.log import note
 from ..structures.residual import (
     Residual,
@@ -39,14 +55,14 @@ from ..structures.residual import (
     twin_of,
 )
 
-PIVOTS, IMBALANCE = 1, 2  # of `counters`; the second bounds the total excess, which filling raises
-# With costs, potentials and distances within LIMIT, offers are within 4 * LIMIT. While a node is in
-# the ball, its potential is moved to MARK, so that offers to it are past NO_OFFER.
-LIMIT, NO_OFFER, MARK = 2**58, 2**61, 2**62
+IMBALANCE = OWN  # an entry of `counters`: a bound on the total excess, which filling raises
+# With costs, potentials and distances within TIGHT_LIMIT, offers are within 4 times that. While a
+# node is in the ball, its potential is moved to MARK, so that offers to it are past NO_OFFER.
+NO_OFFER, MARK = COST_LIMIT, BEYOND
 NARROW_SHARE = 0.15  # of the imbalance left; towards a tree that ends the search, all of it
 FILLING_STALLS, MOST_STALLS = 4, 35  # by the second, no tree counts as larger
 WIDE_FRONT = 32  # offers; a band that takes just one of so many is too narrow
-NODE_WORK, PIVOT_WORK = 12, 60  # as slots scanned
+PIVOT_WORK = 60  # as slots scanned
 
 
 class Ball(NamedTuple):
@@ -67,10 +83,6 @@ class Workspace(NamedTuple):
     far: Heap  # in no order
     flooded: U32  # the heads of the slots that the search filled
     stalls: U8  # a root's searches in a row of radius 0: each halves the other trees' sizes
-
-
-def new_counters() -> I64:
-    return np.zeros(IMBALANCE + 1, np.int64)
 
 
 def empty_workspace(nodes: int, arcs: int) -> Workspace:
@@ -176,11 +188,11 @@ def _grow(
                 bound = min(least * stretch, NO_OFFER)
                 far, near, least = _admit(slots, potential, space, 0, far, near, bound)
                 stretch *= stretch if near == 1 and far > WIDE_FRONT else 1.0
-            if not near or space.heap.key[1] > LIMIT:
+            if not near or space.heap.key[1] > TIGHT_LIMIT:
                 return -OVERFLOW if near else -STUCK, radius, inside, flooded
             radius, index, admitted = space.heap.key[1], np.int64(space.heap.node[1]), far
             near = pop(space.heap, near)
-            work += NODE_WORK
+            work += POP_WORK
         other = np.int64(slots[index].head)
         if _is_inside(potential, other):
             continue
@@ -203,7 +215,7 @@ def _grow(
             counters[IMBALANCE] += room
             left, flooded = left - room, flooded + 1
         elif is_exit:
-            counters[WORK] += work + size + NODE_WORK * (inside + flooded) + PIVOT_WORK
+            counters[WORK] += work + size + POP_WORK * (inside + flooded) + PIVOT_WORK
             return index, radius, inside, flooded
         else:
             ball.inward[inside] = twin_of(slots, index)
@@ -226,7 +238,7 @@ def _shift_potentials(potential: I64, ball: Ball, inside: int, shift: int) -> bo
     for position in range(inside):
         potential[ball.node[position]] = ball.level[position] - shift
         largest = max(largest, abs(ball.level[position] - shift))
-    return largest <= LIMIT
+    return largest <= TIGHT_LIMIT
 
 
 @helper
@@ -282,7 +294,7 @@ def pivot_to_balance(
     """
     if not counters[WORK]:
         plant_trees(graph.first, trees)
-        if is_warm and not grow_free_trees(graph, potential, trees, space.ball.node, LIMIT):
+        if is_warm and not grow_free_trees(graph, potential, trees, space.ball.node, TIGHT_LIMIT):
             return OVERFLOW
         counters[WORK] = 1
     return pivot_until(graph, potential, trees, space, counters, until)
@@ -293,7 +305,7 @@ def pivot_until(
     graph: Residual, potential: Any, trees: Trees, space: Workspace, counters: I64, until: int
 ) -> int:
     """Costs, potentials and the keys of the heaps are all integers, or all floats."""
-    while counters[WORK] < until and counters[IMBALANCE] <= 2 * LIMIT:
+    while counters[WORK] < until and counters[IMBALANCE] <= 2 * TIGHT_LIMIT:
         root = take_most_urgent(trees)
         if root < 0:
             return DONE

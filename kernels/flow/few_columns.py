@@ -8,13 +8,22 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiler.jit import helper, kernel, subroutine
-from ..compiler.types import DONE, I64, INT_MAX, NONE, OVERFLOW, PAUSED, STUCK, U32, WORK
+from ..compiler.types import (
+    CROWDED,
+    DONE,
+    I64,
+    INT_MAX,
+    NONE,
+    OVERFLOW,
+    PATHS,
+    PAUSED,
+    STUCK,
+    TIGHT_LIMIT,
+    U32,
+    WORK,
+)
 from ..structures.moves import NO_MOVE, Moves, drop_spent, offer, room_of
 from .simplex import Arcs
-
-PATHS = 1  # an entry of `counters`
-LIMIT = 2**58  # on costs, potentials and path lengths, so that sums stay far below NO_MOVE
-CROWDED = 5  # a status: the pool of moves may not last another path
 
 
 class Thin(NamedTuple):
@@ -30,10 +39,6 @@ class Columns(NamedTuple):
     distance: I64
     waiting: I64  # the same, but INT_MAX once settled
     parent: I64
-
-
-def new_counters() -> I64:
-    return np.zeros(PATHS + 1, np.int64)
 
 
 @helper
@@ -71,7 +76,7 @@ def place_rows(arcs: Arcs, thin: Thin, supply: I64, potential: I64) -> bool:
             arcs.flow[best_arc] += amount
             left -= amount
             worst, best, best_arc = _extremes(arcs, own, potential)
-        potential[node] = worst if supply[node] else max(best, -2 * LIMIT) * (best_arc >= 0)
+        potential[node] = worst if supply[node] else max(best, -2 * TIGHT_LIMIT) * (best_arc >= 0)
     return True
 
 
@@ -126,7 +131,7 @@ def _nearest_deficit(moves: Moves, columns: Columns, column: int, counters: I64)
             waiting[other] = offered if is_nearer else waiting[other]
             nearest = min(nearest, waiting[other])
         counters[WORK] += count // 8 + 1
-        if nearest > LIMIT:
+        if nearest > TIGHT_LIMIT:
             return -1 if nearest >= NO_MOVE // 2 else -2
         column = 0
         while waiting[column] != nearest:
@@ -194,7 +199,7 @@ def balance_columns(
         for column in range(count):
             potential[column] += min(columns.distance[column] - columns.distance[sink], 0)
             lowest = min(lowest, potential[column])
-        if lowest < -LIMIT:
+        if lowest < -TIGHT_LIMIT:
             return OVERFLOW
         if not _fill_path(arcs, thin, moves, columns, source, sink, counters):
             return CROWDED

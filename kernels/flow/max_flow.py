@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiler.jit import helper
-from ..compiler.types import DONE, I64, NONE, PAUSED, U32, WORK
+from ..compiler.types import DONE, I64, NONE, OWN, PAUSED, U32, WORK
 from ..structures.residual import (
     Residual,
     pass_on,
@@ -21,7 +21,7 @@ from ..structures.residual import (
     twin_of,
 )
 
-ROUNDS = 1  # an entry of `counters`
+ROUNDS = OWN  # an entry of `counters`
 BUSY_DEGREE = 256  # Relabelling a node with fewer arcs again and again costs little.
 
 
@@ -32,10 +32,6 @@ class Labels(NamedTuple):
     population: U32  # for each number of hops
     active: U32  # likewise, the top of a stack of the nodes with excess
     below: U32  # the next node in that stack
-
-
-def new_counters() -> I64:
-    return np.zeros(ROUNDS + 1, np.int64)
 
 
 def empty_labels(nodes: int) -> Labels:

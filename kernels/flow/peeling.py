@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..check.rule import EXACT_IN_FLOATS
 from ..compiler.jit import helper, kernel, prefetch_ahead
 from ..compiler.types import COST_LIMIT, I64, NONE, U8, U32, Mask
 from .simplex import Arcs
 
 # How an arc fixes its node's potential: as tight, or as one of its upper or lower bounds.
 TIGHT, AT_MOST, AT_LEAST, UNBINDING = range(4)
-DEAREST_CHAIN = 2**52
 
 
 class Tally(NamedTuple):
@@ -60,14 +60,6 @@ def count_rooms(tail: U32, head: U32, capacity: I64, tally: Tally) -> None:
         tally.in_room[head[arc]] += room
         tally.degree[tail[arc]] += is_open * (1 + is_loop)
         tally.degree[head[arc]] += is_open
-
-
-@kernel
-def lower_dead_ends(tail: U32, head: U32, cost: I64, is_dead: Mask, potential: I64) -> None:
-    """To where no arc into them is negative. None of them may be a tail."""
-    for arc in range(len(tail)):
-        if is_dead[head[arc]]:
-            potential[head[arc]] = min(potential[head[arc]], potential[tail[arc]] + cost[arc])
 
 
 @helper
@@ -139,7 +131,7 @@ def _remove_light(
             count = _note(log, count, idle, node, UNBINDING, NONE)
         _close(arcs, tally, is_open, used, min(abs(supply), arcs.capacity[used]))
         return _note(log, count, used, node, TIGHT, NONE)
-    if supply or abs(arcs.cost[leaving]) + abs(arcs.cost[entering]) > DEAREST_CHAIN:
+    if supply or abs(arcs.cost[leaving]) + abs(arcs.cost[entering]) > EXACT_IN_FLOATS:
         return count
     is_narrower = arcs.capacity[leaving] < arcs.capacity[entering]
     kept, gone = (leaving, entering) if is_narrower else (entering, leaving)

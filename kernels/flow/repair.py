@@ -17,7 +17,20 @@ ranges at once if no node but the hub has neighbours in both.
 import numpy as np
 
 from ..compiler.jit import helper
-from ..compiler.types import DONE, I64, INT_MAX, NONE, OVERFLOW, PAUSED, STUCK, U32, WORK
+from ..compiler.types import (
+    DONE,
+    I64,
+    INT_MAX,
+    NONE,
+    OVERFLOW,
+    OWN,
+    PATHS,
+    PAUSED,
+    STUCK,
+    U32,
+    WORK,
+    new_counters,
+)
 from ..structures.residual import Residual, is_open, residual_kernel
 from .searches import (
     Front,
@@ -31,9 +44,9 @@ from .searches import (
     wanted_at,
 )
 
-PATHS, NEXT_GIVER, NEXT_TAKER, FORWARD_WORK, BACKWARD_WORK, PATIENCE, SECOND_HUB = range(1, 8)
+NEXT_GIVER, NEXT_TAKER, FORWARD_WORK, BACKWARD_WORK, PATIENCE, SECOND_HUB = range(OWN, OWN + 6)
 # IMPATIENT: a search of this sweep outlasted its patience. FENCED_WORK went into reaching the ends.
-BEGIN, END, IMPATIENT, FENCED_WORK = range(8, 12)
+BEGIN, END, IMPATIENT, FENCED_WORK = range(OWN + 6, OWN + 10)
 FIRST_PATIENCE = 200  # A search's first budget of work, which reaches a near neighbour.
 SHORT_SEARCH = 10_000  # Past this budget it grows 8-fold, since repeated scans cost much.
 # Abandon a thread's node range once searches that hit its boundary pass 25% of its work plus
@@ -41,8 +54,8 @@ SHORT_SEARCH = 10_000  # Past this budget it grows 8-fold, since repeated scans 
 FENCED_SHARE, FENCED_TRIAL = 0.25, 50_000
 
 
-def new_counters(nodes: range, second_hub: int) -> I64:
-    counters = np.zeros(FENCED_WORK + 1, np.int64)
+def counters_for(nodes: range, second_hub: int) -> I64:
+    counters = new_counters()
     counters[BEGIN] = counters[NEXT_GIVER] = counters[NEXT_TAKER] = nodes.start
     counters[END], counters[PATIENCE], counters[SECOND_HUB] = nodes.stop, FIRST_PATIENCE, second_hub
     return counters

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiler.jit import helper
-from ..compiler.types import COST_LIMIT, DONE, I64, INT_MAX, OVERFLOW, U32
-from ..structures.heap import Heap, empty_heap, pop, push
+from ..compiler.types import BEYOND, COST_LIMIT, DONE, I64, INT_MAX, OVERFLOW, U32
+from ..structures.heap import POP_WORK, Heap, empty_heap, pop, push
 from ..structures.residual import (
     Residual,
     Slots,
@@ -20,12 +20,9 @@ from ..structures.residual import (
     tail_of,
 )
 
-FARTHEST = 2 * COST_LIMIT  # every distance is less, so two of them add safely
-POP_WORK = 8
-
 
 class Search(NamedTuple):
-    """Between searches every distance is INT_MAX."""
+    """Distances are below BEYOND, so two add safely. Between searches each is INT_MAX."""
 
     distance: I64
     entered_by: U32  # the slot that reached a node
@@ -57,7 +54,7 @@ def empty_search(nodes: int, arcs: int) -> Search:
 def start_at(search: Search, root: int) -> Front:
     search.distance[root], search.settled[0], search.touched[0] = 0, root, root
     none, one = np.int64(0), np.int64(1)
-    return Front(none, one, one, none, none, none, np.int64(FARTHEST), none)
+    return Front(none, one, one, none, none, none, np.int64(BEYOND), none)
 
 
 @helper

@@ -10,12 +10,26 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiler.jit import helper, kernel, subroutine
-from ..compiler.types import COST_LIMIT, DONE, I64, INT_MAX, NONE, OVERFLOW, PAUSED, U8, U32, WORK
+from ..compiler.jit import helper, kernel
+from ..compiler.types import (
+    COST_LIMIT,
+    CURSOR,
+    DONE,
+    I64,
+    INT_MAX,
+    NONE,
+    OVERFLOW,
+    OWN,
+    PAUSED,
+    PIVOTS,
+    TIGHT_LIMIT,
+    U8,
+    U32,
+    WORK,
+)
 from ..structures.forest import Forest
 
-PIVOTS, CURSOR, DRIFT = 1, 2, 3  # entries of `counters`; all potentials are too low by the last
-LARGEST_DRIFT = 2**56
+DRIFT = OWN  # an entry of `counters`: all potentials are too low by so much
 CAN_RISE, CAN_FALL = 1, 2  # bits of `freedom`
 
 # `up` and `down` are the room towards and from the parent; `subtree` counts its nodes.
@@ -49,10 +63,6 @@ class Arcs(NamedTuple):
     cost: I64
     capacity: I64
     flow: I64
-
-
-def new_counters() -> I64:
-    return np.zeros(DRIFT + 1, np.int64)
 
 
 def empty_basis(nodes: int, arcs: int) -> Basis:
@@ -105,8 +115,8 @@ def store_flow(arcs: Arcs, basis: Basis, node: int) -> None:
         _set_flow(arcs, basis, link.arc, link.down if arcs.tail[link.arc] == node else link.up)
 
 
-@subroutine
-def plant(arcs: Arcs, forest: Forest, basis: Basis) -> None:
+@kernel
+def plant_basis(arcs: Arcs, forest: Forest, basis: Basis) -> None:
     """Start from a forest of arcs that are at neither bound."""
     links, root = basis.links, len(forest.order)
     for arc in range(len(arcs.flow)):
@@ -227,7 +237,7 @@ def _shift_smaller_side(basis: Basis, potential: I64, top: int, shift: int, coun
     """Lowering all other nodes does as well as raising those below `top`."""
     root, moved = len(potential), np.int64(basis.links[top].subtree)
     parent, is_flipped = np.int64(basis.links[top].parent), moved > root // 2 + 8
-    is_flipped &= abs(shift) < LARGEST_DRIFT - abs(counters[DRIFT])
+    is_flipped &= abs(shift) < TIGHT_LIMIT - abs(counters[DRIFT])
     counters[WORK] += root - moved if is_flipped else moved
     if not is_flipped:
         return _shift_subtree(basis, potential, top, shift)
@@ -305,8 +315,3 @@ def pivot_to_optimum(arcs: Arcs, basis: Basis, potential: I64, counters: I64, un
         status = OVERFLOW if abs(potential[node]) > COST_LIMIT else status
     counters[DRIFT] = 0
     return status
-
-
-@kernel
-def plant_basis(arcs: Arcs, forest: Forest, basis: Basis) -> None:
-    plant(arcs, forest, basis)

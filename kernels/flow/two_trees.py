@@ -13,9 +13,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..compiler.jit import helper, kernel
-from ..compiler.types import DONE, F64, I8, I64, NONE, OVERFLOW, PAUSED, U32, WORK
+from ..compiler.types import (
+    BACK,
+    DONE,
+    F64,
+    FRONT,
+    I8,
+    I64,
+    NONE,
+    OVERFLOW,
+    PATHS,
+    PAUSED,
+    U32,
+    WORK,
+)
 
-FRONT, BACK, CLOCK = range(WORK + 1, WORK + 4)  # entries of `counters`
 ROOT, ORPHAN = NONE, NONE - 1  # as a parent
 
 NODE = np.dtype(
@@ -46,10 +58,6 @@ class Trees(NamedTuple):
     is_waiting: I8
     waiting: U32  # a ring of the nodes that may yet grow
     orphans: U32  # a stack
-
-
-def new_counters() -> I64:
-    return np.zeros(CLOCK + 1, np.int64)
 
 
 @helper
@@ -222,7 +230,7 @@ def _depth_of(graph: Graph, nodes: Nodes, start: int, clock: int) -> tuple[int, 
 @helper
 def _adopt(graph: Graph, trees: Trees, node: int, orphans: int, counters: I64) -> int:
     """Give an orphan the shallowest parent that it can have, or else free it and its children."""
-    nodes, side, clock = trees.nodes, trees.side[node], counters[CLOCK]
+    nodes, side, clock = trees.nodes, trees.side[node], counters[PATHS]
     end, best, least, work = np.int64(nodes[node].first), np.int64(ORPHAN), np.int64(NONE), 0
     while end != NONE and least > 1:
         other = np.int64(_other(graph, end))
@@ -257,7 +265,7 @@ def _augment(graph: Graph, trees: Trees, giver: int, end: int, taker: int, count
     orphans, steps = _send_to_root(graph, trees, giver, up, amount, np.int64(0))
     orphans, more_steps = _send_to_root(graph, trees, taker, down, amount, orphans)
     counters[WORK] += 2 * (steps + more_steps) + 1
-    counters[CLOCK] += 1
+    counters[PATHS] += 1
     while orphans:
         orphans = _adopt(graph, trees, np.int64(trees.orphans[orphans - 1]), orphans - 1, counters)
     return amount < np.inf
@@ -268,7 +276,7 @@ def grow_trees(graph: Graph, trees: Trees, counters: I64, until: int) -> int:
     """Once DONE, the side of 1 holds just the nodes that a supply can still reach."""
     nodes, sides = trees.nodes, trees.side
     while counters[FRONT] != counters[BACK]:
-        if counters[WORK] >= until or counters[CLOCK] >= ORPHAN - len(graph.tail):
+        if counters[WORK] >= until or counters[PATHS] >= ORPHAN - len(graph.tail):
             return PAUSED if counters[WORK] >= until else OVERFLOW
         node = np.int64(trees.waiting[counters[FRONT]])
         counters[FRONT] = counters[FRONT] + 1 if counters[FRONT] + 1 < len(trees.waiting) else 0

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..check.rule import EPSILON
 from ..compiler.jit import helper, kernel, subroutine
+from ..compiler.lanes import WIDTH
 from ..compiler.types import F64, I64, INT_MAX, ReadOnlyF64
 from .floats import saturated
 
@@ -13,7 +14,6 @@ SHORT_DIGITS = {2: 2, 4: 6, 8: 14}
 _LONGEST = tuple(10.0 ** SHORT_DIGITS[size] for size in (2, 4, 8))
 _SPLITTERS = tuple(2.0 ** (52 - np.finfo(f"f{size}").nmant) + 1 for size in (2, 4, 8))
 MOST_PARTS = 2**16  # Finer parts of an amount would fit most floats by chance.
-BLOCK = 64  # Values are tested this many at a time, in vector registers.
 FEW_BITS = 8  # A binary fraction this short, such as 1/1024, was not rounded by float32.
 
 
@@ -39,8 +39,8 @@ def _own_places(value: float, size: int) -> tuple[int, float]:
 def places_of(values: ReadOnlyF64, size: int) -> int:
     """The most places that any needs, or -1 if one is no short decimal. inf counts as whole."""
     most, most_power = 0, 1.0
-    for start in range(0, len(values), BLOCK):
-        block, misses = values[start : start + BLOCK], 0
+    for start in range(0, len(values), 2 * WIDTH):
+        block, misses = values[start : start + 2 * WIDTH], 0
         for index in range(len(block)):
             misses += not _is_decimal(block[index], most_power, size)
         for index in range(len(block) if misses else 0):

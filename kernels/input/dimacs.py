@@ -28,10 +28,6 @@ class Lines(NamedTuple):
     words: U8
 
 
-def new_counters() -> I64:
-    return np.zeros(TEXT + 1, np.int64)
-
-
 @helper
 def _integer(text: U8, begin: int, end: int) -> tuple[bool, int]:
     negative = text[begin] == MINUS

@@ -15,7 +15,7 @@ from ..compiler.types import F64, I64, U32, U64
 from .floats import powers_of_two
 
 SETTLED = 2
-OWED, LEAST, MOST = 0, -1, 1  # what `in_units` counts
+LEAST, OWED, MOST = range(-1, 2)  # what `in_units` counts
 
 
 class Account(NamedTuple):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiler.jit import kernel
-from ..compiler.types import DONE, F64, I64, PAUSED, U32, WORK
+from ..compiler.types import CURSOR, DONE, F64, I64, PAUSED, U32, WORK
 from ..structures.forest import unite
 from ..structures.link_cut import (
     Entries,
@@ -19,7 +19,6 @@ from ..structures.link_cut import (
 )
 
 ONE = 2**40  # fractions are fixed-point, so that pushing them around loses nothing
-CURSOR = 1  # entry of `counters`
 WORK_PER_ARC = 100
 
 
@@ -28,10 +27,6 @@ class Fractions(NamedTuple):
     head: U32
     cost: F64
     part: I64  # of ONE
-
-
-def new_counters() -> I64:
-    return np.zeros(CURSOR + 1, np.int64)
 
 
 @kernel

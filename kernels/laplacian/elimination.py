@@ -53,10 +53,6 @@ class Star(NamedTuple):
     heavier: F64  # the weight of all that follow
 
 
-def new_counters() -> I64:
-    return np.zeros(RANDOM + 1, np.int64)
-
-
 @kernel
 def copy_needed(low: U32, high: U32, weight: F64, needed: Mask, start: int, wiring: Wiring) -> None:
     """Node `start` becomes node 0. `wiring` must have room for one edge more."""

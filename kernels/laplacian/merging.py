@@ -4,11 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiler.jit import kernel, prefetch, prefetch_ahead
+from ..compiler.jit import SWEEP_AHEAD, kernel, prefetch, prefetch_ahead
 from ..compiler.types import F64, NONE, U32
 from .products import Edges
-
-SORT_AHEAD = 32  # arcs, for the cursor; half as many for the place that it points to
 
 
 class Members(NamedTuple):
@@ -32,8 +30,8 @@ def sort_by_low(tail: U32, head: U32, start: int, free: U32, by_low: U32, high: 
     """Put each arc, numbered from `start`, and its higher end at its lower end's `free` place."""
     last = len(tail) - 1
     for arc in range(len(tail)):
-        later = np.uint32(min(arc + SORT_AHEAD, last))
-        soon = np.uint32(min(arc + SORT_AHEAD // 2, last))
+        later = np.uint32(min(arc + SWEEP_AHEAD, last))
+        soon = np.uint32(min(arc + SWEEP_AHEAD // 2, last))
         prefetch(free, min(tail[later], head[later]))
         place = free[min(tail[soon], head[soon])]
         prefetch(by_low, place)

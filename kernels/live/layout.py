@@ -9,14 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiler.jit import helper
-from ..compiler.types import I64, INT_MAX, NONE, U32
-from ..flow.dual_simplex import LIMIT
+from ..compiler.types import I64, INT_MAX, NONE, TIGHT_LIMIT, U32
 from ..structures.free_trees import Trees, pass_to_root
 from ..structures.log import note
 from ..structures.residual import Residual, link_arc
-from .network import ARCS, NODES, WIDE, LiveNetwork
+from .network import ARCS, NODES, PLACES, WIDE, LiveNetwork
 
-PLACES = NODES + 1  # an entry of `sizes`
 SPARE_SLOTS = 4  # A node that comes later gets so many, as more arcs are likely to follow it.
 GUESSING_SWEEPS = 3
 
@@ -88,12 +86,12 @@ def _guess_potentials(net: LiveNetwork, layout: Layout) -> None:
         for arc in range(layout.sizes[ARCS], net.sizes[ARCS]):
             start, end = net.tail[arc], net.head[arc]
             if end >= known and potential[start] != INT_MAX and net.capacity[arc] > 0:
-                potential[end] = min(potential[end], potential[start] + net.cost[arc], LIMIT)
-                potential[end] = max(potential[end], -LIMIT)
+                potential[end] = min(potential[end], potential[start] + net.cost[arc], TIGHT_LIMIT)
+                potential[end] = max(potential[end], -TIGHT_LIMIT)
     for arc in range(layout.sizes[ARCS], net.sizes[ARCS]):
         start, end = net.tail[arc], net.head[arc]
         if potential[start] == INT_MAX and potential[end] != INT_MAX:
-            potential[start] = min(max(potential[end] - net.cost[arc], -LIMIT), LIMIT)
+            potential[start] = min(max(potential[end] - net.cost[arc], -TIGHT_LIMIT), TIGHT_LIMIT)
     for node in range(known, net.sizes[NODES]):
         potential[node] *= potential[node] != INT_MAX
 

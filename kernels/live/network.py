@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiler.jit import helper, kernel
-from ..compiler.types import I8, I64, INT_MAX, NONE, U32, Mask
+from ..compiler.types import COST_LIMIT, I8, I64, INT_MAX, NONE, U32, Mask
 from ..structures.log import Log, empty_log, note
 
 ORIGIN, OUTLET = range(2)  # nodes: the one balances all supplies, and the other ends optional flow
-ARCS, NODES = range(2)  # entries of `sizes`
-WIDE = 2**61  # as a bound, it stands for none
+ARCS, NODES, PLACES = range(3)  # entries of `sizes`; only a layout has the last
+WIDE = COST_LIMIT  # as a bound, it stands for none
 UNFIT = -INT_MAX  # a number that the units cannot hold
 
 

@@ -10,16 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiler.jit import helper, kernel, subroutine
-from ..compiler.types import DONE, I64, NONE, OVERFLOW, PAUSED, WORK
-from ..flow.dual_simplex import IMBALANCE, LIMIT, Workspace, pivot_until
+from ..compiler.types import CROWDED, DONE, I64, NONE, OVERFLOW, PAUSED, TIGHT_LIMIT, WORK
+from ..flow.dual_simplex import IMBALANCE, Workspace, pivot_until
 from ..structures.free_trees import Trees, grow_free_trees, pass_to_root
 from ..structures.log import Log, clear, note, noted
 from ..structures.residual import Residual, set_arc, tail_of, twin_of
-from .layout import PLACES, Layout, take_in
-from .network import ARCS, NODES, LiveNetwork
+from .layout import Layout, take_in
+from .network import ARCS, NODES, PLACES, LiveNetwork
 
 STEP, HAS_BEGUN = range(IMBALANCE + 1, IMBALANCE + 3)  # entries of `counters`
-CROWDED = 5  # a status: the graph has no room for the new arcs
 GROWTH = 16  # of the step, for arcs that are still held
 
 
@@ -78,21 +77,21 @@ def _begin(net: LiveNetwork, basis: Basis, space: Workspace, counters: I64) -> i
         trees.excess[place] += change
         if change and not is_new:
             counters[IMBALANCE] += abs(change)
-            if counters[IMBALANCE] > LIMIT:
+            if counters[IMBALANCE] > TIGHT_LIMIT:
                 return OVERFLOW
             counters[WORK] += pass_to_root(graph.slots, trees, place, 0)
     if is_new:
         for arc in range(net.sizes[ARCS]):
             _fit(net, basis, arc, np.int64(0), counters)
-            if counters[IMBALANCE] > LIMIT:
+            if counters[IMBALANCE] > TIGHT_LIMIT:
                 return OVERFLOW
         if not grow_free_trees(
-            graph, potential[: layout.sizes[PLACES]], trees, space.ball.node, LIMIT
+            graph, potential[: layout.sizes[PLACES]], trees, space.ball.node, TIGHT_LIMIT
         ):
             return OVERFLOW
     for arc in noted(net.arc_log):
         _fit(net, basis, np.int64(arc), counters[STEP], counters)
-        if counters[IMBALANCE] > LIMIT:
+        if counters[IMBALANCE] > TIGHT_LIMIT:
             return OVERFLOW
     return DONE
 
@@ -126,10 +125,10 @@ def resume(net: LiveNetwork, basis: Basis, space: Workspace, counters: I64, unti
         if not len(waiting):
             _report(net, basis)
             return DONE
-        counters[STEP] = min(counters[STEP], LIMIT // GROWTH) * GROWTH
+        counters[STEP] = min(counters[STEP], TIGHT_LIMIT // GROWTH) * GROWTH
         clear(basis.held)
         for arc in waiting:  # those that are held again are noted where these have been read
             _fit(net, basis, np.int64(arc), counters[STEP], counters)
-            if counters[IMBALANCE] > LIMIT:
+            if counters[IMBALANCE] > TIGHT_LIMIT:
                 return OVERFLOW
-    return OVERFLOW if status == PAUSED and counters[IMBALANCE] > 2 * LIMIT else status
+    return OVERFLOW if status == PAUSED and counters[IMBALANCE] > 2 * TIGHT_LIMIT else status

@@ -14,6 +14,7 @@ import numpy as np
 
 from ..compiler.jit import helper, kernel
 from ..compiler.lanes import (
+    ENTRIES_A_STEP,
     WIDTH,
     first_at_most,
     if_less,
@@ -25,13 +26,11 @@ from ..compiler.lanes import (
     splat,
     store,
 )
-from ..compiler.types import DONE, F64, I64, PAUSED, STUCK, WORK
+from ..compiler.types import CURSOR, DONE, F64, I64, PATHS, PAUSED, SCANS, STUCK, WORK
 from .candidates import Candidates, choose_candidates
 from .cells import Cells, row_of
 
-NEXT_ROW, SCANS, PATHS = 1, 2, 3  # entries of `counters`
-FREE, LEFT_OUT = -1, -2  # in place of a partner
-STEP_WORK = 100  # settling one entry costs about as much as scanning this many
+LEFT_OUT, FREE = range(-2, 0)  # in place of a partner
 
 
 class Pairing(NamedTuple):
@@ -54,10 +53,6 @@ class Search(NamedTuple):
     settled: I64
     settled_at: F64
     scratch: F64
-
-
-def new_counters() -> I64:
-    return np.zeros(PATHS + 1, np.int64)
 
 
 def new_search(pairing: Pairing) -> Search:
@@ -198,7 +193,7 @@ def _augment(
                 continue
             _offer(search, cols + row, rest)
         distance = _least_distance(search)
-        counters[WORK] += STEP_WORK
+        counters[WORK] += 2 * ENTRIES_A_STEP
         if end <= distance:
             break
         entry = _take(search, distance)
@@ -221,8 +216,8 @@ def match_rows(
     cells: Cells, kept: Candidates, pairing: Pairing, search: Search, counters: I64, until: int
 ) -> int:
     """Give each free row in turn a column."""
-    for row in range(counters[NEXT_ROW], len(pairing.col_of)):
-        counters[NEXT_ROW] = row
+    for row in range(counters[CURSOR], len(pairing.col_of)):
+        counters[CURSOR] = row
         if counters[WORK] >= until:
             return PAUSED
         if pairing.col_of[row] == FREE:

@@ -6,18 +6,11 @@ Invariant: a row's column is worth within epsilon of its best one, and prices on
 import numpy as np
 
 from ..compiler.jit import helper, kernel
-from ..compiler.lanes import WIDTH
-from ..compiler.types import DONE, F64, I64, PAUSED, STUCK, WORK
+from ..compiler.lanes import ENTRIES_A_STEP, WIDTH
+from ..compiler.types import CURSOR, DONE, F64, I64, PAUSED, SCANS, STUCK, WORK
 from .augmenting import FREE, Pairing
 from .candidates import Candidates, choose_candidates
 from .cells import Cells, row_of
-
-NEXT_ROW, SCANS = 1, 2  # entries of `counters`
-BID_WORK = 50  # a bid costs about as much as scanning this many entries
-
-
-def new_counters() -> I64:
-    return np.zeros(SCANS + 1, np.int64)
 
 
 @helper
@@ -46,11 +39,11 @@ def bid_for_columns(
 ) -> int:
     """Let each free row bid, and then whichever row it displaces. A bid adds at most `most`."""
     price, col_of, owner = pairing.price, pairing.col_of, pairing.row_of
-    while counters[NEXT_ROW] < len(col_of):
-        row = counters[NEXT_ROW]
+    while counters[CURSOR] < len(col_of):
+        row = counters[CURSOR]
         while row != FREE and col_of[row] == FREE:
             if counters[WORK] >= until:
-                counters[NEXT_ROW] = min(row, counters[NEXT_ROW])
+                counters[CURSOR] = min(row, counters[CURSOR])
                 return PAUSED
             col, best, second = _best_two(kept, price, row)
             if best > second:
@@ -61,11 +54,11 @@ def bid_for_columns(
             if not best < np.inf:
                 return STUCK
             price[col] += min(second - best, most) + epsilon
-            counters[WORK] += BID_WORK
+            counters[WORK] += ENTRIES_A_STEP
             loser = owner[col]
             owner[col], col_of[row] = row, col
             if loser != FREE:
                 col_of[loser] = FREE
             row = loser
-        counters[NEXT_ROW] += 1
+        counters[CURSOR] += 1
     return DONE

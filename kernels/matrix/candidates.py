@@ -9,12 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiler.jit import kernel, prefetch, subroutine
+from ..compiler.jit import SWEEP_AHEAD, kernel, prefetch, subroutine
 from ..compiler.lanes import WIDTH, if_less, least, lesser, load, load_any, splat, store
 from ..compiler.types import F64, U32
 from .cells import Cells, row_of
-
-AHEAD = 384  # entries to prefetch, since the processor's own stops at each page
 
 
 class Candidates(NamedTuple):
@@ -40,7 +38,7 @@ def choose_candidates(costs: F64, price: F64, row: int, kept: Candidates, scratc
     best, second, place = splat(np.inf), splat(np.inf), splat(0)
     for start in range(0, len(costs), WIDTH):
         for line in range(0, WIDTH, 8):
-            prefetch(costs, start + line + AHEAD)
+            prefetch(costs, start + line + 8 * SWEEP_AHEAD)  # the processor stops at each page
         worth = load_any(costs, start) + load(price, start)
         second = lesser(if_less(worth, best, best, worth), second)
         place = if_less(worth, best, splat(start), place)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..check.rule import POTENTIAL_ERROR
 from ..compiler.jit import helper, kernel
 from ..compiler.lanes import (
     WIDTH,
@@ -35,8 +36,6 @@ from ..compiler.types import (
 )
 from .distances import great_circle, to_group
 from .nominating import Terms
-
-ROUNDING = 2.0**-48  # of the sizes of a bound's terms
 
 
 class Boxes(NamedTuple):
@@ -81,7 +80,7 @@ def _bounds(boxes: Boxes, planes: Planes, group: int, point: F64, dual: float) -
         sizes = sizes + (size_of(tangent) + size_of(slope)) * reach
     height = load(planes.height, group * WIDTH)
     rounded = lesser(sizes + cost + size_of(height) + splat(abs(dual)), splat(1e308))
-    margin = if_less(zero, sizes, splat(ROUNDING) * rounded, zero)
+    margin = if_less(zero, sizes, splat(2 * POTENTIAL_ERROR) * rounded, zero)
     return cost + height - splat(dual) - (fall + margin)
 
 

@@ -6,21 +6,16 @@ nodes to come are known in time to prefetch them. A key is a distance minus a po
 
 import numpy as np
 
-from ..compiler.jit import helper, kernel, prefetch
-from ..compiler.types import COST_LIMIT, DONE, I64, INT_MAX, PAUSED, STUCK, U32, WORK
+from ..compiler.jit import NODES_AHEAD, helper, kernel, prefetch
+from ..compiler.types import BACK, COST_LIMIT, DONE, I64, INT_MAX, OWN, PAUSED, STUCK, U32, WORK
 from ..structures.adjacency import Adjacency, add_lengths, prefetch_arcs
 from ..structures.heap import Heap
 
-FAR, CREDIT = 1, 2  # entries of `counters`
-SCAN_PRICE, NODE_CREDIT, FIRST_CREDIT = 2, 5, 20_000  # a heap costs 2.5 scans a node
+DEBT = OWN  # an entry of `counters`; BACK is the length of the far list
+# A heap costs 2.5 scans a node. Give up once the scans are 10,000 beyond that.
+SCAN_PRICE, NODE_CREDIT, MOST_DEBT = 2, 5, 20_000
 SAMPLES = 4  # the least of so many keys bounds a band, which then holds about a fifth of them
-AHEAD = 6  # nodes
 SPLITS_A_STEP = 4  # entries are sorted into near and far that much faster than arcs are scanned
-
-
-def new_counters() -> I64:
-    """For one node in the far list."""
-    return np.array([0, 1, FIRST_CREDIT], np.int64)
 
 
 @helper
@@ -53,14 +48,14 @@ def settle_bands(
 ) -> int:
     """The lists are in no order. STUCK after too many scans, or if a distance is out of range."""
     first, head, weight = graph
-    waiting, work, credit = counters[FAR], counters[WORK], counters[CREDIT]
+    waiting, work, debt = counters[BACK], counters[WORK], counters[DEBT]
     while waiting and work < until:
         work += waiting // SPLITS_A_STEP
         bound, queued, waiting = _split(near, far, waiting)
         position = -1
         while (position := position + 1) < queued:
-            prefetch_arcs(graph, near.node[np.uint64(min(position + AHEAD, queued - 1))])
-            coming = np.int64(near.node[np.uint64(min(position + 2 * AHEAD, queued - 1))])
+            prefetch_arcs(graph, near.node[np.uint64(min(position + NODES_AHEAD, queued - 1))])
+            coming = np.int64(near.node[np.uint64(min(position + 2 * NODES_AHEAD, queued - 1))])
             prefetch(first, coming)
             prefetch(distance, coming)
             prefetch(potential, coming)
@@ -72,19 +67,19 @@ def settle_bands(
             is_too_far = abs(here) > COST_LIMIT and not are_floats
             if is_too_far or max(queued, waiting) + degree >= len(near.key):
                 return STUCK
-            work, credit = work + degree + 1, credit - SCAN_PRICE
-            if credit < 0 or work > until + len(near.key):
+            work, debt = work + degree + 1, debt + SCAN_PRICE
+            if debt > MOST_DEBT or work > until + len(near.key):
                 return STUCK
             for slot in range(np.uint64(first[node]), np.uint64(first[node + 1])):
                 other, offer = head[slot], add_lengths(here, weight[slot], are_floats)
                 known, key = distance[other], offer - potential[other]
                 is_better, old_slot = offer < known, np.int64(slot_to[other])
-                credit += NODE_CREDIT * (known == INT_MAX)
+                debt -= NODE_CREDIT * (known == INT_MAX)
                 distance[other] = min(offer, known)
                 slot_to[other] = old_slot ^ (old_slot ^ np.int64(slot)) * is_better
                 near.key[np.uint64(queued)] = far.key[np.uint64(waiting)] = key
                 near.node[np.uint64(queued)] = far.node[np.uint64(waiting)] = other
                 queued += is_better & (key <= bound)
                 waiting += is_better & (key > bound)
-    counters[FAR], counters[WORK], counters[CREDIT] = waiting, work, credit
+    counters[BACK], counters[WORK], counters[DEBT] = waiting, work, debt
     return PAUSED if waiting else DONE

@@ -4,15 +4,24 @@ import numpy as np
 
 from ..check.rule import two_sum
 from ..compiler.jit import kernel
-from ..compiler.types import COST_LIMIT, DONE, F64, I64, INT_MAX, OVERFLOW, PAUSED, U32, WORK, Mask
+from ..compiler.types import (
+    BACK,
+    COST_LIMIT,
+    DONE,
+    F64,
+    I64,
+    INT_MAX,
+    OVERFLOW,
+    OWN,
+    PAUSED,
+    U32,
+    WORK,
+    Mask,
+)
 from ..structures.adjacency import Adjacency, add_lengths, prefetch_arcs
-from ..structures.heap import Heap, pop, push
+from ..structures.heap import POP_WORK, Heap, pop, push
 
-SIZE, TOO_FAR = 1, 2  # entries of `counters`
-
-
-def new_counters() -> I64:
-    return np.zeros(TOO_FAR + 1, np.int64)
+TOO_FAR = OWN  # an entry of `counters`; BACK is the size of the heap
 
 
 @kernel
@@ -28,7 +37,7 @@ def settle_nodes(
 ) -> int:
     """Dijkstra's algorithm, with a node's key its distance minus its potential."""
     first, head, weight = graph
-    size, work = counters[SIZE], counters[WORK]
+    size, work = counters[BACK], counters[WORK]
     while size and work < until:
         key, node = heap.key[1], heap.node[1]
         size = pop(heap, size)
@@ -36,7 +45,7 @@ def settle_nodes(
         if key != here - potential[node]:
             continue
         prefetch_arcs(graph, heap.node[1])
-        work += 8 + np.int64(first[node + 1]) - np.int64(first[node])
+        work += POP_WORK + np.int64(first[node + 1]) - np.int64(first[node])
         for slot in range(np.int64(first[node]), np.int64(first[node + 1])):
             other, offer = head[slot], add_lengths(here, weight[slot], are_floats)
             if offer >= distance[other]:
@@ -48,7 +57,7 @@ def settle_nodes(
                 continue
             distance[other], slot_to[other] = offer, slot
             size = push(heap, size, offer - potential[other], other)
-    counters[SIZE], counters[WORK] = size, work
+    counters[BACK], counters[WORK] = size, work
     return PAUSED if size else DONE
 
 

@@ -12,13 +12,16 @@ from numpy.typing import NDArray
 
 from ..compiler.jit import helper, kernel, prefetch
 from ..compiler.types import (
+    BACK,
     COST_LIMIT,
     CYCLE,
     DONE,
+    FRONT,
     I64,
     INT_MAX,
     NONE,
     OVERFLOW,
+    OWN,
     PAUSED,
     U32,
     WORK,
@@ -26,7 +29,7 @@ from ..compiler.types import (
 )
 from ..structures.adjacency import Adjacency, prefetch_arcs
 
-FRONT, BACK, CLOSING_SLOT, TOO_FAR = 1, 2, 3, 4  # entries of `counters`
+CLOSING_SLOT, TOO_FAR = range(OWN, OWN + 2)  # entries of `counters`
 
 # `back` is the sibling before, or else the parent, or NONE out of the tree. `slot` is the position
 # of the parent arc in the adjacency.
@@ -40,10 +43,6 @@ class Tree(NamedTuple):
     queue: U32  # a ring, one longer than the number of nodes
     queued: Mask
     descendants: U32  # scratch
-
-
-def new_counters() -> I64:
-    return np.zeros(TOO_FAR + 1, np.int64)
 
 
 def empty_tree(nodes: int) -> Tree:

@@ -4,13 +4,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiler.jit import helper, kernel, prefetch, prefetch_ahead
-from ..compiler.types import COST_LIMIT, CYCLE, DONE, I64, INT_MAX, NONE, OVERFLOW, U32, Mask
+from ..compiler.jit import NODES_AHEAD, helper, kernel, prefetch, prefetch_ahead
+from ..compiler.types import (
+    COST_LIMIT,
+    CYCLE,
+    DONE,
+    FRONT,
+    I64,
+    INT_MAX,
+    NONE,
+    OVERFLOW,
+    OWN,
+    U32,
+    Mask,
+    new_counters,
+)
 from ..structures.adjacency import Adjacency, prefetch_arcs
 
-FRONT, CLOSING_SLOT = 0, 1  # entries of `Search.counters`
-RETURN_AHEAD = 12  # nodes on the path
-UNSEEN, ON_PATH, FINISHED = 0, 1, 2
+CLOSING_SLOT = OWN  # an entry of `Search.counters`
+UNSEEN, ON_PATH, FINISHED = range(3)
 
 
 class Labels(NamedTuple):
@@ -29,7 +41,7 @@ class Search(NamedTuple):
 
 def new_search(nodes: int) -> Search:
     state, path, resume, order = np.empty((4, nodes), np.uint32)
-    return Search(state, path, resume, order, np.zeros(CLOSING_SLOT + 1, np.int64))
+    return Search(state, path, resume, order, new_counters())
 
 
 @kernel
@@ -69,8 +81,8 @@ def _next_lowering(graph: Adjacency, distance: I64, node: int, begin: int) -> in
 @helper
 def _prefetch_return(graph: Adjacency, distance: I64, search: Search, depth: int) -> None:
     """A deep search comes back to its nodes long after they have left the cache."""
-    if depth > 2 * RETURN_AHEAD:
-        later, soon = depth - 2 * RETURN_AHEAD, depth - RETURN_AHEAD
+    if depth > 2 * NODES_AHEAD:
+        later, soon = depth - 2 * NODES_AHEAD, depth - NODES_AHEAD
         if search.resume[later] != NONE:
             prefetch(graph.head, search.resume[later])
             prefetch(graph.weight, search.resume[later])

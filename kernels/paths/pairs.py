@@ -9,11 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiler.jit import helper, kernel
-from ..compiler.types import DONE, F64, I64, PAUSED, U32, WORK
+from ..compiler.types import CURSOR, DONE, F64, I64, PAUSED, U32, WORK
 from ..structures.adjacency import Adjacency
 from ..structures.heap import Heap, empty_heap, pop, push
 
-NEXT = WORK + 1  # an entry of `counters`
 SIZE, TOUCHED, SPENT = range(3)  # entries of a search's `counts`
 
 
@@ -86,10 +85,10 @@ def measure_pairs(
     ahead: Search, back: Search, start: U32, end: U32, limit: F64, counters: I64, until: int
 ) -> int:
     """Lower each pair's `limit` to its distance, if that is less."""
-    while counters[NEXT] < len(start):
+    while counters[CURSOR] < len(start):
         if counters[WORK] >= until:
             return PAUSED
-        pair = counters[NEXT]
+        pair = counters[CURSOR]
         if not pair or start[pair] != start[pair - 1]:
             _restart(ahead, np.int64(start[pair]))
             ahead.counts[SPENT] = back.counts[SPENT] = 0
@@ -103,5 +102,5 @@ def measure_pairs(
                 best = _scan_next(back, ahead.distance, best)
         limit[pair] = best
         counters[WORK] += ahead.counts[SPENT] + back.counts[SPENT] - before + 1
-        counters[NEXT] += 1
+        counters[CURSOR] += 1
     return DONE

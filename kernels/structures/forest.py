@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..check.rule import EXPONENTS
 from ..compiler.jit import helper, kernel, prefetch
 from ..compiler.types import COST_LIMIT, F64, I64, NONE, U32, U64, Mask
-
-EXPONENTS = 2048
 
 
 class Forest(NamedTuple):

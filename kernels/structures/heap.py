@@ -7,6 +7,8 @@ import numpy as np
 from ..compiler.jit import helper
 from ..compiler.types import I64, INT_MAX, U32
 
+POP_WORK = 8  # A pop takes as long as scanning so many arcs.
+
 
 class Heap(NamedTuple):
     """Entries fill positions 1 to size."""

@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..compiler.jit import helper, subroutine
+from ..compiler.types import COST_LIMIT
 
-ENDLESS = 2**61  # no sum of pushes comes near it, since an edge's two rooms sum to a constant
+ENDLESS = COST_LIMIT  # no sum of pushes comes near it, since an edge's two rooms sum to a constant
 
 ENTRY = np.dtype(
     [

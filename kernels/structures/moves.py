@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..compiler.jit import helper, subroutine
-from ..compiler.types import I64, INT_MAX, NONE, U32
+from ..compiler.types import BEYOND, I64, INT_MAX, NONE, U32
 from ..flow.simplex import Arcs
 
-NO_MOVE = 2**62  # as a cost: far above any path, and still safe to add potentials to
+NO_MOVE = BEYOND  # as a cost: far above any path, and still safe to add potentials to
 MOVE = np.dtype(
     [("cost", "i8"), ("lowered", "u4"), ("raised", "u4"), ("child", "u4"), ("sibling", "u4")]
 )

@@ -12,8 +12,8 @@ from typing import NamedTuple
 from ..compiler.jit import expanded
 from ..compiler.types import F64, I64
 
-HEADER = 2
-PAIRS, PIVOTS = COST, ERROR = range(HEADER)
+PAIRS, PIVOTS, HEADER = range(3)
+COST, ERROR = range(HEADER)
 # What the masses of a member stand for: the power of ten that has made them whole, the errors of
 # rows and of columns as shares of them, and the total of those below any stand-ins.
 POWER, ROW_ERROR, COL_ERROR, BULK, READING = range(5)

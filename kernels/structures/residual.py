@@ -16,7 +16,8 @@ def _slot(size: int, kind: str = "i") -> np.dtype:
 
 
 SLOT, NARROW_SLOT, FLOAT_SLOT = _slot(8), _slot(4), _slot(8, "f")
-NARROW_LIMIT = 2**31 - 1  # of a narrow slot's cost, room and number; kernels compute in 64 bits
+# Of a narrow slot's cost, room and number. Kernels compute in 64 bits.
+NARROW_LIMIT = np.iinfo(np.int32).max
 Slots = Annotated[NDArray[np.void], SLOT, NARROW_SLOT]
 FloatSlots = Annotated[NDArray[np.void], FLOAT_SLOT]
 

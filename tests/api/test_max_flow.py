@@ -22,7 +22,7 @@ def scipy_value(tail, head, capacity, nodes):
     ("passes", "engines"), [(60, {"two_trees"}), (0, {"two_trees", "max_flow", "push_relabel"})]
 )
 def test_search_trees_and_the_engine_after_them(monkeypatch, passes, engines):
-    monkeypatch.setattr(two_trees, "PASSES", passes)
+    monkeypatch.setattr(two_trees, "SOLVE_PASSES", passes)
     monkeypatch.setattr(two_trees, "START_WORK", 1000 * passes)
     ran = set()
     for seed in range(300):

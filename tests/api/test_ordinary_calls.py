@@ -182,7 +182,7 @@ def test_a_wrong_flow_in_floats_is_caught(monkeypatch):
 
 @pytest.mark.parametrize("dictionary_entries", [0, 10**6])
 def test_each_label_is_hashed_once(monkeypatch, dictionary_entries):
-    monkeypatch.setattr("fastflow.problem.columns.labels.DICTIONARY_ENTRIES", dictionary_entries)
+    monkeypatch.setattr("fastflow.problem.columns.labels.CACHED_ARCS", dictionary_entries)
     hashes = []
 
     class Label(str):

@@ -7,7 +7,6 @@ import pytest
 
 import fastflow
 from fastflow import InputError, NegativeCycleError, find_negative_cycle, shortest_paths
-from fastflow.engines.paths import depth_first
 from fastflow.engines.paths.label_correcting import LabelCorrector
 
 from ..agreement import agree_on_paths
@@ -129,24 +128,8 @@ def test_depth_first_sweeps_find_trees_and_cycles(no_quick_labels, monkeypatch):
     assert sum(isinstance(got, NegativeCycleError) for got in answers) > 20
 
 
-def test_depth_first_sweeps_may_copy_their_copy(no_quick_labels, monkeypatch):
-    copies, put_first = [], depth_first._View.put_first
-
-    def counted(view, nodes):
-        copies.append(view.is_copy)
-        return put_first(view, nodes)
-
-    monkeypatch.setattr(depth_first._View, "put_first", counted)
-    assert verified(family("paths_deep", 100_000)).stats.attempts[-1] == ("depth first", None)
-    assert copies[:2] == [False, True]
-    monkeypatch.setattr(depth_first, "_is_worth_a_copy", lambda *_: True)
-    for seed in range(600):
-        agree_on_paths(random_paths(seed))
-    assert sum(copies) > 30
-
-
 def test_the_matching_finishes_what_depth_first_sweeps_leave(no_quick_labels, monkeypatch):
-    monkeypatch.setattr("fastflow.engines.paths.depth_first.DEEP_SWEEPS", 1)
+    monkeypatch.setattr("fastflow.engines.paths.depth_first.SOLVE_PASSES", 1)
     answers = [agree_on_paths(random_paths(seed)) for seed in range(600)]
     attempts = [dict(got.stats.attempts) for got in answers if hasattr(got, "stats")]
     assert sum("matching" in tried for tried in attempts) > 10

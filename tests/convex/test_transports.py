@@ -54,8 +54,8 @@ def test_an_unbalanced_quadratic_transport_is_infeasible():
 
 @pytest.fixture
 def small_clouds_count_as_large(monkeypatch):
-    monkeypatch.setattr("fastflow.dispatch.pairs.INTERIOR_NODES", 1000)
-    monkeypatch.setattr("fastflow.engines.matrix.within_gap.SMALL_NODES", 1000)
+    monkeypatch.setattr("fastflow.dispatch.pairs.CACHED_NODES", 1000)
+    monkeypatch.setattr("fastflow.engines.matrix.within_gap.SIMPLEX_NODES", 1000)
 
 
 @pytest.mark.parametrize("masses", ["floats", "equal", "whole", "some empty", "float32"])

@@ -53,7 +53,7 @@ def test_the_dual_simplex_gets_shallow_graphs_and_few_paths(mix, traits, row):
 
 
 def test_deep_paths_climb_the_whole_ladder_and_say_why(monkeypatch):
-    monkeypatch.setattr("fastflow.engines.paths.depth_first.DEEP_SWEEPS", 2)
+    monkeypatch.setattr("fastflow.engines.paths.depth_first.SOLVE_PASSES", 2)
     attempts = dict(fastflow.solve(family("paths_deep", 100_000)).stats.attempts)
     assert attempts["quick labels"] == "labels still fall after 8 passes"
     assert attempts["topological order"] == "the graph has a cycle"

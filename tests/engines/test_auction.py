@@ -72,7 +72,7 @@ def test_the_trend_of_prices_saves_bids_where_units_travel_far(monkeypatch):
         problem = as_problem(_geometric(200_000, seed, 7, 1))
         result, passes = phase_passes(problem, monkeypatch)
         with monkeypatch.context() as patch:
-            patch.setattr(auction, "FAR_PHASE", 10**6)
+            patch.setattr(auction, "LONG_PHASE", 10**6)
             plain, plain_passes = phase_passes(problem, monkeypatch)
         assert "price_trend" in result.stats.engines and "price_trend" not in plain.stats.engines
         assert result.cost == plain.cost and result.stats.attempts == (("auction", None),)
@@ -84,7 +84,7 @@ def test_the_trend_of_prices_saves_bids_where_units_travel_far(monkeypatch):
 @pytest.mark.parametrize("seed", range(8))
 def test_a_trend_that_was_never_there_changes_no_answer(seed, dearest, monkeypatch):
     monkeypatch.setattr(flow_traits, "TINY_ARCS", 0)
-    monkeypatch.setattr(auction, "FAR_PHASE", 0)
+    monkeypatch.setattr(auction, "LONG_PHASE", 0)
     rng = np.random.default_rng(seed)
     weights = rng.integers(-dearest, dearest, (60, 60))
     is_edge = (rng.random(weights.shape) < 0.1) | np.eye(60, dtype=bool)
@@ -105,13 +105,13 @@ def test_bidding_to_ties_leaves_repair_few_paths(monkeypatch):
 
 
 def test_prices_from_a_coarser_graph_shorten_the_first_phase(monkeypatch):
-    monkeypatch.setattr(auction, "FAR_PHASE", 10**6)  # so that both keep their first epsilon
+    monkeypatch.setattr(auction, "LONG_PHASE", 10**6)  # so that both keep their first epsilon
     with_coarse = without = 0
     for seed in range(1, 4):
         problem = family("assign_geometric", 1_000_000, seed)
         plain, plain_passes = phase_passes(problem, monkeypatch)
         with monkeypatch.context() as patch:
-            patch.setattr(auction, "COARSE_BIDDERS", 0)
+            patch.setattr(auction, "LARGE_NODES", 0)
             result, passes = phase_passes(problem, monkeypatch)
         assert "coarse_prices" in set(result.stats.engines) - set(plain.stats.engines)
         assert result.cost == plain.cost and result.stats.attempts == (("auction", None),)
@@ -123,7 +123,7 @@ def test_prices_from_a_coarser_graph_shorten_the_first_phase(monkeypatch):
 def test_a_coarser_graph_of_no_mesh_changes_no_answer(dearest, monkeypatch):
     """Some of these are in several parts, and some have no perfect matching."""
     monkeypatch.setattr(flow_traits, "TINY_ARCS", 0)
-    monkeypatch.setattr(auction, "COARSE_BIDDERS", 0)
+    monkeypatch.setattr(auction, "LARGE_NODES", 0)
     monkeypatch.setattr(auction, "QUICK_PHASE", 1)
     monkeypatch.setattr(auction, "TAIL_SHARE", 0.02)
     monkeypatch.setattr(coarse_prices, "LEAST_CHANGE", 0)
@@ -152,9 +152,8 @@ def test_a_coarser_graph_of_no_mesh_changes_no_answer(dearest, monkeypatch):
 def seams_in_any_band(monkeypatch):
     monkeypatch.setattr(flow_traits, "TINY_ARCS", 0)
     for name, value in {
-        "SHARED_ARCS": 0,
+        "SHARED_ARCS": 100,
         "BLOCKS": 40,
-        "ROUND_WORK": 100,
         "WIDEST_SEAM": 0.5,
     }.items():
         monkeypatch.setattr(bid_queue, name, value)

@@ -47,7 +47,7 @@ def test_transport_takes_a_few_rounds_and_no_maximum_flow():
 
 
 def test_the_primal_simplex_solves_a_first_list_that_the_dual_gave_up(monkeypatch):
-    monkeypatch.setattr(shortlist, "DUAL_PASSES", 0.01)
+    monkeypatch.setattr(shortlist, "PIVOT_PASSES", 0.01)
     attempts = verified(family("dense_transport", 250_000)).stats.attempts
     assert attempts == (("shortlist", None), ("first shortlist", "imbalances fall too slowly"))
 
@@ -55,7 +55,7 @@ def test_the_primal_simplex_solves_a_first_list_that_the_dual_gave_up(monkeypatc
 def test_all_arcs_take_part_once_the_rounds_run_out(monkeypatch):
     problem = family("dense_transport", 250_000)
     expected = fastflow.solve(problem).cost
-    monkeypatch.setattr(shortlist, "MOST_ROUNDS", 1)
+    monkeypatch.setattr(shortlist, "SOLVE_PASSES", 1)
     result = verified(problem)
     assert (result.cost, result.stats.working_sets) == (expected, 1)
 

@@ -27,7 +27,7 @@ def by_scipy(tail, head, weight):
 @pytest.mark.parametrize("shape", ["grid", "random"])
 def test_both_ways_agree_with_scipy(shape, weights, by_heap, monkeypatch):
     if by_heap:
-        monkeypatch.setattr("fastflow.engines.paths.dijkstra.BAND_PASSES", 0.1)
+        monkeypatch.setattr("fastflow.engines.paths.dijkstra.QUICK_PASSES", 0.1)
     rng = np.random.default_rng(0)
     tail, head = np.unique(
         grid_arcs(60) if shape == "grid" else random_arcs(rng, 2000, 14_000), axis=1

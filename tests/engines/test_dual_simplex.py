@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from fastflow.kernels.compiler.types import DONE, NONE, WORK
+from fastflow.kernels.compiler.types import DONE, NONE, WORK, new_counters
 from fastflow.kernels.flow import dual_simplex
 from fastflow.kernels.structures import free_trees
 
@@ -63,7 +63,7 @@ def test_the_trees_hold_after_every_pivot(seed):
     solution = Solution.cold(network)
     repair = Repair(network, solution, Run())
     trees = free_trees.empty_trees(repair.excess)
-    space, counters = dual_simplex.empty_workspace(30, 150), dual_simplex.new_counters()
+    space, counters = dual_simplex.empty_workspace(30, 150), new_counters()
     state = repair.graph, solution.potential, trees, space, False, counters
     while dual_simplex.pivot_to_balance(*state, counters[WORK] + 1) != DONE:
         children = trees.branches[trees.branches["parent"] != NONE]
@@ -95,7 +95,7 @@ def test_it_takes_few_pivots_a_node(name, most):
 
 
 def test_the_next_row_takes_over_when_imbalances_fall_slowly(monkeypatch):
-    monkeypatch.setattr(flow_traits, "DUAL_PASSES", 1)
+    monkeypatch.setattr(flow_traits, "SOLVE_PASSES", 1)
     attempts = verified(family("capacitated_random", 100_000)).stats.attempts
     assert attempts == (("dual simplex", "imbalances fall too slowly"), ("interior point", None))
 

@@ -32,9 +32,9 @@ def thin_flow(seed):
 
 def test_small_networks_against_a_linear_program(monkeypatch):
     monkeypatch.setattr(thin, "FEWEST_NODES", 1)
-    monkeypatch.setattr(thin, "ROWS_A_COLUMN", 2)
-    monkeypatch.setattr(thin, "MOST_PARTNERS", 1000)
-    monkeypatch.setattr(few_columns, "FEWEST_ROWS", 3)
+    monkeypatch.setattr(thin, "THIN_SHAPE", 2)
+    monkeypatch.setattr(thin, "FULL_ARCS", 1000)
+    monkeypatch.setattr(few_columns, "FEWEST_SAMPLED", 3)
     solved = refused = 0
     for seed in range(200):
         problem = thin_flow(seed)
@@ -72,7 +72,7 @@ def test_every_form_of_a_clustering_takes_few_paths(form):
 def test_the_pool_of_moves_is_renewed(monkeypatch):
     made, make = [], few_columns.no_moves
     monkeypatch.setattr(few_columns, "no_moves", lambda *size: made.append(size) or make(*size))
-    monkeypatch.setattr(few_columns, "FEWEST_ROWS", 10**6)
+    monkeypatch.setattr(few_columns, "FEWEST_SAMPLED", 10**6)
     matrix = np.outer(np.arange(1000), np.arange(20))
     edges = *np.indices(matrix.shape).reshape(2, -1), matrix.ravel()
     result = verified(fastflow.MatchingProblem(weights=edges, row_degree=1, col_degree=50))

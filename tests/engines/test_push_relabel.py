@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from fastflow.kernels.compiler.types import new_counters
 from fastflow.kernels.flow import max_flow
 from scipy import sparse
 
@@ -20,7 +21,7 @@ def test_few_rounds_carry_a_maximum_flow_across_a_grid(name):
     else:
         supply = plenty * np.repeat([1, 0, -1], [300, len(supply) - 600, 300])
     network = Network(tail=tail, head=head, cost=0 * capacity, capacity=capacity, supply=supply)
-    excess, counters = supply.copy(), max_flow.new_counters()
+    excess, counters = supply.copy(), new_counters()
     with Run("auto", None, False, None) as run:
         graph = residual_graph(network, 0 * capacity, run)
     max_flow.push_to_deficits(graph, excess, max_flow.empty_labels(len(supply)), counters, 2**60)

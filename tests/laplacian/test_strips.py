@@ -18,7 +18,7 @@ from ..instances import lattice
 def small_strips(monkeypatch):
     monkeypatch.setattr(layout, "SMALLEST_SPLIT", 0)
     monkeypatch.setattr(layout, "STRIP_NODES", 100)
-    monkeypatch.setattr(aggregation, "BATCH", 70)
+    monkeypatch.setattr(aggregation, "CACHED_ITEMS", 35)
 
 
 def mesh(seed):

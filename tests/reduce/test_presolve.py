@@ -68,17 +68,6 @@ def fan(seed):
     )
 
 
-@pytest.mark.usefixtures("general_engines")
-def test_dead_ends_go_in_one_pass(always, monkeypatch):
-    monkeypatch.setattr(bounded, "STEPS", [presolve.without_dead_ends])
-    for seed in range(60):
-        expected, got = flow_optimum(fan(seed)), outcome(fan(seed), method="combinatorial")
-        if expected == "infeasible":
-            assert isinstance(got, fastflow.InfeasibleError)
-        else:
-            assert got.cost == round(expected) and "presolve" in got.stats.engines
-
-
 def test_bounds_and_partial_flows_keep_their_answers(monkeypatch):
     def gist(problem):
         got = outcome(problem, method="combinatorial")

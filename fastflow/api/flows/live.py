@@ -10,8 +10,7 @@ from ...engines.simplex.live import LiveSimplex
 from ...graph.failures import RangeError
 from ...kernels.check.live import COST, GROSS, MOVED, SMALL, SMALL_AMOUNT, VOLUME
 from ...kernels.check.rule import AMOUNT_ERROR, EPSILON, GAP, MARGIN, RESIDUE
-from ...kernels.compiler.types import I64
-from ...kernels.flow.dual_simplex import LIMIT
+from ...kernels.compiler.types import I64, TIGHT_LIMIT
 from ...kernels.live.network import ORIGIN
 from ...problem.editable import EditableFlow
 from ...problem.flows import FlowData
@@ -36,7 +35,7 @@ class LiveSolver:
         self._has_whole_cost = isinstance(start.cost, int)
         used = np.abs(start.flow[start.flow != 0])
         typical = int(self._units.amounts.scale * np.median(used)) + 1 if len(used) else 1
-        self._step = min((EXACT_STEP if self._units.amounts.is_exact else 2) * typical, LIMIT)
+        self._step = min((EXACT_STEP if self._units.amounts.is_exact else 2) * typical, TIGHT_LIMIT)
 
     def resume(
         self, arcs: list[I64], nodes: list[I64], budget: int, run: Run

@@ -9,6 +9,7 @@ from ...checker.flows import FlowClaim, check_plain_flow, check_round
 from ...errors import FloatRangeError, VerificationError
 from ...graph.network import Solution
 from ...problem.flows import FlowData
+from ...problem.networks.convex import DEFAULT_GAP
 from ...reduce import plain_max_flow
 from ...reduce.convex import by_interior_point, by_pieces
 from ...reduce.flows import optimal_flow
@@ -20,7 +21,6 @@ from .. import explain
 
 SPOILT = "rounding spoilt the proof of a flow in floats, so integers take over"
 SPOILT_START = "rounding in the potentials of warm_start spoilt the proof, so the solve starts cold"
-GUESS_GAP = 1e-7  # A real flow this near its optimum leaves whole pieces little to do.
 
 
 def solved_flow(data: FlowData, start: Solution | None, run: Run) -> Optimum:
@@ -65,7 +65,7 @@ def _at_convex_costs(data: FlowData, start: Solution | None, run: Run) -> Optimu
     if run.method in ("auto", "ipm"):
         with run.attempt("convex interior point"):
             for guess in by_interior_point(
-                data, start, GUESS_GAP if terms.integer else terms.gap, run
+                data, start, DEFAULT_GAP if terms.integer else terms.gap, run
             ):
                 if terms.integer:
                     break

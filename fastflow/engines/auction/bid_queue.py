@@ -14,14 +14,14 @@ from ...kernels.flow import auction
 from ...kernels.flow.auction import Goods, Terms
 from ...kernels.structures.adjacency import Adjacency
 from ...runtime.run import SLICE, Run
+from ...support.sampling import sample_of
 from ...support.sizes import WIDEST_SEAM
 
 SHARED_ARCS = 400_000  # With fewer arcs, bidders reach the seam before sharing has paid.
 BLOCKS = 256  # Bidders are cut into this many blocks, and a seam is made of whole blocks.
-ROUND_WORK, ROUND_SHARE = 400_000, 0.1  # A side does max(400,000, 0.1 m) work in a round.
+ROUND_SHARE = 0.1  # A side does 0.1 m work in a round, and at least as much as that many arcs.
 LEAST_WORK = 8  # A round copies all who wait, so it does at least 8 units of work for each.
 SHIFTS = -0.3, 0.3, 0  # Rounds cut this many standard deviations from the mean waiting bidder.
-SAMPLES = 64
 
 
 class _Seams(NamedTuple):
@@ -61,7 +61,7 @@ class BidQueue:
         self._graph, self._goods, self._run = graph, goods, run
         self._seams, self._shifts = _narrow_seams(graph), cycle(SHIFTS)
         self._round_work = (
-            max(ROUND_WORK, int(ROUND_SHARE * len(graph.head))) if self._seams else SLICE
+            max(SHARED_ARCS, int(ROUND_SHARE * len(graph.head))) if self._seams else SLICE
         )
         self.waiting = np.zeros(0, np.int64)  # their spans
 
@@ -88,7 +88,7 @@ class BidQueue:
         seams, waiting = self._seams, self.waiting
         if seams is None:
             return None
-        sample = waiting[:: len(waiting) // SAMPLES + 1]
+        sample = sample_of(waiting, BLOCKS)
         cut = int(sample.mean() + next(self._shifts) * sample.std())
         seam = seams.middle[:-1].searchsorted(cut)
         begin, end = int(seams.begin[seam]), int(seams.end[seam])

@@ -14,12 +14,12 @@ from ...kernels.flow import neighbourhoods
 from ...kernels.flow.auction import NOBODY, Goods
 from ...kernels.structures.adjacency import Adjacency
 from ...laplacian.circuit import Circuit
-from ...laplacian.solver import BreakdownError, LaplacianSolver
+from ...laplacian.solver import ROUGH_TOLERANCE, BreakdownError, LaplacianSolver
 from ...runtime.run import Run
+from ...support.sizes import MOST_TRIES
 from .price_trend import set_prices, smoothed
 
 LINKS = 2  # Two random edges of each bidder stand for all of them in the coarse graph.
-TOLERANCE, MOST_CORRECTIONS = 0.03, 5
 OVERSHOOT = 1.5  # The last units find the short ways taken, and need 1.5 times the forecast price.
 LEAST_CHANGE = 3  # A correction whose deviation is under 3 epsilon unsettles more than it saves.
 
@@ -31,7 +31,7 @@ class CoarsePrices:
         if not np.diff(graph.first).all():
             raise NoFlowError
         self._graph, self._goods, self._run = graph, goods, run
-        self._corrections_left = MOST_CORRECTIONS
+        self._corrections_left = MOST_TRIES
         self._group = np.full(len(goods), NONE, np.uint32)
         self._home = np.empty(len(graph.first) - 1, np.uint32)
         self._groups = neighbourhoods.group_goods(graph, self._group, self._home)
@@ -52,7 +52,7 @@ class CoarsePrices:
         entering, leaving = (np.bincount(ends, minlength=self._groups) for ends in (sources, sinks))
         voltage = np.zeros(self._groups)
         try:
-            self._solver.solve((entering - leaving).astype(np.float64), voltage, TOLERANCE)
+            self._solver.solve((entering - leaving).astype(np.float64), voltage, ROUGH_TOLERANCE)
         except BreakdownError as error:
             self._run.breakdown(f"no prices from a coarser graph: {error}")
             voltage[:] = 0

@@ -17,9 +17,10 @@ from ...graph.assignment import Assignment
 from ...graph.digraph import Digraph
 from ...graph.failures import NoFlowError, RangeError
 from ...graph.network import Solution
-from ...kernels.compiler.types import DONE, INT_MAX, PAUSED, STUCK
+from ...kernels.compiler.types import DONE, INT_MAX, PAUSED, ROOMY_BITS, STUCK
 from ...kernels.flow.auction import Terms
 from ...runtime.run import Run
+from ...support.sizes import LARGE_NODES, QUICK_PASSES, TRIAL_PASSES
 from ..flow.cost_scaling import FINE_BITS, fine_bits
 from ..flow.max_flow import make_feasible
 from ..flow.working_set import finish_by_repair
@@ -29,18 +30,17 @@ from .side import AuctionSide
 
 # Work is counted in passes over the edges, and n is the number of bidders.
 PHASE_BITS, GENTLE_BITS = 3, 2  # Epsilon falls by 2^3 in a phase, or by 2^2 after a long one.
-LONG_PHASE = 12  # In a phase of more passes, prices travel far, and smaller falls cost less.
+# In a phase of more passes, prices travel far: smaller falls cost less, and a first phase raises
+# epsilon and starts a PriceTrend.
+LONG_PHASE = TRIAL_PASSES
 # The last bidders of a phase make a third of its bids. If all but 0.1% are served within 8 passes,
 # the graph is an expander, and the rest can wait for the next phase. In a mesh they cannot.
 TAIL_SHARE, QUICK_PHASE = 0.001, 8
 LONGEST_TAIL = 0.32  # Leave at most 0.32 sqrt(n) unmatched; each costs about sqrt(n) to repair.
-FAR_PHASE = 12  # After this many passes, the first phase raises epsilon and starts a PriceTrend.
-COARSE_BIDDERS = 100_000  # With fewer bidders, CoarsePrices costs what it saves.
 PHASE_PASSES = 300  # A phase longer than max(300, sqrt(n)) passes is a price war, and is abandoned.
 # Test feasibility once the first phase has used a tenth of that limit, and a doubling of its work
 # leaves 90% of the bidders that waited.
 FIRST_PHASE_SHARE, STILL_GAINING = 0.1, 0.9
-TRIAL_PASSES, FINISH_PASSES = 3, 12  # Repair's budget before the last phase, and after it.
 # Try repair once a phase changes at most this share of the pairs. The share is larger if bids stop
 # at ties, and larger again if phases are long.
 SETTLED, SETTLED_IF_TIED, SETTLED_IF_LONG = 0.03, 0.06, 0.15
@@ -48,7 +48,6 @@ SETTLED, SETTLED_IF_TIED, SETTLED_IF_LONG = 0.03, 0.06, 0.15
 # Most bidders then hold their best good, so later phases and repair need not move them.
 CALM = 0.2
 FINEST_BITS = 14  # Epsilon may fall to 2^-14 units, as its errors add up along a chain of edges.
-ROOMY_BITS = 40  # Scaled weights stay within 2^40, so that prices along any chain fit in int64.
 
 
 def run_auction(assignment: Assignment, solution: Solution, run: Run) -> bool:
@@ -64,7 +63,7 @@ def run_auction(assignment: Assignment, solution: Solution, run: Run) -> bool:
         is_fine = state.epsilon << FINE_BITS <= 2**state.fine  # among ties, choices never settle
         is_last = state.epsilon == 1
         if is_last or ((state.is_settled or is_fine) and phase >= next_try):
-            passes = FINISH_PASSES if is_last else TRIAL_PASSES
+            passes = TRIAL_PASSES if is_last else QUICK_PASSES
             solution.become(state.solution())
             with suppress(RangeError):
                 if finish_by_repair(network, solution, run, passes * (network.arcs + 3e4)):
@@ -214,14 +213,14 @@ class _AuctionState:
         """Go on with a perfect matching's first phase, in which units may have far to travel."""
         side, status = self.bidders, PAUSED
         trend = PriceTrend(side.goods, self._run.team.for_size(self._assignment.edges))
-        if side.size >= COARSE_BIDDERS:
+        if side.size >= LARGE_NODES:
             coarse = CoarsePrices(side.graph.adjacency, side.goods, self._run)
             while status == PAUSED and coarse.correct(side.waiting(), self.epsilon):
                 self._trend = trend
                 side.release_unhappy(self.epsilon)
                 status = self._bid(side, QUICK_PHASE)
         if status == PAUSED and not self._trend:  # a larger epsilon would spoil coarse prices
-            status = self._bid(side, FAR_PHASE - QUICK_PHASE)
+            status = self._bid(side, LONG_PHASE - QUICK_PHASE)
             if status == PAUSED:
                 self.epsilon <<= GENTLE_BITS
                 self._trend = trend

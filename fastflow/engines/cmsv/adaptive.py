@@ -8,7 +8,8 @@ is 0 or 1, so d can near 1. A step whose centring fails is undone and halved, do
 import math
 
 from ...kernels.interior.cmsv import Aim
-from ...laplacian.solver import BreakdownError
+from ...laplacian.solver import ROUGH_TOLERANCE, BreakdownError
+from ...support.sizes import MOST_TRIES
 from . import steps
 from .iterate import Iterate
 from .routing import Router
@@ -17,9 +18,7 @@ from .steps import KEEP, Congestion, Taken
 LONGEST_STEP = 0.9  # a longer one takes more centring than it saves
 FIRST_REACH, MOST_REACH = 1.0, 30.0  # how far off centre a step may go, in the mean 8-norm
 NEAR_CENTRE, WIDEST = 0.5, 100.0  # the mean 2-norm that counts as centred, and the worst factor
-MOST_CENTRINGS, MOST_CENTRINGS_IF_SHORTEST = 6, 30
-# A solve's tolerance until a step fails. Its error becomes drift, which the next solve restores.
-TOLERANCE = 0.03
+MOST_CENTRINGS = 30  # after the paper's own step, which has no shorter one to fall back on
 
 
 class AdaptiveSteps:
@@ -27,7 +26,7 @@ class AdaptiveSteps:
 
     def __init__(self, iterate: Iterate, router: Router) -> None:
         self._iterate, self._router = iterate, router
-        self._reach, self._tolerance = FIRST_REACH, TOLERANCE
+        self._reach, self._tolerance = FIRST_REACH, ROUGH_TOLERANCE
 
     def congestion(self) -> Congestion:
         self._router.start_afresh()
@@ -37,7 +36,7 @@ class AdaptiveSteps:
         self._iterate.save()
         step, undone = _step_for(self._reach, congested.bend), 0
         while step > congested.proven_step:
-            if centrings := self._attempt(congested, step, MOST_CENTRINGS):
+            if centrings := self._attempt(congested, step, MOST_TRIES):
                 self._learn(centrings, undone)
                 return Taken(step, centrings, undone)
             self._iterate.restore()
@@ -45,7 +44,7 @@ class AdaptiveSteps:
             self._tolerance = max(self._tolerance / 3, steps.CENTRING_TOLERANCE)
             congested = self.congestion()
         step = congested.proven_step
-        if not (centrings := self._attempt(congested, step, MOST_CENTRINGS_IF_SHORTEST)):
+        if not (centrings := self._attempt(congested, step, MOST_CENTRINGS)):
             self._iterate.restore()
             raise BreakdownError("centring did not converge, even after the paper's own step")
         self._learn(centrings, undone)
@@ -72,7 +71,7 @@ class AdaptiveSteps:
         """Aim at two centring steps. Off-centring grows as the square of a short step."""
         self._reach = min(self._reach * 2 / centrings / 4**undone, MOST_REACH)
         if not undone:
-            self._tolerance = min(2 * self._tolerance, TOLERANCE)
+            self._tolerance = min(2 * self._tolerance, ROUGH_TOLERANCE)
 
 
 def _step_for(reach: float, bend: float) -> float:

@@ -3,7 +3,7 @@
 It is a depth-first search that costs O(m), plus the length of each cycle that it empties.
 """
 
-from ...kernels.compiler.types import U32, Amounts
+from ...kernels.compiler.types import U32, Amounts, new_counters
 from ...kernels.flow import acyclic
 from ...runtime.run import Run, without_state
 
@@ -16,6 +16,6 @@ def cancel_cycles_of(
     A preflow's `stranded` excesses go back to the nodes at which that is negative.
     """
     stranded = flow[:0] if stranded is None else stranded
-    state = flow, tail, head, stranded, acyclic.new_search(nodes, len(flow)), acyclic.new_counters()
+    state = flow, tail, head, stranded, acyclic.new_search(nodes, len(flow)), new_counters()
     with without_state():
         run.drive(lambda until: acyclic.cancel_all_cycles(*state, until), state[-1])

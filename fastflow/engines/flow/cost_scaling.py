@@ -9,9 +9,10 @@ import numpy as np
 
 from ...graph.failures import NoFlowError, RangeError
 from ...graph.network import Network, Solution
-from ...kernels.compiler.types import OVERFLOW, STUCK
+from ...kernels.compiler.types import OVERFLOW, STUCK, new_counters
 from ...kernels.flow import cost_scaling
 from ...runtime.run import Run
+from ...support.sizes import TRIAL_PASSES
 from .residual import read_flow, residual_graph
 from .working_set import try_repair
 
@@ -19,7 +20,6 @@ FINE_BITS = 6  # Epsilon may fall to 2^-6 units of cost.
 PHASE_BITS = 4  # Epsilon falls by 2^4 in a phase.
 # Try repair once a phase changes fewer arcs than 0.5 (arcs with flow) + 0.2 n.
 SETTLED, FEW_CHANGES = 0.5, 0.2
-TRIAL_PASSES = 12  # Repair's budget in passes over the arcs, which is about one phase's work.
 
 
 def fine_bits(network: Network) -> int:
@@ -57,7 +57,7 @@ def _refine(network: Network, state: Solution, bits: int, run: Run) -> None:
     state.pin(network, run.team)
     excess, graph = network.excess(state.flow), residual_graph(network, state.flow, run)
     space, period = cost_scaling.empty_workspace(network.nodes, network.arcs), network.nodes
-    counters = cost_scaling.new_counters()
+    counters = new_counters()
     counters[cost_scaling.RELABELS] = period
     arguments = graph, state.potential, excess, space, bits, period, counters
     status = run.drive(lambda until: cost_scaling.refine(*arguments, until), counters)

@@ -13,22 +13,31 @@ import numpy as np
 
 from ...graph.failures import NoFlowError, RangeError
 from ...graph.network import Network, Solution
-from ...kernels.compiler.types import DONE, I64, NONE, OVERFLOW, PAUSED, STUCK, WORK
+from ...kernels.compiler.lanes import ENTRIES_A_STEP
+from ...kernels.compiler.types import (
+    CROWDED,
+    DONE,
+    I64,
+    NONE,
+    OVERFLOW,
+    PATHS,
+    PAUSED,
+    STUCK,
+    TIGHT_LIMIT,
+    WORK,
+    new_counters,
+)
 from ...kernels.flow import few_columns
-from ...kernels.flow.few_columns import CROWDED, LIMIT, Columns, Thin
+from ...kernels.flow.few_columns import Columns, Thin
 from ...kernels.flow.simplex import Arcs
 from ...kernels.structures import adjacency
 from ...kernels.structures.arcs import sum_of_positives
 from ...kernels.structures.moves import no_moves
 from ...runtime.run import Run
-from ...support.sizes import START_WORK
+from ...support.sampling import FEWEST_SAMPLED
+from ...support.sizes import PIVOT_PASSES, SOLVE_PASSES, START_WORK
 
 SAMPLE_STEP = 5  # A sample holds one row in five.
-FEWEST_ROWS = 100  # With fewer than 100 k rows, a sample would say little.
-# Give up if the paths promise more passes than pivots would take: dual ones from a cold start, or
-# primal ones, which move large subtrees, from a warm start.
-COLD_PASSES, WARM_PASSES = 30, 300
-SEARCH_WORK = 1 / 64  # A search takes about k^2 / 64 work.
 
 
 def columns_of(network: Network) -> I64:
@@ -39,7 +48,7 @@ def columns_of(network: Network) -> I64:
 
 
 def solve_by_columns(network: Network, solution: Solution, run: Run, is_cold: bool) -> bool:
-    """From any start, of which the columns' potentials matter. Costs must be within LIMIT."""
+    """From any start, of which the columns' potentials matter. Costs must be within TIGHT_LIMIT."""
     run.enter("few_columns")
     if is_cold and (sample := _sample(network)):
         start = Solution(np.zeros(sample.arcs, np.int64), solution.potential)
@@ -47,7 +56,7 @@ def solve_by_columns(network: Network, solution: Solution, run: Run, is_cold: bo
             if not solve_by_columns(sample, start, run, is_cold):
                 return False
     nodes, potential = columns_of(network), solution.potential
-    potential[nodes] = (potential[nodes] - potential[nodes].max()).clip(-LIMIT // 2, 0)
+    potential[nodes] = (potential[nodes] - potential[nodes].max()).clip(-TIGHT_LIMIT // 2, 0)
     arcs = Arcs(network.tail, network.head, network.cost, network.capacity, solution.flow)
     thin = _thin(network, nodes)
     if not few_columns.place_rows(arcs, thin, network.supply, potential):
@@ -56,7 +65,8 @@ def solve_by_columns(network: Network, solution: Solution, run: Run, is_cold: bo
     scratch = np.empty((3, len(nodes)), np.int64)
     columns = Columns(potential[nodes], network.excess(solution.flow)[nodes], *scratch)
     try:
-        status = _balance(arcs, thin, columns, COLD_PASSES if is_cold else WARM_PASSES, run)
+        # Dual pivots would take over from a cold start, and primal ones from a warm start.
+        status = _balance(arcs, thin, columns, SOLVE_PASSES // 2 if is_cold else PIVOT_PASSES, run)
     finally:
         potential[nodes] = columns.potential
         few_columns.place_rows(arcs, thin, network.supply, potential)
@@ -85,10 +95,12 @@ def _sample(network: Network) -> Network | None:
     supply, columns = network.supply, columns_of(network)
     is_light = supply > 0
     is_light[columns] = False
-    if np.count_nonzero(is_light) < FEWEST_ROWS * len(columns):
+    if np.count_nonzero(is_light) < FEWEST_SAMPLED * len(columns):
         return None
-    is_light &= supply <= min(SAMPLE_STEP * np.median(supply[is_light]), LIMIT / network.nodes)
-    if 2 * len(light := np.flatnonzero(is_light)) < FEWEST_ROWS * len(columns):
+    is_light &= supply <= min(
+        SAMPLE_STEP * np.median(supply[is_light]), TIGHT_LIMIT / network.nodes
+    )
+    if 2 * len(light := np.flatnonzero(is_light)) < FEWEST_SAMPLED * len(columns):
         return None
     weight = np.where(is_light, 0, 1)
     weight[np.random.default_rng(0).permutation(light)[::SAMPLE_STEP]] = SAMPLE_STEP
@@ -112,11 +124,11 @@ def _thin(network: Network, nodes: I64) -> Thin:
 
 def _balance(arcs: Arcs, thin: Thin, columns: Columns, passes: int, run: Run) -> int:
     """Until the rate promises no end within `passes`. Spent moves are cleared as the pool fills."""
-    counters, count, status = few_columns.new_counters(), len(columns.excess), CROWDED
+    counters, count, status = new_counters(), len(columns.excess), CROWDED
     initial = left = sum_of_positives(columns.excess)
     allowance = START_WORK + len(arcs.flow)
     paths = float(left) * np.count_nonzero(arcs.flow) / max(sum_of_positives(arcs.flow), 1)
-    if paths * count**2 * SEARCH_WORK > passes * allowance:
+    if paths * count**2 / ENTRIES_A_STEP > passes * allowance:
         return PAUSED
     while left and status in (CROWDED, PAUSED):
         run.report("imbalance", left, 1 - left / initial)
@@ -130,5 +142,5 @@ def _balance(arcs: Arcs, thin: Thin, columns: Columns, passes: int, run: Run) ->
         before, left = left, sum_of_positives(columns.excess)
         if status == PAUSED and left > (before - left) * (passes - counters[WORK] / allowance):
             break
-    run.counts["repair_paths"] += int(counters[few_columns.PATHS])
+    run.counts["repair_paths"] += int(counters[PATHS])
     return status if left else DONE

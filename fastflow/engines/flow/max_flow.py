@@ -10,9 +10,9 @@ import numpy as np
 
 from ...graph.failures import NoFlowError
 from ...graph.network import HUB_DEGREE, Network
-from ...kernels.compiler.types import FLOW_LIMIT, I64, NONE, PAUSED, U32, Mask
-from ...kernels.flow import max_flow, tree_sweep
-from ...kernels.structures import residual
+from ...kernels.compiler.types import FLOW_LIMIT, I64, NONE, PAUSED, U32, Mask, new_counters
+from ...kernels.flow import max_flow
+from ...kernels.structures import residual, tree_sweep
 from ...kernels.structures.arcs import sum_of_positives
 from ...kernels.structures.residual import Residual
 from ...runtime.run import Run
@@ -64,7 +64,7 @@ def _few_wide_arcs(network: Network, excess: I64) -> I64 | None:
 
 def _push_and_relabel(graph: Residual, excess: I64, run: Run) -> None:
     run.enter("push_relabel")
-    state = graph, excess, max_flow.empty_labels(len(excess)), max_flow.new_counters()
+    state = graph, excess, max_flow.empty_labels(len(excess)), new_counters()
     push = partial(max_flow.push_to_deficits, *state)
     if run.drive(push, state[-1], START_WORK) == PAUSED:  # which is one round of a large graph
         _sweep_if_thin(graph, excess, run)

@@ -11,13 +11,13 @@ from ...graph.network import Network, Solution
 from ...kernels.compiler.types import I64, NONE
 from ...kernels.structures import residual
 from ...runtime.run import Run
+from ...support.sizes import SMALL_PASSES, START_WORK
 from ..simplex.dual import pivot_dually
 from .max_flow import hops_from
 from .repair import Repair
 
-FREE_WORK = 20_000  # This much work is always allowed, as no other engine starts for less.
 # Go on while the work is under 20 passes over the arcs, or the rate promises an end within 25 more.
-FEW_PASSES, HOPEFUL_PASSES, MOST_PASSES = 20, 25, 100
+FEW_PASSES, HOPEFUL_PASSES = 20, 25
 SCANNED_DEGREE = 8  # A pass counts at most 8 n arcs, since searches skip most of a denser graph.
 HARD_SLOWDOWN = 3  # Work counts triple if it misses the cache, or the rate is sure to fall.
 
@@ -55,16 +55,16 @@ class Probe:
         repair, arcs = self._repair, self._network.arcs
         slowdown = HARD_SLOWDOWN if is_hard else 1
         little_work = FEW_PASSES * min(arcs, SCANNED_DEGREE * self._network.nodes) / slowdown
-        allowance, before = FREE_WORK + arcs / 4, repair.initial
+        allowance, before = START_WORK // 5 + arcs / 4, repair.initial
         while not repair.advance(allowance, is_last=False):
             left = repair.imbalance
             is_on_course = slowdown * allowance * left <= HOPEFUL_PASSES * arcs * (before - left)
             is_still_cheap = repair.work + repair.next_sweep <= little_work
             if not (is_on_course or is_still_cheap):
                 return self._run.give_up("imbalances fall too slowly")
-            if repair.work > MOST_PASSES * arcs:
-                return self._run.give_up(f"it has taken {MOST_PASSES} passes over the arcs")
-            allowance, before = min(repair.work / 2, FREE_WORK + 2 * arcs), left
+            if repair.work > SMALL_PASSES * arcs:
+                return self._run.give_up(f"it has taken {SMALL_PASSES} passes over the arcs")
+            allowance, before = min(repair.work / 2, START_WORK // 5 + 2 * arcs), left
         self._solution.become(self._attempt)
         return True
 

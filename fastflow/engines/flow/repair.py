@@ -11,9 +11,9 @@ import numpy as np
 
 from ...graph.failures import NoFlowError, RangeError
 from ...graph.network import Network, Solution
-from ...kernels.compiler.types import DONE, I64, OVERFLOW, PAUSED, STUCK, WORK
+from ...kernels.compiler.types import DONE, I64, OVERFLOW, PATHS, PAUSED, STUCK, WORK, new_counters
 from ...kernels.flow import repair
-from ...kernels.flow.repair import PATHS, PATIENCE
+from ...kernels.flow.repair import PATIENCE
 from ...kernels.flow.searches import Search, empty_search
 from ...kernels.structures import arcs
 from ...kernels.structures.residual import Residual
@@ -48,7 +48,7 @@ class Repair:
             lambda: network.excess(solution.flow),
             lambda: network.hubs,  # which it keeps for the searches
         )
-        self._counters = np.zeros(WORK + 1, np.int64)
+        self._counters = new_counters()
         self._outlasted = np.zeros(network.nodes, np.uint32)
         self._patience = repair.FIRST_PATIENCE
         self.initial = self.imbalance
@@ -65,7 +65,7 @@ class Repair:
     def _range(self, nodes: range) -> _Range:
         network = self._network
         search = empty_search(network.nodes, network.arcs) if nodes.start else self._first_search
-        return _Range(search, repair.new_counters(nodes, network.hubs[1]))
+        return _Range(search, repair.counters_for(nodes, network.hubs[1]))
 
     @cached_property
     def _sides(self) -> list[_Range]:

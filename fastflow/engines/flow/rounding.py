@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...graph.network import Network, Solution
-from ...kernels.compiler.types import COST_LIMIT, F64, I64, U32
+from ...kernels.compiler.types import COST_LIMIT, F64, I64, U32, new_counters
 from ...kernels.interior import cycle_cancelling, snapping
 from ...kernels.interior.cycle_cancelling import ONE, Fractions
 from ...kernels.structures import forest, link_cut
@@ -45,7 +45,7 @@ def cancel_cycles(nodes: int, tail: U32, head: U32, flow: F64, cost: np.ndarray,
     open_ = np.flatnonzero((part > 0) & (part < ONE))
     arcs = Fractions(tail[open_], head[open_], cost[open_].astype(np.float64), part[open_])
     entries, leader = link_cut.unlinked(nodes + len(open_)), np.arange(nodes, dtype=np.uint32)
-    counters = cycle_cancelling.new_counters()
+    counters = new_counters()
     run.drive(
         lambda until: cycle_cancelling.cancel_cycles(arcs, entries, leader, counters, until),
         counters,

@@ -9,17 +9,15 @@ import numpy as np
 from ...graph.digraph import Digraph
 from ...graph.failures import RangeError
 from ...graph.network import Network, Solution
-from ...kernels.compiler.types import I64, U32, Mask
+from ...kernels.compiler.types import I64, LONG_PATH, U32, Mask
 from ...kernels.structures.arcs import largest_size
 from ...runtime.run import Run
 from ..paths.dijkstra import shortest_tree
 
-ORDINARY_PATH = 2000  # Potentials within 2,000 times the largest cost are left as they are.
-
 
 def tame_potentials(network: Network, solution: Solution, run: Run) -> None:
     flow, potential = solution.flow, solution.potential
-    if largest_size(potential) > min(network.nodes, ORDINARY_PATH) * network.max_abs_cost:
+    if largest_size(potential) > min(network.nodes, LONG_PATH) * network.max_abs_cost:
         arcs = network.tail, network.head, network.cost, flow < network.capacity, flow > 0
         solution.potential = least_potentials(*arcs, potential, np.zeros_like(potential), run)
 

@@ -9,16 +9,28 @@ from functools import partial
 
 import numpy as np
 
-from ...kernels.compiler.types import DONE, F64, I8, I64, PAUSED, U32, WORK, Mask
+from ...kernels.compiler.types import (
+    BACK,
+    DONE,
+    F64,
+    FRONT,
+    I8,
+    I64,
+    PATHS,
+    PAUSED,
+    U32,
+    WORK,
+    Mask,
+    new_counters,
+)
 from ...kernels.flow import two_trees
-from ...kernels.flow.two_trees import BACK, CLOCK, FRONT, NODE, Graph, Trees
+from ...kernels.flow.two_trees import NODE, Graph, Trees
 from ...runtime.run import Run
 from ...runtime.team import SMALLEST_SPLIT
 from ...support.sampling import sample_of
-from ...support.sizes import START_WORK, WIDEST_SEAM
+from ...support.sizes import SOLVE_PASSES, START_WORK, WIDEST_SEAM
 from .acyclic import cancel_cycles_of
 
-PASSES = 60  # Give up after this many passes over the arcs, which is about what push-relabel costs.
 PATH_WORK = 200  # Give up sooner if a path takes more work than this, as along a chain.
 
 
@@ -37,7 +49,7 @@ def flow_by_trees(
     graph = Graph(tail, head, capacity, np.empty(len(tail)), np.empty(2 * len(tail), np.uint32))
     waiting, orphans = np.empty(nodes + 1, np.uint32), np.empty(nodes, np.uint32)
     trees = Trees(np.empty(nodes, NODE), side, is_waiting, waiting, orphans)
-    fed, drained, counters = np.empty(nodes), np.empty(nodes), two_trees.new_counters()
+    fed, drained, counters = np.empty(nodes), np.empty(nodes), new_counters()
     middle = _middle(nodes, tail, head, terminal)
     if not two_trees.plant_trees(graph, terminal, trees, fed, drained, middle, counters):
         run.give_up("unlimited arcs join a source to a sink")
@@ -69,7 +81,7 @@ def _grow(graph: Graph, trees: Trees, counters: I64, run: Run) -> int:
     grow, status = partial(two_trees.grow_trees, graph, trees, counters), PAUSED
     arcs = len(graph.tail)
     while status == PAUSED and counters[WORK] < START_WORK + min(
-        PASSES * arcs, 2 * arcs + PATH_WORK * counters[CLOCK]
+        SOLVE_PASSES * arcs, 2 * arcs + PATH_WORK * counters[PATHS]
     ):
         status = run.drive(grow, counters, START_WORK + counters[WORK] // 2)
     return status
@@ -84,7 +96,7 @@ def _grow_in_two(graph: Graph, trees: Trees, middle: int, counters: I64, run: Ru
         np.split(trees.orphans, [middle]),
         strict=True,
     ):
-        ring, own_counters = np.empty(len(orphans) + 1, np.uint32), two_trees.new_counters()
+        ring, own_counters = np.empty(len(orphans) + 1, np.uint32), new_counters()
         ring[: len(own)], own_counters[BACK] = own, len(own)
         parts.append((trees._replace(waiting=ring, orphans=orphans), own_counters))
     statuses = run.team.map(lambda part: _grow(graph, part[0], part[1], run), parts)

@@ -17,12 +17,12 @@ from ...kernels.compiler.types import F64
 from ...kernels.structures.forest import label_components
 from ...laplacian.solver import BreakdownError
 from ...runtime.run import OutOfTimeError, Run, Start
-from .interior_point import MOST_ITERATIONS, STALLED_AFTER
-from .long_step import DRAWN_SHARE, SHORT_STEP, WIDENING
+from ...support.sizes import MOST_ROUNDS, MOST_TRIES
+from .interior_point import STALLED_AFTER, STALLED_STEP
+from .long_step import DRAWN_SHARE, WIDENING
 from .real_path import RealPath
 
 FAR = 1e3  # A missing bound's barrier lies this many times as far as all the flow that could move.
-MOST_OFFERS = 6  # If so many iterations end in no proof, rounding is in the way.
 WARM_MARGIN = 1e-3  # A warm start lies this share of a cold one's margin inside its bounds.
 
 
@@ -90,7 +90,7 @@ def _balanced_supply(network: ConvexNetwork) -> F64 | None:
 
 def _follow(path: RealPath, gap: float, fixed_cost: float, run: Run) -> Iterator[Solution]:
     short_steps, offered = 0, 0
-    for _ in range(MOST_ITERATIONS):
+    for _ in range(MOST_ROUNDS):
         with np.errstate(all="ignore"):
             path.iterate()
             wanted = gap * abs(path.cost + fixed_cost) + GAP * path.gross
@@ -98,7 +98,7 @@ def _follow(path: RealPath, gap: float, fixed_cost: float, run: Run) -> Iterator
             run.report(
                 "gap", path.gap, np.nan_to_num(fallen / (fallen + np.log(path.gap / wanted)))
             )
-        short_steps = short_steps + 1 if path.step_length < SHORT_STEP / 2 else 0
+        short_steps = short_steps + 1 if path.step_length < STALLED_STEP else 0
         if (
             short_steps >= STALLED_AFTER
             or not path.first_mu * 1e-30 < path.mu < path.first_mu * 1e9
@@ -112,6 +112,6 @@ def _follow(path: RealPath, gap: float, fixed_cost: float, run: Run) -> Iterator
             if found:
                 yield found
         offered += 1
-        if offered == MOST_OFFERS:
+        if offered == MOST_TRIES:
             raise BreakdownError("rounding keeps its answers from being proved")
-    raise BreakdownError(f"no answer in {MOST_ITERATIONS} iterations")
+    raise BreakdownError(f"no answer in {MOST_ROUNDS} iterations")

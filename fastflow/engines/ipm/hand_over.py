@@ -15,6 +15,7 @@ from ...kernels.interior import snapping
 from ...kernels.structures import forest
 from ...runtime.run import Run
 from ...support.sampling import LARGE_SAMPLE_SIZE, spread_sample
+from ...support.sizes import LARGE_NODES, PIVOT_PASSES, SOLVE_PASSES
 from ..flow.max_flow import push_along
 from ..flow.rounding import floor_potentials, round_by_potential
 from ..flow.working_set import finish_by_repair
@@ -26,24 +27,16 @@ RESOLVED_MU = 0.1  # Below this mu, integer potentials gain nothing from more it
 SETTLED_MU = 0.01  # Below this mu, flows gain nothing either.
 UNBALANCED = 0.2  # With under 20% of the nodes unbalanced, repair costs less than an iteration.
 UNBALANCED_IF_WIDE = 0.05  # On wide arcs an imbalance takes several paths, so the share is 5%.
-REPAIR_NODES = 300_000  # Past this n, paths grow longer, and those shares fall as n^(-1/4).
 CLIPPED = 12  # Cross over to the simplex once fewer than 12 m/n tree arcs violate their bounds.
-CLIPPED_NODES = 100_000  # Past this n, that number grows with n, as loose solves leave more.
-FREE_ARCS = 1.3  # Wait while over 1.3 n arcs are at neither bound, since each extra takes a pivot.
-STILL_SETTLING = 0.9  # Stop waiting once their number falls by under 10%, as it does among ties.
 TIED_MU = 1.0  # Above this mu, tied costs on wide arcs leave repair too many plateaus to cross.
-# Round again before mu has fallen by 10, or by 100 when waiting for tree arcs to meet their bounds.
-LONGEST_WAIT, CLIPPED_WAIT = 10, 100
-TAIL = 30  # The typical reduced cost is their mean, but at most 30 times their 70th percentile.
-REPAIR_PASSES, SIMPLEX_PASSES = 40, 300  # The budgets of the finishes, in passes over the arcs.
-TIED_REPAIR_PASSES = 160  # Among ties repair gets more, as neither pivots nor iterations help.
+LONGEST_WAIT = 10  # Round again before mu has fallen by this factor.
 
 
 class HandOver:
     def __init__(self, path: LongStep, solution: Solution, run: Run) -> None:
         self._path, self._solution, self._run = path, solution, run
         self._network = path.network
-        self._next_mu = self._free_arcs = math.inf
+        self._next_mu = math.inf
         self._pass = path.network.arcs + 300.0  # the unit of the budgets, doubled by each failure
 
     @property
@@ -86,27 +79,26 @@ class HandOver:
         self._solution.become(self._round_by_flow()[0])
 
     def _by_repair(self) -> bool:
+        """In a large graph paths are longer, so fewer nodes may be unbalanced."""
         rounded = self._round_by_potential()
         unbalanced = np.count_nonzero(self._network.excess(rounded.flow))
         share = UNBALANCED if self._network.is_narrow else UNBALANCED_IF_WIDE
-        share *= min(1, REPAIR_NODES / self._network.nodes) ** 0.25
+        share *= min(1, 3 * LARGE_NODES / self._network.nodes) ** 0.25
         too_many = unbalanced / (share * self._network.nodes)
         if too_many > 1 and self._path.mu > RESOLVED_MU:
             return self._wait(too_many)
-        passes = TIED_REPAIR_PASSES if self._network.has_tied_costs else REPAIR_PASSES
+        # Among ties repair gets more, as neither pivots nor iterations help.
+        passes = PIVOT_PASSES // 2 if self._network.has_tied_costs else SOLVE_PASSES
         return self._attempt(finish_by_repair, rounded, passes)
 
     def _by_simplex(self, rounded: Solution, clipped: int) -> bool:
-        network, free_before = self._network, self._free_arcs
-        self._free_arcs = network.free_arcs(rounded.flow)
-        allowed = CLIPPED * network.arcs / network.nodes * max(1, network.nodes / CLIPPED_NODES)
+        """In a large graph loose solves leave more arcs out of bounds, so more may be."""
+        network = self._network
+        allowed = CLIPPED * network.arcs / network.nodes * max(1, network.nodes / LARGE_NODES)
         too_many = clipped / allowed
         if too_many > 1 and self._path.mu > SETTLED_MU:
-            until_resolved = max(self._path.mu / RESOLVED_MU, LONGEST_WAIT)
-            return self._wait(too_many / 2, min(until_resolved, CLIPPED_WAIT))
-        if FREE_ARCS * network.nodes < self._free_arcs < STILL_SETTLING * free_before:
-            return self._wait(2)
-        return self._attempt(network_simplex, rounded, SIMPLEX_PASSES)
+            return self._wait(too_many / 2)
+        return self._attempt(network_simplex, rounded, PIVOT_PASSES)
 
     def _attempt(self, finish: Callable[..., bool], rounded: Solution, passes: int) -> bool:
         self._path.newton.release_workspace()  # an exact finish is the peak of memory
@@ -116,8 +108,8 @@ class HandOver:
         self._pass *= 2
         return self._wait(5)
 
-    def _wait(self, factor: float, longest: float = LONGEST_WAIT) -> bool:
-        self._next_mu = self._path.mu / min(factor, longest)
+    def _wait(self, factor: float) -> bool:
+        self._next_mu = self._path.mu / min(factor, LONGEST_WAIT)
         return False
 
     def _round_by_potential(self) -> Solution:
@@ -146,5 +138,4 @@ class HandOver:
     def _typical_reduced_cost(self) -> float:
         network, potential = self._network, self._path.potential
         arcs = spread_sample(network.arcs, LARGE_SAMPLE_SIZE)
-        sample = np.abs(network.reduced_cost_at(arcs, potential))
-        return float(min(sample.mean(), TAIL * np.quantile(sample, 0.7))) + 1
+        return float(np.abs(network.reduced_cost_at(arcs, potential)).mean()) + 1

@@ -11,14 +11,13 @@ from ...graph.network import Network, Solution
 from ...kernels.compiler.types import I64
 from ...laplacian.solver import BreakdownError
 from ...runtime.run import OutOfTimeError, Run
+from ...support.sizes import MOST_ROUNDS
 from ..flow.max_flow import make_feasible
 from ..flow.rounding import floor_potentials
-from .hand_over import HandOver
+from .hand_over import SETTLED_MU, HandOver
 from .long_step import LongStep
 
-MOST_ITERATIONS = 120
-SMALLEST_MU = 1e-3  # Integer costs leave nothing to resolve below this mu.
-SHORT_STEP = 0.15  # A step under this share of the Newton step is short.
+STALLED_STEP = 0.15  # A step under this share of the Newton step makes hardly any progress.
 SUSPECT_AFTER, STALLED_AFTER = 4, 15  # Test feasibility after 4 short steps in a row; stop at 15.
 SUSPECT_GROWTH = 2  # Also test it once mu is twice its first value.
 
@@ -42,7 +41,7 @@ def interior_point(network: Network, solution: Solution, run: Run) -> bool:
 
 
 def _follow_path(path: LongStep, hand_over: HandOver, watch: "_StallWatch", run: Run) -> bool:
-    for _ in range(MOST_ITERATIONS):
+    for _ in range(MOST_ROUNDS):
         run.pause()
         record = path.iterate()
         run.history.append(record)
@@ -50,11 +49,11 @@ def _follow_path(path: LongStep, hand_over: HandOver, watch: "_StallWatch", run:
         watch.observe(record["step"])
         if hand_over.try_to_finish():
             return True
-        if path.mu < SMALLEST_MU:
+        if path.mu < SETTLED_MU / 10:
             hand_over.keep_as_start()
             return run.give_up("the gap closed before rounding could finish")
         run.phase("interior_point")
-    raise BreakdownError(f"no hand-over in {MOST_ITERATIONS} iterations")
+    raise BreakdownError(f"no hand-over in {MOST_ROUNDS} iterations")
 
 
 class _StallWatch:
@@ -69,7 +68,7 @@ class _StallWatch:
 
     def observe(self, step: float) -> None:
         growth = self._path.mu / self._path.first_mu
-        self._short_steps = self._short_steps + 1 if step < SHORT_STEP else 0
+        self._short_steps = self._short_steps + 1 if step < STALLED_STEP else 0
         if self._short_steps >= STALLED_AFTER or growth > 1e9:
             raise BreakdownError("the steps stopped making progress")
         is_suspect = self._short_steps >= SUSPECT_AFTER or growth > SUSPECT_GROWTH

@@ -16,15 +16,16 @@ from ...kernels.interior import long_step as sweeps
 from ...runtime.run import Run
 from ...runtime.team import blocks
 from ...support.sampling import LARGE_SAMPLE_SIZE, spread_sample
+from ...support.sizes import MOST_TRIES
 from ..flow.rounding import Fractional
 from .newton import Newton, point_on
 
-# Thresholds on the 8-norm of the congestion: a step is easy below the first, is shortened to meet
-# the second, and turns on the guard above the third.
-EASY_NORM, STEP_NORM, GUARD_NORM = 0.9, 1.2, 2.0
+# Thresholds on the 8-norm of the congestion: a step is shortened to meet the first, and turns on
+# the guard above the second.
+STEP_NORM, GUARD_NORM = 1.2, 2.0
 SHORT_STEP = 0.3  # A step under this share of the Newton step is short.
-# The share of mu to aim at: after an easy, a whole, a guarded and a short step.
-EASY_AIM, WHOLE_AIM, GUARDED_AIM, SHORT_AIM = 0.1, 0.3, 0.15, 0.5
+# The share of mu to aim at: as a rule, after a whole step past STEP_NORM, and after a short one.
+AIM, WHOLE_AIM, SHORT_AIM = 0.15, 0.3, 0.5
 # The range of the solves' tolerance. Their error adds congestion, so short steps need tight solves.
 LOOSEST, TIGHTEST = 0.045, 0.0005
 NARROW_LOOSEST = 0.09  # Guarded steps on small capacities may be looser, as repair soon takes over.
@@ -36,9 +37,11 @@ DRAWN_SHARE = 0.1  # Arcs of negative cost are guessed to carry 10% of their cap
 # Steps are long only if that happens before costs matter, so mu then starts 15 times higher.
 SPARSE_SUPPLIES, FAR_START = 0.1, 15
 MARGIN, FAR_MARGIN = 3, 100  # Arcs start at 3 times the mean electrical flow; in that case, 100.
+
+
 # A first step whose norm passes 8 shows that a few wide arcs carry far more than that mean. The
-# start is then made 30 times larger, at most 3 times.
-CRAMPED_NORM, WIDENING, MOST_RESTARTS = 8.0, 30, 3
+# start is then made 30 times larger.
+CRAMPED_NORM, WIDENING = 8.0, 30
 
 
 class LongStep:
@@ -51,7 +54,7 @@ class LongStep:
         is_sparse = np.count_nonzero(network.supply) < SPARSE_SUPPLIES * network.nodes
         self._flows_far = is_sparse and not (network.is_narrow or network.has_negative_costs)
         self._start(max(0.5, float(np.abs(network.supply).mean(dtype=np.float64)), _drawn(network)))
-        self._restarts_left = 0 if network.is_narrow else MOST_RESTARTS
+        self._restarts_left = 0 if network.is_narrow else MOST_TRIES
 
     def _start(self, typical_flow: float) -> None:
         network, team = self.network, self._run.team
@@ -112,13 +115,12 @@ class LongStep:
         """The first electrical flow tells how large flows are, which the supplies cannot."""
         if not self._restarts_left:
             return False
-        margin = FAR_MARGIN if self._flows_far else MARGIN
-        wanted = margin * self.newton.mean_current
-        if self._restarts_left < MOST_RESTARTS or wanted <= 3 * self._typical_flow:
+        wanted = (FAR_MARGIN if self._flows_far else MARGIN) * self.newton.mean_current
+        if self._restarts_left < MOST_TRIES or wanted <= MARGIN * self._typical_flow:
             is_cramped = max(self.newton.congestion()) > CRAMPED_NORM
             wanted = WIDENING * self._typical_flow * is_cramped
-        widest = self.network.max_capacity / 2
-        restarts = 3 * self._typical_flow < wanted < math.inf and self._typical_flow < widest
+        has_room = self._typical_flow < self.network.max_capacity / 2
+        restarts = has_room and MARGIN * self._typical_flow < wanted < math.inf
         self._restarts_left = self._restarts_left - 1 if restarts else 0
         if restarts:
             self._start(wanted)
@@ -135,9 +137,9 @@ class LongStep:
     def _choose_next_aim(self, norm: float, step: float) -> None:
         self._step_length = step
         if self._guarded:
-            self._share = GUARDED_AIM if step > SHORT_STEP else SHORT_AIM
+            self._share = AIM if step > SHORT_STEP else SHORT_AIM
         else:
-            self._share = EASY_AIM if norm < EASY_NORM else WHOLE_AIM
+            self._share = AIM if norm < STEP_NORM else WHOLE_AIM
 
 
 def _drawn(network: Network) -> float:

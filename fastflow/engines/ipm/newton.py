@@ -91,12 +91,9 @@ class Newton:
     def _aim(self, block: _Block) -> Aim:
         return Aim(self._target, self._correction, block.predicted_drop)
 
-    def solve(self, tolerance: float) -> int:
+    def solve(self, tolerance: float, imbalance: F64 | None = None) -> int:
         """Find the `change` in potentials that would meet the supplies. Returns the steps taken."""
-        return self.solve_for(self._imbalance(), tolerance)
-
-    def solve_for(self, imbalance: F64, tolerance: float) -> int:
-        change = self.change
+        change, imbalance = self.change, self._imbalance() if imbalance is None else imbalance
         if self._circuit.hub >= 0:
             imbalance[self._circuit.hub] = 0
         outcome = self._solver.solve(imbalance, change, tolerance)

@@ -18,13 +18,21 @@ from ...kernels.interior.long_step import conductances, empty_point
 from ...kernels.structures.forest import heaviest_forest
 from ...runtime.run import Run
 from ...runtime.team import blocks
-from .long_step import MOST_CORRECTION, SHORT_AIM, SHORT_STEP, WHOLE_AIM, allowed_step
+from .long_step import (
+    AIM,
+    KEEP,
+    LOOSEST,
+    MOST_CORRECTION,
+    PREDICTOR_SLACK,
+    SHORT_AIM,
+    SHORT_STEP,
+    TIGHTEST,
+    WHOLE_AIM,
+    allowed_step,
+)
 from .newton import Newton
 
-AIM, EASY_AIM = 0.1, 0.03  # The share of mu to aim at: as a rule, and after an uncongested step.
-KEEP = 0.15  # No flow or multiplier falls below this share of itself, or below 1.5 times the aim.
-# A corrector's solve has this tolerance after a whole step, a predictor's three times that.
-TOLERANCE, TIGHT_TOLERANCE = 0.04, 1e-3
+EASY_AIM = 0.03  # The share of mu to aim at after an uncongested step.
 
 
 class RealPath:
@@ -83,9 +91,9 @@ class RealPath:
         run.phase("interior_point")
         aim = min(max(self._aim, least_mu / self.mu), 1)
         is_centring = aim > SHORT_AIM  # such a step is taken for the sake of balance
-        tolerance = max(TOLERANCE * self.step_length**2 * (not is_centring), TIGHT_TOLERANCE)
+        tolerance = max(LOOSEST * self.step_length**2 * (not is_centring), 2 * TIGHTEST)
         newton.load(aim * self.mu)
-        steps = newton.solve(3 * tolerance)
+        steps = newton.solve(PREDICTOR_SLACK * tolerance)
         newton.correct(MOST_CORRECTION * self.mu)
         steps += newton.solve(tolerance)
         norms = newton.congestion()
@@ -120,7 +128,7 @@ class RealPath:
                 return Solution(tried, self.potential.copy())
             if not is_last:  # an electrical flow spreads over all arcs what the forest cannot take
                 newton.load(self.mu)
-                newton.solve_for(-network.excess(flow), TIGHT_TOLERANCE / 10)
+                newton.solve(TIGHTEST / 5, -network.excess(flow))
                 flow -= conductance * newton.drop * (flow == self.flow)
                 np.clip(flow, *bounds, out=flow)
         return None

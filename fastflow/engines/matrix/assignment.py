@@ -12,27 +12,34 @@ from functools import partial
 
 import numpy as np
 
-from ...graph.pairs import PairProblem, Sketch
-from ...kernels.compiler.lanes import padded
-from ...kernels.compiler.types import DONE, F64, I64, PAUSED, STUCK, WORK
+from ...graph.pairs import PairProblem, Sketch, transposed_entries
+from ...kernels.check.rule import GAP, RESOLUTION
+from ...kernels.compiler.lanes import ENTRIES_A_STEP, padded
+from ...kernels.compiler.types import (
+    CURSOR,
+    DONE,
+    F64,
+    I64,
+    PATHS,
+    PAUSED,
+    SCANS,
+    STUCK,
+    WORK,
+    new_counters,
+)
 from ...kernels.matrix import augmenting, bidding, candidates
 from ...kernels.matrix.augmenting import FREE, Pairing
 from ...runtime.run import UNLIMITED, OutOfTimeError, Run, Start
-from .nominating import transposed_entries
+from ...support.sizes import QUICK_PASSES, SOLVE_PASSES
 
 # Work counts in passes over the matrix. A small matrix's pass also pays for each row's steps.
 ROW_WORK = 1_000
 # Paths alone go on while they have matched these shares of the rows within so many passes.
 MILESTONES = ((1, 0.6), (2, 0.85), (5, 1))
 FALL = 5  # Epsilon falls by this factor in each phase.
-WAR_PASSES = 3  # In the first phase, epsilon rises after every 3 passes.
 # A bid is at most 1,000 epsilon, so that a row with one good column cannot make its price huge.
 LARGEST_BID = 1000
-LONGEST_PHASE = 60  # A phase of more passes suggests that no matching exists.
 QUIET_PHASE = 1.5  # After a phase of fewer passes, prices hardly move and paths can finish.
-FINE = 1e-5  # Below this share of the prices' spread only ties are left, and epsilon falls faster.
-TIGHT, LOOSE = 2.0**-43, 2.0**-36  # an epsilon within the accuracy: of the mean cost, and of one
-SLICE_SCALE = 64  # a scanned entry is this much cheaper than other kernels' units of work
 
 
 class PairAssignment:
@@ -83,22 +90,22 @@ class PairAssignment:
         self._run.counts["matrix_scans"] += 1
 
     def _augment(self, milestones: tuple[tuple[float, float], ...]) -> bool:
-        pairing, run, counters = self._pairing, self._run, augmenting.new_counters()
+        pairing, run, counters = self._pairing, self._run, new_counters()
         state = self._cells, self._kept, pairing, augmenting.new_search(pairing), counters
         rows, status = len(pairing.col_of), PAUSED
 
         def resume(until: int) -> int:
-            done = counters[augmenting.NEXT_ROW]
+            done = counters[CURSOR]
             run.report("rows left", rows - done, done / rows)
             return augmenting.match_rows(*state, until)
 
         for passes, share in milestones:
             budget = min(passes * self._pass - int(counters[WORK]), UNLIMITED)
             status = self._drive(resume, counters, budget)
-            if status != PAUSED or counters[augmenting.NEXT_ROW] < share * rows:
+            if status != PAUSED or counters[CURSOR] < share * rows:
                 break
-        run.counts["repair_paths"] += int(counters[augmenting.PATHS])
-        run.counts["matrix_scans"] += round(counters[augmenting.SCANS] / rows)
+        run.counts["repair_paths"] += int(counters[PATHS])
+        run.counts["matrix_scans"] += round(counters[SCANS] / rows)
         self.is_stuck = status == STUCK
         if status == PAUSED:
             return run.give_up("the paths are growing long")
@@ -106,7 +113,7 @@ class PairAssignment:
 
     def _drive(self, resume: Callable[[int], int], counters: I64, budget: float) -> int:
         try:
-            return self._run.drive(resume, counters, budget, SLICE_SCALE)
+            return self._run.drive(resume, counters, budget, ENTRIES_A_STEP)
         except OutOfTimeError as stop:
             stop.state = Start(self._duals())
             raise
@@ -134,15 +141,15 @@ class PairAssignment:
         for phase in itertools.count():
             epsilon, passes = self._bid(epsilon, is_first=not phase)
             first, spread = max(first, epsilon), float(np.ptp(price))
-            if passes > LONGEST_PHASE or not spread < 1e300:
+            if passes > SOLVE_PASSES or not spread < 1e300:
                 return None
             finest = 0.5
             if self._costs.is_float:
                 typical = float(np.abs(self._held_costs()).mean())
-                finest = max(TIGHT * typical, 2.0**-50 * float(price.max()), 1e-300)
+                finest = max(GAP / 8 * typical, 2.0**-50 * float(price.max()), 1e-300)
             if (phase and passes < QUIET_PHASE) or epsilon <= finest:
                 break
-            epsilon = max(epsilon / (FALL if epsilon > FINE * spread else FALL**2), finest)
+            epsilon = max(epsilon / FALL, finest)
             fraction = math.log(first / epsilon) / math.log(first / finest)
             self._run.report("epsilon", epsilon, fraction)
         return epsilon
@@ -154,23 +161,25 @@ class PairAssignment:
     def _release_loose_rows(self, epsilon: float) -> None:
         """Only a row for which epsilon is mere rounding keeps its column."""
         held, col_of = self._held_costs(), self._pairing.col_of
-        is_tight = (epsilon <= TIGHT * np.abs(held).mean()) & (epsilon <= LOOSE * np.abs(held))
+        is_tight = (epsilon <= GAP / 8 * np.abs(held).mean()) & (
+            epsilon <= RESOLUTION / 64 * np.abs(held)
+        )
         row = np.flatnonzero(is_tight & self._costs.is_float)
         self._pairing = pairing = self._unmatched(self._cols, self._pairing.price)
         pairing.col_of[row], pairing.row_of[col_of[row]] = col_of[row], row
         pairing.dual[row] = held[row] + pairing.price[col_of[row]]
 
     def _bid(self, epsilon: float, is_first: bool) -> tuple[float, float]:
-        """One phase. Returns its last epsilon, and its passes."""
+        """One phase. Returns its last epsilon, which a long first phase raises, and its passes."""
         self._pairing = self._unmatched(self._cols, self._pairing.price)
         state = self._cells, self._kept, self._pairing, candidates.new_scratch()
-        counters, status = bidding.new_counters(), PAUSED
-        while status == PAUSED and counters[WORK] <= LONGEST_PHASE * self._pass:
+        counters, status = new_counters(), PAUSED
+        while status == PAUSED and counters[WORK] <= SOLVE_PASSES * self._pass:
             bid = partial(bidding.bid_for_columns, *state, epsilon, LARGEST_BID * epsilon, counters)
-            status = self._drive(bid, counters, WAR_PASSES * self._pass)
+            status = self._drive(bid, counters, QUICK_PASSES * self._pass)
             if status == PAUSED and is_first:
                 epsilon *= FALL
-        self._run.counts["matrix_scans"] += round(counters[bidding.SCANS] / self._cols)
+        self._run.counts["matrix_scans"] += round(counters[SCANS] / self._cols)
         return epsilon, counters[WORK] / self._pass if status == DONE else math.inf
 
     def _duals(self) -> F64:

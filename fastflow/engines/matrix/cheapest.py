@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ...graph.pairs import PairProblem, Sketch
+from ...graph.pairs import PairProblem, Sketch, union
 from ...kernels.compiler.types import F64, I64
 from ...runtime.run import Run
-from .nominating import allowed, highest_duals, nominate, union
-from .transport import FIRST_PAIRS
+from ..shortlists import FIRST_PAIRS
+from .nominating import allowed, highest_duals, nominate
 
 
 def cheapest_pairs(problem: PairProblem, dual: F64 | None, run: Run) -> Sketch:

@@ -14,8 +14,8 @@ from ...kernels.dense import assignment, line, transport
 from ...kernels.flow.simplex import empty_basis
 from ...kernels.structures.plans import HEADER
 from ...problem.costs.dense import Masses
+from ...runtime.run import LARGEST_SCAN
 
-ASSIGNMENT_WORK = 50_000_000  # A search may scan this many entries, or else 10 for each there is.
 PIVOTS_A_NODE = 100  # Far more than any ordinary transport needs, but ties in floats could cycle.
 
 
@@ -36,7 +36,7 @@ def assign(costs: F64, rows: int, penalty: F64, by_col: bool) -> Tables:
     """Columns must all be optional, or else as many as the rows."""
     cols = len(penalty) - rows
     tables = _tables(len(costs) // (rows * cols), rows + cols, assignment.scratch_for(rows, cols))
-    steps = max(ASSIGNMENT_WORK // cols, 10 * rows)
+    steps = max(LARGEST_SCAN // cols, 10 * rows)
     wholes, numbers, scratch = tables
     assignment.assign_members(costs, rows, penalty, steps, by_col, scratch, wholes, numbers)
     return tables

@@ -8,15 +8,14 @@ from functools import partial
 
 import numpy as np
 
-from ...kernels.compiler.types import DONE, F64, I64, NONE, U32
+from ...kernels.compiler.types import DONE, F64, I64, NONE, U32, new_counters
 from ...kernels.dense import listed
 from ...kernels.structures.adjacency import count_by_tail, grouped_by_node
 from ...kernels.structures.heap import empty_heap
 from ...runtime.run import Run
-from ...support.sizes import START_WORK
+from ...support.sizes import SOLVE_PASSES, START_WORK
 
-PASSES = 40  # Give up after this many passes over the edges, which is about what the auction costs.
-SPREAD_PASSES = 1_500  # Or so many, where the auction would need rounds for widely spread costs.
+SPREAD_PASSES = 1_500  # The budget where widely spread costs would take the auction many rounds.
 
 
 def match_by_paths(
@@ -32,12 +31,14 @@ def match_by_paths(
         order = grouped_by_node(rows, row)[1]
         row, col, cost = row.take(order), col.take(order), cost.take(order)
     used, reached_by, touched = [np.empty(nodes, np.uint32) for _ in range(3)]
-    heap, counters = empty_heap(len(row)), listed.new_counters()
+    heap, counters = empty_heap(len(row)), new_counters()
     state = listed.State(np.empty(nodes), used, np.empty(nodes), reached_by, touched, heap)
     edges = listed.Edges(first, row, col, cost, penalty)
     resume = partial(listed.match_rows, edges, state, share, counters)
     if (
-        run.drive(resume, counters, (SPREAD_PASSES if share else PASSES) * len(row) + START_WORK)
+        run.drive(
+            resume, counters, (SPREAD_PASSES if share else SOLVE_PASSES) * len(row) + START_WORK
+        )
         != DONE
     ):
         run.give_up("the paths are long, or a row has none")

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ...graph.pairs import PairCosts
+from ...graph.pairs import PairCosts, transposed_entries, union
 from ...kernels.compiler.lanes import WIDTH, padded
 from ...kernels.compiler.types import F64, I64
 from ...kernels.matrix import nearest, nominating
@@ -13,18 +13,6 @@ from ...runtime.run import Run
 
 NONE_LISTED = np.zeros(0, np.int64)
 SEARCH_WORK = 4_000  # a search takes about as long as a scan of so many columns
-
-
-def transposed_entries(entries: I64, shape: tuple[int, int]) -> I64:
-    """The same pairs, as entries of the transpose of a matrix of this shape."""
-    row, col = np.divmod(entries, shape[1])
-    return col * shape[0] + row
-
-
-def union(*parts: I64) -> I64:
-    """In order. NumPy's own hashes, and is several times slower."""
-    entries = np.sort(np.concatenate(parts), kind="stable")  # merges runs that are in order
-    return entries[np.diff(entries, prepend=-1) > 0]
 
 
 def allowed(costs: PairCosts, entries: I64) -> I64:

@@ -18,29 +18,20 @@ import numpy as np
 
 from ...graph.failures import RangeError
 from ...graph.network import Network, Solution
-from ...graph.pairs import PairProblem, Sketch
-from ...kernels.compiler.types import F64, I64
+from ...graph.pairs import PairProblem, Sketch, union
+from ...kernels.compiler.types import F64, I64, ROOMY_BITS
 from ...kernels.flow.shortlist import send_directly
 from ...runtime.run import OutOfTimeError, Run, Start, without_state
-from ..shortlists import solve_and_extend
-from .nominating import NONE_LISTED, allowed, highest_duals, nominate, reduced_costs, union
-from .smoothing import smooth_plan, smoothed
+from ...support.sampling import FEWEST_SAMPLED
+from ...support.sizes import MOST_ROUNDS, THIN_SHAPE
+from ..shortlists import FIRST_PAIRS, MORE_PAIRS, solve_and_extend
+from .nominating import NONE_LISTED, allowed, highest_duals, nominate, reduced_costs
+from .smoothing import smoothed
 
 # Sample every third row and column. A power of two would fall in step with the rows of an image.
 SAMPLE_STEP = 3
-FEWEST_SAMPLED = 100  # A sample of fewer rows or columns says little about the rest.
-# A row lists 12 pairs beyond those that its amount needs, and adds 4 in each round.
-FIRST_PAIRS, MORE_PAIRS = 12, 4
 KEPT_PAIRS = 6  # Keep 6 n unused pairs; more slow each pivot more than they help.
-MOST_ROUNDS = 200  # dropping pairs could cycle; the exact finish only ever adds them
-AMOUNT_BITS = 40  # for the total
 COST_BITS, PROHIBITIVE_BITS = 34, 48  # for a typical cost; paths of 4,000 of the dearest fit
-INTERIOR_BITS = 42  # for the dearest cost that the interior point sees
-# With over 25 rows for each column, a sample leaves few pairs in doubt, and a row first lists only
-# 3.
-THIN_SHAPE, THIN_PAIRS = 25, 3
-# If over 5% of a thin problem's nodes lack a pair, the sample's duals were the nearer ones.
-WILD_SHARE = 0.05
 
 Solver = Callable[[Network, Solution, bool], object]  # is also told if the list is the first
 
@@ -74,7 +65,7 @@ def improve_by_pivots(problem: PairProblem, guess: Guess, solve: Solver, run: Ru
 def for_interior_point(network: Network) -> Network:
     """A shortlist without the huge bounds and costs that would slow it."""
     most = 2 * int(np.abs(network.supply).max())
-    capacity, cost = network.capacity.clip(0, most), network.cost.clip(None, 2**INTERIOR_BITS)
+    capacity, cost = network.capacity.clip(0, most), network.cost.clip(None, 2 ** (ROOMY_BITS + 2))
     return replace(network, capacity=capacity, cost=cost)
 
 
@@ -167,13 +158,13 @@ class _Shortlist:
     def __init__(self, problem: PairProblem, guess: Guess, run: Run) -> None:
         self._problem, self._run, costs, dual = problem, run, problem.costs, guess.dual
         total = float(problem.amount.sum())
-        is_whole = total < 2**AMOUNT_BITS and (problem.amount == np.floor(problem.amount)).all()
-        self._amount_unit = 1.0 if is_whole else total / 2**AMOUNT_BITS
+        is_whole = total < 2**ROOMY_BITS and (problem.amount == np.floor(problem.amount)).all()
+        self._amount_unit = 1.0 if is_whole else total / 2**ROOMY_BITS
         needed = problem.pairs_needed
         first = min(FIRST_PAIRS, min(costs.shape) // 8 + 2)  # a short row needs few
         self._is_thin = max(costs.shape) > THIN_SHAPE * min(costs.shape)
-        if self._is_thin:
-            first = min(first, THIN_PAIRS)
+        if self._is_thin:  # a sample leaves few pairs in doubt
+            first = min(first, MORE_PAIRS)
         self._more = MORE_PAIRS + needed // 2
         self._entries = nominate(costs, dual, first + needed, run, below=np.inf)
         sizes = np.abs(costs.at(self._entries).astype(np.float64))
@@ -224,10 +215,7 @@ class _Shortlist:
         """The likeliest pairs first, and the rest through the hub."""
         network, first = self._network(), self._hub_arcs.arcs
         flow, excess = np.zeros(network.arcs, np.int64), network.supply.copy()
-        if self._problem.is_plain and self._problem.costs.box_tree:
-            order = first + (-smooth_plan(self._problem, self._entries, dual)).argsort()
-        else:
-            order = first + reduced_costs(self._problem.costs, self._entries, dual).argsort()
+        order = first + reduced_costs(self._problem.costs, self._entries, dual).argsort()
         send_directly(
             network.tail, network.head, network.capacity, order.astype(np.uint32), flow, excess
         )
@@ -263,7 +251,7 @@ class _Shortlist:
             is_first, wanted, below = False, growth * self._more, -2 * self._cost_unit
             if len(lacking := nominate(costs, self._dual, wanted, run, self._entries, below)):
                 self._relist(growth * KEPT_PAIRS * nodes, lacking)
-            if self._is_thin and len(lacking) > WILD_SHARE * nodes:
+            if self._is_thin and len(lacking) > nodes / THIN_SHAPE:  # the guess was the nearer
                 self._solution.potential = guessed.copy()
             return len(lacking)
 

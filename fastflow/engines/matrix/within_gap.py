@@ -10,12 +10,13 @@ from dataclasses import replace
 import numpy as np
 
 from ...graph.convex_network import ConvexNetwork
-from ...graph.pairs import PairProblem, Sketch
+from ...graph.pairs import PairProblem, Sketch, union
 from ...kernels.compiler.types import F64
 from ...laplacian.solver import BreakdownError
 from ...runtime.run import Run
+from ...support.sizes import MOST_TRIES, SIMPLEX_NODES
 from ..ipm.real_path import RealPath
-from .nominating import highest_duals, nominate_both_ways, reduced_costs, union
+from .nominating import highest_duals, nominate_both_ways, reduced_costs
 from .transport import Guess, Solver, first_guess, improve_by_pivots
 
 PAIRS = 10  # Each row and each column lists so many, which reach about two neighbours either way.
@@ -24,15 +25,14 @@ FIRST_SHARE = 0.2  # No pair starts with more than this share of its mass.
 SAMPLE_FALL = 5e3  # A sample is solved until mu has fallen by this factor.
 NOTICEABLE = 0.08  # The next level lists what stands for a pair with this share of its mass.
 AIM = 0.6  # The path aims at this share of the gap, and leaves the rest to the pairs not listed.
-SMALL_NODES = 6_000  # A smaller sample is left to the simplex.
-MOST_ITERATIONS, MOST_LISTS = 40, 4
+MOST_ITERATIONS = 40  # A list that can carry the masses takes about ten.
 
 
 def sketch_within_gap(problem: PairProblem, gap: float, solve: Solver, run: Run) -> Sketch | None:
     """For masses that balance to their rounding. `solve` serves the smallest samples."""
 
     def solve_sample(sample: PairProblem, guess: Guess) -> Sketch:
-        if len(sample.amount) >= SMALL_NODES:
+        if len(sample.amount) >= SIMPLEX_NODES:
             try:
                 return _ListedPath(sample, guess, run).rough_sketch()
             except BreakdownError as error:
@@ -67,7 +67,7 @@ def sketch_within_gap(problem: PairProblem, gap: float, solve: Solver, run: Run)
 
 
 def _proved_plan(problem: PairProblem, guess: Guess, gap: float, run: Run) -> Sketch:
-    for _ in range(MOST_LISTS):
+    for _ in range(MOST_TRIES):
         listed = _ListedPath(problem, guess, run)
         flow = listed.balanced_within(AIM * gap)
         cost, dual = float(listed.path.network.cost @ flow), listed.dual
@@ -80,7 +80,7 @@ def _proved_plan(problem: PairProblem, guess: Guess, gap: float, run: Run) -> Sk
             used = np.flatnonzero(flow)
             return Sketch(entries=entries[used], flow=flow[used], dual=feasible, is_complete=True)
         guess = Guess(dual, needed)
-    raise BreakdownError(f"pairs were still lacking after {MOST_LISTS} lists")
+    raise BreakdownError(f"pairs were still lacking after {MOST_TRIES} lists")
 
 
 class _ListedPath:

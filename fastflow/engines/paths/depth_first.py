@@ -8,18 +8,15 @@ import numpy as np
 
 from ...graph.digraph import Digraph
 from ...graph.failures import CycleError
-from ...kernels.compiler.types import CYCLE, I64, INT_MAX, NONE, OVERFLOW, U32
+from ...kernels.compiler.types import CYCLE, FRONT, I64, INT_MAX, NONE, OVERFLOW, U32
 from ...kernels.paths import label_sweeps
-from ...kernels.paths.label_sweeps import CLOSING_SLOT, FRONT, Labels
+from ...kernels.paths.label_sweeps import CLOSING_SLOT, Labels
 from ...kernels.structures import adjacency
 from ...kernels.structures.adjacency import Adjacency
 from ...runtime.run import OutOfTimeError, Run, Start
+from ...support.sizes import SOLVE_PASSES
 
-DEEP_SWEEPS = 30  # Give up after this many sweeps. Deep graphs take 5 to 20; a matching costs 40.
 MANY_NODES = 0.5  # Copy the graph in a search's order only if that visits half of the nodes.
-# Copy it again once over 10% of the order jumps in memory, and a sweep changes under 0.1 labels for
-# each jump, so that the order will last.
-MANY_JUMPS, FEW_CHANGES = 0.1, 0.1
 
 
 def tree_by_depth_first(
@@ -29,8 +26,7 @@ def tree_by_depth_first(
     run.enter("depth_first_sweeps")
     original = Labels(distance, slot_to.copy(), distance != INT_MAX)
     view, search = _View(graph.adjacency, original), label_sweeps.new_search(graph.nodes)
-    changed = graph.nodes
-    for sweep in range(DEEP_SWEEPS):
+    for sweep in range(SOLVE_PASSES):
         try:
             run.pause()
         except OutOfTimeError as stop:
@@ -41,7 +37,7 @@ def tree_by_depth_first(
             closing = view.original_slot(search.counters[CLOSING_SLOT])
             raise CycleError(graph.cycle(view.restored().slot_to, closing))
         order = search.order[search.counters[FRONT] :]
-        if _is_worth_a_copy(view, order, changed):
+        if not view.is_copy and len(order) > MANY_NODES * graph.nodes:
             order = view.put_first(order)
         if status == OVERFLOW or label_sweeps.scan_listed(view.graph, view.labels, order) < 0:
             reason = "a label left the range"
@@ -49,21 +45,12 @@ def tree_by_depth_first(
         changed = int(np.count_nonzero(view.labels.changed))
         if not changed:
             return distance, graph.arcs_at(view.restored().slot_to)
-        run.report("nodes queued", changed, sweep / DEEP_SWEEPS)
+        run.report("nodes queued", changed, sweep / SOLVE_PASSES)
     else:
-        reason = f"labels still fall after {DEEP_SWEEPS} sweeps"
+        reason = f"labels still fall after {SOLVE_PASSES} sweeps"
     view.restored()
     run.give_up(reason)
     return None
-
-
-def _is_worth_a_copy(view: "_View", order: U32, changed: int) -> bool:
-    if len(order) <= MANY_NODES * len(view.labels.distance):
-        return False
-    if not view.is_copy:
-        return True
-    jumps = int(np.count_nonzero(np.diff(order) != 1))
-    return jumps > MANY_JUMPS * len(order) and changed < FEW_CHANGES * jumps
 
 
 class _View:
@@ -81,7 +68,6 @@ class _View:
 
     def put_first(self, nodes: U32) -> U32:
         """Number these nodes first, and return their new numbers."""
-        self.restored()
         distance, _, changed = self.labels
         is_other = np.ones(len(distance), np.bool_)
         is_other[nodes] = False
@@ -93,8 +79,6 @@ class _View:
         adjacency.copy_renumbered(self.graph, node_at, number, copy, slot_at)
         none_lowered = np.full(len(node_at), NONE, np.uint32)
         self.labels = Labels(distance.take(node_at), none_lowered, changed.take(node_at))
-        if self.is_copy:
-            node_at, slot_at = self._node_at[node_at], self._slot_at[slot_at]
         self.graph, self._node_at, self._slot_at = copy, node_at, slot_at
         return in_order[: len(nodes)]
 

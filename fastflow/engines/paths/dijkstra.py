@@ -8,12 +8,11 @@ import numpy as np
 
 from ...graph.digraph import Digraph
 from ...graph.failures import RangeError
-from ...kernels.compiler.types import DONE, I64, OVERFLOW, U32, Mask
+from ...kernels.compiler.types import BACK, DONE, I64, OVERFLOW, U32, Mask, new_counters
 from ...kernels.paths import bands, dijkstra
 from ...kernels.structures.heap import empty_heap
 from ...runtime.run import Run
-
-BAND_PASSES = 4  # The bands get 4 (m + n) work, which is about what a heap costs.
+from ...support.sizes import QUICK_PASSES
 
 
 def shortest_tree(graph: Digraph, source: int, potential: I64, run: Run) -> tuple[I64, I64]:
@@ -28,11 +27,12 @@ def _by_bands(graph: Digraph, source: int, potential: I64, run: Run) -> tuple[I6
     """None if too many nodes were scanned again, or a distance is out of range."""
     distance, slot_to = graph.unreached()
     size = len(graph.tail) + graph.nodes
-    near, far, counters = empty_heap(size), empty_heap(size), bands.new_counters()
+    near, far, counters = empty_heap(size), empty_heap(size), new_counters()
     distance[source], far.key[0], far.node[0] = 0, -potential[source], source
+    counters[BACK] = 1
     state = graph.adjacency, potential, distance, slot_to, near, far, graph.are_floats, counters
     status = run.drive(
-        lambda until: bands.settle_bands(*state, until), counters, BAND_PASSES * size
+        lambda until: bands.settle_bands(*state, until), counters, QUICK_PASSES * size
     )
     return (distance, slot_to) if status == DONE else None
 
@@ -40,11 +40,11 @@ def _by_bands(graph: Digraph, source: int, potential: I64, run: Run) -> tuple[I6
 def _by_heap(graph: Digraph, source: int, potential: I64, run: Run) -> tuple[I64, U32]:
     run.note("engines", "heap_dijkstra")
     distance, slot_to = graph.unreached()
-    heap, counters = empty_heap(len(graph.tail) + 1), dijkstra.new_counters()
+    heap, counters = empty_heap(len(graph.tail) + 1), new_counters()
     distance[source] = 0
     heap.key[1] = -potential[source]
     heap.node[1] = source
-    counters[dijkstra.SIZE] = 1
+    counters[BACK] = 1
     state = graph.adjacency, potential, distance, slot_to, heap, graph.are_floats, counters
     if run.drive(lambda until: dijkstra.settle_nodes(*state, until), counters) == OVERFLOW:
         raise RangeError

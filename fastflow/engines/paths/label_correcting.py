@@ -8,7 +8,7 @@ import numpy as np
 
 from ...graph.digraph import Digraph
 from ...graph.failures import CycleError, RangeError
-from ...kernels.compiler.types import CYCLE, DONE, I64, INT_MAX, OVERFLOW, U32
+from ...kernels.compiler.types import CYCLE, DONE, I64, INT_MAX, OVERFLOW, U32, new_counters
 from ...kernels.paths import label_correcting
 from ...runtime.run import UNLIMITED, OutOfTimeError, Run, Start
 
@@ -21,7 +21,7 @@ class LabelCorrector:
         self._graph, self._run = graph, run
         self._tree, self._counters = (
             label_correcting.empty_tree(graph.nodes),
-            label_correcting.new_counters(),
+            new_counters(),
         )
         self._tree.distance[sources] = start
         label_correcting.plant_sources(sources, self._tree, self._counters)

@@ -11,10 +11,9 @@ from ...graph.failures import RangeError
 from ...kernels.compiler.types import DONE, I64, OVERFLOW
 from ...kernels.paths import label_sweeps
 from ...runtime.run import Run
+from ...support.sizes import QUICK_PASSES, SOLVE_PASSES
 
-SWEEP_PASSES = 4  # Bellman-Ford gives up after this many passes over the arcs.
-FIRST_SWEEPS, MOST_SWEEPS = 10, 60
-WIDE_SWEEP = 0.002  # On a random-like graph, the first sweeps scan at least 0.2% of the arcs.
+FIRST_SWEEPS, WIDE_SWEEP = 10, 0.002  # On a random-like graph, ten sweeps scan 0.2% of the arcs.
 
 
 def tree_by_sweeps(graph: Digraph, source: int, run: Run) -> tuple[I64, I64] | None:
@@ -28,14 +27,14 @@ def tree_by_sweeps(graph: Digraph, source: int, run: Run) -> tuple[I64, I64] | N
     distance[source], changed[source] = 0, True
     labels = label_sweeps.Labels(distance, slot_to, changed)
     total, arcs = 0, len(graph.tail)
-    for sweep in range(MOST_SWEEPS):
+    for sweep in range(SOLVE_PASSES):
         run.pause()
         listed = np.flatnonzero(changed).astype(np.uint32)  # in the order of their arcs
         work = label_sweeps.scan_listed(graph.adjacency, labels, listed)
         if not work:
             return distance, graph.arcs_at(slot_to)
         total += work
-        if work < 0 or total > SWEEP_PASSES * arcs:
+        if work < 0 or total > QUICK_PASSES * arcs:
             break
         if sweep == FIRST_SWEEPS and total < WIDE_SWEEP * arcs:
             break

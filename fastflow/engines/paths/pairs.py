@@ -8,16 +8,17 @@ from functools import partial
 
 import numpy as np
 
-from ...graph.digraph import Digraph
-from ...kernels import loading
-from ...kernels.compiler.types import F64, U32
+from ...graph.digraph import Digraph, strong_components
+from ...kernels.compiler.types import F64, U32, new_counters
 from ...kernels.paths import pairs
 from ...runtime.run import Run
 
 
 def distances_between(graph: Digraph, start: U32, end: U32, limit: F64, run: Run) -> F64:
     """Each pair's distance or its `limit`, whichever is less."""
-    count, part = _parts_at_no_cost(graph)
+    is_free = graph.weight == 0
+    count, part = strong_components(graph.nodes, graph.tail[is_free], graph.head[is_free])
+    part = part.astype(np.uint32)
     start, end, found = part[start], part[end], limit.copy()
     found[start == end] = 0
     if not found.any():
@@ -36,7 +37,7 @@ def distances_between(graph: Digraph, start: U32, end: U32, limit: F64, run: Run
         (as_start < as_end, (back, ahead), end, start),
     ):
         some = np.flatnonzero(chosen & is_open)
-        some, counters = some[shared[some].argsort()], np.zeros(pairs.NEXT + 1, np.int64)
+        some, counters = some[shared[some].argsort()], new_counters()
         lengths = found[some]
         measure = partial(
             pairs.measure_pairs, *searches, shared[some], own[some], lengths, counters
@@ -44,14 +45,3 @@ def distances_between(graph: Digraph, start: U32, end: U32, limit: F64, run: Run
         run.drive(measure, counters)
         found[some] = lengths
     return found
-
-
-def _parts_at_no_cost(graph: Digraph) -> tuple[int, U32]:
-    with loading:
-        from scipy.sparse import coo_array, csgraph
-
-    is_free = graph.weight == 0
-    ends = graph.tail[is_free].view(np.int32), graph.head[is_free].view(np.int32)
-    free = coo_array((np.ones(len(ends[0])), ends), (graph.nodes,) * 2)  # parallel arcs must merge
-    count, part = csgraph.connected_components(free, connection="strong")
-    return count, part.astype(np.uint32)

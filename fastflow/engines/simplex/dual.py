@@ -10,20 +10,30 @@ import numpy as np
 
 from ...graph.failures import NoFlowError
 from ...graph.network import Network, Solution
-from ...kernels.compiler.types import DONE, F64, I64, OVERFLOW, PAUSED, STUCK, U32
+from ...kernels.compiler.types import (
+    DONE,
+    F64,
+    I64,
+    OVERFLOW,
+    PAUSED,
+    PIVOTS,
+    STUCK,
+    TIGHT_LIMIT,
+    U32,
+    new_counters,
+)
 from ...kernels.dense import pivots
 from ...kernels.dense.pivots import MOST_ALLOWANCES
 from ...kernels.flow import dual_simplex
-from ...kernels.flow.dual_simplex import IMBALANCE, LIMIT, PIVOTS
+from ...kernels.flow.dual_simplex import IMBALANCE
 from ...kernels.structures import free_trees
 from ...kernels.structures.arcs import largest_size, sum_of_positives
 from ...kernels.structures.free_trees import BRANCH
 from ...kernels.structures.residual import FLOAT_SLOT, Residual
 from ...runtime.run import Run
-from ...support.sizes import START_WORK
+from ...support.sizes import SMALL_PASSES, START_WORK
 from ..flow.residual import read_flow
 
-SMALL_PASSES = 100  # In a small graph, check the rate after this many passes over the arcs.
 _NO_BOUNDS = np.zeros(0, np.int64)
 FAILURES = {
     STUCK: "some supply can reach no demand",
@@ -65,16 +75,16 @@ def pivot_dually(
     It goes on after k allowances of work if at most one kth of the imbalance is left.
     """
     run.enter("dual_simplex")
-    if max(network.max_abs_cost, largest_size(solution.potential)) > LIMIT:
+    if max(network.max_abs_cost, largest_size(solution.potential)) > TIGHT_LIMIT:
         return run.give_up("costs are too large")
     trees = free_trees.empty_trees(excess)
     space = dual_simplex.empty_workspace(network.nodes, network.arcs)
-    counters, initial = dual_simplex.new_counters(), max(sum_of_positives(excess), 1)
+    counters, initial = new_counters(), max(sum_of_positives(excess), 1)
 
     def resume(until: int) -> int:
         imbalance = counters[IMBALANCE] = sum_of_positives(excess)
         run.report("imbalance", imbalance, 1 - imbalance / initial)
-        if imbalance > LIMIT:
+        if imbalance > TIGHT_LIMIT:
             return OVERFLOW
         state = graph, solution.potential, trees, space, is_warm, counters
         return dual_simplex.pivot_to_balance(*state, until)

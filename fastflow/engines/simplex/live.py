@@ -7,12 +7,12 @@ flow along free trees, so the work follows what has to move and not the size of 
 import numpy as np
 
 from ...kernels.compiler.jit import Bound
-from ...kernels.compiler.types import DONE, PAUSED
-from ...kernels.flow.dual_simplex import PIVOTS, empty_workspace
+from ...kernels.compiler.types import CROWDED, DONE, PAUSED, PIVOTS, new_counters
+from ...kernels.flow.dual_simplex import empty_workspace
 from ...kernels.live import resuming
-from ...kernels.live.layout import PLACES, SPARE_SLOTS, Layout
-from ...kernels.live.network import LiveNetwork
-from ...kernels.live.resuming import CROWDED, HAS_BEGUN, STEP, Basis
+from ...kernels.live.layout import SPARE_SLOTS, Layout
+from ...kernels.live.network import PLACES, LiveNetwork
+from ...kernels.live.resuming import STEP, Basis
 from ...kernels.structures.free_trees import empty_trees
 from ...kernels.structures.log import empty_log
 from ...kernels.structures.residual import SLOT, Residual
@@ -55,7 +55,7 @@ class LiveSimplex:
             trees,
             empty_log(arcs),
         )
-        self._counters = np.zeros(HAS_BEGUN + 1, np.int64)
+        self._counters = new_counters()
         self._resume = Bound(
             resuming.resume, network, basis, empty_workspace(places, slots // 2 + 1), self._counters
         )

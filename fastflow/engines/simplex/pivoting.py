@@ -9,20 +9,30 @@ import math
 import numpy as np
 
 from ...graph.failures import RangeError
-from ...kernels.compiler.types import COST_LIMIT, DONE, I64, NONE, OVERFLOW, PAUSED, U32, WORK
+from ...kernels.compiler.types import (
+    COST_LIMIT,
+    DONE,
+    I64,
+    NONE,
+    OVERFLOW,
+    PAUSED,
+    PIVOTS,
+    U32,
+    WORK,
+    new_counters,
+)
 from ...kernels.flow import contraction, simplex
-from ...kernels.flow.simplex import PIVOTS, Arcs
+from ...kernels.flow.simplex import Arcs
 from ...kernels.structures import forest
 from ...kernels.structures.arcs import largest_size
 from ...kernels.structures.forest import Forest
 from ...runtime.run import Run
-from ...support.sizes import CACHED_NODES
+from ...support.sizes import CACHED_NODES, SMALL_PASSES
 
 # Contract once a pivot takes 12 sqrt(n) work, to the ends of 20 sqrt(n) candidate arcs. The
 # contraction and its pivots then cost about the same.
 CANDIDATES, COSTLY_PIVOT = 20, 12
 NODE_WORK = 12  # Contracting and expanding take this much work for each node.
-SMALL_TREE_WORK = 100  # After this much work for each of its nodes, the candidates are stale.
 TRIAL_ROUNDS = 4  # Both ways of pivoting are judged over the work of this many contractions.
 
 
@@ -31,7 +41,7 @@ class Pivoting:
 
     def __init__(self, arcs: Arcs, tree: Forest, potential: I64, run: Run) -> None:
         self._arcs, self._potential, self._run = arcs, potential, run
-        self._nodes, self._counters = len(potential), simplex.new_counters()
+        self._nodes, self._counters = len(potential), new_counters()
         self._round_work = len(arcs.flow) + NODE_WORK * self._nodes
         self._plant(tree)
 
@@ -89,10 +99,10 @@ class Pivoting:
         kept, small, small_tree = self._contracted(chosen)
         if largest_size(small.cost) > COST_LIMIT:
             return PAUSED
-        flow_before, counters = small.flow.copy(), simplex.new_counters()
+        flow_before, counters = small.flow.copy(), new_counters()
         basis = simplex.empty_basis(len(kept), len(small.flow))
         simplex.plant_basis(small, small_tree, basis)
-        change, until = np.zeros(len(kept), np.int64), SMALL_TREE_WORK * len(kept)
+        change, until = np.zeros(len(kept), np.int64), SMALL_PASSES * len(kept)
         if simplex.pivot_to_optimum(small, basis, change, counters, until) == OVERFLOW:
             return OVERFLOW
         self._counters[[WORK, PIVOTS]] += counters[[WORK, PIVOTS]]

@@ -5,27 +5,24 @@ subtree, so it costs O(n) at worst. The number of pivots has no useful bound, bu
 how large the numbers are.
 """
 
-import math
 from contextlib import suppress
 
 import numpy as np
 
 from ...graph.failures import RangeError
 from ...graph.network import Network, Solution
-from ...kernels.compiler.types import COST_LIMIT, FLOW_LIMIT, I64, NONE
+from ...kernels.compiler.types import COST_LIMIT, FLOW_LIMIT, I64, NONE, TIGHT_LIMIT
 from ...kernels.flow import simplex
 from ...kernels.structures import forest
 from ...kernels.structures.forest import Forest
 from ...runtime.run import UNLIMITED, Run
+from ...support.sizes import TRIAL_PASSES
 from ..flow.max_flow import make_feasible
 from ..flow.working_set import finish_by_repair
 from .pivoting import Pivoting
 
-BALANCING_PASSES = 8  # Repair a start for at most this many passes; pivots are cheaper after that.
 SPANNING_SHARE = 1 / 3  # With more than n/3 arcs at neither bound, Dijkstra's paths grow long.
 FEW_UNBALANCED = 0.01  # Repair a start only if under 1% of its nodes are unbalanced.
-DEAREST_HUB = 2**56  # An artificial arc costs at most this, so that potentials fit in int64.
-INTERLEAVED_ARCS = 500_000  # More arcs than this keep their order, as reordering misses the cache.
 
 
 def suits_simplex(network: Network, flow: I64) -> bool:
@@ -68,9 +65,7 @@ def _repair_if_few(network: Network, solution: Solution, run: Run) -> None:
         reduced[np.where(reduced > 0, flow > 0, flow < network.capacity)] = 0
         change = Solution(flow, np.zeros(network.nodes, np.int64))
         with suppress(RangeError):
-            finish_by_repair(
-                network.with_costs(reduced), change, run, BALANCING_PASSES * network.arcs
-            )
+            finish_by_repair(network.with_costs(reduced), change, run, TRIAL_PASSES * network.arcs)
             solution.potential = (solution.potential + change.potential).clip(
                 -COST_LIMIT, COST_LIMIT
             )
@@ -103,30 +98,21 @@ def _pivot_with_hub(network: Network, solution: Solution, run: Run, budget: floa
 
     A maximum flow would scatter them over arcs that pivots must then empty, at twice the work.
     """
-    order, excess = _interleaved(network.arcs), network.excess(solution.flow)
+    excess = network.excess(solution.flow)
     ends, hub = np.flatnonzero(excess).astype(np.uint32), np.uint32(network.nodes)
-    gives, dear = excess[ends] > 0, min(network.nodes * network.max_abs_cost + 1, DEAREST_HUB)
+    gives, dear = excess[ends] > 0, min(network.nodes * network.max_abs_cost + 1, TIGHT_LIMIT // 4)
     extended = Network(
-        tail=np.concatenate((network.tail[order], np.where(gives, ends, hub))),
-        head=np.concatenate((network.head[order], np.where(gives, hub, ends))),
-        cost=np.concatenate((network.cost[order], np.where(gives, 0, dear))),
-        capacity=np.concatenate((network.capacity[order], np.full(len(ends), FLOW_LIMIT))),
+        tail=np.concatenate((network.tail, np.where(gives, ends, hub))),
+        head=np.concatenate((network.head, np.where(gives, hub, ends))),
+        cost=np.concatenate((network.cost, np.where(gives, 0, dear))),
+        capacity=np.concatenate((network.capacity, np.full(len(ends), FLOW_LIMIT))),
         supply=np.append(network.supply, 0),
     )
-    flow = np.concatenate((solution.flow[order], np.abs(excess[ends])))
+    flow = np.concatenate((solution.flow, np.abs(excess[ends])))
     inner = Solution(flow, np.append(solution.potential, 0))
     inner.potential[ends] = np.where(gives, 0, dear)
     try:
         return _pivot(extended, inner, run, budget)
     finally:
-        solution.flow[order] = inner.flow[: network.arcs]
+        solution.flow[:] = inner.flow[: network.arcs]
         solution.potential[:] = inner.potential[:-1].clip(-COST_LIMIT, COST_LIMIT)
-
-
-def _interleaved(arcs: int) -> I64 | slice:
-    """So that a block of pricing sees all parts of the graph, while it fits in the cache."""
-    if arcs > INTERLEAVED_ARCS:
-        return slice(None)
-    step = math.isqrt(arcs) + 1
-    order = np.arange(step * step).reshape(step, step).T.ravel()
-    return order[order < arcs]

@@ -8,17 +8,15 @@ cannot cycle. Each round costs O(m), plus pivots on O(n) arcs.
 import numpy as np
 
 from ...graph.network import Network, Solution
+from ...graph.pairs import union
 from ...kernels.compiler.types import I64, NONE, Mask
 from ...kernels.flow import shortlist
 from ...runtime.run import Run
+from ...support.sizes import PIVOT_PASSES, SOLVE_PASSES
 from ..flow.max_flow import make_feasible
 from ..flow.probe import Probe
-from ..matrix.nominating import union
 from ..shortlists import LARGEST_SHARE, solve_and_extend
 from .primal import network_simplex
-
-MOST_ROUNDS = 40  # After this many scans of all arcs, the plain simplex would have finished.
-DUAL_PASSES = 200  # Check the dual simplex's rate after each 200 passes over the first list.
 
 
 def simplex_on_shortlist(network: Network, solution: Solution, run: Run) -> bool:
@@ -42,7 +40,7 @@ def simplex_on_shortlist(network: Network, solution: Solution, run: Run) -> bool
         listed, solve_on = np.concatenate((nominated, listed)), _solve_on
         return 0 if is_optimal else len(nominated)
 
-    is_optimal = solve_and_extend(solve, extend, run, MOST_ROUNDS)
+    is_optimal = solve_and_extend(solve, extend, run, SOLVE_PASSES)
     return is_optimal or run.give_up("the shortlist keeps growing")
 
 
@@ -70,7 +68,7 @@ def _solve_first(listed: I64, network: Network, solution: Solution, run: Run) ->
     inner = Solution(np.zeros(len(listed), np.int64), solution.potential)
     probe = Probe(network.on_arcs(listed, network.supply), inner, run)
     with run.attempt("first shortlist"):
-        if not probe.finish_by_pivots(DUAL_PASSES * len(listed)):
+        if not probe.finish_by_pivots(PIVOT_PASSES * len(listed)):
             return _solve_on(listed, network, solution, run)
     solution.flow[listed], solution.potential = inner.flow, inner.potential
 

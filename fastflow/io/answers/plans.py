@@ -1,5 +1,6 @@
 """A plan for a person to read: the input's own columns, and the flow and cost of each used arc."""
 
+import sys
 from contextlib import suppress
 from typing import Any
 
@@ -17,8 +18,6 @@ from ..tables.table import is_text
 from ..target import SHEETS, require_table_format
 from .listed_arcs import ListedArcs, flow_of, listed_arcs, listing_of
 from .routes import require_one_route, routes
-
-DIGITS = 15  # of a product: 3 x 0.1 reads 0.3
 
 
 def require_plan_format(path: Any, problem: Problem, notes: Notes) -> str:
@@ -111,7 +110,8 @@ def _plain_columns(
 def _products(unit_cost: np.ndarray, amount: np.ndarray) -> Any:
     """Integers past 64 bits are text."""
     if "f" in (unit_cost.dtype.kind, amount.dtype.kind):
-        return np.array([float(f"{cost:.{DIGITS}g}") for cost in (unit_cost * amount).tolist()])
+        digits = sys.float_info.dig  # so that 3 x 0.1 reads 0.3
+        return np.array([float(f"{cost:.{digits}g}") for cost in (unit_cost * amount).tolist()])
     exact = unit_cost.astype(object) * amount.astype(object)
     if all(abs(cost) < 2**63 for cost in exact):
         return exact.astype(np.int64)

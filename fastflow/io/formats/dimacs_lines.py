@@ -5,13 +5,13 @@ from typing import NoReturn
 
 import numpy as np
 
-from ...kernels.compiler.types import I64, INT_MAX, Mask
+from ...kernels.compiler.types import I64, INT_MAX, Mask, new_counters
 from ...kernels.input import dimacs
 from ...kernels.input.dimacs import FIELDS, Lines
+from ...runtime.run import SLICE
 from ..source import Source
 
 _NUMBER = re.compile(rb"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf(inity)?)", re.IGNORECASE)
-_CHUNK = 2**25  # bytes between chances for Ctrl-C
 
 
 class DimacsLines:
@@ -19,13 +19,13 @@ class DimacsLines:
         self.source = source
         text, rows = np.frombuffer(bytearray(source.content), np.uint8), source.content.count(b"\n")
         letter, count, unparsed = np.empty((3, rows), np.uint8)
-        fields, counters = np.zeros(FIELDS * rows, np.int64), dimacs.new_counters()
+        fields, counters = np.zeros(FIELDS * rows, np.int64), new_counters()
         lines = Lines(
             letter, np.empty(rows, np.int64), count, unparsed, fields, np.empty_like(text)
         )
         position = 0
         while position < len(text):
-            position = dimacs.split_lines(text, lines, counters, position + _CHUNK)
+            position = dimacs.split_lines(text, lines, counters, position + SLICE)
         rows = counters[dimacs.ROWS]
         self.letter, self._number, self.count, self._unparsed = (part[:rows] for part in lines[:4])
         self._fields = fields.reshape(-1, FIELDS)[:rows]

@@ -5,6 +5,7 @@ import datetime
 import io
 import math
 import re
+import sys
 from decimal import Decimal
 from typing import IO, Any
 
@@ -13,7 +14,6 @@ from ...extras import arrow
 from ..tables.labels import with_apostrophes
 from .xlsx import MOST_ROWS, openpyxl
 
-EXACT_INTEGERS = 10**15  # a spreadsheet keeps 15 digits
 LONGEST_TEXT = 32_767  # characters in a sheet's cell
 _NEEDS_ESCAPE = re.compile(r"[\0-\x08\x0b-\x1f]|_(?=x[0-9A-Fa-f]{4}_)")
 
@@ -80,7 +80,7 @@ def _storable(value: Any) -> Any:
         return float(value)
     if value is None or (isinstance(value, float) and math.isfinite(value)):
         return value
-    if isinstance(value, int) and abs(value) < EXACT_INTEGERS:
+    if isinstance(value, int) and abs(value) < 10**sys.float_info.dig:  # as a spreadsheet keeps
         return value
     is_time = isinstance(value, datetime.date | datetime.time | datetime.timedelta)
     is_fine = getattr(value, "microsecond", 0) % 1000 or getattr(value, "nanosecond", 0)

@@ -17,7 +17,7 @@ from .roles import Columns
 from .statements import NO, YES
 from .table import Table, matches
 
-BACKWARD, BOTH_WAYS, FORWARD = -1, 0, 1
+BACKWARD, BOTH_WAYS, FORWARD = range(-1, 2)
 REVERSES = {"reversecost": "reverse_cost", "reversecapacity": "reverse_capacity"}  # pgRouting's
 _TWO_WAY = r"un-?directed|two[- _]?way|2[- ]?way|bi-?directional|both[- _](ways|directions)|mutual"
 _ONE_WAY = r"directed|one[- _]?way|1[- ]?way"

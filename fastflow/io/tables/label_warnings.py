@@ -3,8 +3,7 @@
 import numpy as np
 
 from ...extras import arrow
-from ...problem.columns.spelling import FOLDINGS, describe_stranded
-from ..notes import MOST_NAMED
+from ...problem.columns.spelling import FOLDINGS, MOST_NAMED, describe_stranded
 from .table import Table
 
 

@@ -11,10 +11,10 @@ import numpy as np
 from ...errors import InputError
 from ...kernels.compiler.types import I64, INT_MAX
 from ...kernels.input import numbering
+from ...support.sizes import CACHED_ARCS
 from ...support.times import TIME_TYPES, time_key
 from .arrays import as_array, refuse
 
-DICTIONARY_ENTRIES = 20_000  # A kernel numbers the hashes of more several times faster.
 MISSING = "NaN and missing values are not allowed"
 
 
@@ -103,7 +103,7 @@ def _number_integers(entries: I64) -> tuple[I64, I64]:
 
 def _number_objects(entries: np.ndarray, columns: dict[str, np.ndarray]) -> tuple[np.ndarray, I64]:
     try:
-        found = _number_hashes(entries) if len(entries) > DICTIONARY_ENTRIES else None
+        found = _number_hashes(entries) if len(entries) > CACHED_ARCS else None
         labels, numbers = found or _number_in_a_dictionary(entries)
     except TypeError:
         _refuse_first(columns, _unhashable, "a label must be hashable")

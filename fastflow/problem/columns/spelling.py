@@ -13,7 +13,7 @@ from .nodes import Nodes
 # After decomposing and lowering: accents, full stops, spaces, leading zeros. For `re` and Arrow.
 FOLDINGS = (("[\u0300-\u036f]", ""), (r"\.(\D|$)", r"\1"), (r"\s+", ""), (r"(^|\D)0+(\d)", r"\1\2"))
 MOST_COMPARED = 50_000
-MOST_NAMED = 3
+MOST_NAMED = 5  # A message names so many things, and counts the rest.
 
 
 def _folded(name: str) -> str:

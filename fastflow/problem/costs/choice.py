@@ -2,12 +2,13 @@
 
 from typing import Any
 
+from ...support.sizes import TINY_ARCS
 from ..records import Distances
 from .matrix import MatrixCosts
 from .points import PointCosts
 from .source import CostSource
 
-FEWEST_ENTRIES = 2_500  # fewer cost less to list than to search
+FEWEST_ENTRIES = TINY_ARCS  # Fewer cost less to list than to search.
 
 
 def cost_source(value: Any, name: str, sign: int) -> CostSource | None:

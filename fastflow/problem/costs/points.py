@@ -12,6 +12,7 @@ from ...graph.box_tree import BoxTree
 from ...graph.cloud import Cloud
 from ...kernels.compiler.lanes import WIDTH, padded
 from ...kernels.compiler.types import (
+    CACHED_ITEMS,
     CITYBLOCK,
     EARTH_DIAMETER,
     EUCLIDEAN,
@@ -42,7 +43,7 @@ METRICS = {
 FARTHEST = 1e100  # Coordinates within this size keep squares, and sums of them, finite.
 SEARCHED_POINTS = {1: 2_000, 2: 2_000, 3: 2_500}  # by dimensions: with fewer, a scan is faster
 LONG_ROW = 256  # columns: from here on, a row's set-up no longer counts
-CACHED_BYTES, BLOCKED_DIMENSIONS = 2**19, 6  # with less of either, a block moves more than it saves
+BLOCKED_DIMENSIONS = 6  # With fewer, a block of distances moves more memory than it saves.
 BLOCK_ROWS = 32
 PRODUCT_DIMENSIONS = 48  # With so many, a matrix product beats working out the differences.
 
@@ -86,7 +87,7 @@ class PointCosts(CostSource):
             return np.empty(self.shape)
         if dimensions >= PRODUCT_DIMENSIONS and self._metric != CITYBLOCK:
             return self._by_product()
-        matrix, step = np.empty(rows * cols + WIDTH), max(CACHED_BYTES // 8 // cols, BLOCK_ROWS)
+        matrix, step = np.empty(rows * cols + WIDTH), max(CACHED_ITEMS // cols, BLOCK_ROWS)
         given = self._col_cloud.lanes, dimensions, self._metric, cols
         for first in range(0, rows, step):
             x = self._x[first : first + step].ravel()
@@ -163,7 +164,7 @@ class PointCosts(CostSource):
     def blocks(self, begin: int, end: int) -> Iterator[tuple[Cells, int, int]]:
         """Row by row, columns too large for the cache would be fetched anew each time."""
         others, cells = self._col_cloud.lanes, self.cells()
-        if others.nbytes < CACHED_BYTES or self._x.shape[1] < BLOCKED_DIMENSIONS:
+        if len(others) < CACHED_ITEMS or self._x.shape[1] < BLOCKED_DIMENSIONS:
             yield cells, begin, end
             return
         block = np.empty((BLOCK_ROWS, padded(self.shape[1])))

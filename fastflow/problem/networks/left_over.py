@@ -29,8 +29,9 @@ def left_over(supply: Numbers, outflow: np.ndarray) -> tuple[np.ndarray, np.ndar
 
 def outflow_of(tail: np.ndarray, head: np.ndarray, flow: np.ndarray, nodes: int) -> np.ndarray:
     if flow.dtype != np.int64:
+        ends = tail.astype(np.uint32, copy=False), head.astype(np.uint32, copy=False)
         net, lost, through = np.zeros((3, nodes))  # a plain sum loses a supply in a circulation
-        add_up_flows(tail.astype(np.uint32), head.astype(np.uint32), flow, net, lost, through)
+        add_up_flows(*ends, flow, net, lost, through)
         return net
     used, outflow = np.flatnonzero(flow), np.zeros(nodes, np.int64)
     np.add.at(outflow, tail[used], flow[used])

@@ -17,7 +17,7 @@ import numpy as np
 from ...errors import CostRangeError
 from ...graph.failures import CycleError
 from ...kernels.check.rule import EPSILON, SEPARATE_BITS, measure_below, no_exponents
-from ...kernels.compiler.types import COST_LIMIT, F64, I64, U32, Mask
+from ...kernels.compiler.types import COST_LIMIT, F64, I64, LONG_PATH, ROOMY_BITS, U32, Mask
 from ...kernels.input import floats
 from ...kernels.structures.arcs import largest_size
 from ...problem.columns.reading import NumericColumn
@@ -25,9 +25,7 @@ from ...problem.columns.scale import WHOLE, Scale, bits_for, total_of
 from ...support.lazy import cached_property
 from ...support.sums import float_dot, float_sum
 
-FIRST_BITS = 50  # leaves room for paths of 2,000 of the dearest arcs
-STAND_IN_PATH = 2**10  # of the dearest other arcs: what a stand-in is first cut down to
-REFINED_BITS = 40  # Each later round adds up to this many bits.
+FIRST_BITS = COST_LIMIT.bit_length() - LONG_PATH.bit_length()
 
 
 @dataclass(eq=False)
@@ -183,7 +181,7 @@ class CostRounds:
         elif ordinary == math.inf or (cost.places is None and ordinary < cost.bulk[0]):
             return None
         else:
-            ceiling = max(ordinary * STAND_IN_PATH, 0 if cost.places is None else 1)
+            ceiling = max(ordinary * LONG_PATH, 0 if cost.places is None else 1)
         return self._under(ceiling) if self._cost.span[1] > ceiling >= -self._cost.span[0] else None
 
     def _in_rounds(self, solver: Solver[Solved], width: int) -> Outcome[Solved]:
@@ -232,9 +230,9 @@ class CostRounds:
         )
         if highest - lowest < FIRST_BITS:
             return None
-        by_exponent = np.exp2(np.linspace(0, REFINED_BITS, highest - lowest + 1)).astype(np.int64)
+        by_exponent = np.exp2(np.linspace(0, ROOMY_BITS, highest - lowest + 1)).astype(np.int64)
         roots = by_exponent.take(np.frexp(values)[1] - lowest, mode="clip") * (values > 0)
-        return CostRound(values, roots, Scale(True, bits=bits_for(ceiling, REFINED_BITS)))
+        return CostRound(values, roots, Scale(True, bits=bits_for(ceiling, ROOMY_BITS)))
 
     def _first_round(self, width: int, upward: bool) -> CostRound:
         if (width, upward) not in self._first_rounds:
@@ -248,7 +246,7 @@ class CostRounds:
     def _next_round(self, costs: CostRound, potential: I64, upward: bool) -> CostRound:
         """An arc whose reduced cost is past twice the node count is settled, and gets capped."""
         assert costs.rest is not None
-        shift, cap = min(REFINED_BITS, 54 - self._nodes.bit_length()), 2 * self._nodes + 2
+        shift, cap = min(ROOMY_BITS, 54 - self._nodes.bit_length()), 2 * self._nodes + 2
         unrounded = costs.cost - (costs.rest > 0) if upward else costs.cost + (costs.rest < 0)
         reduced = unrounded + (potential[self._tail] - potential[self._head])
         whole, rest = reduced.clip(-cap, cap) << shift, costs.rest.copy()

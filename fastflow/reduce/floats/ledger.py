@@ -6,6 +6,7 @@ change. Amounts are cut towards zero, so a coarse round makes up no flow for the
 
 import numpy as np
 
+from ...kernels.check.rule import FRACTION_BITS
 from ...kernels.compiler.types import F64, I64, INT_MAX
 from ...kernels.input import ledger as kernels
 from ...kernels.input.ledger import LEAST, MOST, OWED, Account
@@ -13,7 +14,6 @@ from ...problem.bounded_flow import BoundedFlow
 from ...problem.columns.scale import bits_for
 
 FIRST_WIDTH = 60  # bits for the sum of all amounts
-FINER_WIDTH = 52  # bits for a later round's change, which a float must hold exactly
 EVERY_SIDE = np.zeros(0, np.int64)
 
 
@@ -108,7 +108,7 @@ class Ledger:
     def refine(self, most_change: float) -> bool:
         """Take the finest unit that this change allows. Returns False if that is no finer."""
         size = self.problem.arcs + self.problem.nodes
-        width = min(FINER_WIDTH, FIRST_WIDTH - 1 - size.bit_length())
+        width = min(FRACTION_BITS, FIRST_WIDTH - 1 - size.bit_length())
         bits = bits_for(most_change, width)
         if bits <= self.bits:
             return False

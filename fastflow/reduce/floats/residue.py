@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from ...kernels.check.rule import measure_below
+from ...kernels.check.rule import DEAR, measure_below
 from ...kernels.compiler.types import F64, I64
 from ...kernels.input.ledger import SETTLED
 from ...problem.bounded_flow import BoundedFlow
 
-DEAR = 4  # times the mean cost of a unit of supply
 OWN_SHARE = 0.5  # a flow above this share of a supply at its end is that node's business
 LEAST_PENALTY = 4  # dropping a unit at both ends of an arc costs less
 

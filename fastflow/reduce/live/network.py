@@ -12,8 +12,7 @@ from ...engines.simplex.live import NoRoomError
 from ...graph.digraph import Digraph
 from ...graph.failures import RangeError
 from ...kernels.compiler.jit import Bound
-from ...kernels.compiler.types import I64, NONE, U32, Mask
-from ...kernels.flow.dual_simplex import LIMIT
+from ...kernels.compiler.types import I64, NONE, TIGHT_LIMIT, U32, Mask
 from ...kernels.live import network as writing
 from ...kernels.live.network import ARCS, NODES, ORIGIN, OUTLET, WIDE, empty_network
 from ...problem.columns.growing import as_floats, is_infinite
@@ -195,7 +194,7 @@ class LiveFlow:
                 if values.dtype == np.int64 and scale == 1
                 else np.rint(values[is_there] * scale)
             )
-            if np.abs(whole).max(initial=0) >= LIMIT:
+            if np.abs(whole).max(initial=0) >= TIGHT_LIMIT:
                 raise RangeError
             target[places[is_there]] = whole
 

@@ -12,16 +12,14 @@ import numpy as np
 
 from ...graph.failures import RangeError
 from ...kernels.check.live import SMALL_AMOUNT
-from ...kernels.check.rule import EXACT_IN_FLOATS, SEPARATE_BITS
-from ...kernels.compiler.types import I64
-from ...kernels.flow.dual_simplex import LIMIT
+from ...kernels.check.rule import EXACT_IN_FLOATS, FRACTION_BITS, SEPARATE_BITS
+from ...kernels.compiler.types import I64, TIGHT_LIMIT
 from ...kernels.live.network import Column, Unit, convert
 from ...problem.columns.reading import NumericColumn
 from ...problem.columns.scale import bits_for
 from ...problem.flows import FlowData
 from ...results import FlowResult
 
-FLOAT_BITS = 52  # The largest amount gets so many, which leaves the dual simplex 6 to spare.
 COST_HEADROOM = 16  # Costs may grow by this factor before they need new units.
 
 
@@ -54,11 +52,11 @@ def units_for(plain: FlowData, answer: FlowResult, most_nodes: int) -> Units:
     else:
         typical = np.median(np.abs(cost.values[cost.values != 0])) * COST_HEADROOM
         used = np.abs(cost.values[: len(answer.flow)][answer.flow != 0]).max(initial=-cost.span[0])
-        costs = _binary(max(np.ptp(answer.potential), typical, used) / 8, 0, LIMIT)
+        costs = _binary(max(np.ptp(answer.potential), typical, used) / 8, 0, TIGHT_LIMIT)
     if wants_most:
         most = COST_HEADROOM * math.ceil(cost.largest * costs.scale) + 1
         costs, reward = costs._replace(most=most), most * most_nodes
-        if reward * 4 >= (EXACT_IN_FLOATS if cost.is_float else LIMIT):
+        if reward * 4 >= (EXACT_IN_FLOATS if cost.is_float else TIGHT_LIMIT):
             raise RangeError
     if amounts.are_decimals:
         return Units(costs, _exact(amounts.places, amounts.has_floats), reward, bulk)
@@ -70,16 +68,16 @@ def units_for(plain: FlowData, answer: FlowResult, most_nodes: int) -> Units:
     least = (
         0 if sizes.bulk[1] else SMALL_AMOUNT / 2 ** (SEPARATE_BITS // 2)
     )  # a separate size is exact
-    unit = _binary(largest or sizes.bulk[0], least, 4 * LIMIT)
+    unit = _binary(largest or sizes.bulk[0], least, 4 * TIGHT_LIMIT)
     assert plain.in_floats.precision is not None
     return Units(costs, unit, reward, plain.in_floats.precision.bulk * unit.scale)
 
 
 def _exact(places: int, is_float: bool) -> Unit:
-    return Unit(10.0**places, True, 0.0, EXACT_IN_FLOATS if is_float or places else LIMIT)
+    return Unit(10.0**places, True, 0.0, EXACT_IN_FLOATS if is_float or places else TIGHT_LIMIT)
 
 
 def _binary(largest: float, least: float, most: int) -> Unit:
     if not 1e-250 < largest < 1e250:
         raise RangeError
-    return Unit(math.ldexp(1.0, bits_for(largest, FLOAT_BITS)), False, float(least), most)
+    return Unit(math.ldexp(1.0, bits_for(largest, FRACTION_BITS)), False, float(least), most)

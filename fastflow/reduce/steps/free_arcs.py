@@ -7,13 +7,12 @@ import numpy as np
 
 from ...graph.failures import CycleError
 from ...graph.network import Solution
-from ...kernels.compiler.types import I64, INT_MAX
+from ...kernels.compiler.types import I64, INT_MAX, LONG_PATH, ROOMY_BITS
 from ...problem.bounded_flow import BoundedFlow
 from ...problem.flows import FlowData
 from .costed import CostedFlow
 from .driver import Step
 from .twins import Twins
-from .wide_arcs import WIDE, WIDE_INTEGER
 
 
 def split_free_arcs(given: CostedFlow, data: FlowData) -> Step | None:
@@ -40,7 +39,7 @@ def _far_below_zero(problem: BoundedFlow, supplies_must_move: bool) -> I64:
     """The arcs whose lower bound dwarfs all the flow that is forced to move."""
     forced = [problem.floor.clip(0), problem.capacity.clip(None, 0)]
     forced += [problem.supply] * supplies_must_move
-    limit = WIDE * sum(np.abs(part.astype(np.float64)).sum() for part in forced)
+    limit = 2.0 * LONG_PATH * sum(np.abs(part.astype(np.float64)).sum() for part in forced)
     if problem.precision is None:
-        limit = min(max(limit, WIDE_INTEGER), INT_MAX / 2)
+        limit = min(max(limit, 2.0**ROOMY_BITS), INT_MAX / 2)
     return np.flatnonzero(problem.floor < -limit)

@@ -1,6 +1,7 @@
 """Treat capacities far above the amounts that must move as unlimited, until one proves to matter.
 
 Stand-ins then have no say in the unit of the amounts, and no tie sends a huge flow round them.
+A capacity is wide if it passes what a long path could gather from the amounts known to move.
 """
 
 from dataclasses import replace
@@ -10,14 +11,10 @@ import numpy as np
 
 from ...graph.failures import CycleError
 from ...kernels.check.rule import bulk_of, measure_below
-from ...kernels.compiler.types import INT_MAX
+from ...kernels.compiler.types import INT_MAX, LONG_PATH, ROOMY_BITS
 from ...support.extremes import span
 from .costed import CostedFlow, Optimum
 from .driver import Step, WrongGuessError
-
-# A capacity is wide above 2^12 times what is known to move. All smaller ones share one unit.
-WIDE = 2.0**12
-WIDE_INTEGER = 2.0**40  # If all is integers, amounts below this are exact and in range as they are.
 
 
 def lift_wide_capacities(given: CostedFlow, limit: float | None = None) -> Step | None:
@@ -32,7 +29,7 @@ def lift_wide_capacities(given: CostedFlow, limit: float | None = None) -> Step 
         return None
 
     def again_above(moved: float) -> WrongGuessError:
-        return WrongGuessError(partial(lift_wide_capacities, limit=WIDE * float(moved)))
+        return WrongGuessError(partial(lift_wide_capacities, limit=2.0 * LONG_PATH * float(moved)))
 
     def finish(optimum: Optimum) -> Optimum:
         if np.count_nonzero(passed := optimum.flow > capacity):
@@ -58,7 +55,7 @@ def _first_limit(given: CostedFlow) -> float | None:
     capacity, has_integers = problem.capacity, problem.precision is None
     is_integer = has_integers and not given.cost.is_float
     if has_integers and not (
-        given.cost.has_negatives and span(capacity)[1] > WIDE_INTEGER * is_integer
+        given.cost.has_negatives and span(capacity)[1] > 2.0**ROOMY_BITS * is_integer
     ):
         return None
     forced = measure_below(problem.supply.astype(np.float64), np.inf)[0]
@@ -68,4 +65,4 @@ def _first_limit(given: CostedFlow) -> float | None:
         return forced
     bulk, is_spread = bulk_of(capacity.astype(np.float64, copy=False))
     narrowest = bulk if is_spread or not forced else 0  # a spread would take many guesses
-    return max(WIDE * max(forced, narrowest), WIDE_INTEGER * is_integer)
+    return max(2.0 * LONG_PATH * max(forced, narrowest), 2.0**ROOMY_BITS * is_integer)

@@ -27,7 +27,7 @@ from .rows import (
 )
 from .sizes import require_no_sizes, require_sizes
 
-SAMPLED_BYTES, FEWEST_SAMPLED = 2**15, 16  # fewer lines are sampled if they are long
+SAMPLED_BYTES, FEWEST_LINES = 2**15, 16  # fewer lines are sampled if they are long
 
 
 def text_table(
@@ -109,9 +109,7 @@ def _first_lines(content: bytes, without: Collection[int]) -> list[tuple[int, st
         if line not in without and text.strip(b",; \t\n"):
             lines.append((line, text[:-1].decode()))
             size += len(text)
-        if len(lines) >= 2 * SAMPLED_ROWS or (
-            size > SAMPLED_BYTES and len(lines) >= FEWEST_SAMPLED
-        ):
+        if len(lines) >= 2 * SAMPLED_ROWS or (size > SAMPLED_BYTES and len(lines) >= FEWEST_LINES):
             break
     return lines
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..compiler.jit import helper
 from ..compiler.types import FLOW_LIMIT, I64, NONE, U32, Mask
-from ..structures.residual import Residual, pass_on, residual_kernel, room_along
+from .residual import Residual, pass_on, residual_kernel, room_along
 
 
 class Tree(NamedTuple):

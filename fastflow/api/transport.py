@@ -1,5 +1,6 @@
 """Optimal transport: a b-matching with real masses and no limit on any pair."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +10,8 @@ from ..checker.pairs import pairs_below
 from ..checker.transports import check_transport
 from ..dispatch.pairs import sketch_near_optimum, sketch_pairs
 from ..engines.flow.rounding import cancel_cycles
-from ..errors import CostRangeError
+from ..engines.matrix.nominating import with_idle_duals
+from ..errors import CostRangeError, FastflowError
 from ..graph.failures import CutError
 from ..graph.network import Solution
 from ..kernels.compiler.types import I64
@@ -22,6 +24,7 @@ from ..reduce.steps.costed import Optimum
 from ..results import TransportResult
 from ..runtime.run import OutOfTimeError, ProgressOption, Run, Start, without_state
 from ..settings import Settings
+from ..support.sums import float_dot
 from ..warm_start import State
 from . import explain
 from .dense.single import dense_transport
@@ -116,6 +119,8 @@ def _solved(data: TransportData, warm_start: Any, run: Run) -> TransportResult:
         if not data.quadratic and (result := dense_transport(data, warm_start is not None, run)):
             return result
         data = data.checked(run)
+        if warm_start is None and (result := _without_idle_nodes(data, run)):
+            return result
     state, nodes = _state(warm_start, data), len(data.side)
     with resumable(run, "transport", 0, nodes, state):
         if data.source is None:
@@ -158,6 +163,38 @@ def _solved(data: TransportData, warm_start: Any, run: Run) -> TransportResult:
         stats=run.stats(error_bound=answer.error + error),
         _index=None if index is None else index[first_edge],
     )
+
+
+def _without_idle_nodes(data: TransportData, run: Run) -> TransportResult | None:
+    """A guess. If it fails, the whole problem gives the answer, or the error in its own terms."""
+    if data.gap or not (reduced := data.without_idle_nodes()):
+        return None
+    (part, row, col), source = reduced, data.source
+    assert source is not None
+    with suppress(FastflowError, OutOfTimeError), run.attempt("without idle nodes"):
+        plan = _solved(part, None, run)
+        own = np.append(plan.row_potential, plan.col_potential)
+        dual = with_idle_duals(source, row, col, own.astype(np.float64), run).astype(own.dtype)
+        idle, rows = np.abs(data.supply.values), data.rows.count
+        idle[row] = idle[rows + col] = 0
+        row, col = row[plan.row], col[plan.col]
+        run.phase("check")
+        worth = check_transport(data, row * data.cols.count + col, plan.amount, dual, None, run)
+        worth.confirm(plan.cost, plan.value)
+        shortage, spare = unmoved(data, row, col, plan.amount)
+        return replace(
+            plan,
+            shortage=shortage,
+            spare=spare,
+            row=data.rows.names(row),
+            col=data.cols.names(col),
+            row_potential=dual[:rows],
+            col_potential=dual[rows:],
+            rows=data.rows.names(),
+            cols=data.cols.names(),
+            stats=run.stats(plan.stats.error_bound + float_dot(np.abs(dual), idle)),
+        )
+    return None
 
 
 Solved = Listed[Optimum]

@@ -5,6 +5,7 @@ from ..engines.flow.working_set import finish_by_repair
 from ..engines.simplex.primal import balance_on_free_arcs, network_simplex, suits_simplex
 from ..graph.failures import RangeError
 from ..graph.network import Network, Solution
+from ..kernels.compiler.types import LONG_PATH, TIGHT_LIMIT
 from ..runtime.run import Run
 from ..support.sizes import PIVOT_PASSES, SOLVE_PASSES, START_WORK, TRIAL_PASSES
 from .flow_traits import FlowCase
@@ -24,10 +25,16 @@ def _by_repair(case: FlowCase) -> bool:
     return finish_by_repair(case.network, case.solution, case.run, _budget(case))
 
 
-def _spans_a_mesh(case: FlowCase) -> bool:
-    """There a cut through the free tree often leaves two large parts, which slows dual pivots."""
-    spans = not case.is_small and suits_simplex(case.network, case.solution.flow)
-    return spans and not (has_far_arcs(case.network) and case.expands)
+def _suits_primal(case: FlowCase) -> bool:
+    """In a mesh, a cut through the free tree often leaves two large parts, which slows dual pivots.
+
+    They also fill each arc that has turned negative, and rounded floats leave no room for that.
+    """
+    network = case.network
+    if network.max_capacity > TIGHT_LIMIT // LONG_PATH and case.is_transport:
+        return True
+    spans = not case.is_small and suits_simplex(network, case.solution.flow)
+    return spans and not (has_far_arcs(network) and case.expands)
 
 
 def _by_simplex(case: FlowCase) -> bool:
@@ -45,7 +52,7 @@ WARM_TABLE: tuple[Row[FlowCase], ...] = (
     #   name                 when                                 run
     Row("warm columns",      lambda c: c.thin_engine is not None, _by_columns),
     Row("warm repair",       lambda c: c.network.is_narrow,       _by_repair),
-    Row("warm simplex",      _spans_a_mesh,                       _by_simplex),
+    Row("warm simplex",      _suits_primal,                       _by_simplex),
     Row("warm dual simplex", lambda c: True,                      _by_dual),
 )
 # fmt: on

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..graph.pairs import PairProblem
-from ..kernels.check.rule import EPSILON, SUM_ERROR
+from ..kernels.check.rule import EPSILON, RESIDUE, SUM_ERROR
 from ..kernels.compiler.types import F64, FLOW_LIMIT, I64
 from ..runtime.run import Run
 from ..support.extremes import span
@@ -131,6 +131,28 @@ class TransportData:
             options=self.shortage_cost and NetworkOptions(shortage_cost=self.shortage_cost),
             terms=terms,
         )
+
+    def without_idle_nodes(self) -> tuple["TransportData", I64, I64] | None:
+        """The problem on the rows and columns whose mass matters, if many have none that does.
+
+        The tail of a spread may stay where it is, as a small part of the residue.
+        """
+        if self.source is None or self.surplus or self.partial or self.is_approximate:
+            return None
+        given, mass, tail = NumericColumn.of(self.supply), np.abs(self.supply.values), 0.0
+        if given.places is None and given.bulk[1]:
+            tail = RESIDUE * given.bulk_total / (16 * len(mass))
+        row, col = (np.flatnonzero(side > tail) for side in np.split(mass, [self.rows.count]))
+        if not 0 < len(row) * len(col) <= self.rows.count * self.cols.count * 3 // 4:
+            return None
+        part = replace(
+            self,
+            rows=Nodes(len(row)),
+            cols=Nodes(len(col)),
+            supply=self.supply.take(np.append(row, self.rows.count + col)),
+            source=self.source.sampled(row, col),
+        )
+        return part, row, col
 
     @cached_property
     def _stored_cost(self) -> NumericColumn:

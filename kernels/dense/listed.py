@@ -28,18 +28,36 @@ class State(NamedTuple):
     distance: F64  # of a column; inf between searches
     reached_by: U32
     touched: U32
+    tied: U32  # a queue of the columns at the present distance, which need no heap
     heap: Heap
 
 
 @helper
+def _lowest_dual(edges: Edges, state: State, row: int) -> int:
+    """Set the row's dual. Returns its tight edge, to a free column if it can, or else -1."""
+    least, best = edges.penalty[row], -1
+    for edge in range(np.int64(edges.first[row]), np.int64(edges.first[row + 1])):
+        col = edges.col[edge]
+        reduced = edges.cost[edge] - state.dual[col]
+        is_better = (reduced < least) | ((reduced == least) & (state.edge[col] == NONE))
+        least, best = min(least, reduced), edge if is_better else best
+    state.dual[row] = least
+    return best
+
+
+@helper
 def _begin(edges: Edges, state: State) -> None:
-    """An optional column starts at its penalty, and any other at its least cost."""
+    """A column starts at its penalty or its least cost. Each row takes its best, if free."""
     for node in range(len(state.dual)):
         state.dual[node], state.edge[node], state.distance[node] = edges.penalty[node], NONE, np.inf
     for edge in range(len(edges.col)):
         col = edges.col[edge]
         if edges.penalty[col] == np.inf and edges.cost[edge] < state.dual[col]:
             state.dual[col] = edges.cost[edge]
+    for row in range(len(edges.first) - 1):
+        best = _lowest_dual(edges, state, row)
+        if best >= 0 and state.edge[edges.col[best]] == NONE:
+            state.edge[row] = state.edge[edges.col[best]] = best
 
 
 @helper
@@ -48,11 +66,10 @@ def _place(edges: Edges, state: State, start: int, noise: float) -> int:
 
     A reduced cost within `noise` counts as a tie.
     """
-    dual, used, distance, reached_by, touched, heap = state
-    dual[start] = edges.penalty[start]
-    for edge in range(edges.first[start], edges.first[start + 1]):
-        dual[start] = min(dual[start], edges.cost[edge] - dual[edges.col[edge]])
+    dual, used, distance, reached_by, touched, tied, heap = state
+    _lowest_dual(edges, state, start)
     row, reach, count, size, work = start, 0.0, 0, 0, 0
+    front = back = 0
     end, horizon = -1, np.inf  # the nearest free column, or row that may stay out
     while True:
         if reach + (edges.penalty[row] - dual[row]) < horizon:
@@ -66,9 +83,14 @@ def _place(edges: Edges, state: State, start: int, noise: float) -> int:
                 distance[col], reached_by[col] = offer, edge
                 if used[col] == NONE:
                     end, horizon = np.int64(col), offer
+                elif offer == reach:
+                    tied[back], back = col, back + 1
                 else:
                     size = push(heap, size, np.float64(offer + 0.0).view(np.int64), col)
         work += POP_WORK + np.int64(edges.first[row + 1]) - np.int64(edges.first[row])
+        if front < back and reach < horizon:
+            row, front = np.int64(edges.row[used[tied[front]]]), front + 1
+            continue
         while size and np.int64(heap.key[1]).view(np.float64) != distance[heap.node[1]]:
             size = pop(heap, size)
         if not size or distance[heap.node[1]] >= horizon:
@@ -100,19 +122,22 @@ def match_rows(edges: Edges, state: State, share: float, counters: I64, until: i
     Ties cost at most this `share` of the optimum in all. Unless it is 0, no cost is negative.
     """
     rows, bound = len(edges.first) - 1, 0.0  # which the optimum is no less than
-    if not counters[CURSOR]:
+    if not counters[WORK]:
         _begin(edges, state)
-        for col in range(rows, len(state.dual)):
-            bound += state.dual[col] if edges.penalty[col] == np.inf else 0.0
-    while counters[CURSOR] < rows:
+        counters[WORK] = len(edges.col) + 1
+    for node in range(len(state.dual) if share else 0):
+        bound += state.dual[node]
+    for row in range(counters[CURSOR], rows):
         if counters[WORK] >= until:
+            counters[CURSOR] = row
             return PAUSED
-        work = _place(edges, state, counters[CURSOR], share * bound / len(edges.col))
-        bound += state.dual[counters[CURSOR]]
-        if work < 0:
-            return STUCK
-        counters[WORK] += work
-        counters[CURSOR] += 1
+        if state.edge[row] == NONE:
+            before = state.dual[row]
+            work = _place(edges, state, row, share * bound / len(edges.col) if share else 0.0)
+            if work < 0:
+                return STUCK
+            counters[WORK] += work
+            bound += state.dual[row] - before
     for row in range(rows):  # anew, without the searches' drift
         edge = state.edge[row]
         state.dual[row] = (

@@ -11,7 +11,7 @@ import numpy as np
 from ..check.rule import DEAR, EPSILON, GAP
 from ..compiler.jit import expanded, helper, kernel
 from ..compiler.lanes import WIDTH, first_at_most, least, lesser, load, load_any, splat, store
-from ..compiler.types import BEYOND, F64, I64, INT_MAX, NONE, ReadOnlyF64
+from ..compiler.types import BEYOND, F64, I64, INT_MAX, LONG_PATH, NONE, ReadOnlyF64
 from ..flow.simplex import Basis, attach, exchange
 from ..matrix.cells import view_at
 from ..structures.plans import (
@@ -321,7 +321,8 @@ def _list_pairs(
         if min(row, col) >= 0:
             plan.row[count], plan.col[count], plan.amount[count] = row, col - terms.rows, amount
             count += 1
-            if amount <= error * moved and 2 * amount < min(mass[row], mass[col]):
+            is_foreign = LONG_PATH * amount < min(mass[row], mass[col])  # unlike a tail's own mass
+            if amount <= error * moved and is_foreign:
                 on_residue += amount * max(table.slot_cost[basis.links[node].arc], 0.0)
     return -1 if on_residue > DEAR * error * (gross * unit - on_residue) else count
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...dispatch.dense import has_few_masses, suits_dense
+from ...dispatch.dense import suits_dense
 from ...kernels.check.rule import EPSILON, EXACT_IN_FLOATS
 from ...kernels.compiler.types import F64
 from ...kernels.structures.plans import COST, ERROR, HEADER
@@ -160,9 +160,7 @@ def _as_transport(
 ) -> Plans | None:
     if run.method in ("auto", "combinatorial") and not any(optional) and (line := source.on_line):
         return attempted("sorted line", "sorted_line", run, along_line, *line, mass)
-    if not suits_dense(source.shape, run.method, is_warm, is_assignment=False) and (
-        any(optional) or not has_few_masses(source.shape, mass, run.method, is_warm)
-    ):
+    if not suits_dense(source.shape, run.method, is_warm, is_assignment=False):
         return None
     given = source.as_matrix(), source.sign, mass, free_penalties(*source.shape, optional)
     return attempted("dense simplex", "dense_simplex", run, transported, *given)

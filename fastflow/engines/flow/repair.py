@@ -51,6 +51,7 @@ class Repair:
         self._counters = new_counters()
         self._outlasted = np.zeros(network.nodes, np.uint32)
         self._patience = repair.FIRST_PATIENCE
+        self._whole: _Range | None = None
         self.initial = self.imbalance
 
     @cached_property
@@ -78,10 +79,6 @@ class Repair:
             return []
         self._run.note("engines", "two_sided_dijkstra")
         return self._run.team.map(self._range, (range(begin), range(end, network.nodes)))
-
-    @cached_property
-    def _whole(self) -> _Range:
-        return self._range(range(self._network.nodes))
 
     @property
     def imbalance(self) -> int:
@@ -118,6 +115,7 @@ class Repair:
         if self._sides:
             self._search_sides(until - self.work)
             return PAUSED
+        self._whole = self._whole or self._range(range(self._network.nodes))
         return self._search([self._whole], until - self.work)[0]
 
     def _search_sides(self, budget: int) -> None:

@@ -142,3 +142,17 @@ def highest_duals(costs: PairCosts, dual: F64, of_rows: bool, run: Run) -> F64:
     np.minimum.at(highest, owner, reduced_costs(costs, entries, dual))
     dual[side] = np.where(np.isfinite(highest), highest, 0)
     return dual
+
+
+def with_idle_duals(costs: PairCosts, row: I64, col: I64, own: F64, run: Run) -> F64:
+    """From the duals of these rows and columns: the others get the highest that are feasible."""
+    rows, cols = costs.shape
+    dual = np.full(rows + cols, -np.inf)
+    dual[rows + col] = own[len(row) :]
+    for of_rows, known, values in (
+        (True, row, own[: len(row)]),
+        (False, rows + col, own[len(row) :]),
+    ):
+        dual = highest_duals(costs, dual, of_rows, run)
+        dual[known] = values
+    return dual

@@ -19,13 +19,21 @@ import numpy as np
 from ...graph.failures import RangeError
 from ...graph.network import Network, Solution
 from ...graph.pairs import PairProblem, Sketch, union
-from ...kernels.compiler.types import F64, I64, ROOMY_BITS
+from ...kernels.compiler.types import F64, I64, ROOMY_BITS, TIGHT_LIMIT
 from ...kernels.flow.shortlist import send_directly
 from ...runtime.run import OutOfTimeError, Run, Start, without_state
 from ...support.sampling import FEWEST_SAMPLED
 from ...support.sizes import MOST_ROUNDS, THIN_SHAPE
 from ..shortlists import FIRST_PAIRS, MORE_PAIRS, solve_and_extend
-from .nominating import NONE_LISTED, allowed, highest_duals, nominate, reduced_costs
+from .nominating import (
+    NONE_LISTED,
+    allowed,
+    highest_duals,
+    nominate,
+    nominate_both_ways,
+    reduced_costs,
+    with_idle_duals,
+)
 from .smoothing import smoothed
 
 # Sample every third row and column. A power of two would fall in step with the rows of an image.
@@ -55,7 +63,28 @@ def sketch_transport(problem: PairProblem, dual: F64 | None, solve: Solver, run:
             guess = first_guess(problem, problem.costs.nearby_orders(), solve_sample, run)
     else:
         guess = Guess(dual)
-    return improve_by_pivots(problem, guess, solve, run)
+    sketch = improve_by_pivots(problem, guess, solve, run)
+    return _with_small_masses(problem, sketch, run) if problem.is_plain else sketch
+
+
+def _with_small_masses(problem: PairProblem, sketch: Sketch, run: Run) -> Sketch:
+    """Those that were rounded to nothing need duals, and pairs to partners that can take them."""
+    assert sketch.flow is not None and sketch.dual is not None
+    costs, used = problem.costs, sketch.entries[sketch.flow > 0]
+    row, col = map(np.unique, np.divmod(used, problem.cols))
+    served = np.append(row, problem.rows + col)
+    if not 0 < len(served) < np.count_nonzero(problem.amount):
+        return sketch
+    dual = with_idle_duals(costs, row, col, sketch.dual[served], run)
+    entries = union(sketch.entries, nominate_both_ways(costs, dual, MORE_PAIRS, run))
+    for side in (slice(problem.rows), slice(problem.rows, None)):
+        of_served = dual.copy()
+        of_served[side] = -np.inf
+        of_served[served] = dual[served]
+        entries = union(entries, nominate(costs, of_served, 1, run, below=np.inf))
+    flow = np.zeros(len(entries))
+    flow[entries.searchsorted(sketch.entries)] = sketch.flow
+    return Sketch(entries=entries, flow=flow, dual=dual)
 
 
 def improve_by_pivots(problem: PairProblem, guess: Guess, solve: Solver, run: Run) -> Sketch:
@@ -158,8 +187,8 @@ class _Shortlist:
     def __init__(self, problem: PairProblem, guess: Guess, run: Run) -> None:
         self._problem, self._run, costs, dual = problem, run, problem.costs, guess.dual
         total = float(problem.amount.sum())
-        is_whole = total < 2**ROOMY_BITS and (problem.amount == np.floor(problem.amount)).all()
-        self._amount_unit = 1.0 if is_whole else total / 2**ROOMY_BITS
+        is_whole = total < TIGHT_LIMIT and (problem.amount == np.floor(problem.amount)).all()
+        self._amount_unit = 1.0 if is_whole else total / TIGHT_LIMIT
         needed = problem.pairs_needed
         first = min(FIRST_PAIRS, min(costs.shape) // 8 + 2)  # a short row needs few
         self._is_thin = max(costs.shape) > THIN_SHAPE * min(costs.shape)

@@ -16,7 +16,7 @@ from ...laplacian.solver import BreakdownError
 from ...runtime.run import Run
 from ...support.sizes import MOST_TRIES, SIMPLEX_NODES
 from ..ipm.real_path import RealPath
-from .nominating import highest_duals, nominate_both_ways, reduced_costs
+from .nominating import highest_duals, nominate_both_ways, reduced_costs, with_idle_duals
 from .transport import Guess, Solver, first_guess, improve_by_pivots
 
 PAIRS = 10  # Each row and each column lists so many, which reach about two neighbours either way.
@@ -55,13 +55,9 @@ def sketch_within_gap(problem: PairProblem, gap: float, solve: Solver, run: Run)
         run.give_up(str(error))
         return None
     assert found.dual is not None
-    dual = np.zeros(len(problem.amount))
-    dual[nodes] = found.dual
-    if len(nodes) < len(dual):  # the points with no mass get duals too
-        of_rows = np.append(dual[: problem.rows], found.dual[len(row) :])
-        of_rows = highest_duals(problem.costs.sampled(slice(None), col), of_rows, True, run)
-        dual[: problem.rows] = of_rows[: problem.rows]
-        dual = highest_duals(problem.costs, dual, False, run)
+    dual = found.dual
+    if len(nodes) < len(problem.amount):
+        dual = with_idle_duals(problem.costs, row, col, dual, run)
     used = np.divmod(found.entries, len(col))
     return replace(found, entries=row[used[0]] * problem.cols + col[used[1]], dual=dual)
 

@@ -56,8 +56,11 @@ class MatrixCosts(CostSource):
     def lies_by_rows(self) -> bool:
         return self.shape[1] > 1 and self._array.strides[1] <= self._array.strides[0]
 
-    def sampled(self, rows: slice, cols: slice) -> "MatrixCosts":
-        return MatrixCosts(self._array[rows, cols], self.sign, self._swap)
+    def sampled(self, rows: Any, cols: Any) -> "MatrixCosts":
+        """Slices give a view, and indices a copy."""
+        are_indices = not (isinstance(rows, slice) or isinstance(cols, slice))
+        part = self._array[np.ix_(rows, cols) if are_indices else (rows, cols)]
+        return MatrixCosts(part, self.sign, self._swap)
 
     def cells(self) -> Cells:
         array = self._array

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..kernels.compiler.jit import BATCH
 from ..kernels.compiler.types import FLOW_LIMIT, I64, U32, Mask
 from ..kernels.structures import arcs
 from ..runtime.team import ALONE, Team, halves
@@ -21,7 +22,6 @@ from .sides import Sides
 NARROW = 8  # A full arc of up to 8 units takes few paths to empty again.
 ODD_SHARE = 0.001  # A network still counts as narrow if only 0.1% of its arcs are wider.
 TIED_COST = 16  # If no cost is larger than this, very many paths cost the same.
-BATCH = 256  # The sweep for excesses takes this many arcs at a time.
 HUB_DEGREE = 32  # A hub has 32 times the mean degree, so scanning it would dominate every search.
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..kernels.input import floats
 
-_FLOAT, _INTEGER = np.dtype(np.float64), np.dtype(np.int64)
+_FLOAT, _NARROW, _INTEGER = map(np.dtype, (np.float64, np.float32, np.int64))
 
 
 def span(values: np.ndarray) -> tuple[Any, Any]:
@@ -16,4 +16,6 @@ def span(values: np.ndarray) -> tuple[Any, Any]:
             return floats.span_of_integers(values)
         if values.dtype is _FLOAT:
             return floats.span_of_floats(values)
+        if values.dtype is _NARROW:
+            return floats.span_of_floats(values.astype(np.float64))
     return values.min(initial=0).item(), values.max(initial=0).item()

@@ -3,6 +3,8 @@
 Every sum is kept in 32-bit digits, which 2^29 terms cannot overflow.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ..compiler.jit import (
@@ -172,6 +174,16 @@ def first_off_tree(
     return SOUND, 0
 
 
+@helper
+def _is_loose(amount: Any, floor: Any, capacity: Any, leaves: bool, enters: bool) -> bool:
+    is_outside = (not floor <= amount) | (not amount <= capacity)
+    has_room, flows_back = (
+        (leaves > enters) & (amount != capacity),
+        (enters > leaves) & (amount != floor),
+    )
+    return is_outside | has_room | flows_back
+
+
 @amounts_kernel
 def first_loose_arc(
     flow: Amounts, lower: Amounts, capacity: Amounts, tail: U32, head: U32, inside: Mask
@@ -180,12 +192,8 @@ def first_loose_arc(
 
     `lower` may be empty.
     """
-    for arc in range(len(tail)):
-        amount, floor = flow[arc], lower[arc] if len(lower) else 0
-        leaves, enters = inside[tail[arc]], inside[head[arc]]
-        is_tight = ((leaves <= enters) | (amount == capacity[arc])) & (
-            (enters <= leaves) | (amount == floor)
-        )
-        if np.int64(is_tight) + (floor <= amount) + (amount <= capacity[arc]) < 3:  # one branch
-            return arc
-    return -1
+    first = len(tail)
+    for arc in range(len(tail)):  # with no early exit, it vectorizes
+        floor, ends = lower[arc] if len(lower) else 0, (inside[tail[arc]], inside[head[arc]])
+        first = min(first, arc if _is_loose(flow[arc], floor, capacity[arc], *ends) else len(tail))
+    return first if first < len(tail) else -1

@@ -24,6 +24,7 @@ _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
 # How far ahead to prefetch, so that the steps between outlast one cache miss: in a sweep over arcs,
 # and in a loop whose steps each visit a node.
 SWEEP_AHEAD, NODES_AHEAD = 48, 8
+BATCH = 256  # A sweep that first lists the arcs of interest takes so many at a time.
 _VECTOR_MATH = {"reassoc", "contract", "arcp", "nsz"}
 
 loaders: list[Callable[[], Any]] = []  # one for each kernel defined so far

@@ -28,17 +28,29 @@ def new_search(nodes: int, arcs: int) -> Search:
 
 
 @helper
-def _list_arcs(tail: U32, head: U32, flow: Amounts, search: Search) -> None:
-    """Only those that start where some flow arrives can be on a cycle."""
-    is_fed = search.path  # which starts as zeros
-    for node in range(len(search.current)):
-        search.current[node] = NONE
+def _list_arcs(tail: U32, head: U32, flow: Amounts, search: Search, keeps_ends: bool) -> None:
+    """Only those that start where some flow arrives, and end where some leaves, can be on a cycle.
+
+    The arcs with flow are first listed in `following`, which is then filled from the back. Excesses
+    go back only along listed arcs, so a preflow `keeps_ends`.
+    """
+    current, is_drained, is_fed, following = search  # the two marks start as zeros
+    count = np.uint32(0)
     for arc in range(len(flow)):
-        is_fed[head[arc] if flow[arc] >= 0 else tail[arc]] |= flow[arc] != 0
-    for arc in range(len(flow)):
-        start = tail[arc] if flow[arc] >= 0 else head[arc]
-        if is_fed[start] & (flow[arc] != 0):
-            search.following[arc], search.current[start] = search.current[start], arc
+        following[count] = arc
+        count = np.uint32(count + (flow[arc] != 0))
+    for arc in following[:count]:
+        start, end = (tail[arc], head[arc]) if flow[arc] > 0 else (head[arc], tail[arc])
+        is_drained[start] = is_fed[end] = 1
+    for node in range(len(current)):
+        current[node] = NONE
+    for position in range(np.int64(count) - 1, -1, -1):
+        arc = following[position]
+        start, end = (tail[arc], head[arc]) if flow[arc] > 0 else (head[arc], tail[arc])
+        if is_fed[start] & (is_drained[end] | keeps_ends):
+            following[arc], current[start] = current[start], arc
+    for node in range(len(current)):
+        is_drained[node] = 0
 
 
 @helper
@@ -79,7 +91,7 @@ def cancel_all_cycles(
     current, place, path, following = search
     root, depth, work = counters[CURSOR], counters[DEPTH], counters[WORK]
     if not work:
-        _list_arcs(tail, head, flow, search)
+        _list_arcs(tail, head, flow, search, len(stranded) > 0)
     while root < len(place) and work < until:
         work += 1
         if not depth:

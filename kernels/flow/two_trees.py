@@ -102,26 +102,6 @@ def _wake(trees: Trees, node: int, counters: I64) -> None:
 
 
 @helper
-def _wake_borders(graph: Graph, terminal: I8, trees: Trees, counters: I64) -> None:
-    """The nodes that can grow. It has few branches, since which those are is random."""
-    side, is_waiting = trees.side, trees.is_waiting
-    for arc in range(np.uint32(len(graph.tail))):
-        start, end = graph.tail[arc], graph.head[arc]
-        if not terminal[start] | terminal[end]:
-            ahead, back = graph.flow[arc] < graph.capacity[arc], graph.flow[arc] > 0
-            fall = side[start] - side[end]
-            can_grow = (ahead & (fall > 0)) | (back & (fall < 0))
-            is_waiting[start] |= can_grow
-            is_waiting[end] |= can_grow & (side[start] == 0)
-    count = np.uint32(0)
-    for node in range(len(side)):
-        is_waiting[node] &= side[node] != 0
-        trees.waiting[count] = node
-        count = np.uint32(count + is_waiting[node])
-    counters[BACK] = count
-
-
-@helper
 def _link(graph: Graph, nodes: Nodes, arc: int) -> None:
     start, end = nodes[graph.tail[arc]], nodes[graph.head[arc]]
     graph.following[2 * arc], start.first = start.first, 2 * arc
@@ -139,50 +119,92 @@ def join_parts(graph: Graph, terminal: I8, trees: Trees, middle: int, counters: 
             _wake(trees, end, counters)
 
 
+@helper
+def _plant_roots(graph: Graph, terminal: I8, trees: Trees, fed: F64, drained: F64) -> bool:
+    nodes, is_bounded = trees.nodes, True
+    for node in range(len(nodes)):
+        fed[node] = drained[node] = 0.0
+    for arc in range(np.uint32(len(graph.tail))):
+        start, end, graph.flow[arc] = graph.tail[arc], graph.head[arc], 0.0
+        if terminal[start] > 0:
+            fed[end] += graph.capacity[arc]
+        elif terminal[end] < 0 and not terminal[start]:
+            drained[start] += graph.capacity[arc]
+    for node in range(len(nodes)):
+        own, is_inner = nodes[node], not terminal[node]
+        is_bounded &= (
+            (terminal[node] > 0) | (fed[node] < np.inf) | (is_inner & (drained[node] < np.inf))
+        )
+        own.spare = fed[node] - drained[node] if is_inner else 0.0
+        own.first, own.sent, own.parent, own.depth, own.stamp = NONE, 0.0, ROOT, 1, 0
+        trees.side[node] = np.int8(own.spare > 0) - np.int8(own.spare < 0)
+        trees.is_waiting[node] = 0
+    return is_bounded
+
+
+@helper
+def _use_directly(graph: Graph, trees: Trees, arc: int) -> bool:
+    """For an arc from a supply to a demand. Returns False if nothing limits it."""
+    start, end, nodes = graph.tail[arc], graph.head[arc], trees.nodes
+    supply, demand = nodes[start].spare - nodes[start].sent, -nodes[end].spare - nodes[end].sent
+    graph.flow[arc] = amount = min(graph.capacity[arc], min(supply, demand))
+    trees.side[start], trees.side[end] = (
+        not _draw(nodes, start, amount),
+        _draw(nodes, end, amount) - 1,
+    )
+    return amount < np.inf
+
+
+@helper
+def _wake_borders(graph: Graph, trees: Trees, counters: I64) -> None:
+    """The nodes that can grow into a free one. No other path of one arc is left."""
+    side = trees.side
+    for node in range(len(side)):
+        end = NONE if side[node] else np.int64(trees.nodes[node].first)
+        while end != NONE:
+            other = _other(graph, end)
+            trees.is_waiting[other] |= _room(graph, end ^ (side[other] > 0)) > 0
+            end = np.int64(graph.following[end])
+    count = np.uint32(0)
+    for node in range(len(side)):
+        trees.is_waiting[node] &= side[node] != 0
+        trees.waiting[count] = node
+        count = np.uint32(count + trees.is_waiting[node])
+    counters[BACK] = count
+
+
 @kernel
 def plant_trees(
-    graph: Graph, terminal: I8, trees: Trees, fed: F64, drained: F64, middle: int, counters: I64
+    graph: Graph,
+    terminal: I8,
+    trees: Trees,
+    fed: F64,
+    drained: F64,
+    middle: int,
+    direct: U32,
+    counters: I64,
 ) -> bool:
     """`terminal` is 1 at sources and -1 at sinks. Returns False if two unlimited arcs join them.
 
-    Every path of one arc is used at once, which leaves few nodes to grow from. Arcs between
-    the nodes below `middle` and the others stay unlinked, so that each part can grow by itself.
+    Every path of one arc is used at once, which leaves few nodes to grow from. Which arcs those are
+    is random, so each batch of them is first listed in `direct`. Arcs between the nodes below
+    `middle` and the others stay unlinked, so that each part can grow by itself.
     """
-    tail, head, capacity, flow, _ = graph
-    nodes, side = trees.nodes, trees.side
-    for node in range(len(side)):
-        nodes[node].first, fed[node], drained[node] = NONE, 0.0, 0.0
-    for arc in range(np.uint32(len(tail))):
-        start, end, flow[arc] = tail[arc], head[arc], 0.0
-        if not terminal[start] | terminal[end]:
-            if (start < middle) == (end < middle):
-                _link(graph, nodes, arc)
-        elif terminal[start] > 0:
-            fed[end] += capacity[arc]
-        elif terminal[end] < 0:
-            drained[start] += capacity[arc]
-    is_bounded = True
-    for node in range(len(side)):
-        own = nodes[node]
-        is_bounded &= (
-            terminal[node] > 0
-            or fed[node] < np.inf
-            or (not terminal[node] and drained[node] < np.inf)
-        )
-        own.spare = 0.0 if terminal[node] else fed[node] - drained[node]
-        own.sent, own.parent, own.depth, own.stamp = 0.0, ROOT, 1, 0
-        side[node], trees.is_waiting[node] = np.int8(own.spare > 0) - np.int8(own.spare < 0), 0
-    for arc in range(np.uint32(len(tail) if is_bounded else 0)):
-        start, end = tail[arc], head[arc]
-        if side[start] - side[end] == 2:
-            supply, demand = (
-                nodes[start].spare - nodes[start].sent,
-                -nodes[end].spare - nodes[end].sent,
-            )
-            flow[arc] = amount = min(capacity[arc], min(supply, demand))
-            is_bounded &= amount < np.inf
-            side[start], side[end] = not _draw(nodes, start, amount), _draw(nodes, end, amount) - 1
-    _wake_borders(graph, terminal, trees, counters)
+    tail, head, side = graph.tail, graph.head, trees.side
+    is_bounded = _plant_roots(graph, terminal, trees, fed, drained)
+    for first in range(0, len(tail) if is_bounded else 0, len(direct)):
+        count = np.uint32(0)
+        for arc in range(np.uint32(first), np.uint32(min(first + len(direct), len(tail)))):
+            start, end = tail[arc], head[arc]
+            if not terminal[start] | terminal[end]:
+                if (start < middle) == (end < middle):
+                    _link(graph, trees.nodes, arc)
+                direct[count] = arc
+                count = np.uint32(count + (side[start] - side[end] == 2))
+        for arc in direct[:count]:
+            if side[tail[arc]] - side[head[arc]] == 2:
+                is_bounded &= _use_directly(graph, trees, arc)
+    _wake_borders(graph, trees, counters)
     return is_bounded
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..check.rule import EPSILON
+from ..check.rule import EPSILON, EXACT_IN_FLOATS, FEW_SIZES
 from ..compiler.jit import helper, kernel, subroutine
 from ..compiler.lanes import WIDTH
 from ..compiler.types import F64, I64, INT_MAX, ReadOnlyF64
@@ -77,13 +77,15 @@ def rewrite_as_decimals(values: F64, size: int, count: int) -> int:
         lot = values[start : start + count]
         places = places_of(lot, size)
         power = 10.0**places
-        for index in range(len(lot) if places > 0 else 0):
-            own = (
-                power
-                if abs(lot[index] * power) < _LONGEST[size // 4]
-                else _own_places(lot[index], size)[1]
-            )
-            lot[index] = np.rint(lot[index] * own) / own
+        longest, long_ones = _LONGEST[size // 4], 0
+        for index in range(len(lot) if places > 0 else 0):  # with no call, it vectorizes
+            digits = np.rint(lot[index] * power)
+            lot[index] = digits / power if abs(digits) < longest else lot[index]
+            long_ones += not abs(digits) < longest
+        for index in range(len(lot) if long_ones else 0):
+            if not abs(np.rint(lot[index] * power)) < longest:
+                own = _own_places(lot[index], size)[1]
+                lot[index] = np.rint(lot[index] * own) / own
     return places
 
 
@@ -124,8 +126,13 @@ def find_divisor(values: ReadOnlyF64, unit: float, parts: int) -> int:
 
     That is a multiple of `parts`, and is found by continued fractions, to within rounding.
     """
+    huge, huge_ones = 0.0, 0
     for index in range(len(values)):
         count = abs(values[index]) / unit * parts
+        if count > EXACT_IN_FLOATS and values[index] != huge:
+            huge, huge_ones = values[index], huge_ones + 1
+            if huge_ones > FEW_SIZES + index // 2:  # a spread, and no stand-ins
+                return 0
         before, times, rest = 0.0, 1.0, count - np.floor(count)
         while abs(count * times - np.rint(count * times)) > 4 * EPSILON * count * times:
             before, times = times, np.floor(1 / rest) * times + before

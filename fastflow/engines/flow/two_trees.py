@@ -9,6 +9,7 @@ from functools import partial
 
 import numpy as np
 
+from ...kernels.compiler.jit import BATCH
 from ...kernels.compiler.types import (
     BACK,
     DONE,
@@ -51,7 +52,8 @@ def flow_by_trees(
     trees = Trees(np.empty(nodes, NODE), side, is_waiting, waiting, orphans)
     fed, drained, counters = np.empty(nodes), np.empty(nodes), new_counters()
     middle = _middle(nodes, tail, head, terminal)
-    if not two_trees.plant_trees(graph, terminal, trees, fed, drained, middle, counters):
+    direct = np.empty(BATCH, np.uint32)
+    if not two_trees.plant_trees(graph, terminal, trees, fed, drained, middle, direct, counters):
         run.give_up("unlimited arcs join a source to a sink")
         return None
     status = _grow_in_two(graph, trees, middle, counters, run) if middle else DONE

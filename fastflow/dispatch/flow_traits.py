@@ -208,7 +208,13 @@ class FlowCase:
 
     @property
     def dual_allowance(self) -> float:
+        """In a deep graph with a hub, as over many periods, the interior point is ten times slower
+        than elsewhere. There a few imbalances must travel far before any of them falls.
+        """
         passes = SMALL_PASSES if self.is_small else SOLVE_PASSES
+        has_few = self.network.hub >= 0 and len(self._imbalances) <= MOST_PATHS
+        if has_few and self.probe.most_hops() > LONGEST_PATH:
+            passes *= 10
         return START_WORK + passes * self.network.arcs
 
     @property

@@ -202,4 +202,7 @@ def test_the_tail_of_a_softmax_does_not_count_towards_the_dense_size():
     weights = [np.exp(20 * rng.normal(size=size)) for size in (40, 3600)]
     supply, demand = (side / side.sum() for side in weights)
     problem = fastflow.TransportProblem(cost=rng.random((40, 3600)), supply=supply, demand=demand)
-    assert verified(problem).stats.attempts == (("dense simplex", None),)
+    assert verified(problem).stats.attempts == (
+        ("without idle nodes", None),
+        ("dense simplex", None),
+    )

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...graph.network import Network, Solution
 from ...kernels.compiler.types import I64
-from ...laplacian.solver import BreakdownError
+from ...laplacian.solver import SET_UP_STEPS, BreakdownError
 from ...runtime.run import OutOfTimeError, Run
 from ...support.sizes import MOST_ROUNDS
 from ..flow.max_flow import make_feasible
@@ -46,7 +46,7 @@ def _follow_path(path: LongStep, hand_over: HandOver, watch: "_StallWatch", run:
         record = path.iterate()
         run.history.append(record)
         run.report("gap", path.gap, hand_over.closeness)
-        watch.observe(record["step"])
+        watch.observe(record["step"], record["pcg_steps"])
         if hand_over.try_to_finish():
             return True
         if path.mu < SETTLED_MU / 10:
@@ -66,12 +66,13 @@ class _StallWatch:
         self._path, self._run = path, run
         self._short_steps, self._tested = 0, False
 
-    def observe(self, step: float) -> None:
+    def observe(self, step: float, pcg_steps: float) -> None:
         growth = self._path.mu / self._path.first_mu
         self._short_steps = self._short_steps + 1 if step < STALLED_STEP else 0
         if self._short_steps >= STALLED_AFTER or growth > 1e9:
             raise BreakdownError("the steps stopped making progress")
-        is_suspect = self._short_steps >= SUSPECT_AFTER or growth > SUSPECT_GROWTH
+        is_costly = self._short_steps and pcg_steps > 2 * SET_UP_STEPS  # dearer than the test
+        is_suspect = self._short_steps >= SUSPECT_AFTER or is_costly or growth > SUSPECT_GROWTH
         if is_suspect and not self._tested and self._path.widen_to(self.test_feasibility()):
             self._short_steps = 0
 

@@ -1,6 +1,7 @@
 """Check a shortest-path tree, feasible potentials, or a negative cycle."""
 
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -8,9 +9,11 @@ from ..kernels.check import floats as check_floats
 from ..kernels.check import integers as check
 from ..kernels.check.rule import EPSILON, EXACT_IN_FLOATS, GAP
 from ..kernels.compiler.types import F64, I64, INT_MAX, NONE, U32, Mask
+from ..problem.columns.reading import NumericColumn
 from ..problem.paths import PathData, WeightedArcs
 from ..results import PathResult
 from ..runtime.team import ALONE, Team, halves
+from ..support.extremes import span
 from .arcs import on_grid
 from .claims import FaultError, claimed, in_labels, require, require_none
 
@@ -32,9 +35,24 @@ def check_tree(
     data: WeightedArcs, source: int, distance: np.ndarray, parent_arc: I64, team: Team = ALONE
 ) -> Mask:
     """Test against the caller's own weights. Returns which nodes are reached."""
-    if data.weight.is_float:
+    weight = data.weight
+    whole = _in_units(weight, distance) if weight.is_float else distance
+    if whole is None or (weight.is_float and _differ(whole, distance, weight.places)):
         return _check_float_tree(data, source, distance, parent_arc)
-    return check_integer_tree(data, data.weight.values, source, distance, parent_arc, team)
+    return check_integer_tree(data, weight.units, source, whole, parent_arc, team)
+
+
+def _in_units(weight: NumericColumn, length: F64) -> I64 | None:
+    """Short decimals are exact, if floats can tell their units apart in the lengths."""
+    if weight.places is None or span(weight.units)[0] <= -EXACT_IN_FLOATS / len(length):
+        return None
+    reached = length != np.inf
+    whole = on_grid(weight, np.where(reached, length, 0))
+    return None if whole is None else np.where(reached, whole, INT_MAX)
+
+
+def _differ(whole: I64, distance: F64, places: Any) -> bool:
+    return bool(np.count_nonzero((whole / 10.0**places != distance) & (whole != INT_MAX)))
 
 
 def check_integer_tree(
@@ -82,17 +100,9 @@ def _check_float_tree(data: WeightedArcs, source: int, distance: F64, parent_arc
         check_floats.first_float_shortcut(*ends, weight.values, tolerance, length, slack)
     )
     _require_sound(check_floats.first_wrong_distance(distance, length, slack))
-    if weight.places is not None:
-        _check_in_units(data, source, length, parent_arc)
+    if (whole := _in_units(weight, length)) is not None:
+        check_integer_tree(data, weight.units, source, whole, parent_arc)
     return reached
-
-
-def _check_in_units(data: WeightedArcs, source: int, length: F64, parent_arc: I64) -> None:
-    """Short decimals are exact, if floats can tell their units apart in the lengths."""
-    units, reached = data.weight.units, length != np.inf
-    whole = on_grid(data.weight, np.where(reached, length, 0))
-    if whole is not None and units.min(initial=0) > -EXACT_IN_FLOATS / len(length):
-        check_integer_tree(data, units, source, np.where(reached, whole, INT_MAX), parent_arc)
 
 
 def check_potentials(tail: U32, head: U32, weight: I64, potential: I64) -> None:

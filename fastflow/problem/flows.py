@@ -220,6 +220,9 @@ def _max_flow_data(problem: MaxFlowProblem, team: Team) -> FlowData:
         supply=Numbers(np.zeros(nodes.count, np.int64)),
         capacity=capacity,
         terminals=(sources, sinks),
+        read_cost=NumericColumn.zeros(cost.values)
+        if type(problem.cost) is int and not problem.cost
+        else None,
         options=network_options(problem, nodes, len(tail)),
         index=_arc_index(problem),
     )

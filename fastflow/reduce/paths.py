@@ -157,7 +157,7 @@ class Trees:
         run.note("methods", "combinatorial")
         with run.attempt("dijkstra in floats"), without_state():
             bits, parent_arc = shortest_tree(
-                self._in_floats, source, np.zeros(nodes, np.int64), run
+                self._in_floats, source, np.zeros(nodes, np.int64), run, weight.bulk[1]
             )
             distance = np.fmin(bits.view(np.float64), np.inf)  # the largest integer is a NaN
             farthest = measure_below(distance, np.inf)[1]

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..check.rule import AMOUNT_ERROR, EPSILON, RESIDUE, two_sum
+from ..check.rule import AMOUNT_ERROR, EPSILON, RESIDUE
 from ..compiler.jit import expanded, helper
 from ..compiler.types import COST_LIMIT, F64, I64, ROOMY_BITS, ReadOnlyF64
+from ..input.masses import sum_up_to
 from ..structures.plans import Plan
 
 
@@ -21,15 +22,6 @@ class Terms(NamedTuple):
     row_error: float  # of each mass, as a share of it
     col_error: float
     bulk: float  # the total of the masses below any stand-ins
-
-
-@helper
-def _add_up(mass: F64, most: float) -> float:
-    total = lost = 0.0
-    for node in range(len(mass)):
-        total, error = two_sum(total, min(mass[node], most))
-        lost += error
-    return total + lost
 
 
 @helper
@@ -72,9 +64,9 @@ def count_units(terms: Terms, units: I64) -> tuple[float, int]:
     and then as a whole. The tail of a spread gets no units.
     """
     mass, rows, row_error, col_error = terms.mass, terms.rows, terms.row_error, terms.col_error
-    supplied, demanded = _add_up(mass[:rows], np.inf), _add_up(mass[rows:], np.inf)
+    supplied, demanded = sum_up_to(mass[:rows], np.inf), sum_up_to(mass[rows:], np.inf)
     most = 2 * min(supplied, demanded)  # a larger mass is never used up
-    supplied, demanded = _add_up(mass[:rows], most), _add_up(mass[rows:], most)
+    supplied, demanded = sum_up_to(mass[:rows], most), sum_up_to(mass[rows:], most)
     leeway = row_error * supplied + col_error * demanded
     is_balanced = abs(supplied - demanded) <= leeway
     can_spare = terms.penalty[0 if supplied > demanded else rows] < np.inf

@@ -1,5 +1,7 @@
 """What the costs and masses of each member of a stack stand for."""
 
+import numpy as np
+
 from ..check.rule import (
     AMOUNT_ERROR,
     EPSILON,
@@ -9,9 +11,10 @@ from ..check.rule import (
     bulk_among,
     mark_exponents,
     sizes_below,
+    two_sum,
 )
-from ..compiler.jit import kernel
-from ..compiler.types import F64, Mask
+from ..compiler.jit import helper, kernel
+from ..compiler.types import F64, Mask, ReadOnlyF64
 from ..structures.plans import BULK, COL_ERROR, POWER, READING, ROW_ERROR
 from .decimals import as_units, places_of, were_narrow
 
@@ -41,3 +44,18 @@ def read_masses(
                 present[exponent] = False
             mark_exponents(mass, present)
             reading[BULK] = sizes_below(mass, bulk_among(present)[0])[0]
+
+
+@helper
+def sum_up_to(mass: ReadOnlyF64, most: float) -> float:
+    """Of masses that each count for `most` at most. Only its last digit is rounded."""
+    total = lost = 0.0
+    for node in range(len(mass)):
+        total, error = two_sum(total, min(mass[node], most))
+        lost += error
+    return total + lost
+
+
+@kernel
+def add_up_masses(mass: ReadOnlyF64) -> float:
+    return sum_up_to(mass, np.inf)

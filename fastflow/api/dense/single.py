@@ -9,9 +9,10 @@ import numpy as np
 from ...dispatch.dense import suits_dense
 from ...kernels.check.rule import EPSILON, EXACT_IN_FLOATS
 from ...kernels.compiler.types import F64
+from ...kernels.input.masses import add_up_masses
 from ...kernels.structures.plans import COST, ERROR, HEADER
 from ...problem.columns.nodes import Nodes
-from ...problem.columns.scale import total_of
+from ...problem.columns.scale import total_of, widened
 from ...problem.costs.dense import free_penalties, reads_alike_in_float64
 from ...problem.costs.matrix import MatrixCosts
 from ...problem.costs.source import CostSource
@@ -102,7 +103,7 @@ def dense_transport(data: TransportData, is_warm: bool, run: Run) -> TransportRe
         col=data.cols.names(col),
         amount=amount,
         cost=int(cost) if is_whole and not data.source.is_float else cost,
-        value=total_of(moved),
+        value=_total_mass(moved),
         row_potential=row_dual,
         col_potential=col_dual,
         cut=_cut(data.rows, mass[:rows], mass[rows:]) if data.partial else None,
@@ -110,6 +111,13 @@ def dense_transport(data: TransportData, is_warm: bool, run: Run) -> TransportRe
         cols=data.cols.names(),
         stats=run.stats(plans.numbers.item(ERROR)),
     )
+
+
+def _total_mass(mass: np.ndarray) -> Any:
+    if mass.dtype == np.int64:
+        return total_of(mass)
+    wide, places = widened(mass)
+    return add_up_masses(wide) if places is None else total_of(wide)
 
 
 def _with_a_reserve(data: TransportData, is_warm: bool, run: Run) -> TransportResult | None:

@@ -15,10 +15,15 @@ from ...runtime.run import Run
 from ...support.sizes import QUICK_PASSES
 
 
-def shortest_tree(graph: Digraph, source: int, potential: I64, run: Run) -> tuple[I64, I64]:
-    """Distances (INT_MAX if unreached) and parent arcs. No reduced weight may be negative."""
+def shortest_tree(
+    graph: Digraph, source: int, potential: I64, run: Run, is_spread: bool = False
+) -> tuple[I64, I64]:
+    """Distances (INT_MAX if unreached) and parent arcs. No reduced weight may be negative.
+
+    If the weights are spread over many orders of magnitude, a band would hold long chains.
+    """
     run.enter("dijkstra")
-    by_bands = _by_bands(graph, source, potential, run)
+    by_bands = None if is_spread else _by_bands(graph, source, potential, run)
     distance, slot_to = by_bands or _by_heap(graph, source, potential, run)
     return distance, graph.arcs_at(slot_to)
 

@@ -8,7 +8,7 @@ from ...kernels.input.decimals import find_divisor
 from ...kernels.input.floats import round_to_integers
 from ...support.lazy import cached_property
 from ..bounded_flow import BoundedFlow, Precision
-from .reading import NumericColumn
+from .reading import NumericColumn, one_for_all
 from .scale import in_units
 
 # Larger floats count as this, so that sums stay finite. No answer may move as much.
@@ -134,8 +134,8 @@ class Amounts:
         ):
             largest = max(largest, AMOUNT_ERROR)
         bulk = min([part.bulk_total for part in columns]) if largest else 0.0
-        lower = read[2][0] if self.lower else np.zeros(len(self.capacity.values))
-        return Precision(read[0][0], lower, read[1][0], bulk, largest)
+        lower = read[2][0] if self.lower else one_for_all(0.0, len(self.capacity.values))
+        return Precision(read[0][0].copy(), lower, read[1][0], bulk, largest)
 
 
 def _filled(values: np.ndarray, where: Mask | None, infinity: float) -> np.ndarray:

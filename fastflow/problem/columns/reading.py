@@ -51,6 +51,13 @@ class NumericColumn:
         return cls(values, None if numbers.rounded else places, epsilon, numbers.rounded)
 
     @classmethod
+    def zeros(cls, values: I64) -> "NumericColumn":
+        """Known to be so, which spares a pass over memory that has not been touched."""
+        column = cls(values)
+        column.span = 0, 0
+        return column
+
+    @classmethod
     def joined(cls, parts: list["NumericColumn"]) -> "NumericColumn":
         """One column of all. Beside floats, integers are floats too."""
         values = np.concatenate([part.values for part in parts])
@@ -196,17 +203,25 @@ class NumericColumn:
         values, share = self.values, max(epsilons * self.epsilon, AMOUNT_ERROR)
         has_huge = self.epsilon * self.largest >= 2
         if self.places is not None:
-            precision = np.where(self.inexact, share, 0.0) if has_huge else np.zeros(len(values))
+            precision = (
+                np.where(self.inexact, share, 0.0) if has_huge else one_for_all(0.0, len(values))
+            )
             if self.places and is_beside_floats:
-                precision[values != np.floor(values)] = AMOUNT_ERROR
-            return precision, span(precision)[1] if has_huge or self.places else 0.0
+                precision = np.where(values != np.floor(values), AMOUNT_ERROR, precision)
+            return precision, span(precision)[1] if has_huge or (
+                self.places and is_beside_floats
+            ) else 0.0
         narrow = epsilons * NARROW_EPSILON
         shares = [narrow if self.were_narrow(sign) else share for sign in (-1, 1)]
-        precision = np.empty(len(values))
-        precision.fill(shares[1])
+        precision = one_for_all(shares[1], len(values))
         if shares[0] != shares[1]:
-            precision[values < 0] = shares[0]
+            precision = np.where(values < 0, *shares)
         return precision * self.inexact if has_huge else precision, max(shares)
+
+
+def one_for_all(value: float, size: int) -> F64:
+    """A column that takes no memory. A kernel needs a copy."""
+    return np.ndarray(size, np.float64, np.array(value), strides=(0,))
 
 
 def _are_round(huge: F64, epsilon: float) -> bool:

@@ -118,4 +118,6 @@ class Ledger:
 
 
 def _account(amounts: F64, precision: F64) -> Account:
-    return Account(amounts, precision, np.zeros(len(amounts), np.int64), amounts.copy())
+    return Account(
+        amounts, np.ascontiguousarray(precision), np.zeros(len(amounts), np.int64), amounts.copy()
+    )

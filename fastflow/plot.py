@@ -90,10 +90,8 @@ def bottlenecks(problem: Any, result: FlowResult, positions: Any, ax: Any = None
     matplotlib.axes.Axes
     """
     data, ax = flow_data(problem), _axes(ax)
-    points, amount = (
-        _points(positions, result.nodes, "positions"),
-        np.abs(result.flow).astype(float),
-    )
+    points = _points(positions, result.nodes, "positions")
+    amount = np.abs(result.flow).astype(float)
     is_full = (amount >= data.in_floats.capacity) & (amount > 0)
     is_cut = np.zeros(len(amount), np.bool_)
     if (cut_arcs := result.cut_arcs) is not None:

@@ -67,10 +67,8 @@ def by_paths(data: MatchingData, run: Run) -> tuple[MatchingAnswer, Any] | None:
     if is_turned := (data.penalties or rows != cols) and np.inf in penalty[rows:]:
         if np.inf in penalty[:rows]:
             return None
-        ends, penalty = (
-            (data.head - np.uint32(rows), data.tail + np.uint32(cols)),
-            turned(penalty, rows),
-        )
+        ends = (data.head - np.uint32(rows), data.tail + np.uint32(cols))
+        penalty = turned(penalty, rows)
     run.note("methods", "combinatorial")
     with run.attempt("listed paths"), without_state():
         has_tail = cost.needs_rounds and not (cost.has_negatives or data.penalties)

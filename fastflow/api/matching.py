@@ -160,10 +160,8 @@ def solve_matching(problem: MatchingProblem, run: Run, warm_start: Any) -> Match
         if result := dense_matching(given, warm_start is not None, run):
             return result
         given = given.checked(run)
-    edges, state = (
-        len(given.tail) if isinstance(given, MatchingData) else 0,
-        _state(warm_start, given),
-    )
+    edges = len(given.tail) if isinstance(given, MatchingData) else 0
+    state = _state(warm_start, given)
     with resumable(run, "matching", edges, len(given.high), state):
         if isinstance(given, MatrixMatching):
             return _result(*solve_on_matrix(given, duals_in(state, given.side), run), run)

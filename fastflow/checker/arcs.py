@@ -34,10 +34,8 @@ from .claims import FaultError, require
 # the fractions that a solver's own potentials are likely to have.
 THRESHOLD = math.sqrt(2) - 1
 
-SHOULD_FALL, SHOULD_RISE = (
-    "it carries flow at a positive reduced cost",
-    "it has room at a negative reduced cost",
-)
+SHOULD_FALL = "it carries flow at a positive reduced cost"
+SHOULD_RISE = "it has room at a negative reduced cost"
 _FAULTS = {
     check.BELOW_LOWER: "its flow is below its lower bound",
     check.ABOVE_CAPACITY: "its flow is above its capacity",
@@ -173,11 +171,9 @@ def add_up_flows(problem: BoundedFlow, flow: np.ndarray, cost: Any) -> Totals:
     """Of a flow whose cost is known."""
     if flow.dtype == np.int64:
         return Totals(cost, add_up_integers(problem, _NO_INTEGERS, flow).outflow)
-    outflow, lost, through = (
-        np.zeros(problem.nodes),
-        np.zeros(problem.nodes),
-        np.zeros(problem.nodes),
-    )
+    outflow = np.zeros(problem.nodes)
+    lost = np.zeros(problem.nodes)
+    through = np.zeros(problem.nodes)
     check_floats.add_up_flows(problem.tail, problem.head, flow, outflow, lost, through)
     return Totals(cost, outflow, through)
 

@@ -62,10 +62,8 @@ def check_integer_tree(
     reached, parent = distance != INT_MAX, np.full(len(distance), NONE, np.uint32)
 
     def check_arcs(arcs: slice) -> tuple[int, int]:
-        ends, tight = (
-            (data.tail[arcs], data.head[arcs]),
-            np.empty(arcs.stop - arcs.start, np.uint32),
-        )
+        ends = (data.tail[arcs], data.head[arcs])
+        tight = np.empty(arcs.stop - arcs.start, np.uint32)
         fault, position = check.first_shortcut(*ends, weight[arcs], distance, True, tight)
         if not fault:
             check.find_parents(*ends, arcs.start, tight[:position], parent_arc, parent)

@@ -147,10 +147,8 @@ def minimum_weight_full_matching(G: Any, top_nodes: Any = None, weight: Any = "w
     if is_row.sum() < len(top):
         raise InputError("top_nodes holds nodes that are not in the graph")
     is_turned = is_row[arcs.head] & arcs.undirected
-    tail, head = (
-        np.where(is_turned, arcs.head, arcs.tail),
-        np.where(is_turned, arcs.tail, arcs.head),
-    )
+    tail = np.where(is_turned, arcs.head, arcs.tail)
+    head = np.where(is_turned, arcs.tail, arcs.head)
     across = is_row[tail] & ~is_row[head]
     edges = tail[across], head[across], arcs.attribute(weight, 1)[across]
     try:

@@ -37,11 +37,9 @@ class EditableFlow:
             raise InputError("a FlowModel takes linear costs only; for convex ones, use warm_start")
         if data.options:
             Expansion(data).plain()  # or raise
-        options, self.arcs, self.nodes = (
-            data.options or NetworkOptions(),
-            len(data.tail),
-            data.nodes.count,
-        )
+        options = data.options or NetworkOptions()
+        self.arcs = len(data.tail)
+        self.nodes = data.nodes.count
         self.terminals, self.partial, self.surplus = data.terminals, data.partial, data.surplus
         self._integer = getattr(problem, "integer", False)
         given = {name: getattr(problem, name, None) for name in ("undirected", *_UNSET)}
@@ -60,10 +58,8 @@ class EditableFlow:
         self.has_undirected = options.undirected is not None
         self.supply = Growing.of(data.supply)
         if data.terminals:
-            self.supply.values[data.terminals[0]], self.supply.values[data.terminals[1]] = (
-                INT_MAX,
-                -INT_MAX,
-            )
+            self.supply.values[data.terminals[0]] = INT_MAX
+            self.supply.values[data.terminals[1]] = -INT_MAX
         self.at_nodes = {
             name: Growing.of(numbers) for name in _UNSET if (numbers := getattr(options, name))
         }
@@ -148,10 +144,8 @@ class EditableFlow:
         marks = undirected_arcs(
             self.for_new.get("undirected") if undirected is None else undirected, count
         )
-        is_undirected, arcs = (
-            np.zeros(count, np.bool_) if marks is None else marks,
-            np.arange(self.arcs, self.arcs + count),
-        )
+        is_undirected = np.zeros(count, np.bool_) if marks is None else marks
+        arcs = np.arange(self.arcs, self.arcs + count)
         self._require_sound(arcs, *numbers, is_undirected, tail, head)
         self._add_nodes(new_labels, nodes)
         others = (

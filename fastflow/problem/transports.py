@@ -225,10 +225,8 @@ def transport_data(problem: TransportProblem) -> TransportData:
         data.shortage_cost = Numbers(
             np.pad(penalty.values, (rows.count, 0)), must_be_met, penalty.rounded
         )
-    data.quadratic, data.gap = (
-        _quadratic(problem.quadratic, source, stored),
-        checked_gap(problem.gap),
-    )
+    data.quadratic = _quadratic(problem.quadratic, source, stored)
+    data.gap = checked_gap(problem.gap)
     data.is_approximate = data.quadratic is not None
     return data
 

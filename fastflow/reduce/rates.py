@@ -111,10 +111,8 @@ class Residual:
         nodes = graph.nodes
         if root is None:
             root, nodes, entry = nodes, nodes + 1, self.potential.max() - self.potential
-            tail, head = (
-                np.append(tail, np.full(root, root, np.uint32)),
-                np.append(head, np.arange(root, dtype=np.uint32)),
-            )
+            tail = np.append(tail, np.full(root, root, np.uint32))
+            head = np.append(head, np.arange(root, dtype=np.uint32))
             weight = np.append(weight, entry.view(np.int64))
         bits = shortest_tree(
             Digraph(nodes, tail, head, weight, True), root, np.zeros(nodes, np.int64), self._run

@@ -206,11 +206,9 @@ def prove_staircase(
         if moves != (step > 0) or x[row] < x[plan.row[before]] or y[col] < y[plan.col[before]]:
             return False
         is_seen[row] = is_seen[rows + col] = 1
-        cost, one, other = (
-            along_line(x[row] - y[col], metric),
-            plan.dual[row],
-            plan.dual[rows + col],
-        )
+        cost = along_line(x[row] - y[col], metric)
+        one = plan.dual[row]
+        other = plan.dual[rows + col]
         if not abs(cost - other - one) <= 2 * EPSILON * (abs(one) + abs(other)) + TINY:
             return False
         total, error = two_sum(total, cost * plan.amount[step])

@@ -177,10 +177,8 @@ def first_off_tree(
 @helper
 def _is_loose(amount: Any, floor: Any, capacity: Any, leaves: bool, enters: bool) -> bool:
     is_outside = (not floor <= amount) | (not amount <= capacity)
-    has_room, flows_back = (
-        (leaves > enters) & (amount != capacity),
-        (enters > leaves) & (amount != floor),
-    )
+    has_room = (leaves > enters) & (amount != capacity)
+    flows_back = (enters > leaves) & (amount != floor)
     return is_outside | has_room | flows_back
 
 

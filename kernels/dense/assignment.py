@@ -83,10 +83,8 @@ def _scan(
         store(came_from, start, if_less(offer, known, splat(row), load(came_from, start)))
         known = lesser(offer, known)
         store(distance, start, known)
-        nearest, nearest_free = (
-            lesser(known, nearest),
-            lesser(known + load(taken, start), nearest_free),
-        )
+        nearest = lesser(known, nearest)
+        nearest_free = lesser(known + load(taken, start), nearest_free)
     reach = least(nearest)
     is_free = least(nearest_free) == reach  # among ties, a free column ends the path
     for start in range(0, len(costs), WIDTH):
@@ -117,12 +115,10 @@ def _assign(
         floats, floats[size:], floats[2 * size :], floats[3 * size :], floats[4 * size :]
     )
     price, open_price, distance, taken, came_from = columns
-    settled_at, col_of, settled, row_of = (
-        floats[5 * size :],
-        whole,
-        whole[rows + cols :],
-        whole[rows:],
-    )
+    settled_at = floats[5 * size :]
+    col_of = whole
+    settled = whole[rows + cols :]
+    row_of = whole[rows:]
     for col in range(size):
         is_optional = col < cols and penalty[rows + col] < np.inf
         price[col] = open_price[col] = 0.0 - penalty[rows + col] if is_optional else 0.0

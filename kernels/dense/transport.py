@@ -139,11 +139,9 @@ def _plant(table: _Tableau, left: I64, parent: I64, top: int, basis: Basis) -> i
         link.arc, link.up, link.down = NONE, INT_MAX, 0
         if above >= 0:
             flow, room = -left[node], OPEN
-            link.arc, link.up, link.down = (
-                slots,
-                room if node < rows else flow,
-                flow if node < rows else room,
-            )
+            link.arc = slots
+            link.up = room if node < rows else flow
+            link.down = flow if node < rows else room
             table.slot_entry[slots] = min(node, above) * table.width + max(node, above) - rows
             slots += 1
     return slots
@@ -152,13 +150,11 @@ def _plant(table: _Tableau, left: I64, parent: I64, top: int, basis: Basis) -> i
 @helper
 def _set_duals(table: _Tableau, basis: Basis, top: int) -> int:
     """Of `top` and all below it, breadth first. Returns how many are below; `queue` lists them."""
-    links, child, sibling, queue, dual = (
-        basis.links,
-        basis.child,
-        basis.sibling,
-        basis.queue,
-        table.dual,
-    )
+    links = basis.links
+    child = basis.child
+    sibling = basis.sibling
+    queue = basis.queue
+    dual = table.dual
     arc = links[top].arc
     dual[top] = 0.0 if arc == NONE else table.slot_cost[arc] - dual[links[top].parent]
     table.safe[top], queue[0] = dual[top] - NOISE * abs(dual[top]), child[top]

@@ -148,10 +148,8 @@ def _use_directly(graph: Graph, trees: Trees, arc: int) -> bool:
     start, end, nodes = graph.tail[arc], graph.head[arc], trees.nodes
     supply, demand = nodes[start].spare - nodes[start].sent, -nodes[end].spare - nodes[end].sent
     graph.flow[arc] = amount = min(graph.capacity[arc], min(supply, demand))
-    trees.side[start], trees.side[end] = (
-        not _draw(nodes, start, amount),
-        _draw(nodes, end, amount) - 1,
-    )
+    trees.side[start] = not _draw(nodes, start, amount)
+    trees.side[end] = _draw(nodes, end, amount) - 1
     return amount < np.inf
 
 

@@ -42,10 +42,8 @@ def _fit(net: LiveNetwork, basis: Basis, arc: int, step: int, counters: I64) -> 
     slots, trees, back = basis.graph.slots, basis.trees, np.int64(basis.graph.slot_of[arc])
     start, end = np.int64(slots[back].head), tail_of(slots, back)
     low, high, before = net.lower[arc], net.capacity[arc], _flow_of(basis, arc)
-    flow, reduced = (
-        min(max(before, low), high),
-        net.cost[arc] + basis.potential[start] - basis.potential[end],
-    )
+    flow = min(max(before, low), high)
+    reduced = net.cost[arc] + basis.potential[start] - basis.potential[end]
     if step and reduced < 0:
         flow = high = min(high, flow + max(step, abs(flow)))
     elif step and reduced > 0:

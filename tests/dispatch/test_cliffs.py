@@ -72,3 +72,8 @@ def test_a_listed_transport_goes_to_the_dense_simplex_unless_its_guess_fails():
     capped = replace(problem, capacity=capacity)
     assert "simplex" in fastflow.solve(capped).stats.engines
     assert fastflow.solve(capped).cost == fastflow.solve(capped, method="ipm").cost > result.cost
+
+
+def test_the_dual_simplex_keeps_an_evacuation_over_many_periods():
+    stats = fastflow.solve(STRUCTURES["evacuation"](200_000, 1)).stats
+    assert stats.attempts[-1] == ("dual simplex", None)

@@ -74,11 +74,9 @@ class LiveSolver:
 
     def _rounding(self, moved: int) -> float:
         """How far the cost may be off, if that is within the rule."""
-        proof, network, (costs, amounts, reward, bulk) = (
-            self._proof,
-            self._flow.network,
-            self._units,
-        )
+        proof = self._proof
+        network = self._flow.network
+        costs, amounts, reward, bulk = self._units
         gross, error = proof.total(GROSS) - reward * moved, 0.0
         if not costs.is_exact:
             error = proof.total(VOLUME)

@@ -13,12 +13,11 @@ from ...support.sizes import MOST_TRIES
 from . import steps
 from .iterate import Iterate
 from .routing import Router
-from .steps import KEEP, Congestion, Taken
+from .steps import KEEP, MOST_CENTRINGS, Congestion, Taken
 
 LONGEST_STEP = 0.9  # a longer one takes more centring than it saves
 FIRST_REACH, MOST_REACH = 1.0, 30.0  # how far off centre a step may go, in the mean 8-norm
 NEAR_CENTRE, WIDEST = 0.5, 100.0  # the mean 2-norm that counts as centred, and the worst factor
-MOST_CENTRINGS = 30  # after the paper's own step, which has no shorter one to fall back on
 
 
 class AdaptiveSteps:

@@ -14,7 +14,7 @@ from .reductions import BMatching
 from .routing import Electrical, Router
 
 CENTRED = 1e-6  # in the 2-norm by measure
-MOST_CENTRING_STEPS = 8
+MOST_CENTRINGS = 30  # after the paper's own step, which has no shorter one to fall back on
 PROGRESS_TOLERANCE, CENTRING_TOLERANCE = 1e-7, 1e-5  # what a solve misses becomes drift
 # A step leaves at least 10% of each flow and slack. The paper's steps change none by more than 1/7.
 KEEP = 0.1
@@ -114,7 +114,7 @@ class ProvenSteps:
 
     def take(self, congested: Congestion) -> Taken:
         step = progress_step(self._iterate, congested)
-        for centrings in range(MOST_CENTRING_STEPS):
+        for centrings in range(MOST_CENTRINGS):
             if self._iterate.off_centre() <= CENTRED:
                 return Taken(step, centrings)
             centring_step(self._iterate, self._router)

@@ -40,11 +40,9 @@ def flow_by_trees(
 ) -> tuple[F64, Mask] | None:
     """A flow with no cycles, and the smallest source side of a minimum cut."""
     run.enter("two_trees")
-    terminal, side, is_waiting = (
-        np.zeros(nodes, np.int8),
-        np.empty(nodes, np.int8),
-        np.empty(nodes, np.int8),
-    )
+    terminal = np.zeros(nodes, np.int8)
+    side = np.empty(nodes, np.int8)
+    is_waiting = np.empty(nodes, np.int8)
     terminal.put(sources, 1)
     terminal.put(sinks, -1)
     graph = Graph(tail, head, capacity, np.empty(len(tail)), np.empty(2 * len(tail), np.uint32))

@@ -30,9 +30,9 @@ def match_by_paths(
     if not count_by_tail(row, first):
         order = grouped_by_node(rows, row)[1]
         row, col, cost = row.take(order), col.take(order), cost.take(order)
-    used, *lists = np.empty((4, nodes), np.uint32)
+    used, reached_by, touched, tied = np.empty((4, nodes), np.uint32)
     heap, counters = empty_heap(len(row)), new_counters()
-    state = listed.State(np.empty(nodes), used, np.empty(nodes), *lists, heap)
+    state = listed.State(np.empty(nodes), used, np.empty(nodes), reached_by, touched, tied, heap)
     edges = listed.Edges(first, row, col, cost, penalty)
     resume = partial(listed.match_rows, edges, state, share, counters)
     if (

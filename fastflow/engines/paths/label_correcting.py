@@ -19,10 +19,8 @@ class LabelCorrector:
     def __init__(self, graph: Digraph, sources: U32, run: Run, start: I64 | int = 0) -> None:
         run.enter("label_correcting")
         self._graph, self._run = graph, run
-        self._tree, self._counters = (
-            label_correcting.empty_tree(graph.nodes),
-            new_counters(),
-        )
+        self._tree = label_correcting.empty_tree(graph.nodes)
+        self._counters = new_counters()
         self._tree.distance[sources] = start
         label_correcting.plant_sources(sources, self._tree, self._counters)
 

@@ -30,10 +30,8 @@ def solve_as_matrix(network: Network, solution: Solution, run: Run) -> bool:
     costs, arc_at = np.full(rows * cols, np.inf), np.zeros(rows * cols, np.intp)
     costs[entry], arc_at[entry] = network.cost, np.arange(network.arcs)
 
-    masses, penalty = (
-        masses_of(np.abs(supply[order]), rows),
-        free_penalties(rows, cols, (False,) * 2),
-    )
+    masses = masses_of(np.abs(supply[order]), rows)
+    penalty = free_penalties(rows, cols, (False,) * 2)
     wholes, numbers, _ = move_masses(costs, rows, masses, penalty)
     run.counts["pivots"] += int(wholes[PIVOTS])
     (row, col), (amount, dual) = wholes[HEADER:].reshape(2, -1), numbers[HEADER:].reshape(2, -1)

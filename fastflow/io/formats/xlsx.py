@@ -51,10 +51,8 @@ def _local(tag: str) -> str:
 class Workbook:
     def __init__(self, source: Source) -> None:
         self._source, self._archive = source, zipfile.ZipFile(io.BytesIO(source.content))
-        self._dates, self._column_of = (
-            openpyxl(".utils.datetime"),
-            openpyxl(".utils.cell").column_index_from_string,
-        )
+        self._dates = openpyxl(".utils.datetime")
+        self._column_of = openpyxl(".utils.cell").column_index_from_string
         require_unpackable(source, sum(part.file_size for part in self._archive.infolist()))
         main = next(part for kind, part in self._links("").values() if kind == "officeDocument")
         book, links = self._tree(main), self._links(main)

@@ -73,10 +73,8 @@ def parts_of(table: Table, by: str) -> dict[str, tuple[Any, Table]] | None:
     )
     labels = shared_labels((table, found[0]))
     keys, first, group = np.unique(labels.keys[0], return_index=True, return_inverse=True)
-    rows, names = (
-        np.split(group.argsort(kind="stable"), np.bincount(group).cumsum()),
-        labels.of(keys).tolist(),
-    )
+    rows = np.split(group.argsort(kind="stable"), np.bincount(group).cumsum())
+    names = labels.of(keys).tolist()
     return {
         plain_spelling(str(names[each])): (
             names[each],

@@ -222,12 +222,10 @@ class LiveFlow:
     def _place_hubs(self, data: FlowData, start: FlowResult) -> None:
         """A hub lies between the nodes that it serves and those that it does not."""
         network, count = self.network, self.network.sizes[ARCS]
-        tail, head, flow, potential = (
-            network.tail[:count],
-            network.head[:count],
-            network.flow[:count],
-            network.potential,
-        )
+        tail = network.tail[:count]
+        head = network.head[:count]
+        flow = network.flow[:count]
+        potential = network.potential
         is_used = (flow > 0) & (network.worth[:count] == 0)
         has_room = (flow < network.capacity[:count]) & (network.worth[:count] == 0)
         if not self.wants_most:
@@ -250,16 +248,12 @@ class LiveFlow:
     def reached(self, flow: I64) -> Mask:
         """The network's nodes that more could reach from the origin."""
         network, arcs = self.network, slice(self.network.sizes[ARCS])
-        tail, head, flow, is_real = (
-            network.tail[arcs],
-            network.head[arcs],
-            flow[arcs],
-            network.worth[arcs] <= 0,
-        )
-        ahead, back = (
-            is_real & (flow < network.capacity[arcs]),
-            is_real & (flow > network.lower[arcs]),
-        )
+        tail = network.tail[arcs]
+        head = network.head[arcs]
+        flow = flow[arcs]
+        is_real = network.worth[arcs] <= 0
+        ahead = is_real & (flow < network.capacity[arcs])
+        back = is_real & (flow > network.lower[arcs])
         ends = np.append(tail[ahead], head[back]), np.append(head[ahead], tail[back])
         graph = Digraph(int(network.sizes[NODES]), *ends, np.zeros(len(ends[0]), np.int64))
         return reachable_from(graph, np.array([ORIGIN], np.uint32))

@@ -150,10 +150,8 @@ def read_matrix(whole: Table, options: ReadOptions) -> MatchingProblem | Transpo
     inner = [np.flatnonzero(side.inner) for side in matrix.sides]
     if not all(map(len, inner)):
         raise table.source.error("the matrix has no costs beside its margins")
-    names, kept = (
-        [side.inner_names for side in matrix.sides],
-        matrix.sides[0].kept | matrix.sides[1].kept,
-    )
+    names = [side.inner_names for side in matrix.sides]
+    kept = matrix.sides[0].kept | matrix.sides[1].kept
     for axis in (0, 1):
         require_plain_names(table, axis, names[axis], kept)
     values, blank = matrix.cells(inner[0], inner[1])

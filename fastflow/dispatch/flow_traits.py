@@ -4,9 +4,10 @@ import numpy as np
 
 from ..engines.flow.locality import is_scattered
 from ..engines.flow.probe import Probe, imbalances_of
+from ..engines.simplex.dual import FAILURES, FLOAT_ROW
 from ..graph.assignment import Assignment
 from ..graph.network import NARROW, Network, Solution
-from ..kernels.compiler.types import I64
+from ..kernels.compiler.types import I64, PAUSED
 from ..runtime.run import Run
 from ..support.lazy import cached_property
 from ..support.sampling import sample_of, spread_sample
@@ -195,6 +196,8 @@ class FlowCase:
 
         Among tied costs, a search from each of many imbalances would cross a whole plateau.
         """
+        if any(why == FAILURES[PAUSED] for row, why in self.run.attempts if row == FLOAT_ROW):
+            return False
         if self.has_unit_capacities:
             return self.is_small and self.network.hub >= 0
         if self.is_small:
@@ -240,4 +243,6 @@ class FlowCase:
         """With few supplies, its pivots grow with the nodes and hardly with the arcs."""
         if self.network.arcs < TINY_ARCS:
             return True
-        return self.network.nodes <= SIMPLEX_NODES and (self.is_small or not self.is_crowded)
+        if self.is_small:  # and deep, or else the dual simplex would have solved it
+            return self.network.nodes <= DENSE_NODES
+        return self.network.nodes <= SIMPLEX_NODES and not self.is_crowded

@@ -60,6 +60,8 @@ def without_stand_ins(network: Network) -> Step | None:
     kept = np.flatnonzero(network.cost <= ceiling)
     if not 0 < network.arcs - len(kept) <= STAND_IN_SHARE * network.arcs:
         return None
+    if network.cost[network.cost > ceiling].min() < 2 * network.cost[kept].max():
+        return None  # the top of a ramp, as of costs that rise with time
     flow = np.zeros(network.arcs, np.int64)
 
     def restore(solution: Solution) -> Solution:

@@ -27,7 +27,9 @@ from ..structures.heap import Heap
 from ..structures.log import Log
 from ..structures.residual import FloatSlots, Residual, link_arc
 
-MOST_ALLOWANCES = 12  # Give up after this many allowances of work, however good the rate.
+# Go on while each allowance of work cuts the imbalance by a third. Where pivots win, it falls
+# geometrically; in a deep graph it falls only as 1 / work.
+MOST_LEFT = 2 / 3
 
 
 def scratch_for(nodes: int, arcs: int) -> int:
@@ -81,7 +83,7 @@ def pivot_from_cold(
 ) -> tuple[int, int]:
     """Returns a status, and the pivots. `lower` may be empty, and costs are far below TIGHT_LIMIT.
 
-    It goes on after k allowances of work if at most one kth of the imbalance is left.
+    It ends PAUSED once an allowance of work leaves more than MOST_LEFT of the imbalance.
     """
     graph, trees, space = _lay_out(scratch, slots, branches)
     first, free, excess, moved = graph.first, space.ball.node, trees.excess, 0.0
@@ -110,12 +112,11 @@ def pivot_from_cold(
     if moved > TIGHT_LIMIT:
         return OVERFLOW, 0
     plant_trees(first, trees)
-    initial = left = _imbalance(excess)
-    status, spent = PAUSED, 0
-    while status == PAUSED and spent < MOST_ALLOWANCES and spent * left <= initial:
-        scratch[IMBALANCE] = left
+    status, left, hoped = PAUSED, _imbalance(excess), np.inf
+    while status == PAUSED and left <= hoped:
+        scratch[IMBALANCE], hoped = left, MOST_LEFT * left
         status = pivot_until(graph, potential, trees, space, scratch, scratch[WORK] + allowance)
-        left, spent = _imbalance(excess), spent + 1
+        left = _imbalance(excess)
     for arc in range(len(tail) if status == DONE else 0):
         flow[arc] = slots[graph.slot_of[arc]].room + (lower[arc] if len(lower) else 0)
     return status, scratch[PIVOTS]

@@ -77,3 +77,16 @@ def test_a_listed_transport_goes_to_the_dense_simplex_unless_its_guess_fails():
 def test_the_dual_simplex_keeps_an_evacuation_over_many_periods():
     stats = fastflow.solve(STRUCTURES["evacuation"](200_000, 1)).stats
     assert stats.attempts[-1] == ("dual simplex", None)
+
+
+def test_costs_that_rise_with_time_are_no_stand_ins():
+    stats = fastflow.solve(STRUCTURES["evacuation"](100_000, 1)).stats
+    assert stats.attempts == (("dual simplex", None),)
+
+
+@pytest.mark.parametrize(("arcs", "first"), [(18_000, "dual in floats"), (30_000, "dual simplex")])
+@pytest.mark.parametrize("name", ["two_way_chain", "ring", "looped_tree"])
+def test_a_small_deep_graph_soon_leaves_the_dual_simplex(name, arcs, first):
+    result = fastflow.solve(STRUCTURES[name](arcs, 2))
+    assert rows_of(result) == [first, "interior point"]
+    assert result.stats.work < 600 * arcs

@@ -23,7 +23,7 @@ from ...kernels.compiler.types import (
     new_counters,
 )
 from ...kernels.dense import pivots
-from ...kernels.dense.pivots import MOST_ALLOWANCES
+from ...kernels.dense.pivots import MOST_LEFT
 from ...kernels.flow import dual_simplex
 from ...kernels.flow.dual_simplex import IMBALANCE
 from ...kernels.structures import free_trees
@@ -34,6 +34,7 @@ from ...runtime.run import Run
 from ...support.sizes import SMALL_PASSES, START_WORK
 from ..flow.residual import read_flow
 
+FLOAT_ROW = "dual in floats"
 _NO_BOUNDS = np.zeros(0, np.int64)
 FAILURES = {
     STUCK: "some supply can reach no demand",
@@ -72,7 +73,7 @@ def pivot_dually(
 ) -> bool:
     """From a pinned `solution`, with its graph and excess. Unless it succeeds, all are spoiled.
 
-    It goes on after k allowances of work if at most one kth of the imbalance is left.
+    It gives up once an allowance of work leaves more than MOST_LEFT of the imbalance.
     """
     run.enter("dual_simplex")
     if max(network.max_abs_cost, largest_size(solution.potential)) > TIGHT_LIMIT:
@@ -90,10 +91,9 @@ def pivot_dually(
         return dual_simplex.pivot_to_balance(*state, until)
 
     try:
-        for spent in range(1, MOST_ALLOWANCES + 1):
-            status = run.drive(resume, counters, allowance)
-            if status != PAUSED or spent * sum_of_positives(excess) > initial:
-                break
+        status, hoped = PAUSED, np.inf
+        while status == PAUSED and (left := sum_of_positives(excess)) <= hoped:
+            status, hoped = run.drive(resume, counters, allowance), MOST_LEFT * left
     finally:
         run.counts["pivots"] += int(counters[PIVOTS])
     if status == STUCK:

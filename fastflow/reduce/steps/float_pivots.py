@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...engines.simplex.dual import pivot_in_floats
+from ...engines.simplex.dual import FLOAT_ROW, pivot_in_floats
 from ...graph.network import Solution
 from ...kernels.check.rule import EXACT_IN_FLOATS
 from ...runtime.run import Run
@@ -12,7 +12,6 @@ from ...support.sizes import CACHED_ARCS
 from .costed import CostedFlow, Optimum
 from .driver import Step, WrongGuessError
 
-ROW = "dual in floats"
 SPREAD_ARCS = 200_000  # So many are still quicker than rounds are, if the costs spread widely.
 COST_BITS = 36  # The largest cost gets so many, which keeps every path within the engine's range.
 
@@ -38,7 +37,7 @@ def by_float_pivots(given: CostedFlow, run: Run) -> Step | None:
     def solve(_: CostedFlow, start: Solution | None) -> Optimum:
         run.note("methods", "combinatorial")
         amounts = problem.lower, problem.capacity, problem.supply
-        with run.attempt(ROW):
+        with run.attempt(FLOAT_ROW):
             found = pivot_in_floats(problem.tail, problem.head, costs, *amounts, run)
         if found is None:
             raise WrongGuessError

@@ -14,6 +14,7 @@ from ..support.sampling import sample_of, spread_sample
 from ..support.sizes import (
     CACHED_NODES,
     DENSE_NODES,
+    QUICK_PASSES,
     SIMPLEX_NODES,
     SMALL_PASSES,
     SOLVE_PASSES,
@@ -210,10 +211,21 @@ class FlowCase:
         return is_sparse and self.probe.most_hops() <= LONGEST_PATH
 
     @property
+    def suits_dual_trial(self) -> bool:
+        """Scattered supplies in a large mesh may lie near their demands. A few passes show that."""
+        return not (self.suits_dual or self.is_small or self.is_crowded or self.has_unit_capacities)
+
+    @property
+    def suits_pivots(self) -> bool:
+        return self.suits_dual or self.suits_dual_trial
+
+    @property
     def dual_allowance(self) -> float:
         """In a deep graph with a hub, as over many periods, the interior point is ten times slower
         than elsewhere. There a few imbalances must travel far before any of them falls.
         """
+        if self.suits_dual_trial:
+            return QUICK_PASSES * self.network.arcs
         passes = SMALL_PASSES if self.is_small else SOLVE_PASSES
         has_few = self.network.hub >= 0 and len(self._imbalances) <= MOST_PATHS
         if has_few and self.probe.most_hops() > LONGEST_PATH:

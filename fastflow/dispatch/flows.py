@@ -109,7 +109,7 @@ FLOW_TABLE: tuple[Row[FlowCase], ...] = (
     Row("few columns",     lambda c: c.thin_engine is not None,  _thin,         "dual simplex"),
     Row("shortlist",       lambda c: c.suits_shortlist,          _transport,    "simplex"),
     Row("dijkstra probe",  lambda c: c.suits_dijkstra,           _probe,        NEXT),
-    Row("dual simplex",    lambda c: c.suits_dual,               _dual,         NEXT),
+    Row("dual simplex",    lambda c: c.suits_pivots,             _dual,         NEXT),
     Row("cost scaling",    lambda c: c.suits_scaling,            _scaling,      "simplex"),
     Row("interior point",  lambda c: not c.suits_simplex,        _ipm,          "simplex"),
     Row("simplex",         lambda c: True,                       _simplex),

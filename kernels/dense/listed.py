@@ -61,12 +61,36 @@ def _begin(edges: Edges, state: State) -> None:
 
 
 @helper
-def _place(edges: Edges, state: State, start: int, noise: float) -> int:
-    """Returns the work done, or -1 if the row has no path to a free column.
+def _shift_duals(edges: Edges, state: State, start: int, count: int, horizon: float) -> None:
+    """By the distances of `count` touched columns, which it then forgets.
+
+    If all nodes must be matched, either side of the cut may move. The smaller does, so that one
+    dear path does not take the digits of nearly all duals.
+    """
+    dual, used, distance, rows = state.dual, state.edge, state.distance, len(edges.first) - 1
+    base = horizon
+    if 2 * count > rows and edges.penalty[rows] == np.inf:
+        base = 0.0
+        for node in range(len(dual)):
+            partner = node if node >= rows or used[node] == NONE else edges.col[used[node]]
+            if node != start and distance[partner] >= horizon:
+                dual[node] += horizon if node >= rows else -horizon
+    dual[start] += base
+    for col in state.touched[:count]:
+        if distance[col] < horizon:
+            dual[col] -= base - distance[col]
+            dual[edges.row[used[col]]] += base - distance[col]
+        distance[col] = np.inf
+
+
+@helper
+def _place(edges: Edges, state: State, start: int, noise: float) -> tuple[int, float]:
+    """The work done, or -1 if the row has no path to a free column; and the duals' gain.
 
     A reduced cost within `noise` counts as a tie.
     """
     dual, used, distance, reached_by, touched, tied, heap = state
+    before = dual[start]
     _lowest_dual(edges, state, start)
     row, reach, count, size, work = start, 0.0, 0, 0, 0
     front = back = 0
@@ -98,13 +122,9 @@ def _place(edges: Edges, state: State, start: int, noise: float) -> int:
         reach, row = distance[heap.node[1]], np.int64(edges.row[used[heap.node[1]]])
         size = pop(heap, size)
     if end < 0:
-        return -1
-    dual[start] += horizon
-    for col in touched[:count]:
-        if distance[col] < horizon:
-            dual[col] -= horizon - distance[col]
-            dual[edges.row[used[col]]] += horizon - distance[col]
-        distance[col] = np.inf
+        return -1, 0.0
+    gain = dual[start] - before + horizon
+    _shift_duals(edges, state, start, count, horizon)
     if end < len(edges.first) - 1:
         freed, used[end] = used[end], NONE
         end = -1 if freed == NONE else np.int64(edges.col[freed])
@@ -112,7 +132,7 @@ def _place(edges: Edges, state: State, start: int, noise: float) -> int:
         edge = used[end] = reached_by[end]
         freed, used[edges.row[edge]] = used[edges.row[edge]], edge
         end = -1 if freed == NONE else np.int64(edges.col[freed])
-    return work
+    return work, gain
 
 
 @kernel
@@ -132,12 +152,11 @@ def match_rows(edges: Edges, state: State, share: float, counters: I64, until: i
             counters[CURSOR] = row
             return PAUSED
         if state.edge[row] == NONE:
-            before = state.dual[row]
-            work = _place(edges, state, row, share * bound / len(edges.col) if share else 0.0)
+            work, gain = _place(edges, state, row, share * bound / len(edges.col) if share else 0.0)
             if work < 0:
                 return STUCK
             counters[WORK] += work
-            bound += state.dual[row] - before
+            bound += gain
     for row in range(rows):  # anew, without the searches' drift
         edge = state.edge[row]
         state.dual[row] = (

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 from scipy import optimize, special
+from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
 import fastflow
@@ -129,3 +130,16 @@ def test_masses_that_plainly_differ_get_no_such_advice():
 def test_a_huge_lower_bound_on_a_loop_is_met():
     result = fastflow.min_cost_flow([0, 0], [1, 0], [1, 1], supply=[5, -5], lower=[0, 9.5e27])
     assert result.flow.tolist() == [5, 9.5e27]
+
+
+@pytest.mark.parametrize("seed", [1, 2, 11])
+def test_one_dear_path_leaves_the_other_duals_their_digits(seed):
+    rng, count = np.random.default_rng(seed), 4_000
+    x = rng.random((count, 2))
+    y = x + rng.normal(0, 0.5 / count**0.5, x.shape)
+    near = np.c_[cKDTree(y).query(x, 8)[1], np.arange(count)].ravel()
+    row, col = np.divmod(np.unique(np.arange(count).repeat(9) * count + near), count)
+    distance = np.hypot(*(x[row] - y[col]).T)
+    weight = np.exp(-((25 * distance / distance.max()) ** 2))
+    result = verified(MatchingProblem(weights=(row, col, weight)))
+    assert result.stats.attempts == (("listed paths", None),)

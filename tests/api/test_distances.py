@@ -217,3 +217,25 @@ def test_bad_points_are_named(given, message):
     for solve in (fastflow.transport, fastflow.min_weight_matching):
         with pytest.raises(InputError, match=message):
             solve(given)
+
+
+@pytest.mark.parametrize("metric", METRICS)
+@pytest.mark.parametrize("maximize", [False, True])
+def test_embeddings_are_measured_once_and_not_in_each_scan(metric, maximize, monkeypatch):
+    monkeypatch.setattr(point_costs.PointCosts, "cells", lambda _: pytest.fail("points were read"))
+    x, y = np.random.default_rng(0).normal(5, 1, (2, 1_100, 64))
+    matrix = cdist(x, y, metric)
+    result = verified(MatchingProblem(weights=Distances(x, y, metric), maximize=maximize))
+    assert result.stats.matrix_scans > 0
+    best = matrix[linear_sum_assignment(matrix, maximize)].sum()
+    assert result.cost == pytest.approx(best, rel=1e-12)
+
+
+def test_embeddings_are_scanned_where_their_matrix_would_not_fit(monkeypatch):
+    x, y = np.random.default_rng(0).normal(size=(2, 1_100, 64))
+    problem = MatchingProblem(weights=Distances(x, y))
+    expected = fastflow.solve(problem)
+    monkeypatch.setattr("fastflow.problem.limits.usable_memory", lambda: 2**27)
+    monkeypatch.setattr(point_costs, "MatrixCosts", lambda *_: pytest.fail("a matrix was built"))
+    assert verified(problem).cost == pytest.approx(expected.cost, rel=1e-12)
+    fastflow.verify(problem, expected)

@@ -95,7 +95,7 @@ def test_a_small_deep_graph_soon_leaves_the_dual_simplex(name, arcs, first):
 
 def test_supplies_beside_their_demands_in_a_large_mesh_take_a_few_passes():
     rng, (tail, head) = np.random.default_rng(0), grid_arcs(160)
-    moved = rng.integers(1, 10, len(tail)) * (rng.random(len(tail)) < 0.01)
+    moved = rng.integers(1, 30, len(tail)) * (rng.random(len(tail)) < 0.01)
     supply = (np.bincount(tail, moved) - np.bincount(head, moved)).astype(np.int64)
     cost = rng.integers(1, 10**5, len(tail))
     stats = fastflow.min_cost_flow(tail, head, cost, capacity=40, supply=supply).stats

@@ -12,7 +12,7 @@ from ..notes import Notes
 from ..source import Source
 from .lines.rows import is_number
 
-SAMPLES = 40  # cells that tell whether a column holds numbers
+SAMPLED_ROWS = 100  # tell how a table is written, and whether a column holds numbers
 
 
 class Mark(NamedTuple):
@@ -113,7 +113,7 @@ class Table:
             kinds = types.is_integer, types.is_floating, types.is_decimal
             return any(is_kind(cells.type) for is_kind in kinds)
         filled = np.flatnonzero(~self.is_blank(column))
-        sample = cells.take(filled[:: len(filled) // SAMPLES + 1]).to_pylist()
+        sample = cells.take(filled[:: len(filled) // SAMPLED_ROWS + 1]).to_pylist()
         return 2 * sum(map(is_number, sample)) >= len(sample) > 0
 
     def has_a_number(self, column: int) -> bool:
@@ -123,7 +123,7 @@ class Table:
 
     def counts_up(self, column: int) -> bool:
         """Whether it starts like row numbers, of which some may have been dropped."""
-        cells = [str(cell) for cell in self.columns[column][:SAMPLES].to_pylist()]
+        cells = [str(cell) for cell in self.columns[column][:SAMPLED_ROWS].to_pylist()]
         numbers = [int(cell) for cell in cells if cell.isdecimal()]
         return len(numbers) == len(cells) and numbers == sorted(set(numbers))
 

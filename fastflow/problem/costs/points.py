@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -25,12 +26,14 @@ from ...kernels.compiler.types import (
 from ...kernels.matrix import distances
 from ...kernels.matrix.cells import POINTS, Cells
 from ...runtime.cluster import Portable
+from ...runtime.run import Run
 from ...support.extremes import span
 from ...support.lazy import cached_property
 from ..columns.arrays import as_array, as_numbers, refuse
 from ..columns.frames import coordinate_orders
 from ..limits import require_room
 from ..records import Distances
+from .matrix import MatrixCosts
 from .source import NO_SWAP, CostSource
 
 METRICS = {
@@ -46,6 +49,7 @@ LONG_ROW = 256  # columns: from here on, a row's set-up no longer counts
 BLOCKED_DIMENSIONS = 6  # With fewer, a block of distances moves more memory than it saves.
 BLOCK_ROWS = 32
 PRODUCT_DIMENSIONS = 48  # With so many, a matrix product beats working out the differences.
+MATRIX_FACTOR = 16  # A matrix is kept if it takes at most so many times the memory of the points.
 
 
 class PointCosts(CostSource):
@@ -78,6 +82,14 @@ class PointCosts(CostSource):
             x, y = _on_the_globe(x, "x"), _on_the_globe(y, "y")
         metric = METRICS[given.metric]
         return cls(Cloud(x, metric), Cloud(y, metric), sign)
+
+    def checked(self, run: Run) -> CostSource:
+        """A solve takes dozens of scans. In many dimensions, each costs more than the matrix."""
+        is_modest = math.prod(self.shape) <= MATRIX_FACTOR * (self._x.size + self._y.size)
+        if is_modest and self._x.shape[1] >= PRODUCT_DIMENSIONS and run.cluster is None:
+            with suppress(InputError):  # there is no room
+                return MatrixCosts(self.as_matrix(), self.sign)
+        return self
 
     def as_matrix(self) -> F64:
         """Not negated. In many dimensions it is a matrix product, which rounds a little more."""

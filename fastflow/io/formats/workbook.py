@@ -18,9 +18,9 @@ from ...extras import arrow
 from ..notes import Notes
 from ..options import ReadOptions, flag
 from ..source import Source, require_unpackable
-from ..tables.lines.rows import is_number, known_names
+from ..tables.lines.rows import SAMPLED_ROWS, is_number, known_names
 from ..tables.lines.text import text_table
-from ..tables.table import SAMPLED_ROWS, Mark, Table
+from ..tables.table import Mark, Table
 from .xlsx import Cell, Sheet, Workbook
 
 Grid = dict[int, dict[int, Cell]]  # by row and then by column

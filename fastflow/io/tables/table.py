@@ -10,9 +10,7 @@ from ...errors import InputError
 from ...extras import arrow
 from ..notes import Notes
 from ..source import Source
-from .lines.rows import is_number
-
-SAMPLED_ROWS = 100  # tell how a table is written, and whether a column holds numbers
+from .lines.rows import SAMPLED_ROWS, is_number
 
 
 class Mark(NamedTuple):

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from ....problem.columns.names import USUAL_NAMES, normal
 from ..currency import SIGN
-from ..table import SAMPLED_ROWS
 
 DELIMITERS = "\t;|, "  # among equals, the first wins: commas and spaces also stand inside cells
+SAMPLED_ROWS = 100  # tell how a table is written, and whether a column holds numbers
 _DIGITS = r"[.,]?\d([\d.,'\s]*[\d.])?([eE][-+]?\d+)?"
 _NUMBER = re.compile(
     rf"[-+(\u2212]?({SIGN})?\s*[-+(]?{_DIGITS}\s*({SIGN})?\)?$|[-+]?(?i:inf|infinity|∞|unlimited)$"

@@ -10,12 +10,13 @@ from ....problem.columns.names import USUAL_NAMES, normal
 from ...notes import Notes
 from ...options import ReadOptions
 from ...source import Source
-from ..table import SAMPLED_ROWS, Table
+from ..table import Table
 from .body import parse_body
 from .comments import Marked, begins_labels, marked_lines, without_commented_rows, without_inline
 from .footer import without_notes
 from .header import Top, find_top
 from .rows import (
+    SAMPLED_ROWS,
     Row,
     best_delimiter,
     known_names,

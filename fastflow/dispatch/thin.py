@@ -8,7 +8,7 @@ from ..engines.flow.few_columns import columns_of, reversed_network, solve_by_co
 from ..graph.network import Network, Solution
 from ..kernels.compiler.types import TIGHT_LIMIT, U32
 from ..runtime.run import Run
-from ..support.sampling import LARGE_SAMPLE_SIZE, spread_sample
+from ..support.sampling import LARGE_SAMPLE_SIZE, sample_of, spread_sample
 from ..support.sizes import THIN_SHAPE
 
 MOST_COLUMNS = 600  # a path takes up to their square in steps
@@ -31,7 +31,8 @@ def thin_engine(network: Network) -> ThinEngine | None:
 
 
 def _seem_few(ends: U32, most: int) -> bool:
-    return len(set(ends[spread_sample(len(ends), LARGE_SAMPLE_SIZE)].tolist())) <= most
+    sample = np.sort(sample_of(ends, LARGE_SAMPLE_SIZE))
+    return bool(np.count_nonzero(sample[1:] != sample[:-1]) < most)
 
 
 def _has_few_columns(network: Network, most: int) -> bool:

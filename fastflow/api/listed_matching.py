@@ -92,6 +92,13 @@ def paid_costs(data: MatchingData, count: I64) -> np.ndarray:
     return np.concatenate((data.cost.values.take(used), data.penalty[is_out]))
 
 
+def _exponents(data: MatchingData) -> Mask:
+    """Of all costs and penalties, paid or not: together they decide what is a separate size."""
+    cost = data.cost
+    present = exponents_of(cost.values) if cost.others is no_exponents else cost.others()
+    return present | exponents_of(data.penalty.astype(np.float64)) if data.penalties else present
+
+
 def proved_in_floats(
     data: MatchingData, count: I64, dual: F64, check: Callable[..., Totals], run: Run
 ) -> tuple[MatchingAnswer, Any] | None:
@@ -101,8 +108,7 @@ def proved_in_floats(
     if cost.places is not None:
         is_sharp = largest * 10.0**cost.places < EXACT_IN_FLOATS
     else:
-        others = partial(exponents_of, cost.values) if cost.others is no_exponents else cost.others
-        paid = NumericColumn(paid_costs(data, count), None, others=others)
+        paid = NumericColumn(paid_costs(data, count), None, others=partial(_exponents, data))
         is_sharp = POTENTIAL_ERROR * largest <= RESOLUTION * paid.finest(paid.values != 0)
     if not (is_sharp and np.count_nonzero(np.isfinite(dual)) == len(dual)):
         run.give_up("the duals are too large for floats to tell the small costs apart")

@@ -39,7 +39,9 @@ def _finest(costs: F64, rows: int, penalty: F64, whole: I64) -> float:
     is_out = penalty < np.inf
     is_out[row] = is_out[rows + col] = False
     paid = np.concatenate((used, penalty[is_out]))
-    column = NumericColumn(paid, None, EPSILON, others=lambda: exponents_of(costs))
+    column = NumericColumn(
+        paid, None, EPSILON, others=lambda: exponents_of(costs) | exponents_of(penalty)
+    )
     return column.finest(paid != 0)
 
 

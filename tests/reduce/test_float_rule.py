@@ -178,6 +178,7 @@ def test_answers_are_within_the_rule(kind, monkeypatch):
         ("transport", 7001560),  # that mass is dust
         ("flow", 7002071),  # a source's whole supply is dust
         ("matching", 7003943),  # a full pair's gain is subnormal
+        ("matching", 702338),  # an unpaid penalty is the smallest size
     ],
 )
 def test_rare_cases(kind, seed, monkeypatch):

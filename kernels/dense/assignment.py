@@ -24,6 +24,9 @@ from ..compiler.types import F64, I64, ReadOnlyF64
 from ..matrix.cells import view_at
 from ..structures.plans import HEADER, PAIRS, PIVOTS, Plan, plan_of
 
+# Costs are a plateau if the columns' means differ by under this share of how their least ones do.
+PLATEAU_SHARE = 0.1
+
 
 def scratch_for(rows: int, cols: int) -> int:
     return 3 * rows + 6 * (cols + WIDTH)
@@ -41,14 +44,31 @@ class _Columns(NamedTuple):
 
 @helper
 def _reduce_columns(cost: ReadOnlyF64, cols: int, columns: _Columns) -> None:
-    """Price each column at minus its least cost, so that none is every row's favourite."""
+    """Price each column at minus its least cost, so that none is every row's favourite.
+
+    Among similarities or overlaps, a few cheap pairs stand out of a plateau. Those prices would
+    then only drive the free columns far from all rows, so they stay at 0.
+    """
+    lowest, total = columns.distance, columns.came_from
     for start in range(0, cols, WIDTH):
-        lowest = splat(np.inf)
+        best, whole = splat(np.inf), splat(0.0)
         for row in range(cols):
-            lowest = lesser(load_any(cost[row * cols : (row + 1) * cols], start), lowest)
-        price = splat(0.0) - if_less(lowest, splat(np.inf), lowest, splat(0.0))
-        store(columns.price, start, price)
-        store(columns.open_price, start, price)
+            costs = load_any(cost[row * cols : (row + 1) * cols], start)
+            best, whole = lesser(costs, best), whole + costs
+        store(lowest, start, if_less(best, splat(np.inf), best, splat(0.0)))
+        store(total, start, whole)
+    if _range_of(total[:cols]) < PLATEAU_SHARE * cols * _range_of(lowest[:cols]):
+        return
+    for col in range(cols):
+        columns.price[col] = columns.open_price[col] = 0.0 - lowest[col]
+
+
+@helper
+def _range_of(values: F64) -> float:
+    low = high = values[0]
+    for value in values:
+        low, high = min(low, value), max(high, value)
+    return high - low
 
 
 @helper

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ..engines.flow.locality import lie_far_apart
 from ..engines.flow.max_flow import route_most
 from ..engines.flow.two_trees import flow_by_trees
 from ..graph.network import Network
@@ -15,7 +16,7 @@ from ..problem.flows import FlowData
 from ..runtime.run import Run
 from ..support.extremes import span
 from ..support.sampling import sample_of
-from ..support.sizes import CACHED_ARCS
+from ..support.sizes import CACHED_ARCS, CACHED_NODES
 from ..support.sums import exact_sum
 from .steps.costed import Optimum
 
@@ -34,7 +35,7 @@ def by_search_trees(data: FlowData, run: Run) -> Optimum | None:
     """Floats try it on any graph. For them, the proof may yet fail by rounding."""
     assert data.terminals is not None
     amounts, places = data.amounts, data.amounts.capacity.places
-    if places is not None and len(data.tail) > CACHED_ARCS and not _has_short_paths(data):
+    if places is not None and len(data.tail) > CACHED_ARCS and not _suits_trees(data):
         return None
     capacity = amounts.capacity.values.astype(np.float64, copy=False)
     if places:
@@ -56,14 +57,19 @@ def by_search_trees(data: FlowData, run: Run) -> Optimum | None:
     return Optimum(flow, np.zeros(data.nodes.count, np.int64), cut=inside)
 
 
-def _has_short_paths(data: FlowData) -> bool:
+def _suits_trees(data: FlowData) -> bool:
+    """Many nodes must touch a terminal, and their lists of arcs be short or near in memory."""
     assert data.terminals is not None
-    if len(data.tail) < THIN_DEGREE * data.nodes.count:
-        return False
-    ends = np.concatenate((sample_of(data.tail), sample_of(data.head)))
-    is_terminal = np.zeros(data.nodes.count, np.bool_)
+    nodes, tail, head = data.nodes.count, sample_of(data.tail), sample_of(data.head)
+    is_terminal = np.zeros(nodes, np.bool_)
     is_terminal[data.terminals[0]] = is_terminal[data.terminals[1]] = True
-    return bool(2 * np.count_nonzero(is_terminal.take(ends)) > TERMINAL_SHARE * len(ends))
+    inner = np.flatnonzero(~(is_terminal.take(tail) | is_terminal.take(head)))
+    if not 0 < len(inner) < (1 - TERMINAL_SHARE) * len(tail):
+        return False
+    tail, head, is_thin = tail.take(inner), head.take(inner), len(data.tail) < THIN_DEGREE * nodes
+    if tail.max() < head.min():  # bipartite, where most paths have one arc
+        return is_thin
+    return not is_thin and not (nodes >= CACHED_NODES and lie_far_apart(tail, head, nodes))
 
 
 def by_pushing(data: FlowData, run: Run) -> Optimum | None:

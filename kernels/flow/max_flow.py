@@ -176,7 +176,7 @@ def push_to_deficits(
     """Alternate exact labels with pushing. DONE means that no excess can reach a deficit."""
     period = len(graph.slots) + 4 * len(excess)
     while counters[WORK] < until:
-        is_done, work = _push_round(graph, excess, labels, counters[ROUNDS], 2 * period)
+        is_done, work = _push_round(graph, excess, labels, counters[ROUNDS], period)
         counters[WORK] += period + work
         counters[ROUNDS] += 1
         if is_done:

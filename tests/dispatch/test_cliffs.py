@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import maximum_flow
 
 import fastflow
 from asv_benchmarks.families import grid_arcs
@@ -50,6 +52,27 @@ def test_a_large_cut_grows_its_trees_in_two_parts(threads):
     assert "two_sided_trees" in result.stats.engines and rows_of(result) == ["search trees"]
     pushed = fastflow.solve(problem, method="ipm")
     assert result.value == pushed.value and np.array_equal(result.cut, pushed.cut)
+
+
+@pytest.mark.parametrize(
+    ("is_bipartite", "degree", "row"),
+    [(True, 3, "search trees"), (True, 20, "no costs"), (False, 5, "no costs")],
+)
+def test_search_trees_take_a_random_graph_only_if_it_is_sparse_and_bipartite(
+    is_bipartite, degree, row
+):
+    rng, side = np.random.default_rng(degree), 10_000
+    ends = side if is_bipartite else 2 * side
+    tail, head = rng.integers(0, ends, (2, degree * ends))
+    left, right, source, sink = np.arange(side), side + np.arange(side), 2 * side, 2 * side + 1
+    tail = np.r_[tail, np.full(side, source), right]
+    head = np.r_[head + side * is_bipartite, left, np.full(side, sink)]
+    capacity = rng.integers(1, 9, len(tail))
+    result = fastflow.max_flow(tail, head, capacity, source=source, sink=sink)
+    graph = csr_array((capacity, (tail, head)), (sink + 1, sink + 1), np.int32)
+    graph.indices, graph.indptr = graph.indices.astype(np.int32), graph.indptr.astype(np.int32)
+    assert rows_of(result) == [row]
+    assert result.value == maximum_flow(graph, source, sink).flow_value
 
 
 def test_the_interior_point_starts_again_at_the_scale_of_a_long_season():

@@ -6,9 +6,10 @@ from contextlib import contextmanager
 import numpy as np
 
 from ...graph.network import Network, Solution
+from ...kernels.compiler.types import U32
 from ...kernels.input import numbering
 from ...kernels.structures import adjacency
-from ...support.sampling import spread_sample
+from ...support.sampling import sample_of
 from ...support.sizes import CACHED_NODES
 
 FAR = 1 / 16  # An arc is long if the numbers of its ends differ by more than n/16.
@@ -20,10 +21,13 @@ def is_scattered(network: Network) -> bool:
 
 
 def has_far_arcs(network: Network) -> bool:
-    """Whether many arcs join nodes whose numbers lie far apart."""
-    sample = spread_sample(network.arcs)
-    spans = np.abs(network.tail[sample].astype(np.int64) - network.head[sample])
-    return bool(np.quantile(spans, 0.7) > FAR * network.nodes)
+    return lie_far_apart(sample_of(network.tail), sample_of(network.head), network.nodes)
+
+
+def lie_far_apart(tail: U32, head: U32, nodes: int) -> bool:
+    """Whether many of these arcs join nodes whose numbers lie far apart."""
+    spans = np.abs(tail.astype(np.int64) - head)
+    return bool(np.count_nonzero(spans > FAR * nodes) > 0.3 * len(spans))
 
 
 @contextmanager

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
+from fastflow.kernels.structures.plans import HEADER, PAIRS
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from fastflow.engines.matrix import dense
-from fastflow.kernels.structures.plans import HEADER, PAIRS
 
 ROWS = 300
 

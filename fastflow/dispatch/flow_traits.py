@@ -14,6 +14,7 @@ from ..support.sampling import sample_of, spread_sample
 from ..support.sizes import (
     CACHED_NODES,
     DENSE_NODES,
+    FULL_SHARE,
     QUICK_PASSES,
     SIMPLEX_NODES,
     SMALL_PASSES,
@@ -130,11 +131,16 @@ class FlowCase:
         many = FULL_ARCS * network.nodes
         if network.arcs < max(many, TINY_ARCS):
             return False
-        typical = self._capacities[len(self._capacities) // 2]
         negative = 0
         if network.has_negative_costs:
             negative = int(np.count_nonzero(network.reduced_cost(self.solution.potential) < 0))
-        return bool(negative + network.supply.clip(0).sum() / typical > many)
+        return negative + self._arcs_for_supplies > many
+
+    @property
+    def _arcs_for_supplies(self) -> float:
+        """How many arcs of the typical capacity the supplies would fill."""
+        typical = self._capacities[len(self._capacities) // 2]
+        return float(self.network.supply.clip(0).sum() / typical)
 
     @cached_property
     def probe(self) -> Probe:
@@ -238,7 +244,10 @@ class FlowCase:
         network = self.network
         if network.arcs < TINY_ARCS:
             return False
-        if self.is_nearly_complete or (self.is_small and self.has_unit_capacities):
+        if self.is_nearly_complete:  # its work follows the flow, unlike the interior point's
+            is_full = self._arcs_for_supplies > FULL_SHARE * network.arcs
+            return self.is_small or self.run.method != "auto" or not is_full
+        if self.is_small and self.has_unit_capacities:
             return True
         if self.run.method != "auto":
             return not self.suits_simplex

@@ -15,12 +15,11 @@ from ..kernels.check.rule import ROUNDED_SHARE
 from ..kernels.compiler.types import F64
 from ..runtime.run import Run, without_state
 from ..support.lazy import cached_property
-from ..support.sizes import CACHED_NODES, THIN_SHAPE
+from ..support.sizes import CACHED_NODES, FULL_SHARE, THIN_SHAPE
 from .table import Row, run_table
 from .thin import thin_engine
 
 NEARLY_SQUARE = 1.25  # columns a row: beyond this, the padding's bids cost more than they save
-FULL_SHARE = 0.15  # If over 15% of the pairs will fill, a shortlist would hold most of them.
 
 
 class PairCase:

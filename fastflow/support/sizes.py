@@ -6,6 +6,7 @@ SIMPLEX_NODES = 6_000  # Up to this n, the primal simplex beats the interior poi
 DENSE_NODES = 3_500  # Up to this n, the simplex on a matrix beats a shortlist of its pairs.
 LARGE_NODES = 100_000  # Past this n, the paths of a mesh grow long enough to change what pays.
 THIN_SHAPE = 25  # With over 25 rows for each column, the simplex moves large subtrees.
+FULL_SHARE = 0.15  # If over 15% of all pairs will fill, it is best to work on all at once.
 WIDEST_SEAM = 0.12  # Share a mesh between two threads only if at most 12% lies between the sides.
 
 # A unit of work is about one arc scanned by Dijkstra's method, and a pass is m units.

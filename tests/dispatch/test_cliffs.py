@@ -123,3 +123,17 @@ def test_supplies_beside_their_demands_in_a_large_mesh_take_a_few_passes():
     cost = rng.integers(1, 10**5, len(tail))
     stats = fastflow.min_cost_flow(tail, head, cost, capacity=40, supply=supply).stats
     assert stats.attempts == (("dual simplex", None),) and stats.work < 10 * len(tail)
+
+
+@pytest.mark.parametrize(("degree", "row"), [(20, "cost scaling"), (150, "interior point")])
+def test_a_dense_transport_that_fills_many_arcs_goes_to_the_interior_point(degree, row):
+    tail, col = np.indices((320, 320)).reshape(2, -1)
+    problem = fastflow.FlowProblem(
+        tail=tail,
+        head=320 + col,
+        cost=np.random.default_rng(degree).integers(0, 10_000, len(tail)),
+        capacity=1,
+        supply=np.repeat([degree, -degree], 320),
+    )
+    result, other = (fastflow.solve(problem, method=way) for way in ("combinatorial", "auto"))
+    assert rows_of(other) == [row] and other.cost == result.cost

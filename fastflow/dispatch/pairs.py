@@ -15,6 +15,7 @@ from ..kernels.check.rule import ROUNDED_SHARE
 from ..kernels.compiler.types import F64
 from ..runtime.run import Run, without_state
 from ..support.lazy import cached_property
+from ..support.sampling import FEWEST_SAMPLED
 from ..support.sizes import CACHED_NODES, FULL_SHARE, THIN_SHAPE
 from .table import Row, run_table
 from .thin import thin_engine
@@ -73,7 +74,9 @@ class PairCase:
 
     def solve_shortlist(self, network: Network, solution: Solution, is_first: bool) -> None:
         """For the pair simplex, on this problem or a sample of it."""
-        if (by_columns := thin_engine(network)) and by_columns(network, solution, self.run, False):
+        few, many = sorted(self.problem.costs.shape)
+        by_columns = thin_engine(network) if many >= FEWEST_SAMPLED * few else None
+        if by_columns and by_columns(network, solution, self.run, False):
             return
         is_cold = is_first and self.run.method == "auto" and self.start is None
         if is_cold and network.nodes >= CACHED_NODES and self.problem.costs.box_tree:

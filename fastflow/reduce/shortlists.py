@@ -142,7 +142,7 @@ def _lacking(
             run.breakdown("floats cannot tell these costs apart in a scan, so all pairs are listed")
             return costs.allowed_entries(), 0.0
     if not is_coarse or (listed.cost.is_float and len(lacking) > len(dual)):
-        lacking = nominate(costs, lowered, wanted, run, entries, -small)
+        lacking = nominate(costs, lowered, wanted, run, entries, -small, amount=problem.amount)
         if listed.cost.places is None or costs.places is None:
             row, col = np.divmod(entries, problem.cols)
             error = float((small + rounding[row] + rounding[problem.rows + col]) @ listed.flow)

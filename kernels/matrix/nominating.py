@@ -36,6 +36,7 @@ class Nominees(NamedTuple):
     score: F64  # the least for each column
     row: F64  # and the row that has it
     scratch: F64  # for 2 * WIDTH values, and then for a row's listed columns
+    turns: F64  # how often each column may yet be named; once below 0, its price becomes inf
 
 
 @kernel
@@ -68,4 +69,8 @@ def nominate_pairs(cells: Cells, terms: Terms, best: Nominees, begin: int, end: 
             if not next_best < terms.below:
                 break
             lane = first_at_most(load(scratch, 0), next_best)
-            best.cols[position], scratch[lane] = np.int64(scratch[WIDTH + lane]) + lane, np.inf
+            col, scratch[lane] = np.int64(scratch[WIDTH + lane]) + lane, np.inf
+            best.cols[position] = col
+            best.turns[col] -= 1
+            if best.turns[col] < 0:
+                price[col] = np.inf

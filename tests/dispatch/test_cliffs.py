@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_flow
+from scipy.spatial.distance import cdist
 
 import fastflow
 from asv_benchmarks.families import grid_arcs
@@ -137,3 +138,22 @@ def test_a_dense_transport_that_fills_many_arcs_goes_to_the_interior_point(degre
     )
     result, other = (fastflow.solve(problem, method=way) for way in ("combinatorial", "auto"))
     assert rows_of(other) == [row] and other.cost == result.cost
+
+
+@pytest.mark.parametrize("is_turned", [False, True])
+def test_rows_that_are_alike_take_few_shortlists(is_turned):
+    rng, count = np.random.default_rng(1), 1_800
+    x, y = rng.random((10, 2)), rng.random((count, 2))
+    cost, mass = cdist(x, y, "sqeuclidean"), np.ones(count)
+    repeated = cost[np.arange(count) % 10]
+    result = fastflow.transport(repeated.T.copy() if is_turned else repeated, mass, mass)
+    assert rows_of(result)[0] == "pair simplex" and result.stats.working_sets < 40
+    assert result.cost == pytest.approx(fastflow.transport(cost, np.full(10, 180), mass).cost)
+
+
+def test_a_wide_transport_takes_about_as_few_shortlists_as_a_tall_one():
+    rng = np.random.default_rng(1)
+    cost, give, take = rng.random((40, 20_000)), rng.dirichlet(np.ones(40)), np.full(20_000, 5e-5)
+    wide, tall = fastflow.transport(cost, give, take), fastflow.transport(cost.T.copy(), take, give)
+    assert wide.cost == pytest.approx(tall.cost, rel=1e-12)
+    assert 0 < wide.stats.working_sets < 2 * tall.stats.working_sets

@@ -10,9 +10,11 @@ from ...kernels.compiler.lanes import WIDTH, padded
 from ...kernels.compiler.types import F64, I64
 from ...kernels.matrix import nearest, nominating
 from ...runtime.run import Run
+from ...support.sizes import THIN_SHAPE
 
 NONE_LISTED = np.zeros(0, np.int64)
 SEARCH_WORK = 4_000  # a search takes about as long as a scan of so many columns
+MOST_NAMED = 3  # A column may be named 3 times as often as its share of the amounts calls for.
 
 
 def allowed(costs: PairCosts, entries: I64) -> I64:
@@ -27,11 +29,15 @@ def nominate(
     listed: I64 = NONE_LISTED,
     below: float = 0.0,
     share: float = 0.0,
+    amount: F64 | None = None,
 ) -> I64:
     """Pairs not `listed` whose cost + share * |cost|, less their two duals, is `below` that.
 
     One side names its best `wanted` each, and the other its best one. A dual of -inf rules out its
     row or column. Both `listed` and the result are in order.
+
+    Among ties, or rows that are alike, all would name the same few columns. So if each node's
+    `amount` is given, a scan passes over a column once that has been named often enough.
     """
     rows, cols = costs.shape
     run.counts["matrix_scans"] += 1
@@ -46,9 +52,19 @@ def nominate(
         run.counts["tree_searches"] += 1
         by_rows = _by_search(costs, dual, wanted, run, listed, below, share)
         return union(by_rows, by_columns(_by_search, 1))
-    if costs.lies_by_rows or not costs.transposed.lies_by_rows:
-        return _by_rows(costs, dual, wanted, run, listed, below, share)
-    return by_columns(_by_rows, wanted)
+    do_rows_name = costs.lies_by_rows or not costs.transposed.lies_by_rows
+    if amount is not None and max(rows, cols) > THIN_SHAPE * min(rows, cols):
+        do_rows_name = rows > cols  # the few could not name enough of the many
+    named = slice(rows, None) if do_rows_name else slice(rows)
+    scan = partial(_by_rows, quota=1.0 if amount is None else _quota(amount[named], wanted))
+    if do_rows_name:
+        return scan(costs, dual, wanted, run, listed, below, share)
+    return by_columns(scan, wanted)
+
+
+def _quota(amount: F64, wanted: int) -> F64:
+    """For columns of these amounts, the share of the rows that may name each."""
+    return MOST_NAMED * wanted * np.maximum(amount / (amount.sum() or 1), 1 / len(amount))
 
 
 def nominate_both_ways(costs: PairCosts, dual: F64, wanted: int, run: Run) -> I64:
@@ -87,7 +103,14 @@ def _search_rows(
 
 
 def _by_rows(
-    costs: PairCosts, dual: F64, wanted: int, run: Run, listed: I64, below: float, share: float
+    costs: PairCosts,
+    dual: F64,
+    wanted: int,
+    run: Run,
+    listed: I64,
+    below: float,
+    share: float,
+    quota: F64 | float,
 ) -> I64:
     (rows, cols), wanted = costs.shape, min(wanted, WIDTH)
     price = np.full(padded(cols), np.inf)
@@ -95,7 +118,7 @@ def _by_rows(
     first_listed = np.searchsorted(listed, np.arange(rows + 1) * cols)
     terms = nominating.Terms(dual[:rows], price, share, below, first_listed, listed % cols)
     by_rows, scores, best_rows = zip(
-        *run.over_pairs(partial(_scan_rows, terms, wanted), costs), strict=True
+        *run.over_pairs(partial(_scan_rows, terms, wanted, quota), costs), strict=True
     )
     best_row = np.array(best_rows)[np.argmin(scores, axis=0), np.arange(len(price))]
     naming = np.flatnonzero(best_row >= 0)
@@ -103,13 +126,14 @@ def _by_rows(
 
 
 def _scan_rows(
-    terms: nominating.Terms, wanted: int, costs: PairCosts, begin: int, end: int
+    terms: nominating.Terms, wanted: int, quota: F64 | float, costs: PairCosts, begin: int, end: int
 ) -> tuple[I64, F64, F64]:
     """The entries that these rows name, and each column's best score and row among them."""
     (rows, cols), terms = costs.shape, terms._replace(price=terms.price.copy())
     score, row = np.full(len(terms.price), terms.below), np.full(len(terms.price), -1.0)
+    turns = np.full(cols, quota * (end - begin))
     best = nominating.Nominees(
-        np.empty(rows * wanted, np.int64), score, row, np.empty(2 * WIDTH + cols)
+        np.empty(rows * wanted, np.int64), score, row, np.empty(2 * WIDTH + cols), turns
     )
     own = best.cols[begin * wanted : end * wanted]
     own[:] = -1

@@ -195,7 +195,9 @@ class _Shortlist:
         if self._is_thin:  # a sample leaves few pairs in doubt
             first = min(first, MORE_PAIRS)
         self._more = MORE_PAIRS + needed // 2
-        self._entries = nominate(costs, dual, first + needed, run, below=np.inf)
+        self._entries = nominate(
+            costs, dual, first + needed, run, below=np.inf, amount=problem.amount
+        )
         sizes = np.abs(costs.at(self._entries).astype(np.float64))
         typical = float(np.median(sizes[sizes > 0].clip(0, 1e250))) if sizes.any() else 1.0
         self._cost_unit = math.ldexp(1.0, math.frexp(max(typical, 1e-250))[1] - COST_BITS)
@@ -267,8 +269,8 @@ class _Shortlist:
         return dual
 
     def improve(self, solve: Solver) -> Sketch:
-        run, costs, nodes = self._run, self._problem.costs, len(self._problem.amount)
-        guessed, is_first = self._solution.potential.copy(), True
+        run, costs, amount = self._run, self._problem.costs, self._problem.amount
+        nodes, guessed, is_first = len(amount), self._solution.potential.copy(), True
 
         def solve_list() -> bool:
             solve(self._network(), self._solution, is_first)
@@ -278,7 +280,8 @@ class _Shortlist:
             nonlocal is_first
             run.phase("pair_simplex")
             is_first, wanted, below = False, growth * self._more, -2 * self._cost_unit
-            if len(lacking := nominate(costs, self._dual, wanted, run, self._entries, below)):
+            lacking = nominate(costs, self._dual, wanted, run, self._entries, below, amount=amount)
+            if len(lacking):
                 self._relist(growth * KEPT_PAIRS * nodes, lacking)
             if self._is_thin and len(lacking) > nodes / THIN_SHAPE:  # the guess was the nearer
                 self._solution.potential = guessed.copy()

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.optimize import linear_sum_assignment
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_flow
 from scipy.spatial.distance import cdist
@@ -157,3 +158,12 @@ def test_a_wide_transport_takes_about_as_few_shortlists_as_a_tall_one():
     wide, tall = fastflow.transport(cost, give, take), fastflow.transport(cost.T.copy(), take, give)
     assert wide.cost == pytest.approx(tall.cost, rel=1e-12)
     assert 0 < wide.stats.working_sets < 2 * tall.stats.working_sets
+
+
+@pytest.mark.parametrize("step", [1.0, 0.07])
+def test_an_auction_among_tied_decimals_stops_at_their_unit(step):
+    blocks = cdist(*np.random.default_rng(1).integers(0, 30, (2, 2_000, 2)), "cityblock")
+    cost = np.round(step * blocks, 2)
+    result = fastflow.min_weight_matching(cost)
+    assert "pair auction" in rows_of(result) and result.stats.matrix_scans < 80
+    assert result.cost == pytest.approx(cost[linear_sum_assignment(cost)].sum(), rel=1e-12)

@@ -13,7 +13,7 @@ from functools import partial
 import numpy as np
 
 from ...graph.pairs import PairProblem, Sketch, transposed_entries
-from ...kernels.check.rule import GAP, RESOLUTION
+from ...kernels.check.rule import EXACT_IN_FLOATS, GAP, RESOLUTION
 from ...kernels.compiler.lanes import ENTRIES_A_STEP, padded
 from ...kernels.compiler.types import (
     CURSOR,
@@ -128,8 +128,8 @@ class PairAssignment:
         with np.errstate(over="ignore", invalid="ignore"):
             if (epsilon := self._bid_until_quiet()) is None:
                 return run.give_up("a phase became a price war")
-            if not self._costs.is_float:  # whole prices keep all sums exact
-                np.ceil(price, out=price)
+            if (places := self._costs.places) is not None:  # prices in whole units keep the ties
+                price[:] = np.ceil(price * 10.0**places) / 10.0**places
             self._release_loose_rows(epsilon)
         run.enter("augmenting_paths")
         return self._augment(((UNLIMITED, 1),))
@@ -141,18 +141,23 @@ class PairAssignment:
         for phase in itertools.count():
             epsilon, passes = self._bid(epsilon, is_first=not phase)
             first, spread = max(first, epsilon), float(np.ptp(price))
-            if passes > SOLVE_PASSES or not spread < 1e300:
+            if passes > SOLVE_PASSES or not spread < 1e290:
                 return None
-            finest = 0.5
-            if self._costs.is_float:
-                typical = float(np.abs(self._held_costs()).mean())
-                finest = max(GAP / 8 * typical, 2.0**-50 * float(price.max()), 1e-300)
+            finest = self._finest_epsilon(float(price.max()))
             if (phase and passes < QUIET_PHASE) or epsilon <= finest:
                 break
             epsilon = max(epsilon / FALL, finest)
             fraction = math.log(first / epsilon) / math.log(first / finest)
             self._run.report("epsilon", epsilon, fraction)
         return epsilon
+
+    def _finest_epsilon(self, highest_price: float) -> float:
+        """Half of the costs' unit, or else what the rule for floats cannot tell."""
+        if self._costs.places is None:
+            needed = GAP / 8 * float(np.abs(self._held_costs()).mean())
+        else:
+            needed = 0.5 / 10**self._costs.places
+        return max(needed, highest_price / EXACT_IN_FLOATS, 1e-300)
 
     def _held_costs(self) -> F64:
         row = np.arange(self._rows)
@@ -164,7 +169,7 @@ class PairAssignment:
         is_tight = (epsilon <= GAP / 8 * np.abs(held).mean()) & (
             epsilon <= RESOLUTION / 64 * np.abs(held)
         )
-        row = np.flatnonzero(is_tight & self._costs.is_float)
+        row = np.flatnonzero(is_tight & (self._costs.places is None))
         self._pairing = pairing = self._unmatched(self._cols, self._pairing.price)
         pairing.col_of[row], pairing.row_of[col_of[row]] = col_of[row], row
         pairing.dual[row] = held[row] + pairing.price[col_of[row]]

@@ -32,8 +32,10 @@ from ..problem.matchings import MatchingData
 from ..reduce.matchings import MatchingAnswer, UnmetDegreesError, optimal_matching
 from ..reduce.shortlists import CutOffError
 from ..runtime.run import Run, without_state
-from ..support.sizes import CACHED_ARCS
+from ..support.sizes import CACHED_ARCS, SOLVE_PASSES, TRIAL_PASSES
 from . import explain
+
+SPREAD_PASSES = 1_500  # The budget where widely spread costs would take the auction many rounds.
 
 
 def solve_listed(
@@ -73,7 +75,8 @@ def by_paths(data: MatchingData, run: Run) -> tuple[MatchingAnswer, Any] | None:
     with run.attempt("listed paths"), without_state():
         has_tail = cost.needs_rounds and not (cost.has_negatives or data.penalties)
         given = cols if is_turned else rows, ends[0], ends[1], cost.as_floats.values, penalty
-        found = match_by_paths(*given, MARGIN * GAP / 2 * has_tail, run)
+        passes = SPREAD_PASSES if has_tail else SOLVE_PASSES if cost.needs_rounds else TRIAL_PASSES
+        found = match_by_paths(*given, MARGIN * GAP / 2 * has_tail, passes, run)
         if found is None:
             return None
         count, dual = np.zeros(len(data.tail), np.int64), found[1]

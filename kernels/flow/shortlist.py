@@ -2,10 +2,19 @@
 
 import numpy as np
 
-from ..compiler.jit import kernel
+from ..compiler.jit import helper, kernel
 from ..compiler.types import I64, INT_MAX, NONE, U32, Mask
+from ..input.numbering import hashed
 
 CLASSES = 4  # of neighbours, by number; each node nominates its best arc to each class
+
+
+@helper
+def _offer(least: I64, best: U32, entry: int, reduced: int, arc: int) -> None:
+    """Ties go by a hash, or all nodes would choose the same neighbours."""
+    is_tied = reduced == least[entry]
+    if reduced < least[entry] or (is_tied and hashed(arc, NONE) < hashed(best[entry], NONE)):
+        least[entry], best[entry] = reduced, arc
 
 
 @kernel
@@ -24,12 +33,10 @@ def nominate_arcs(
         reduced = cost[arc] + potential[start] - potential[end]
         leaving = np.uint32(CLASSES * start + end % CLASSES)
         entering = np.uint32(CLASSES * end + start % CLASSES)
-        if reduced < max(least[leaving], least[entering]) and not closed[arc]:
+        if reduced <= max(least[leaving], least[entering]) and not closed[arc]:
             lowest = min(lowest, reduced)
-            if reduced < least[leaving]:
-                least[leaving], best[leaving] = reduced, arc
-            if reduced < least[entering]:
-                least[entering], best[entering] = reduced, arc
+            _offer(least, best, leaving, reduced, arc)
+            _offer(least, best, entering, reduced, arc)
     return lowest
 
 

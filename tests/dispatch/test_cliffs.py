@@ -167,3 +167,15 @@ def test_an_auction_among_tied_decimals_stops_at_their_unit(step):
     result = fastflow.min_weight_matching(cost)
     assert "pair auction" in rows_of(result) and result.stats.matrix_scans < 80
     assert result.cost == pytest.approx(cost[linear_sum_assignment(cost)].sum(), rel=1e-12)
+
+
+def test_tied_arcs_of_a_listed_transport_take_few_shortlists(monkeypatch):
+    monkeypatch.setattr("fastflow.dispatch.flow_traits.FlowCase.fits_a_matrix", False)
+    rng, rows, cols = np.random.default_rng(1), 1_200, 300
+    cost = rng.integers(0, 10**6, (rows, 10))[:, np.arange(cols) % 10]
+    give = rng.integers(1, 1_000, rows)
+    take = rng.multinomial(give.sum(), np.full(cols, 1 / cols))
+    row, col = np.indices((rows, cols)).reshape(2, -1)
+    result = fastflow.min_cost_flow(row, rows + col, cost.ravel(), supply=np.r_[give, -take])
+    assert rows_of(result)[0] == "shortlist" and result.stats.working_sets < 10
+    assert result.cost == fastflow.transport(cost, give, take).cost

@@ -13,17 +13,16 @@ from ...kernels.dense import listed
 from ...kernels.structures.adjacency import count_by_tail, grouped_by_node
 from ...kernels.structures.heap import empty_heap
 from ...runtime.run import Run
-from ...support.sizes import SOLVE_PASSES, START_WORK
-
-SPREAD_PASSES = 1_500  # The budget where widely spread costs would take the auction many rounds.
+from ...support.sizes import START_WORK
 
 
 def match_by_paths(
-    rows: int, row: U32, col: U32, cost: F64, penalty: F64, share: float, run: Run
+    rows: int, row: U32, col: U32, cost: F64, penalty: F64, share: float, passes: int, run: Run
 ) -> tuple[I64, F64] | None:
     """The edges used, and the duals. Columns follow the rows, and are all optional or as many.
 
     The answer may miss the optimum by this `share` of it. Unless that is 0, no cost is negative.
+    It gives up after so many `passes` over the edges.
     """
     run.enter("listed_paths")
     first, order, nodes = np.zeros(rows + 1, np.uint32), None, len(penalty)
@@ -35,12 +34,7 @@ def match_by_paths(
     state = listed.State(np.empty(nodes), used, np.empty(nodes), reached_by, touched, tied, heap)
     edges = listed.Edges(first, row, col, cost, penalty)
     resume = partial(listed.match_rows, edges, state, share, counters)
-    if (
-        run.drive(
-            resume, counters, (SPREAD_PASSES if share else SOLVE_PASSES) * len(row) + START_WORK
-        )
-        != DONE
-    ):
+    if run.drive(resume, counters, passes * len(row) + START_WORK) != DONE:
         run.give_up("the paths are long, or a row has none")
         return None
     chosen = used[:rows][used[:rows] != NONE]

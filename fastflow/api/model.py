@@ -20,14 +20,14 @@ from ..results import FlowResult, Update
 from ..runtime.run import OutOfTimeError, ProgressOption, Run
 from ..settings import Settings
 from ..stats import Stats
-from ..support.sizes import START_WORK, TRIAL_PASSES
+from ..support.sizes import START_WORK, TINY_ARCS, TRIAL_PASSES
 from ..warm_start import State
 from .flow import solve_flow
 from .flows.live import LiveSolver
 from .flows.result import flow_result
 
 FORMAT = 1  # of a pickled model
-MANY_EDITS, FEW_EDITS = 0.2, 2000  # Past this share of the arcs and this count, all are swept.
+MANY_EDITS = 0.2  # Past this share of the arcs, a solve sweeps them all, unless they are few.
 
 
 class FlowModel:
@@ -114,7 +114,7 @@ class FlowModel:
     @property
     def _is_swept(self) -> bool:
         """Whether so much has been edited that passes over all arcs are the quicker way."""
-        return self._edits > MANY_EDITS * self._columns.arcs + FEW_EDITS
+        return self._edits > MANY_EDITS * self._columns.arcs + TINY_ARCS
 
     def problem(self) -> FlowProblem | MaxFlowProblem:
         """The problem as it now stands, in copies. A removed arc has a capacity of 0."""

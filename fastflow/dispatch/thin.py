@@ -9,10 +9,9 @@ from ..graph.network import Network, Solution
 from ..kernels.compiler.types import TIGHT_LIMIT, U32
 from ..runtime.run import Run
 from ..support.sampling import LARGE_SAMPLE_SIZE, sample_of, spread_sample
-from ..support.sizes import THIN_SHAPE
+from ..support.sizes import THIN_SHAPE, TINY_ARCS
 
 MOST_COLUMNS = 600  # a path takes up to their square in steps
-FEWEST_NODES = 500  # With fewer nodes, any engine is done at once.
 # A node that fills over 4 arcs costs the simplex many pivots, and starts many moves here.
 FULL_ARCS = 4
 
@@ -20,7 +19,7 @@ ThinEngine = Callable[[Network, Solution, Run, bool], bool]  # is told if the st
 
 
 def thin_engine(network: Network) -> ThinEngine | None:
-    if network.nodes < FEWEST_NODES or not network.arcs:
+    if network.arcs < TINY_ARCS:
         return None
     most = min(MOST_COLUMNS, network.nodes // THIN_SHAPE)
     if _seem_few(network.head, most) and _has_few_columns(network, most):

@@ -31,7 +31,7 @@ def thin_flow(seed):
 
 
 def test_small_networks_against_a_linear_program(monkeypatch):
-    monkeypatch.setattr(thin, "FEWEST_NODES", 1)
+    monkeypatch.setattr(thin, "TINY_ARCS", 1)
     monkeypatch.setattr(thin, "THIN_SHAPE", 2)
     monkeypatch.setattr(thin, "FULL_ARCS", 1000)
     monkeypatch.setattr(few_columns, "FEWEST_SAMPLED", 3)

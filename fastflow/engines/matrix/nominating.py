@@ -14,7 +14,7 @@ from ...support.sizes import THIN_SHAPE
 
 NONE_LISTED = np.zeros(0, np.int64)
 SEARCH_WORK = 4_000  # a search takes about as long as a scan of so many columns
-MOST_NAMED = 3  # A column may be named 3 times as often as its share of the amounts calls for.
+OVERBOOKING = 3  # A column may be named 3 times as often as its share of the amounts calls for.
 
 
 def allowed(costs: PairCosts, entries: I64) -> I64:
@@ -64,7 +64,7 @@ def nominate(
 
 def _quota(amount: F64, wanted: int) -> F64:
     """For columns of these amounts, the share of the rows that may name each."""
-    return MOST_NAMED * wanted * np.maximum(amount / (amount.sum() or 1), 1 / len(amount))
+    return OVERBOOKING * wanted * np.maximum(amount / (amount.sum() or 1), 1 / len(amount))
 
 
 def nominate_both_ways(costs: PairCosts, dual: F64, wanted: int, run: Run) -> I64:

@@ -39,8 +39,8 @@ def require_only_costs(frame: Any, name: str) -> None:
     """Refuse a frame whose labels show it to be a list of edges, or to hold ids or margins."""
     if not (names := names_of(frame)):
         return
-    keys = set(map(normal, names))
-    if len(names) <= WIDEST_LIST and keys & USUAL_NAMES["tail"] and keys & USUAL_NAMES["head"]:
+    keys = set(map(normal, names)) if len(names) <= WIDEST_LIST else set()
+    if keys & USUAL_NAMES["tail"] and keys & USUAL_NAMES["head"]:
         raise InputError(
             f"{name} has the columns {names}, as a list of edges does; pass those as a tuple "
             f"(row, col, weight); {_AS_IT_STANDS}"

@@ -14,7 +14,7 @@ from ..engines.matrix.nominating import with_idle_duals
 from ..errors import CostRangeError, FastflowError
 from ..graph.failures import CutError
 from ..graph.network import Solution
-from ..kernels.compiler.types import I64
+from ..kernels.compiler.types import COST_LIMIT, I64
 from ..problem.networks.convex import DEFAULT_GAP
 from ..problem.records import TransportProblem
 from ..problem.transports import TransportData, transport_data
@@ -174,7 +174,9 @@ def _without_idle_nodes(data: TransportData, run: Run) -> TransportResult | None
     with suppress(FastflowError, OutOfTimeError), run.attempt("without idle nodes"):
         plan = _solved(part, None, run)
         own = np.append(plan.row_potential, plan.col_potential)
-        dual = with_idle_duals(source, row, col, own.astype(np.float64), run).astype(own.dtype)
+        dual = with_idle_duals(source, row, col, own.astype(np.float64), run)
+        if own.dtype == np.int64:  # an idle node's costs may all be stand-ins
+            dual = dual.clip(-COST_LIMIT, COST_LIMIT).astype(np.int64)
         idle, rows = np.abs(data.supply.values), data.rows.count
         idle[row] = idle[rows + col] = 0
         row, col = row[plan.row], col[plan.col]

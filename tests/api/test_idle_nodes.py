@@ -70,3 +70,12 @@ def test_two_bells_cost_what_the_ordered_plan_does(price, rows, cols, sharpness)
     assert result.cost == pytest.approx(cost_on_a_line(x, y, supply, demand, price), rel=1e-9)
     assert ("dense simplex" if cols < 3_500 else "pair simplex", None) in result.stats.attempts
     assert result.stats.working_sets < 30
+
+
+def test_an_idle_row_of_stand_ins_gets_a_potential_within_range():
+    problem = mostly_empty(0, np.int64)
+    usual = fastflow.solve(problem).cost
+    problem.cost[0] = np.iinfo(np.int64).max
+    result = fastflow.solve(problem)
+    assert result.cost == usual and result.stats.attempts == LEFT_OUT
+    assert np.abs(result.row_potential).max() <= 2**61

@@ -179,10 +179,11 @@ def test_answers_are_within_the_rule(kind, monkeypatch):
         ("flow", 7002071),  # a source's whole supply is dust
         ("matching", 7003943),  # a full pair's gain is subnormal
         ("matching", 702338),  # an unpaid penalty is the smallest size
+        ("transport", 912238),  # a speck leaves a row whose spare supply rounds to all of it
     ],
 )
 def test_rare_cases(kind, seed, monkeypatch):
-    if seed == 7003943:
+    if seed in (7003943, 912238):
         monkeypatch.setattr(choice, "FEWEST_ENTRIES", 1)
-    method = "ipm" if seed == 1001477 else "auto"
+    method = "ipm" if seed in (1001477, 912238) else "auto"
     assert not isinstance(KINDS[kind](getattr(spread_numbers, kind)(seed), method), Exception)

@@ -128,9 +128,12 @@ class _Answer:
             top = costs.offset.max() if problem.added_nodes else 0.0
             most = costs.scale.nearest(top - costs.offset).clip(0, COST_LIMIT // 32)
         arcs = problem.tail, problem.head, costs.cost
-        residual = self.flow < problem.capacity, self.flow > problem.floor
+        has_room, is_used = self.flow < problem.capacity, self.flow > problem.floor
+        if problem.precision is not None:  # a tight arc of no cost may be full only by rounding
+            is_level = potential[problem.tail] == potential[problem.head]
+            has_room |= is_used & is_level & (costs.cost == 0)
         with without_state():
-            potential = least_potentials(*arcs, *residual, potential, most, self._run)
+            potential = least_potentials(*arcs, has_room, is_used, potential, most, self._run)
         return _anchored(problem, potential)
 
 

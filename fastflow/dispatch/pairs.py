@@ -16,11 +16,12 @@ from ..kernels.compiler.types import F64
 from ..runtime.run import Run, without_state
 from ..support.lazy import cached_property
 from ..support.sampling import FEWEST_SAMPLED
-from ..support.sizes import CACHED_NODES, FULL_SHARE, THIN_SHAPE
+from ..support.sizes import FULL_SHARE, THIN_SHAPE
 from .table import Row, run_table
 from .thin import thin_engine
 
 NEARLY_SQUARE = 1.25  # columns a row: beyond this, the padding's bids cost more than they save
+INTERIOR_NODES = 20_000  # from here on, pivots on a geometric shortlist move too large subtrees
 
 
 class PairCase:
@@ -79,7 +80,7 @@ class PairCase:
         if by_columns and by_columns(network, solution, self.run, False):
             return
         is_cold = is_first and self.run.method == "auto" and self.start is None
-        if is_cold and network.nodes >= CACHED_NODES and self.problem.costs.box_tree:
+        if is_cold and network.nodes >= INTERIOR_NODES and self.problem.costs.box_tree:
             self.run.note("methods", "ipm")
             interior_point(for_interior_point(network), solution, self.run)
         network_simplex(network, solution, self.run)
@@ -164,7 +165,7 @@ def sketch_near_optimum(problem: PairProblem, gap: float, error: float, run: Run
     supply, demand = (float(side.sum()) for side in np.split(problem.amount, [problem.rows]))
     if points[2] not in BEND or not abs(supply - demand) <= error * supply or not demand:
         return None
-    if np.count_nonzero(problem.amount) < CACHED_NODES or max(
+    if np.count_nonzero(problem.amount) < INTERIOR_NODES or max(
         problem.costs.shape
     ) > THIN_SHAPE * min(problem.costs.shape):
         return None

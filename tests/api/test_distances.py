@@ -98,7 +98,7 @@ def test_searching_a_tree_finds_what_a_scan_does(monkeypatch, metric, kind, opti
     problem = TransportProblem(cost=Distances(x, y, metric), **masses, **option)
     scanned = verified(problem)
     monkeypatch.setattr(point_costs, "SEARCHED_POINTS", dict.fromkeys((1, 2, 3), 1))
-    monkeypatch.setattr("fastflow.dispatch.pairs.CACHED_NODES", 500)
+    monkeypatch.setattr("fastflow.dispatch.pairs.INTERIOR_NODES", 500)
     searched = verified(problem)
     assert "interior_point" in searched.stats.engines
     assert searched.cost == close_to(scanned.cost)

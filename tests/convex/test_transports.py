@@ -54,7 +54,7 @@ def test_an_unbalanced_quadratic_transport_is_infeasible():
 
 @pytest.fixture
 def small_clouds_count_as_large(monkeypatch):
-    monkeypatch.setattr("fastflow.dispatch.pairs.CACHED_NODES", 1000)
+    monkeypatch.setattr("fastflow.dispatch.pairs.INTERIOR_NODES", 1000)
     monkeypatch.setattr("fastflow.engines.matrix.within_gap.SIMPLEX_NODES", 1000)
 
 

@@ -20,12 +20,12 @@ from ...support.sizes import MOST_TRIES
 from ..flow.rounding import Fractional
 from .newton import Newton, point_on
 
-# Thresholds on the 8-norm of the congestion: a step is shortened to meet the first, and turns on
-# the guard above the second.
-STEP_NORM, GUARD_NORM = 1.2, 2.0
+# Thresholds on the 8-norm of the congestion: a step is easy below the first, is shortened to meet
+# the second, and turns on the guard above the third.
+EASY_NORM, STEP_NORM, GUARD_NORM = 0.9, 1.2, 2.0
 SHORT_STEP = 0.3  # A step under this share of the Newton step is short.
-# The share of mu to aim at: as a rule, after a whole step past STEP_NORM, and after a short one.
-AIM, WHOLE_AIM, SHORT_AIM = 0.15, 0.3, 0.5
+# The share of mu to aim at: after an easy, a whole, a guarded and a short step.
+EASY_AIM, WHOLE_AIM, GUARDED_AIM, SHORT_AIM = 0.1, 0.3, 0.15, 0.5
 # The range of the solves' tolerance. Their error adds congestion, so short steps need tight solves.
 LOOSEST, TIGHTEST = 0.045, 0.0005
 NARROW_LOOSEST = 0.09  # Guarded steps on small capacities may be looser, as repair soon takes over.
@@ -37,8 +37,6 @@ DRAWN_SHARE = 0.1  # Arcs of negative cost are guessed to carry 10% of their cap
 # Steps are long only if that happens before costs matter, so mu then starts 15 times higher.
 SPARSE_SUPPLIES, FAR_START = 0.1, 15
 MARGIN, FAR_MARGIN = 3, 100  # Arcs start at 3 times the mean electrical flow; in that case, 100.
-
-
 # A first step whose norm passes 8 shows that a few wide arcs carry far more than that mean. The
 # start is then made 30 times larger.
 CRAMPED_NORM, WIDENING = 8.0, 30
@@ -137,9 +135,9 @@ class LongStep:
     def _choose_next_aim(self, norm: float, step: float) -> None:
         self._step_length = step
         if self._guarded:
-            self._share = AIM if step > SHORT_STEP else SHORT_AIM
+            self._share = GUARDED_AIM if step > SHORT_STEP else SHORT_AIM
         else:
-            self._share = AIM if norm < STEP_NORM else WHOLE_AIM
+            self._share = EASY_AIM if norm < EASY_NORM else WHOLE_AIM
 
 
 def _drawn(network: Network) -> float:

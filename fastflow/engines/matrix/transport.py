@@ -193,7 +193,7 @@ class _Shortlist:
         first = min(FIRST_PAIRS, min(costs.shape) // 8 + 2)  # a short row needs few
         self._is_thin = max(costs.shape) > THIN_SHAPE * min(costs.shape)
         if self._is_thin:  # a sample leaves few pairs in doubt
-            first = min(first, MORE_PAIRS)
+            first = MORE_PAIRS // 2
         self._more = MORE_PAIRS + needed // 2
         self._entries = nominate(
             costs, dual, first + needed, run, below=np.inf, amount=problem.amount

@@ -24,8 +24,8 @@ from .newton import Newton, point_on
 # the second, and turns on the guard above the third.
 EASY_NORM, STEP_NORM, GUARD_NORM = 0.9, 1.2, 2.0
 SHORT_STEP = 0.3  # A step under this share of the Newton step is short.
-# The share of mu to aim at: after an easy, a whole, a guarded and a short step.
-EASY_AIM, WHOLE_AIM, GUARDED_AIM, SHORT_AIM = 0.1, 0.3, 0.15, 0.5
+# The share of mu to aim at: as a rule, and after an easy, another whole and a short step.
+AIM, EASY_AIM, WHOLE_AIM, SHORT_AIM = 0.15, 0.1, 0.3, 0.5
 # The range of the solves' tolerance. Their error adds congestion, so short steps need tight solves.
 LOOSEST, TIGHTEST = 0.045, 0.0005
 NARROW_LOOSEST = 0.09  # Guarded steps on small capacities may be looser, as repair soon takes over.
@@ -135,7 +135,7 @@ class LongStep:
     def _choose_next_aim(self, norm: float, step: float) -> None:
         self._step_length = step
         if self._guarded:
-            self._share = GUARDED_AIM if step > SHORT_STEP else SHORT_AIM
+            self._share = AIM if step > SHORT_STEP else SHORT_AIM
         else:
             self._share = EASY_AIM if norm < EASY_NORM else WHOLE_AIM
 

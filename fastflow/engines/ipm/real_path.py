@@ -19,7 +19,7 @@ from ...kernels.structures.forest import heaviest_forest
 from ...runtime.run import Run
 from ...runtime.team import blocks
 from .long_step import (
-    GUARDED_AIM,
+    AIM,
     KEEP,
     LOOSEST,
     MOST_CORRECTION,
@@ -98,13 +98,13 @@ class RealPath:
         steps += newton.solve(tolerance)
         norms = newton.congestion()
         primal, dual = map(allowed_step, norms)
-        centre = self.mu * min(aim / GUARDED_AIM, 1)
-        self.mu = newton.step(primal, dual, centre, KEEP * min(aim / GUARDED_AIM, 1))[0]
+        centre = self.mu * min(aim / AIM, 1)
+        self.mu = newton.step(primal, dual, centre, KEEP * min(aim / AIM, 1))[0]
         self.potential += dual * newton.change
         self._advance(newton.drop)
         self.step_length = min(primal, dual)
         is_short = self.step_length < SHORT_STEP
-        self._aim = SHORT_AIM if is_short else EASY_AIM if max(norms) < 1 else GUARDED_AIM
+        self._aim = SHORT_AIM if is_short else EASY_AIM if max(norms) < 1 else AIM
         lengths = {"step": self.step_length, "congestion": max(norms)}
         run.history.append({"mu": self.mu, "gap": self.gap, **lengths, "pcg_steps": steps})
 

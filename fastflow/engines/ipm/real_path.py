@@ -19,20 +19,19 @@ from ...kernels.structures.forest import heaviest_forest
 from ...runtime.run import Run
 from ...runtime.team import blocks
 from .long_step import (
-    AIM,
-    KEEP,
-    LOOSEST,
     MOST_CORRECTION,
     PREDICTOR_SLACK,
     SHORT_AIM,
     SHORT_STEP,
-    TIGHTEST,
     WHOLE_AIM,
     allowed_step,
 )
 from .newton import Newton
 
-EASY_AIM = 0.03  # The share of mu to aim at after an uncongested step.
+AIM, EASY_AIM = 0.1, 0.03  # The share of mu to aim at: as a rule, and after an uncongested step.
+KEEP = 0.15  # No flow or multiplier falls below this share of itself, or below 1.5 times the aim.
+# A corrector's solve has the first tolerance after a whole step, and at least the second.
+TOLERANCE, TIGHT_TOLERANCE = 0.04, 1e-3
 
 
 class RealPath:
@@ -91,7 +90,7 @@ class RealPath:
         run.phase("interior_point")
         aim = min(max(self._aim, least_mu / self.mu), 1)
         is_centring = aim > SHORT_AIM  # such a step is taken for the sake of balance
-        tolerance = max(LOOSEST * self.step_length**2 * (not is_centring), 2 * TIGHTEST)
+        tolerance = max(TOLERANCE * self.step_length**2 * (not is_centring), TIGHT_TOLERANCE)
         newton.load(aim * self.mu)
         steps = newton.solve(PREDICTOR_SLACK * tolerance)
         newton.correct(MOST_CORRECTION * self.mu)
@@ -128,7 +127,7 @@ class RealPath:
                 return Solution(tried, self.potential.copy())
             if not is_last:  # an electrical flow spreads over all arcs what the forest cannot take
                 newton.load(self.mu)
-                newton.solve(TIGHTEST / 5, -network.excess(flow))
+                newton.solve(TIGHT_TOLERANCE / 10, -network.excess(flow))
                 flow -= conductance * newton.drop * (flow == self.flow)
                 np.clip(flow, *bounds, out=flow)
         return None

@@ -20,6 +20,7 @@ from .system import Preconditioner, System
 
 # Once 8% of the nodes are left, they are so scattered that numbering them anew pays.
 REST_SHARE = 0.08
+FEW_NODES = 3_000  # So few stay in the cache however scattered, and are eliminated to the end.
 LEAST_PROGRESS = 0.08  # Stop after a round that eliminates under 8% of the remaining nodes.
 
 
@@ -143,7 +144,7 @@ def _eliminate(
     most = elimination.MOST_NEIGHBOURS
     star = Star(np.empty(most, np.uint32), np.empty(most), np.empty(most))
     factor, order = _empty_factor(0), np.empty_like(alive)
-    enough = max(REST_SHARE * len(alive), TINY / 2)
+    enough = max(REST_SHARE * len(alive), TINY / 2) if len(alive) > FEW_NODES else TINY / 2
     while len(alive):
         run.pause()
         counters[EDGES] = elimination.link_edges(wiring, nodes, alive, counters[EDGES])

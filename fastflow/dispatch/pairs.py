@@ -16,7 +16,7 @@ from ..kernels.compiler.types import F64
 from ..runtime.run import Run, without_state
 from ..support.lazy import cached_property
 from ..support.sampling import FEWEST_SAMPLED
-from ..support.sizes import FULL_SHARE, THIN_SHAPE
+from ..support.sizes import FULL_SHARE, is_thin
 from .table import Row, run_table
 from .thin import thin_engine
 
@@ -165,9 +165,7 @@ def sketch_near_optimum(problem: PairProblem, gap: float, error: float, run: Run
     supply, demand = (float(side.sum()) for side in np.split(problem.amount, [problem.rows]))
     if points[2] not in BEND or not abs(supply - demand) <= error * supply or not demand:
         return None
-    if np.count_nonzero(problem.amount) < INTERIOR_NODES or max(
-        problem.costs.shape
-    ) > THIN_SHAPE * min(problem.costs.shape):
+    if np.count_nonzero(problem.amount) < INTERIOR_NODES or is_thin(problem.costs.shape):
         return None
     with run.attempt("within gap"), without_state():
         return sketch_within_gap(problem, gap, PairCase(problem, None, run).solve_shortlist, run)

@@ -18,3 +18,7 @@ SMALL_PASSES = 100  # The same in a graph that stays in the cache.
 PIVOT_PASSES = 300  # The same for the primal simplex, whose units of work are five times cheaper.
 MOST_TRIES = 6  # A correction that has not worked after so many tries never will.
 MOST_ROUNDS = 300  # No loop that converges needs so many, but one in floats might go on for ever.
+
+
+def is_thin(shape: tuple[int, int]) -> bool:
+    return max(shape) > THIN_SHAPE * min(shape)

@@ -141,7 +141,7 @@ class PairAssignment:
         for phase in itertools.count():
             epsilon, passes = self._bid(epsilon, is_first=not phase)
             first, spread = max(first, epsilon), float(np.ptp(price))
-            if passes > SOLVE_PASSES or not spread < 1e290:
+            if passes > SOLVE_PASSES or not spread < 1e290:  # rounding scales prices by up to 1e9
                 return None
             finest = self._finest_epsilon(float(price.max()))
             if (phase and passes < QUIET_PHASE) or epsilon <= finest:

@@ -10,7 +10,7 @@ from ...kernels.compiler.lanes import WIDTH, padded
 from ...kernels.compiler.types import F64, I64
 from ...kernels.matrix import nearest, nominating
 from ...runtime.run import Run
-from ...support.sizes import THIN_SHAPE
+from ...support.sizes import is_thin
 
 NONE_LISTED = np.zeros(0, np.int64)
 SEARCH_WORK = 4_000  # a search takes about as long as a scan of so many columns
@@ -53,7 +53,7 @@ def nominate(
         by_rows = _by_search(costs, dual, wanted, run, listed, below, share)
         return union(by_rows, by_columns(_by_search, 1))
     do_rows_name = costs.lies_by_rows or not costs.transposed.lies_by_rows
-    if amount is not None and max(rows, cols) > THIN_SHAPE * min(rows, cols):
+    if amount is not None and is_thin(costs.shape):
         do_rows_name = rows > cols  # the few could not name enough of the many
     named = slice(rows, None) if do_rows_name else slice(rows)
     scan = partial(_by_rows, quota=1.0 if amount is None else _quota(amount[named], wanted))

@@ -23,7 +23,7 @@ from ...kernels.compiler.types import F64, I64, ROOMY_BITS, TIGHT_LIMIT
 from ...kernels.flow.shortlist import send_directly
 from ...runtime.run import OutOfTimeError, Run, Start, without_state
 from ...support.sampling import FEWEST_SAMPLED
-from ...support.sizes import MOST_ROUNDS, THIN_SHAPE
+from ...support.sizes import MOST_ROUNDS, THIN_SHAPE, is_thin
 from ..shortlists import FIRST_PAIRS, MORE_PAIRS, solve_and_extend
 from .nominating import (
     NONE_LISTED,
@@ -191,7 +191,7 @@ class _Shortlist:
         self._amount_unit = 1.0 if is_whole else total / TIGHT_LIMIT
         needed = problem.pairs_needed
         first = min(FIRST_PAIRS, min(costs.shape) // 8 + 2)  # a short row needs few
-        self._is_thin = max(costs.shape) > THIN_SHAPE * min(costs.shape)
+        self._is_thin = is_thin(costs.shape)
         if self._is_thin:  # a sample leaves few pairs in doubt
             first = MORE_PAIRS // 2
         self._more = MORE_PAIRS + needed // 2
